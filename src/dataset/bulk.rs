@@ -1,0 +1,122 @@
+//! An all-or-nothing insert of many quads.
+
+use foldhash::fast::SeedableRandomState;
+use lasso::{Key, Rodeo, Spur};
+
+use super::ids::role;
+use super::{Batch, Dataset};
+use crate::id::{GraphId, IdQuad, TermId};
+use crate::index::Pending;
+use crate::random::{UniqueNames, hash, hasher};
+use crate::term::Tail;
+use crate::threads::Threads;
+use crate::{Error, ErrorKind, Position, Result, Term, TermRef};
+
+/// Pending quads take 32 bytes each while they are sorted. They are merged into the indexes when
+/// they number this many, or half the dataset, which bounds both the memory and the merges.
+const PENDING_QUADS: usize = 3 << 19;
+
+/// What becomes of the blank node labels of a batch.
+pub(crate) enum Labels {
+    Keep,
+    /// Each gets a fresh label. The table is made at the first blank node.
+    Fresh(Option<Box<Relabeller>>),
+}
+
+pub(crate) struct Relabeller {
+    seen: Rodeo<Spur, SeedableRandomState>,
+    names: UniqueNames,
+}
+
+impl Labels {
+    fn apply<'a>(&'a mut self, term: TermRef<'a>) -> Result<TermRef<'a>> {
+        let (Self::Fresh(relabeller), Some(label)) = (self, term.as_blank_node()) else {
+            return Ok(term);
+        };
+        let Relabeller { seen, names } = &mut **relabeller.get_or_insert_with(|| {
+            Box::new(Relabeller { seen: Rodeo::with_hasher(hasher()), names: UniqueNames::new() })
+        });
+        let number = seen.try_get_or_intern(label).map_err(|cause| {
+            Error::new(ErrorKind::Limit, format!("the document has too many blank nodes: {cause}"))
+        })?;
+        Ok(TermRef::new(names.get(number.into_usize() as u64), Tail::BlankNode))
+    }
+}
+
+/// Takes batches into a dataset. Dropping it before [`finish`](Self::finish) undoes them all.
+pub(crate) struct Bulk<'a> {
+    data: &'a mut Dataset,
+    /// The dataset as it was, from the first change that might have to be undone.
+    backup: Option<Dataset>,
+    labels: Labels,
+    threads: Threads,
+    /// The id of each term of the current batch.
+    ids: Vec<TermId>,
+    pending: Pending,
+    added: usize,
+}
+
+impl<'a> Bulk<'a> {
+    pub(crate) fn new(data: &'a mut Dataset, labels: Labels, threads: Threads) -> Self {
+        let (backup, ids, pending) = Default::default();
+        Self { data, backup, labels, threads, ids, pending, added: 0 }
+    }
+
+    pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
+        self.backup.get_or_insert_with(|| self.data.clone());
+        self.take(batch)?;
+        if self.pending.len() >= PENDING_QUADS.max(self.data.len() / 2) {
+            self.added += self.data.index.merge(&mut self.pending, self.threads);
+        }
+        Ok(())
+    }
+
+    /// Takes the last batch, which may be empty, and gives the number of new quads.
+    pub(crate) fn finish(mut self, last: &Batch) -> Result<usize> {
+        // A backup makes every write copy its path. One batch alone can only fail for lack of
+        // ids, so a small insert goes without.
+        if self.data.dictionary.is_roomy() {
+            self.take(last)?;
+        } else {
+            self.add(last)?;
+        }
+        self.labels = Labels::Keep;
+        self.backup = None;
+        Ok(self.added + self.data.index.merge(&mut self.pending, self.threads))
+    }
+
+    fn take(&mut self, batch: &Batch) -> Result<()> {
+        self.ids.clear();
+        self.ids.push(TermId(GraphId::DEFAULT.0));
+        for entry in &batch.entries {
+            let term = batch.entry_term(entry);
+            let id = match term.tail {
+                Tail::BlankNode | Tail::Triple(..) => self.intern_labelled(term, entry.position)?,
+                _ => self.data.dictionary.intern(entry.hash, term, role(entry.position))?,
+            };
+            self.ids.push(id);
+        }
+        for quad in &batch.quads {
+            let [s, p, o, g] = quad.map(|local| self.ids[local.0 as usize]);
+            self.pending.push(IdQuad { triple: [s, p, o], graph: g.into() });
+        }
+        Ok(())
+    }
+
+    fn intern_labelled(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {
+        if term.as_blank_node().is_some() {
+            let node = self.labels.apply(term)?;
+            return self.data.dictionary.intern(hash(node), node, role(position));
+        }
+        let term = term.map_leaves(&mut |leaf| self.labels.apply(leaf).map(Term::from))?;
+        self.data.intern(term.as_ref(), position)
+    }
+}
+
+impl Drop for Bulk<'_> {
+    fn drop(&mut self) {
+        if let Some(backup) = self.backup.take() {
+            *self.data = backup;
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The self-check.
+
+use super::Dataset;
+use crate::id::IdPattern;
+use crate::{Error, ErrorKind, Position, Result, Term};
+
+impl Dataset {
+    /// Checks every invariant: the indexes and bitmaps agree, each term is valid, findable and in
+    /// use, and each quad keeps to the profile.
+    ///
+    /// It is for tests, and takes a few lookups for each quad and term. A failure is a bug in
+    /// Quadrille, whatever the input was.
+    pub fn check(&self) -> Result<()> {
+        let checked = self.dictionary.check().and_then(|()| self.index.check());
+        checked.and_then(|()| self.check_quads()).and_then(|()| self.check_terms()).map_err(|why| {
+            Error::new(ErrorKind::Invariant, format!("the dataset is inconsistent: {why}"))
+        })
+    }
+
+    fn check_quads(&self) -> Result<(), String> {
+        let in_quads = self.index.scan(IdPattern::ANY).flat_map(|quad| quad.terms());
+        let mut ids = in_quads.chain(self.index.graph_names());
+        if let Some(id) = ids.find(|&id| !self.dictionary.contains(id)) {
+            return Err(format!("the indexes mention {id:?}, which the dictionary lacks"));
+        }
+        let names = self.graph_names().map(|name| self.profile.check(name, Position::GraphName));
+        let mut all = self.iter().map(|quad| self.profile.check_quad(quad)).chain(names);
+        all.try_for_each(|checked| checked.map_err(|error| error.to_string()))
+    }
+
+    fn check_terms(&self) -> Result<(), String> {
+        let mut triple_terms = Vec::new();
+        for id in self.dictionary.ids() {
+            let term = self.dictionary.term(id);
+            if !self.is_used(id) {
+                return Err(format!("nothing uses {term}"));
+            }
+            if !term.to_string().parse::<Term>().is_ok_and(|parsed| parsed == term) {
+                return Err(format!("{term} is not a valid term"));
+            }
+            triple_terms.extend(self.dictionary.triple_parts(id).map(|parts| (id, parts)));
+        }
+        let mut indexed: Vec<_> = self.index.triple_terms([None; 3]).collect();
+        indexed.sort_unstable();
+        if indexed != triple_terms {
+            return Err("the index of triple terms differs from the dictionary".to_owned());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,169 @@
+//! A view of one graph, or of the union of all.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::{Dataset, Pattern, Quads, TermSet};
+use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::index::Scan;
+use crate::{Position, TermRef, TripleRef};
+
+/// A set of triples in a dataset: one of its graphs, or the union of them all.
+///
+/// It comes from [`Dataset::graph`], [`Dataset::default_graph`] or [`Dataset::union_graph`], and
+/// copies nothing. A [`Pattern`] that names graphs narrows the view further.
+///
+/// ```
+/// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
+///
+/// let (paris, atlas) = (Term::iri("urn:paris")?, Term::iri("urn:atlas")?);
+/// let label = Quad::new(&paris, rdfs::LABEL, Term::literal("Paris"));
+///
+/// let mut data = Dataset::new();
+/// data.insert(&label)?;
+/// data.insert(label.in_graph(&atlas))?;
+///
+/// assert_eq!(data.len(), 2);
+/// assert_eq!(data.graph(&atlas).len(), 1);
+/// assert_eq!(data.union_graph().len(), 1);
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Graph<'a> {
+    pub(crate) data: &'a Dataset,
+    /// `None` for a graph whose name the dataset has never seen.
+    pub(crate) graphs: Option<Graphs<GraphId>>,
+}
+
+impl<'a> Graph<'a> {
+    fn pattern_ids(self, pattern: Pattern<'_>) -> Option<IdPattern> {
+        let IdPattern { triple, graphs } = self.data.pattern_ids(&pattern)?;
+        let graphs = match (self.graphs?, graphs) {
+            (narrow, Graphs::Any) | (Graphs::Any, narrow) => narrow,
+            (Graphs::One(graph), Graphs::AnyNamed) if graph.name().is_some() => Graphs::One(graph),
+            (own, asked) => (own == asked).then_some(own)?,
+        };
+        Some(IdPattern { triple, graphs })
+    }
+
+    /// The number of triples, at the cost of [`count`](Self::count).
+    pub fn len(self) -> usize {
+        self.count(Pattern::any())
+    }
+
+    /// Whether there are no triples.
+    pub fn is_empty(self) -> bool {
+        self.iter().next().is_none()
+    }
+
+    /// Whether the triple is in the graph.
+    pub fn contains<'t>(self, triple: impl Into<TripleRef<'t>>) -> bool {
+        let pattern = Pattern { triple: triple.into().terms().map(Some), ..Pattern::any() };
+        self.matching(pattern).next().is_some()
+    }
+
+    /// Every triple, once, in no particular order.
+    pub fn iter(self) -> Triples<'a> {
+        self.matching(Pattern::any())
+    }
+
+    /// The triples that match, each once, in no particular order.
+    pub fn matching(self, pattern: Pattern<'_>) -> Triples<'a> {
+        let ids = self.pattern_ids(pattern);
+        Triples {
+            quads: Quads::new(self.data, ids.map_or_else(Scan::empty, |i| self.data.index.scan(i))),
+            with_default: ids.is_some_and(|ids| ids.graphs == Graphs::Any),
+            last: None,
+        }
+    }
+
+    /// The exact number of triples that match.
+    ///
+    /// For one graph it costs what [`Dataset::count`] does. For a union with named graphs it scans
+    /// the matches for repeats, without decoding them.
+    pub fn count(self, pattern: Pattern<'_>) -> usize {
+        let Some(ids) = self.pattern_ids(pattern) else { return 0 };
+        if matches!(ids.graphs, Graphs::One(_)) || self.data.index.graph_count() == 0 {
+            self.data.index.count(ids)
+        } else {
+            self.matching(pattern).count()
+        }
+    }
+
+    /// The subjects that have this predicate and object.
+    pub fn subjects<'t>(
+        self,
+        predicate: impl Into<TermRef<'t>>,
+        object: impl Into<TermRef<'t>>,
+    ) -> TermSet<'a> {
+        self.terms(Position::Subject, Pattern::any().predicate(predicate).object(object))
+    }
+
+    /// The objects of this subject and predicate.
+    pub fn objects<'t>(
+        self,
+        subject: impl Into<TermRef<'t>>,
+        predicate: impl Into<TermRef<'t>>,
+    ) -> TermSet<'a> {
+        self.terms(Position::Object, Pattern::any().subject(subject).predicate(predicate))
+    }
+
+    /// The distinct terms in one position of the triples that match.
+    pub fn terms(self, position: Position, pattern: Pattern<'_>) -> TermSet<'a> {
+        TermSet::matching(self.data, position, self.pattern_ids(pattern))
+    }
+}
+
+impl<'a> IntoIterator for Graph<'a> {
+    type Item = TripleRef<'a>;
+    type IntoIter = Triples<'a>;
+
+    fn into_iter(self) -> Triples<'a> {
+        self.iter()
+    }
+}
+
+impl fmt::Debug for Graph<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Graph").finish_non_exhaustive()
+    }
+}
+
+/// The triples that match a pattern, from [`Graph::matching`]. They borrow from the dataset.
+#[derive(Clone, Debug)]
+#[must_use = "iterators are lazy"]
+pub struct Triples<'a> {
+    quads: Quads<'a>,
+    /// Whether the scan gave the default graph's triples before those of the named graphs.
+    with_default: bool,
+    last: Option<[TermId; 3]>,
+}
+
+impl Triples<'_> {
+    /// The next triple, in the first graph that holds it.
+    #[inline]
+    pub(crate) fn next_ids(&mut self) -> Option<IdQuad> {
+        let index = &self.quads.data.index;
+        self.quads.scan.find(|&IdQuad { triple, graph }| {
+            let in_default = || index.contains(IdQuad { triple, graph: GraphId::DEFAULT });
+            self.last.replace(triple) != Some(triple)
+                && !(self.with_default && graph.name().is_some() && in_default())
+        })
+    }
+}
+
+impl<'a> Iterator for Triples<'a> {
+    type Item = TripleRef<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<TripleRef<'a>> {
+        let ids = self.next_ids()?;
+        Some(self.quads.decode(IdQuad { graph: GraphId::DEFAULT, ..ids }).triple())
+    }
+
+    fn count(mut self) -> usize {
+        std::iter::from_fn(|| self.next_ids()).count()
+    }
+}
+
+impl FusedIterator for Triples<'_> {}

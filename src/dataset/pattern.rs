@@ -1,0 +1,68 @@
+//! Quad patterns.
+
+use crate::id::Graphs;
+use crate::{GraphNameRef, TermRef};
+
+/// Which quads to match. Start from [`Pattern::any`] and bind what you know.
+///
+/// Every one of the 16 shapes is answered from an index. A term that the dataset has never seen
+/// matches nothing.
+///
+/// ```
+/// use quadrille::{Pattern, Term, vocab::rdf};
+///
+/// let person = Term::iri("http://schema.org/Person")?;
+/// let people = Pattern::any().predicate(rdf::TYPE).object(&person);
+/// let people_in_named_graphs = people.any_named_graph();
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Pattern<'a> {
+    pub(crate) triple: [Option<TermRef<'a>>; 3],
+    pub(crate) graphs: Graphs<GraphNameRef<'a>>,
+}
+
+impl<'a> Pattern<'a> {
+    /// Matches every quad, in every graph.
+    pub const fn any() -> Self {
+        Self { triple: [None; 3], graphs: Graphs::Any }
+    }
+
+    /// Matches only this subject.
+    #[inline]
+    pub fn subject(mut self, subject: impl Into<TermRef<'a>>) -> Self {
+        self.triple[0] = Some(subject.into());
+        self
+    }
+
+    /// Matches only this predicate.
+    #[inline]
+    pub fn predicate(mut self, predicate: impl Into<TermRef<'a>>) -> Self {
+        self.triple[1] = Some(predicate.into());
+        self
+    }
+
+    /// Matches only this object.
+    #[inline]
+    pub fn object(mut self, object: impl Into<TermRef<'a>>) -> Self {
+        self.triple[2] = Some(object.into());
+        self
+    }
+
+    /// Matches only in this graph.
+    #[inline]
+    pub fn graph(self, graph: impl Into<GraphNameRef<'a>>) -> Self {
+        Self { graphs: Graphs::One(graph.into()), ..self }
+    }
+
+    /// Matches only in the default graph.
+    pub fn default_graph(self) -> Self {
+        self.graph(GraphNameRef::Default)
+    }
+
+    /// Matches in every graph but the default one.
+    pub fn any_named_graph(self) -> Self {
+        Self { graphs: Graphs::AnyNamed, ..self }
+    }
+}

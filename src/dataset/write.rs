@@ -1,0 +1,106 @@
+//! Inserting and removing quads.
+
+use super::{Batch, Bulk, Dataset, Labels, Pattern};
+use crate::id::IdQuad;
+use crate::threads::Threads;
+use crate::{AsQuad, Result};
+
+impl Dataset {
+    /// Adds a quad, in logarithmic time, and says whether it is new.
+    ///
+    /// Fails, and changes nothing, if the [profile](Self::profile) forbids a term where it stands
+    /// or one of the [`limits`](crate::limits) is passed.
+    #[inline]
+    pub fn insert(&mut self, quad: impl AsQuad) -> Result<bool> {
+        let quad = quad.as_quad();
+        self.profile.check_quad(quad)?;
+        let ids = self.intern_quad(quad)?;
+        Ok(self.index.insert(ids))
+    }
+
+    /// Adds all the quads or, if one would fail to [`insert`](Self::insert), none.
+    /// Gives the number that were new.
+    ///
+    /// For many quads it is several times faster than inserting them one by one.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
+    ///
+    /// let (paris, name) = (Term::iri("urn:paris")?, Term::literal("Paris"));
+    /// let good = Quad::new(&paris, rdfs::LABEL, &name);
+    /// let backwards = Quad::new(&name, rdfs::LABEL, &paris);
+    ///
+    /// let mut data = Dataset::new();
+    /// assert!(data.try_extend([&good, &backwards]).is_err());
+    /// assert!(data.is_empty());
+    /// assert_eq!(data.try_extend([&good, &good])?, 1);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn try_extend(&mut self, quads: impl IntoIterator<Item = impl AsQuad>) -> Result<usize> {
+        let mut batch = Batch::new(self.profile);
+        let mut bulk = Bulk::new(self, Labels::Keep, Threads::ONE);
+        for quad in quads {
+            batch.push(quad.as_quad())?;
+            if batch.is_full() {
+                bulk.add(&batch)?;
+                batch.clear();
+            }
+        }
+        bulk.finish(&batch)
+    }
+
+    /// Removes a quad, in logarithmic time, and says whether it was there.
+    ///
+    /// Terms that no other quad uses are freed. The graph stays, even if it is now empty.
+    #[inline]
+    pub fn remove(&mut self, quad: impl AsQuad) -> bool {
+        self.quad_ids(quad.as_quad()).is_some_and(|quad| self.remove_ids(quad))
+    }
+
+    /// Removes the quads that match, and gives their number. Their graphs stay.
+    pub fn remove_matching(&mut self, pattern: Pattern<'_>) -> usize {
+        let Some(pattern) = self.pattern_ids(&pattern) else { return 0 };
+        let quads: Vec<IdQuad> = self.index.scan(pattern).collect();
+        for &quad in &quads {
+            self.remove_ids(quad);
+        }
+        quads.len()
+    }
+
+    /// Removes every quad and every named graph. The profile and the prefixes stay.
+    pub fn clear(&mut self) {
+        (self.dictionary, self.index) = Default::default();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::vocab::{rdf, xsd};
+    use crate::{Dataset, ErrorKind, Quad, Term};
+
+    #[test]
+    fn running_out_of_ids_is_an_error_that_changes_nothing() {
+        let iri = |n: usize| Term::iri(format!("urn:{n}")).unwrap();
+        let mut data = Dataset::new();
+        data.dictionary.allow_one_data_page();
+        for n in 0..127 {
+            data.insert(Quad::new(iri(n), rdf::VALUE, iri(n))).unwrap();
+        }
+        let (before, terms) = (data.clone(), data.stats().terms);
+        let typed = Term::typed_literal("1", xsd::INTEGER).unwrap();
+        let nested = Term::triple(iri(500), rdf::TYPE, iri(0)).unwrap();
+        for quad in [
+            Quad::new(iri(500), rdf::TYPE, iri(501)),
+            Quad::new(iri(500), rdf::TYPE, typed),
+            Quad::new(iri(0), rdf::TYPE, nested),
+            Quad::new(iri(500), rdf::TYPE, iri(0)).in_graph(iri(501)),
+        ] {
+            assert_eq!(data.insert(&quad).unwrap_err().kind(), ErrorKind::Limit);
+            assert_eq!(data.try_extend([&quad]).unwrap_err().kind(), ErrorKind::Limit);
+            assert_eq!((&data, data.stats().terms), (&before, terms));
+            data.check().unwrap();
+        }
+        assert!(data.remove(Quad::new(iri(0), rdf::VALUE, iri(0))));
+        assert!(data.insert(Quad::new(iri(500), rdf::TYPE, iri(501))).unwrap());
+    }
+}

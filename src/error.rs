@@ -1,0 +1,189 @@
+//! The one error type of the crate.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// The result of a fallible Quadrille operation.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, and where.
+///
+/// It prints as one line, such as `people.ttl:12:7: the prefix ex: is not declared`.
+/// Match on [`kind`](Self::kind) to tell causes apart: the wording may change.
+pub struct Error(Box<Inner>);
+
+struct Inner {
+    kind: ErrorKind,
+    message: String,
+    path: Option<PathBuf>,
+    location: Location,
+    io: Option<io::Error>,
+}
+
+/// The cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An IRI, blank node label, language tag, datatype or prefix is not well formed.
+    InvalidTerm,
+    /// A term stands where the dataset's [`Profile`](crate::Profile) forbids it.
+    Profile,
+    /// A document breaks the rules of its syntax.
+    Syntax,
+    /// The syntax of a document could not be told from its name or its content.
+    UnknownFormat,
+    /// The chosen syntax cannot express a quad.
+    Unrepresentable,
+    /// One of the [`limits`](crate::limits), or a cap set by the caller, was passed.
+    Limit,
+    /// The file is not a Quadrille snapshot.
+    NotASnapshot,
+    /// The snapshot ends early.
+    TruncatedSnapshot,
+    /// The snapshot fails a checksum, or its content contradicts itself.
+    CorruptSnapshot,
+    /// The snapshot was saved in a format that only a newer Quadrille reads.
+    NewerSnapshot,
+    /// A [`Store::write`](crate::Store::write) was started inside another on the same store.
+    NestedWrite,
+    /// Reading or writing failed. [`Error::io_error`] has the details.
+    Io,
+    /// The self-check found a broken invariant, which is a bug in Quadrille.
+    Invariant,
+}
+
+/// A place in a document. Each part is known or not on its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub(crate) line: Option<u64>,
+    pub(crate) column: Option<u64>,
+    pub(crate) offset: Option<u64>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Inner {
+            kind,
+            message: message.into(),
+            path: None,
+            location: Location::default(),
+            io: None,
+        }))
+    }
+
+    pub(crate) fn at(mut self, location: Location) -> Self {
+        self.0.location = location;
+        self
+    }
+
+    /// Names the file, unless the error already names one.
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        self.0.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The description, without the file and the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The file that was being read or written.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The line of the fault, from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.location.line
+    }
+
+    /// The column of the fault, in characters from 1.
+    pub fn column(&self) -> Option<u64> {
+        self.0.location.column
+    }
+
+    /// The position of the fault in bytes from 0, after any decompression.
+    pub fn byte_offset(&self) -> Option<u64> {
+        self.0.location.offset
+    }
+
+    /// The failure of the reader, writer or file system, for [`ErrorKind::Io`].
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.0.io.as_ref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.path().map(Path::display), self.line(), self.column()) {
+            (Some(path), Some(line), Some(column)) => write!(f, "{path}:{line}:{column}: ")?,
+            (Some(path), Some(line), None) => write!(f, "{path}:{line}: ")?,
+            (Some(path), None, _) => write!(f, "{path}: ")?,
+            (None, Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
+            (None, Some(line), None) => write!(f, "line {line}: ")?,
+            (None, None, _) => {}
+        }
+        if let (None, Some(offset)) = (self.line(), self.byte_offset()) {
+            write!(f, "byte {offset}: ")?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+// `main` prints a returned error with `Debug`, so that has to read well too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self} ({:?})", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    /// Wraps an I/O error, or unwraps an [`Error`] that travelled inside one.
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(|error: io::Error| {
+            let mut wrapped = Self::new(ErrorKind::Io, error.to_string());
+            wrapped.0.io = Some(error);
+            wrapped
+        })
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = error.io_error().map_or(io::ErrorKind::InvalidData, io::Error::kind);
+        Self::new(kind, error)
+    }
+}
+
+/// Shortens text for a message: a term can be megabytes long.
+pub(crate) fn excerpt(text: impl fmt::Display) -> String {
+    const CHARACTERS: usize = 200;
+
+    struct Bounded(String, usize);
+    impl fmt::Write for Bounded {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for character in text.chars() {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                if character.is_control() {
+                    self.0.extend(character.escape_default());
+                } else {
+                    self.0.push(character);
+                }
+            }
+            Ok(())
+        }
+    }
+
+    let mut out = Bounded(String::new(), CHARACTERS);
+    if fmt::write(&mut out, format_args!("{text}")).is_err() {
+        out.0.push('…');
+    }
+    out.0
+}

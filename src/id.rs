@@ -1,0 +1,74 @@
+//! The ids that the dictionary gives out and the indexes hold.
+
+use crate::Position;
+
+/// A term's number in one dictionary. It is never 0 or `u32::MAX`, and it is reused after the
+/// term is removed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TermId(pub(crate) u32);
+
+/// The default graph, or the id of a graph's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct GraphId(pub(crate) u32);
+
+impl GraphId {
+    pub(crate) const DEFAULT: Self = Self(0);
+
+    #[inline]
+    pub(crate) fn name(self) -> Option<TermId> {
+        (self != Self::DEFAULT).then_some(TermId(self.0))
+    }
+}
+
+impl From<TermId> for GraphId {
+    fn from(name: TermId) -> Self {
+        Self(name.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct IdQuad {
+    /// Subject, predicate and object.
+    pub(crate) triple: [TermId; 3],
+    pub(crate) graph: GraphId,
+}
+
+impl IdQuad {
+    /// The term in a position; none for the name of the default graph.
+    #[inline]
+    pub(crate) fn get(self, position: Position) -> Option<TermId> {
+        match position {
+            Position::Subject => Some(self.triple[0]),
+            Position::Predicate => Some(self.triple[1]),
+            Position::Object => Some(self.triple[2]),
+            Position::GraphName => self.graph.name(),
+        }
+    }
+
+    pub(crate) fn terms(self) -> impl Iterator<Item = TermId> {
+        self.triple.into_iter().chain(self.graph.name())
+    }
+}
+
+/// The graphs that a pattern looks in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Graphs<G> {
+    #[default]
+    Any,
+    AnyNamed,
+    One(G),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct IdPattern {
+    pub(crate) triple: [Option<TermId>; 3],
+    pub(crate) graphs: Graphs<GraphId>,
+}
+
+impl IdPattern {
+    pub(crate) const ANY: Self = Self { triple: [None; 3], graphs: Graphs::Any };
+
+    pub(crate) fn in_graph(graph: GraphId) -> Self {
+        Self { graphs: Graphs::One(graph), ..Self::ANY }
+    }
+}

@@ -1,0 +1,85 @@
+//! Walks a range of a tree without allocating.
+
+use super::key::{Key, Range, Row, key};
+use super::leaf::Leaf;
+use super::tree::Tree;
+
+/// It keeps no stack: after the last leaf of a branch it starts again from the root, which
+/// happens once in thousands of rows.
+#[derive(Clone)]
+pub(super) struct Cursor<'a> {
+    tree: &'a Tree,
+    /// The current leaf and those after it in its branch. Empty at the end.
+    leaves: &'a [Leaf],
+    /// Where each of `leaves` starts, but for the first.
+    starts: &'a [Key],
+    /// Where the next branch starts.
+    branch_end: Key,
+    end: Key,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    #[inline]
+    pub(super) fn new(tree: &'a Tree, Range { start, end }: Range) -> Self {
+        let mut cursor = Self { tree, leaves: &[], starts: &[], branch_end: end, end, at: 0 };
+        cursor.descend(start);
+        cursor
+    }
+
+    #[inline]
+    fn descend(&mut self, key: Key) {
+        if let Some((branch, end)) = self.tree.low_branch(key) {
+            let at = branch.route(key);
+            (self.leaves, self.starts) = (&branch.children[at..], &branch.starts[at + 1..]);
+            (self.branch_end, self.at) = (end, branch.children[at].rank(key));
+        }
+    }
+
+    #[inline]
+    fn leaf_end(&self) -> Key {
+        self.starts.first().copied().unwrap_or(self.branch_end)
+    }
+
+    /// Goes forward to the first row at or after a key.
+    pub(super) fn seek(&mut self, key: Key) {
+        match self.leaves.first() {
+            Some(leaf) if key < self.leaf_end() => self.at = leaf.rank(key),
+            Some(_) if key < self.end => self.descend(key),
+            _ => self.leaves = &[],
+        }
+    }
+
+    /// Whether the range ends in this leaf or the next.
+    #[inline]
+    pub(super) fn is_short(&self) -> bool {
+        self.end <= self.starts.get(1).copied().unwrap_or(self.branch_end)
+    }
+
+    fn next_leaf(&mut self) {
+        if self.leaf_end() >= self.end {
+            self.leaves = &[];
+        } else if self.starts.is_empty() {
+            self.descend(self.branch_end);
+        } else {
+            (self.leaves, self.starts, self.at) = (&self.leaves[1..], &self.starts[1..], 0);
+        }
+    }
+}
+
+impl Iterator for Cursor<'_> {
+    type Item = Row;
+
+    #[inline]
+    fn next(&mut self) -> Option<Row> {
+        loop {
+            let leaf = self.leaves.first()?;
+            if self.at < leaf.rows() {
+                let row = leaf.get(self.at);
+                self.at += 1;
+                return (key(row) < self.end).then_some(row);
+            }
+            self.next_leaf();
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Chooses the tree for a pattern, to scan it, count it or collect its terms.
+
+use roaring::RoaringBitmap;
+
+use super::Index;
+use super::key::Order;
+use super::scan::{Probe, Scan};
+use super::tree::Tree;
+use crate::Position;
+use crate::id::{GraphId, Graphs, IdPattern, TermId};
+
+#[inline]
+fn probe(order: Order, [s, p, o]: [Option<TermId>; 3], graph: Option<GraphId>) -> Probe {
+    let id = |term: Option<TermId>| term.map(|term| term.0);
+    Probe::new(order, [id(s), id(p), id(o), graph.map(|graph| graph.0)])
+}
+
+impl Index {
+    #[inline]
+    pub(crate) fn scan(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
+        let (order, _) = Order::leading(triple);
+        let (default, named) = (self.default.tree(order), self.named.tree(order));
+        let probe = probe(order, triple, None);
+        match graphs {
+            Graphs::One(GraphId::DEFAULT) => Scan::new(default, probe, None),
+            Graphs::One(graph) => self.scan_graph(triple, graph).1,
+            Graphs::Any if default.len() > 0 => {
+                Scan::new(default, probe, (named.len() > 0).then_some(named))
+            }
+            Graphs::Any | Graphs::AnyNamed => Scan::new(named, probe, None),
+        }
+    }
+
+    /// Scans one named graph from the graph or from the terms, whichever has fewer rows.
+    fn scan_graph(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, Scan<'_>) {
+        let (order, bound) = Order::leading(triple);
+        let (terms, graphs) = (self.named.tree(order), &self.by_graph);
+        let graph_led = probe(Order::Gpos, triple, Some(graph));
+        if bound < 3 && graph_led.is_prefix() {
+            return (graphs, Scan::new(graphs, graph_led, None));
+        }
+        let by_term = Scan::new(terms, probe(order, triple, Some(graph)), None);
+        if by_term.cursor.is_short() {
+            return (terms, by_term);
+        }
+        let by_graph = Scan::new(graphs, graph_led, None);
+        // With only the object bound, the graph-led scan skips from one predicate to the next.
+        let advantage = if triple[0].is_none() { 4 } else { 1 };
+        if by_graph.cursor.is_short()
+            || graphs.count(graph_led.range()) / advantage < terms.count(by_term.probe.range())
+        {
+            return (graphs, by_graph);
+        }
+        (terms, by_term)
+    }
+
+    pub(crate) fn count(&self, IdPattern { triple, graphs }: IdPattern) -> usize {
+        let (order, _) = Order::leading(triple);
+        let count = |tree| probe(order, triple, None).count(tree);
+        let (default, named) = (self.default.tree(order), self.named.tree(order));
+        match graphs {
+            Graphs::Any => count(default) + count(named),
+            Graphs::AnyNamed => count(named),
+            Graphs::One(GraphId::DEFAULT) => count(default),
+            Graphs::One(graph) => {
+                let (tree, scan) = self.scan_graph(triple, graph);
+                scan.probe.count(tree)
+            }
+        }
+    }
+
+    /// The distinct ids in one position of the matching quads.
+    pub(crate) fn terms(&self, position: Position, pattern: IdPattern) -> RoaringBitmap {
+        let IdPattern { triple, graphs } = pattern;
+        let (order, bound) = Order::leading(triple);
+        let mut set = RoaringBitmap::new();
+        if bound == 2 && triple.get(position as usize) == Some(&None) {
+            let group = probe(order, triple, None);
+            let (default, named) = match graphs {
+                Graphs::Any => (true, true),
+                Graphs::AnyNamed => (false, true),
+                Graphs::One(GraphId::DEFAULT) => (true, false),
+                // The bitmap spans all named graphs, so it serves if this one has all the rows.
+                Graphs::One(_) if self.count(pattern) == group.count(self.named.tree(order)) => {
+                    (false, true)
+                }
+                Graphs::One(_) => return distinct(self.scan(pattern), position),
+            };
+            for (wanted, orders) in [(default, &self.default), (named, &self.named)] {
+                if wanted && orders.len() > 0 {
+                    orders.get(order).add_thirds(group.row(), &mut set);
+                }
+            }
+            return set;
+        }
+        distinct(self.scan_sorted_by(position, pattern), position)
+    }
+
+    /// As `scan`, but a pattern that binds no term is scanned in the order that `position` leads.
+    fn scan_sorted_by(&self, position: Position, pattern: IdPattern) -> Scan<'_> {
+        let order = match position {
+            Position::Subject => Order::Spog,
+            Position::Predicate => Order::Posg,
+            Position::Object => Order::Ospg,
+            Position::GraphName => Order::Gpos,
+        };
+        let all = Probe::new(order, [None; 4]);
+        match (pattern.graphs, order) {
+            _ if pattern.triple != [None; 3] => self.scan(pattern),
+            (Graphs::One(GraphId::DEFAULT), Order::Gpos) => Scan::empty(),
+            (Graphs::One(GraphId::DEFAULT), _) => Scan::new(self.default.tree(order), all, None),
+            (Graphs::One(_), _) => self.scan(pattern),
+            (_, Order::Gpos) => Scan::new(&self.by_graph, all, None),
+            (Graphs::AnyNamed, _) => Scan::new(self.named.tree(order), all, None),
+            (Graphs::Any, _) => {
+                Scan::new(self.default.tree(order), all, Some(self.named.tree(order)))
+            }
+        }
+    }
+
+    /// The triple terms with these parts, each with its id.
+    pub(crate) fn triple_terms(
+        &self,
+        triple: [Option<TermId>; 3],
+    ) -> impl Iterator<Item = (TermId, [TermId; 3])> + '_ {
+        let (order, _) = Order::leading(triple);
+        Scan::new(self.triple_terms.tree(order), probe(order, triple, None), None)
+            .map(|found| (TermId(found.graph.0), found.triple))
+    }
+}
+
+fn distinct(mut scan: Scan<'_>, position: Position) -> RoaringBitmap {
+    let sorted = scan.sorted_by() == Some(position as usize);
+    let (mut ids, mut repeats) = (Vec::new(), 0);
+    while let Some(quad) = scan.next() {
+        let Some(TermId(id)) = quad.get(position) else { continue };
+        if ids.last() != Some(&id) {
+            ids.push(id);
+            repeats = 0;
+        } else if sorted {
+            repeats += 1;
+            if repeats >= 8 {
+                scan.skip_run(quad);
+            }
+        }
+    }
+    ids.sort_unstable();
+    ids.into_iter().collect()
+}

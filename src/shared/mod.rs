@@ -1,0 +1,24 @@
+//! Containers whose clones share structure: a clone costs the same at any size, and a change
+//! copies only the path to what it changes.
+
+mod table;
+mod vector;
+
+pub(crate) use table::SharedTable;
+pub(crate) use vector::SharedVec;
+
+/// The heap that an `Arc<T>` takes itself: the count and the value.
+pub(crate) const fn arc_bytes<T>() -> usize {
+    size_of::<(usize, T)>()
+}
+
+/// The heap that a bitmap owns.
+pub(crate) fn bitmap_bytes(bitmap: &roaring::RoaringBitmap) -> usize {
+    const CONTAINER: usize = 40;
+    const BITSET: u64 = 8192;
+    let parts = bitmap.statistics();
+    let arrays = u64::from(parts.n_values_array_containers) * 2;
+    let bitsets = u64::from(parts.n_bitset_containers) * BITSET;
+    // roaring's vector of containers starts with room for four.
+    parts.n_containers.max(4) as usize * CONTAINER + (arrays + bitsets) as usize
+}

@@ -1,0 +1,5 @@
+//! RDF text in and out.
+
+mod format;
+
+pub use format::Format;

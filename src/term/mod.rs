@@ -1,0 +1,22 @@
+//! The RDF data model: terms, triples, quads and profiles, and their N-Triples form.
+
+mod borrowed;
+pub(crate) mod lexer;
+mod literal;
+mod owned;
+mod parse;
+mod print;
+mod profile;
+mod quad;
+mod serialize;
+mod triple;
+pub(crate) mod validate;
+
+pub(crate) use borrowed::{Tail, TripleSource};
+pub use borrowed::{TermKind, TermRef};
+pub use literal::{Direction, LiteralRef};
+pub use owned::Term;
+pub(crate) use owned::{Shape, too_nested};
+pub use profile::{Position, Profile};
+pub use quad::{AsQuad, GraphName, GraphNameRef, Quad, QuadRef};
+pub use triple::{Triple, TripleRef};

@@ -1,0 +1,138 @@
+//! Terms, triples and quads in canonical N-Triples and N-Quads (RDF 1.2).
+
+use std::fmt::{self, Write};
+
+use super::{GraphName, GraphNameRef, Quad, QuadRef, Tail, Term, TermRef, Triple, TripleRef};
+
+impl TermRef<'_> {
+    /// As `Display`, without a formatter's indirection when `out` is a `String`.
+    pub(crate) fn print(self, out: &mut impl Write) -> fmt::Result {
+        match self.tail {
+            Tail::Iri => print_iri(self.text, out),
+            Tail::BlankNode => {
+                out.write_str("_:")?;
+                out.write_str(self.text)
+            }
+            Tail::String => print_string(self.text, out),
+            Tail::Typed(datatype) => {
+                print_string(self.text, out)?;
+                out.write_str("^^")?;
+                print_iri(datatype, out)
+            }
+            Tail::Tagged(tag, direction) => {
+                print_string(self.text, out)?;
+                out.write_char('@')?;
+                out.write_str(tag)?;
+                direction.map_or(Ok(()), |direction| write!(out, "--{direction}"))
+            }
+            Tail::Triple(source, key) => {
+                out.write_str("<<( ")?;
+                print_terms(source.triple(key).terms(), out)?;
+                out.write_str(")>>")
+            }
+        }
+    }
+}
+
+impl QuadRef<'_> {
+    /// Prints the statement with its closing dot, and no line end.
+    pub(crate) fn print(self, out: &mut impl Write) -> fmt::Result {
+        print_terms(self.triple().terms(), out)?;
+        print_terms(self.graph.as_term(), out)?;
+        out.write_char('.')
+    }
+}
+
+fn print_terms<'a>(
+    terms: impl IntoIterator<Item = TermRef<'a>>,
+    out: &mut impl Write,
+) -> fmt::Result {
+    terms.into_iter().try_for_each(|term| {
+        term.print(out)?;
+        out.write_char(' ')
+    })
+}
+
+fn print_iri(iri: &str, out: &mut impl Write) -> fmt::Result {
+    out.write_char('<')?;
+    out.write_str(iri)?;
+    out.write_char('>')
+}
+
+fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
+    out.write_char('"')?;
+    let mut printed = 0;
+    for (at, character) in text.char_indices() {
+        let short = match character {
+            '\u{8}' => Some("\\b"),
+            '\t' => Some("\\t"),
+            '\n' => Some("\\n"),
+            '\u{C}' => Some("\\f"),
+            '\r' => Some("\\r"),
+            '"' => Some("\\\""),
+            '\\' => Some("\\\\"),
+            '\0'..='\u{1F}' | '\u{7F}' | '\u{FFFE}' | '\u{FFFF}' => None,
+            _ => continue,
+        };
+        out.write_str(&text[printed..at])?;
+        printed = at + character.len_utf8();
+        match short {
+            Some(escape) => out.write_str(escape)?,
+            None => write!(out, "\\u{:04X}", u32::from(character))?,
+        }
+    }
+    out.write_str(&text[printed..])?;
+    out.write_char('"')
+}
+
+impl fmt::Display for TermRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.width().is_some() { f.pad(&self.to_string()) } else { self.print(f) }
+    }
+}
+
+impl fmt::Debug for TermRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.print(f)
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_ref().print(f)
+    }
+}
+
+impl fmt::Display for TripleRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        QuadRef::from(*self).print(f)
+    }
+}
+
+impl fmt::Display for QuadRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.print(f)
+    }
+}
+
+impl fmt::Display for GraphNameRef<'_> {
+    /// Prints the name, or `DEFAULT` as SPARQL does.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Default => f.pad("DEFAULT"),
+            Self::Named(name) => fmt::Display::fmt(name, f),
+        }
+    }
+}
+
+macro_rules! display_as_borrowed {
+    ($($owned:ty),*) => {$(
+        impl fmt::Display for $owned {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(&self.as_ref(), f)
+            }
+        }
+    )*};
+}
+
+display_as_borrowed!(Term, Triple, Quad, GraphName);

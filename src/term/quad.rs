@@ -1,0 +1,225 @@
+//! Quads and graph names, owned and borrowed.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Term, TermRef, Triple, TripleRef};
+
+/// The graph of a quad.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum GraphName {
+    /// The default graph, which has no name.
+    #[default]
+    Default,
+    /// A named graph. The name is an IRI or a blank node, or any term in generalized RDF.
+    Named(Term),
+}
+
+/// A borrowed [`GraphName`]. Whatever takes one also takes a term.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename = "GraphName")]
+pub enum GraphNameRef<'a> {
+    /// The default graph, which has no name.
+    #[default]
+    Default,
+    /// A named graph.
+    Named(TermRef<'a>),
+}
+
+/// An owned triple in a graph. It prints as a line of N-Quads, and parses from one.
+///
+/// ```
+/// use quadrille::{Quad, Term, vocab::rdfs};
+///
+/// let paris = Term::iri("urn:city:paris")?;
+/// let quad = Quad::new(&paris, rdfs::LABEL, Term::literal("Paris")).in_graph(&paris);
+/// assert_eq!(quad.to_string().parse::<Quad>()?, quad);
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Quad {
+    /// What the triple is about.
+    pub subject: Term,
+    /// The relation.
+    pub predicate: Term,
+    /// What the subject is related to.
+    pub object: Term,
+    /// The graph that holds the triple.
+    pub graph: GraphName,
+}
+
+/// A borrowed [`Quad`]. Making one allocates nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename = "Quad")]
+pub struct QuadRef<'a> {
+    /// What the triple is about.
+    pub subject: TermRef<'a>,
+    /// The relation.
+    pub predicate: TermRef<'a>,
+    /// What the subject is related to.
+    pub object: TermRef<'a>,
+    /// The graph that holds the triple.
+    pub graph: GraphNameRef<'a>,
+}
+
+/// Anything that can be seen as a quad: [`Quad`], [`QuadRef`], and references to them.
+pub trait AsQuad {
+    /// Borrows the quad.
+    fn as_quad(&self) -> QuadRef<'_>;
+}
+
+impl GraphName {
+    /// Borrows the graph name.
+    #[inline]
+    pub fn as_ref(&self) -> GraphNameRef<'_> {
+        match self {
+            Self::Default => GraphNameRef::Default,
+            Self::Named(name) => name.into(),
+        }
+    }
+}
+
+impl<'a> GraphNameRef<'a> {
+    /// The name, unless this is the default graph.
+    #[inline]
+    pub fn as_term(self) -> Option<TermRef<'a>> {
+        match self {
+            Self::Default => None,
+            Self::Named(name) => Some(name),
+        }
+    }
+}
+
+impl Quad {
+    /// A quad in the default graph.
+    pub fn new(
+        subject: impl Into<Term>,
+        predicate: impl Into<Term>,
+        object: impl Into<Term>,
+    ) -> Self {
+        Triple::new(subject, predicate, object).into()
+    }
+
+    /// The same triple in another graph.
+    #[must_use]
+    pub fn in_graph(self, graph: impl Into<GraphName>) -> Self {
+        Self { graph: graph.into(), ..self }
+    }
+
+    /// Borrows the quad.
+    #[inline]
+    pub fn as_ref(&self) -> QuadRef<'_> {
+        self.triple().into_quad(self.graph.as_ref())
+    }
+
+    /// The triple, without its graph.
+    #[inline]
+    pub fn triple(&self) -> TripleRef<'_> {
+        TripleRef::new(&self.subject, &self.predicate, &self.object)
+    }
+}
+
+impl<'a> QuadRef<'a> {
+    /// A quad in the default graph.
+    #[inline]
+    pub fn new(
+        subject: impl Into<TermRef<'a>>,
+        predicate: impl Into<TermRef<'a>>,
+        object: impl Into<TermRef<'a>>,
+    ) -> Self {
+        TripleRef::new(subject, predicate, object).into()
+    }
+
+    /// The same triple in another graph.
+    #[inline]
+    #[must_use]
+    pub fn in_graph(self, graph: impl Into<GraphNameRef<'a>>) -> Self {
+        Self { graph: graph.into(), ..self }
+    }
+
+    /// The triple, without its graph.
+    #[inline]
+    pub fn triple(self) -> TripleRef<'a> {
+        TripleRef::new(self.subject, self.predicate, self.object)
+    }
+}
+
+impl<'a> TripleRef<'a> {
+    #[inline]
+    fn into_quad(self, graph: GraphNameRef<'a>) -> QuadRef<'a> {
+        QuadRef { subject: self.subject, predicate: self.predicate, object: self.object, graph }
+    }
+}
+
+impl AsQuad for Quad {
+    #[inline]
+    fn as_quad(&self) -> QuadRef<'_> {
+        self.as_ref()
+    }
+}
+
+impl AsQuad for QuadRef<'_> {
+    #[inline]
+    fn as_quad(&self) -> QuadRef<'_> {
+        *self
+    }
+}
+
+impl<T: AsQuad + ?Sized> AsQuad for &T {
+    #[inline]
+    fn as_quad(&self) -> QuadRef<'_> {
+        T::as_quad(self)
+    }
+}
+
+impl From<Triple> for Quad {
+    /// Puts the triple in the default graph.
+    fn from(Triple { subject, predicate, object }: Triple) -> Self {
+        Self { subject, predicate, object, graph: GraphName::Default }
+    }
+}
+
+impl<'a> From<TripleRef<'a>> for QuadRef<'a> {
+    /// Puts the triple in the default graph.
+    #[inline]
+    fn from(triple: TripleRef<'a>) -> Self {
+        triple.into_quad(GraphNameRef::Default)
+    }
+}
+
+impl From<QuadRef<'_>> for Quad {
+    fn from(quad: QuadRef<'_>) -> Self {
+        Self::new(quad.subject, quad.predicate, quad.object).in_graph(quad.graph)
+    }
+}
+
+impl<'a> From<&'a Quad> for QuadRef<'a> {
+    fn from(quad: &'a Quad) -> Self {
+        quad.as_ref()
+    }
+}
+
+impl<T: Into<Term>> From<T> for GraphName {
+    fn from(name: T) -> Self {
+        Self::Named(name.into())
+    }
+}
+
+impl From<GraphNameRef<'_>> for GraphName {
+    fn from(graph: GraphNameRef<'_>) -> Self {
+        graph.as_term().map_or(Self::Default, Self::from)
+    }
+}
+
+impl<'a, T: Into<TermRef<'a>>> From<T> for GraphNameRef<'a> {
+    #[inline]
+    fn from(name: T) -> Self {
+        Self::Named(name.into())
+    }
+}
+
+impl<'a> From<&'a GraphName> for GraphNameRef<'a> {
+    #[inline]
+    fn from(graph: &'a GraphName) -> Self {
+        graph.as_ref()
+    }
+}
