@@ -87,7 +87,12 @@ fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
 
 impl fmt::Display for TermRef<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() { f.pad(&self.to_string()) } else { self.print(f) }
+        if f.width().is_none() {
+            return self.print(f);
+        }
+        let mut text = String::new();
+        self.print(&mut text)?;
+        f.pad(&text)
     }
 }
 
