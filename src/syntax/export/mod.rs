@@ -1,6 +1,103 @@
 //! Writes a dataset as RDF text.
 
-/// What to export, and in which syntax.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ExportOptions {}
+mod lines;
+mod options;
+mod order;
+mod output;
+mod selection;
+
+use std::io::Write;
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+pub use options::ExportOptions;
+use output::Output;
+use selection::Selection;
+
+use crate::{Dataset, Error, ErrorKind, Format, Result, file};
+
+impl Dataset {
+    /// Writes the dataset as RDF text. `options` is a [`Format`] or [`ExportOptions`].
+    ///
+    /// The text is streamed, buffered and flushed. If the syntax cannot hold a quad, the error is
+    /// [`ErrorKind::Unrepresentable`], it names the quad, and nothing has been written.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Format, Quad, Term, vocab::rdfs};
+    ///
+    /// let mut data = Dataset::new();
+    /// data.insert(Quad::new(Term::iri("urn:paris")?, rdfs::LABEL, Term::literal("Paris")))?;
+    ///
+    /// let mut text = Vec::new();
+    /// data.export(&mut text, Format::NTriples)?;
+    /// assert_eq!(text, b"<urn:paris> <http://www.w3.org/2000/01/rdf-schema#label> \"Paris\" .\n");
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn export<'a>(
+        &self,
+        mut writer: impl Write,
+        options: impl Into<ExportOptions<'a>>,
+    ) -> Result<()> {
+        let options = options.into();
+        write(self, &mut writer, options.format.unwrap_or(Format::NQuads), &options)
+    }
+
+    /// Writes the dataset to a file, in the syntax that its name gives.
+    ///
+    /// A name that ends in `.gz` gets gzip. The file is replaced whole or not at all.
+    pub fn export_path(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.export_path_with(path, ExportOptions::new())
+    }
+
+    /// As [`export_path`](Self::export_path), with options. Their format overrides the name's.
+    pub fn export_path_with<'a>(
+        &self,
+        path: impl AsRef<Path>,
+        options: impl Into<ExportOptions<'a>>,
+    ) -> Result<()> {
+        let (path, options) = (path.as_ref(), options.into());
+        let gzip = wants_gzip(path)?;
+        let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
+            let message = "the name does not tell the syntax: end it in .nt, .nq, .ttl, .trig, \
+                           .rdf or .jsonld, or give the format";
+            Error::new(ErrorKind::UnknownFormat, message).in_file(path)
+        })?;
+        file::replace(path, |file| {
+            if !gzip {
+                return write(self, file, format, &options);
+            }
+            let mut encoder = GzEncoder::new(file, Compression::default());
+            write(self, &mut encoder, format, &options)?;
+            Ok(encoder.try_finish()?)
+        })
+    }
+}
+
+fn wants_gzip(path: &Path) -> Result<bool> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    match extension.as_str() {
+        "gz" | "gzip" => Ok(true),
+        other @ ("bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
+            let message = format!("an export cannot be compressed as .{other}: use .gz");
+            Err(Error::new(ErrorKind::UnknownFormat, message).in_file(path))
+        }
+        _ => Ok(false),
+    }
+}
+
+fn write(
+    data: &Dataset,
+    writer: &mut dyn Write,
+    format: Format,
+    options: &ExportOptions<'_>,
+) -> Result<()> {
+    let selection = Selection::new(data, format, options)?;
+    let mut out = Output::new(writer);
+    match format {
+        Format::NTriples | Format::NQuads => lines::write(&selection, &mut out)?,
+        _ => return Err(Error::new(ErrorKind::UnknownFormat, format!("cannot write {format}"))),
+    }
+    out.finish()
+}
