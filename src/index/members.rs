@@ -18,6 +18,11 @@ pub(super) struct Members {
     len: usize,
 }
 
+/// Gives back spare room. roaring never does, but its clones have none.
+fn trim(piece: &mut Arc<RoaringBitmap>) {
+    *piece = Arc::new(RoaringBitmap::clone(piece));
+}
+
 impl Members {
     pub(super) fn new() -> Self {
         Self { pieces: vec![(0, Arc::default())], len: 0 }
@@ -43,6 +48,7 @@ impl Members {
 
     /// Adds ids in ascending order, which may repeat.
     pub(super) fn extend(&mut self, mut ids: &[u32]) {
+        let may_double = ids.len() >= self.len;
         while let Some(&first) = ids.first() {
             let at = self.piece(first);
             let (own, rest) =
@@ -53,6 +59,9 @@ impl Members {
             self.len += (piece.len() - before) as usize;
             self.cut(at);
             ids = rest;
+        }
+        if may_double {
+            self.pieces.iter_mut().for_each(|(_, piece)| trim(piece));
         }
     }
 
@@ -75,9 +84,13 @@ impl Members {
 
     pub(super) fn remove(&mut self, id: u32) {
         let at = self.piece(id);
-        self.len -= usize::from(Arc::make_mut(&mut self.pieces[at].1).remove(id));
-        if at > 0 && self.pieces[at].1.is_empty() {
+        let piece = &mut self.pieces[at].1;
+        self.len -= usize::from(Arc::make_mut(piece).remove(id));
+        let left = piece.len();
+        if at > 0 && left == 0 {
             self.pieces.remove(at);
+        } else if left.is_power_of_two() && bitmap_bytes(piece) as u64 > 4 * left {
+            trim(piece);
         }
     }
 

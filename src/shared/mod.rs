@@ -12,13 +12,13 @@ pub(crate) const fn arc_bytes<T>() -> usize {
     size_of::<(usize, T)>()
 }
 
-/// The heap that a bitmap owns.
+/// The heap that a bitmap owns, but for any spare room in its vector of containers.
 pub(crate) fn bitmap_bytes(bitmap: &roaring::RoaringBitmap) -> usize {
     const CONTAINER: usize = 40;
     const BITSET: u64 = 8192;
     let parts = bitmap.statistics();
-    let arrays = u64::from(parts.n_values_array_containers) * 2;
+    // roaring reports 4 bytes for each slot of an array, which takes 2.
+    let arrays = parts.n_bytes_array_containers / 2;
     let bitsets = u64::from(parts.n_bitset_containers) * BITSET;
-    // roaring's vector of containers starts with room for four.
-    parts.n_containers.max(4) as usize * CONTAINER + (arrays + bitsets) as usize
+    parts.n_containers as usize * CONTAINER + (arrays + bitsets) as usize
 }
