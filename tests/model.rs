@@ -228,7 +228,7 @@ fn large() -> Vec<Row> {
     rows
 }
 
-fn grow_and_shrink(rows: &[Row], write: fn(Vec<Row>) -> Operation) {
+fn grow_and_shrink(rows: &[Row], write: fn(Vec<Row>) -> Operation, removals: &[Row]) {
     let mut pair = Modelled::new(Profile::Rdf12);
     let check = |pair: &Modelled| {
         pair.check_state();
@@ -244,7 +244,7 @@ fn grow_and_shrink(rows: &[Row], write: fn(Vec<Row>) -> Operation) {
     check(&pair);
     pair.check_operators(&half);
 
-    let (most, rest) = rows.split_at(rows.len() * 9 / 10);
+    let (most, rest) = removals.split_at(removals.len() * 9 / 10);
     pair.apply(&Operation::Remove(most.to_vec()));
     check(&pair);
     pair.check_shape([8, 8, 10, 100], 0);
@@ -257,12 +257,15 @@ fn grow_and_shrink(rows: &[Row], write: fn(Vec<Row>) -> Operation) {
 
 #[test]
 fn a_large_dataset_grows_and_shrinks_in_order() {
-    grow_and_shrink(&large(), Operation::Extend);
+    let rows = large();
+    grow_and_shrink(&rows, Operation::Extend, &rows);
 }
 
 #[test]
-fn a_large_dataset_grows_and_shrinks_in_reverse() {
-    grow_and_shrink(&large().into_iter().rev().collect::<Vec<_>>(), Operation::Insert);
+fn a_large_dataset_grows_in_reverse_and_shrinks_from_its_newest_quad() {
+    let rows = large();
+    let reversed: Vec<Row> = rows.iter().rev().copied().collect();
+    grow_and_shrink(&reversed, Operation::Insert, &rows);
 }
 
 #[test]
@@ -271,5 +274,6 @@ fn a_large_dataset_grows_and_shrinks_at_random() {
         0 => Operation::Insert(rows),
         _ => Operation::Extend(rows),
     };
-    grow_and_shrink(&shuffled(large()), write);
+    let rows = shuffled(large());
+    grow_and_shrink(&rows, write, &shuffled(rows.clone()));
 }
