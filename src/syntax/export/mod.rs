@@ -1,10 +1,15 @@
 //! Writes a dataset as RDF text.
 
+mod json_ld;
 mod lines;
+mod nesting;
 mod options;
 mod order;
 mod output;
+mod prefixes;
+mod rdf_xml;
 mod selection;
+mod turtle;
 
 use std::io::Write;
 use std::path::Path;
@@ -97,7 +102,9 @@ fn write(
     let mut out = Output::new(writer);
     match format {
         Format::NTriples | Format::NQuads => lines::write(&selection, &mut out)?,
-        _ => return Err(Error::new(ErrorKind::UnknownFormat, format!("cannot write {format}"))),
+        Format::Turtle | Format::TriG => turtle::write(&selection, &mut out)?,
+        Format::RdfXml => rdf_xml::write(&selection, &mut out)?,
+        Format::JsonLd => json_ld::write(&selection, &mut out)?,
     }
     out.finish()
 }

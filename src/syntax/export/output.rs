@@ -11,13 +11,22 @@ pub(super) struct Output<'a> {
     writer: &'a mut dyn Write,
     pub(super) text: String,
     labels: IdMap<usize>,
+    /// How much of the current line has left `text`, and where in `text` the rest starts.
+    line_spilled: usize,
+    line_start: usize,
 }
 
 impl<'a> Output<'a> {
     const CHUNK: usize = 1 << 16;
 
     pub(super) fn new(writer: &'a mut dyn Write) -> Self {
-        Self { writer, text: String::new(), labels: IdMap::default() }
+        Self {
+            writer,
+            text: String::new(),
+            labels: IdMap::default(),
+            line_spilled: 0,
+            line_start: 0,
+        }
     }
 
     #[inline]
@@ -42,11 +51,29 @@ impl<'a> Output<'a> {
         self.show(format_args!("b{number}"));
     }
 
+    /// Starts a line, indented by so many spaces.
+    pub(super) fn line(&mut self, indent: usize) {
+        self.text.push('\n');
+        (self.line_spilled, self.line_start) = (0, self.text.len());
+        self.text.extend(std::iter::repeat_n(' ', indent));
+    }
+
+    /// The bytes written since the last [`line`](Self::line).
+    pub(super) fn width(&self) -> usize {
+        self.line_spilled + self.text.len() - self.line_start
+    }
+
+    /// Writes a quoted string. The escapes of canonical N-Triples are also Turtle's and JSON's.
+    pub(super) fn string(&mut self, text: &str) {
+        self.term(TermRef::literal(text));
+    }
+
     /// Passes the text on once there is enough of it.
     #[inline]
     pub(super) fn spill(&mut self) -> Result<()> {
         if self.text.len() >= Self::CHUNK {
             self.writer.write_all(self.text.as_bytes())?;
+            (self.line_spilled, self.line_start) = (self.width(), 0);
             self.text.clear();
         }
         Ok(())

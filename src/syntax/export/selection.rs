@@ -7,6 +7,7 @@ use super::order::Order;
 use crate::dictionary::Dictionary;
 use crate::error::excerpt;
 use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::vocab::rdf;
 use crate::{Dataset, Error, ErrorKind, Format, Pattern, Position, Profile, Result, TermRef};
 
 pub(super) type IdMap<V> = std::collections::HashMap<TermId, V, foldhash::fast::RandomState>;
@@ -14,6 +15,7 @@ pub(super) type IdMap<V> = std::collections::HashMap<TermId, V, foldhash::fast::
 /// Holds only legal RDF 1.2, and named graphs only if the syntax has them.
 pub(super) struct Selection<'a> {
     pub(super) data: &'a Dataset,
+    pub(super) rdf_type: Option<TermId>,
     format: Format,
     pattern: Pattern<'a>,
     /// `None` if nothing can match.
@@ -33,7 +35,8 @@ impl<'a> Selection<'a> {
         let one_graph = matches!(pattern.graphs, Graphs::One(_));
         let merged = options.triples || (one_graph && !format.has_named_graphs());
         let ids = data.pattern_ids(&pattern);
-        let mut selection = Self { data, format, pattern, ids, merged, order: None };
+        let rdf_type = data.dictionary.id(rdf::TYPE);
+        let mut selection = Self { data, rdf_type, format, pattern, ids, merged, order: None };
         selection.check()?;
         if options.sorted {
             selection.order = Some(Order::new(&data.dictionary, selection.quads()));
@@ -80,7 +83,7 @@ impl<'a> Selection<'a> {
     }
 
     /// Every quad once, in the order of an index.
-    pub(super) fn quads(&self) -> impl Iterator<Item = IdQuad> + Clone + use<'a> {
+    pub(super) fn quads(&self) -> impl Iterator<Item = IdQuad> + use<'a> {
         let mut quads = self.ids.map(|ids| self.data.index.scan(ids));
         let mut triples = self.merged.then(|| self.data.union_graph().matching(self.pattern));
         std::iter::from_fn(move || match &mut triples {
@@ -133,6 +136,13 @@ impl<'a> Selection<'a> {
         pairs
     }
 
+    /// As [`properties`](Self::properties), with `rdf:type` first.
+    pub(super) fn description(&self, graph: GraphId, subject: TermId) -> Vec<[TermId; 2]> {
+        let mut pairs = self.properties(graph, subject);
+        pairs.sort_by_key(|&[predicate, _]| Some(predicate) != self.rdf_type);
+        pairs
+    }
+
     /// The pattern for the stored quads that go to this graph of the output.
     fn within(&self, graph: GraphId) -> Option<IdPattern> {
         let ids = self.ids?;
@@ -161,4 +171,20 @@ pub(super) fn each_leaf(dictionary: &Dictionary, mut id: TermId, mut visit: impl
         id = object;
     }
     visit(id);
+}
+
+/// A set of the ids of one dictionary, at a bit each.
+pub(super) struct IdSet(Vec<u64>);
+
+impl IdSet {
+    pub(super) fn new(dictionary: &Dictionary) -> Self {
+        Self(vec![0; dictionary.id_end().div_ceil(64)])
+    }
+
+    /// Says whether the id is new.
+    #[inline]
+    pub(super) fn insert(&mut self, TermId(id): TermId) -> bool {
+        let (word, bit) = (&mut self.0[id as usize / 64], 1 << (id % 64));
+        std::mem::replace(word, *word | bit) & bit == 0
+    }
 }
