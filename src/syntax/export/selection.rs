@@ -50,6 +50,13 @@ impl<'a> Selection<'a> {
                 let checked = Profile::Rdf12.check_quad(self.data.quad(quad));
                 checked.map_err(|cause| self.refuse(quad, cause.message()))?;
             }
+            // These two also write the graphs that no quad names.
+            if matches!(self.format, Format::TriG | Format::JsonLd) {
+                for name in self.graphs().into_iter().filter_map(GraphId::name) {
+                    let checked = Profile::Rdf12.check(self.term(name), Position::GraphName);
+                    checked.map_err(|cause| self.cannot_hold("an empty graph", cause.message()))?;
+                }
+            }
         }
         if !self.merged
             && !self.format.has_named_graphs()
@@ -69,7 +76,11 @@ impl<'a> Selection<'a> {
     pub(super) fn refuse(&self, quad: IdQuad, reason: impl Display) -> Error {
         // Each term is shortened alone, so that a long one does not hide the others.
         let terms: Vec<_> = quad.terms().map(|id| excerpt(self.term(id))).collect();
-        let message = format!("{} cannot hold {}: {reason}", self.format, terms.join(" "));
+        self.cannot_hold(&terms.join(" "), reason)
+    }
+
+    fn cannot_hold(&self, what: &str, reason: impl Display) -> Error {
+        let message = format!("{} cannot hold {what}: {reason}", self.format);
         Error::new(ErrorKind::Unrepresentable, message)
     }
 
