@@ -9,6 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// What went wrong, and where.
 ///
 /// It prints as one line, such as `people.ttl:12:7: the prefix ex: is not declared`.
+/// With `{:#}` it also shows the offending line, where it has it, with a mark under the place.
 /// Match on [`kind`](Self::kind) to tell causes apart: the wording may change.
 pub struct Error(Box<Inner>);
 
@@ -17,6 +18,8 @@ struct Inner {
     message: String,
     path: Option<PathBuf>,
     location: Location,
+    /// The text of the offending line before the place, and from it on.
+    line_text: Option<[String; 2]>,
     io: Option<io::Error>,
 }
 
@@ -46,6 +49,8 @@ pub enum ErrorKind {
     NewerSnapshot,
     /// A [`Store::write`](crate::Store::write) was started inside another on the same store.
     NestedWrite,
+    /// The caller's callback asked to stop.
+    Cancelled,
     /// Reading or writing failed. [`Error::io_error`] has the details.
     Io,
     /// The self-check found a broken invariant, which is a bug in Quadrille.
@@ -67,12 +72,26 @@ impl Error {
             message: message.into(),
             path: None,
             location: Location::default(),
+            line_text: None,
             io: None,
         }))
     }
 
     pub(crate) fn at(mut self, location: Location) -> Self {
         self.0.location = location;
+        self
+    }
+
+    /// Keeps the text on both sides of the place, which must not hold a line end.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn showing(mut self, before: String, after: String) -> Self {
+        self.0.line_text = Some([before, after]);
+        self
+    }
+
+    /// Rewrites the description, to add to it.
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
         self
     }
 
@@ -131,7 +150,13 @@ impl fmt::Display for Error {
         if let (None, Some(offset)) = (self.line(), self.byte_offset()) {
             write!(f, "byte {offset}: ")?;
         }
-        f.write_str(self.message())
+        f.write_str(self.message())?;
+        match &self.0.line_text {
+            Some([before, after]) if f.alternate() => {
+                write!(f, "\n  {before}{after}\n  {:1$}^", "", before.chars().count())
+            }
+            _ => Ok(()),
+        }
     }
 }
 

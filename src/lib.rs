@@ -22,7 +22,7 @@ pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples
 pub use error::{Error, ErrorKind, Result};
 pub use store::Store;
 #[cfg(feature = "syntaxes")]
-pub use syntax::{ExportOptions, Format};
+pub use syntax::{ExportOptions, Format, ImportOptions, ImportReport, Progress};
 pub use term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,

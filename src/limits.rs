@@ -8,3 +8,7 @@ pub const TERM_BYTES: usize = 64 << 20;
 ///
 /// In RDF 1.2 only objects nest, so this is the depth of nesting.
 pub const TRIPLE_TERM_NESTING: usize = 128;
+
+/// The most bytes in a line of N-Triples or N-Quads, or in a token of Turtle or TriG, as it is
+/// written: 128 MiB.
+pub const LINE_BYTES: usize = 128 << 20;

@@ -50,6 +50,7 @@ impl Batch {
     }
 
     /// The number of quads, repeats included.
+    #[cfg(feature = "syntaxes")]
     pub(crate) fn len(&self) -> usize {
         self.quads.len()
     }
@@ -90,12 +91,11 @@ impl Batch {
         self.table.find(hash, |&local| self.term(local) == term).copied()
     }
 
-    /// Checks a valid term against the profile and the limits, and numbers it.
+    /// Numbers a term that is valid and checked.
     #[inline]
-    pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Result<Local> {
-        self.profile.check(term, position)?;
+    pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {
         let hash = hash(term);
-        Ok(self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position)))
+        self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position))
     }
 
     /// Numbers a term that is new and checked, given its hash.
@@ -117,6 +117,14 @@ impl Batch {
         local
     }
 
+    /// The number of a term, if it stands in that position of the last quad. Most subjects and
+    /// graphs do, and so are never hashed.
+    #[inline]
+    pub(crate) fn repeated(&self, term: TermRef<'_>, position: Position) -> Option<Local> {
+        let last = self.quads.last()?[position as usize];
+        (last != Local::DEFAULT_GRAPH && self.term(last) == term).then_some(last)
+    }
+
     /// Adds a quad of terms that were checked for their positions.
     #[inline]
     pub(crate) fn push_locals(&mut self, quad: [Local; 4]) {
@@ -124,21 +132,48 @@ impl Batch {
     }
 
     /// Checks a quad and adds it. Nothing changes if that fails.
-    pub(crate) fn push(&mut self, quad: QuadRef<'_>) -> Result<()> {
+    /// `validate` sees each term that is new to the batch.
+    pub(crate) fn push(
+        &mut self,
+        quad: QuadRef<'_>,
+        validate: impl Fn(TermRef<'_>) -> Result<()>,
+    ) -> Result<()> {
         self.profile.check_quad(quad)?;
-        let last = self.quads.last().copied().unwrap_or([Local::DEFAULT_GRAPH; 4]);
-        let terms =
-            [Some(quad.subject), Some(quad.predicate), Some(quad.object), quad.graph.as_term()];
-        let mut locals = [Local::DEFAULT_GRAPH; 4];
-        for (at, position) in Position::QUAD.into_iter().enumerate() {
-            let Some(term) = terms[at] else { continue };
-            locals[at] = if last[at] != Local::DEFAULT_GRAPH && self.term(last[at]) == term {
-                last[at]
-            } else {
-                self.intern(term, position)?
-            };
+        let (mark, mut locals) = (self.mark(), [Local::DEFAULT_GRAPH; 4]);
+        let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
+        for (term, position) in terms.zip(Position::QUAD) {
+            let known = self.entries.len();
+            locals[position as usize] =
+                self.repeated(term, position).unwrap_or_else(|| self.intern(term, position));
+            if self.entries.len() > known {
+                validate(term).inspect_err(|_| self.rewind(mark))?;
+            }
         }
-        self.quads.push(locals);
+        self.push_locals(locals);
         Ok(())
     }
+
+    #[inline]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { entries: self.entries.len(), text: self.text.len(), nested: self.nested.len() }
+    }
+
+    /// Forgets the terms added since a mark, when their quad has turned out bad.
+    #[cold]
+    pub(crate) fn rewind(&mut self, mark: Mark) {
+        for (entry, at) in self.entries.drain(mark.entries..).zip(mark.entries as u32 + 1..) {
+            if let Ok(found) = self.table.find_entry(entry.hash, |&local| local == Local(at)) {
+                found.remove();
+            }
+        }
+        self.text.truncate(mark.text);
+        self.nested.truncate(mark.nested);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    entries: usize,
+    text: usize,
+    nested: usize,
 }

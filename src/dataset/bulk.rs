@@ -5,7 +5,7 @@ use lasso::{Key, Rodeo, Spur};
 
 use super::ids::role;
 use super::{Batch, Dataset};
-use crate::id::{GraphId, IdQuad, TermId};
+use crate::id::{IdQuad, TermId};
 use crate::index::Pending;
 use crate::random::{UniqueNames, hash, hasher};
 use crate::term::Tail;
@@ -20,6 +20,7 @@ const PENDING_QUADS: usize = 3 << 19;
 pub(crate) enum Labels {
     Keep,
     /// Each gets a fresh label. The table is made at the first blank node.
+    #[cfg_attr(not(feature = "syntaxes"), expect(dead_code))]
     Fresh(Option<Box<Relabeller>>),
 }
 
@@ -50,6 +51,8 @@ pub(crate) struct Bulk<'a> {
     backup: Option<Dataset>,
     labels: Labels,
     threads: Threads,
+    /// The named graph that takes the batches' default graph.
+    target: Option<Term>,
     /// The id of each term of the current batch.
     ids: Vec<TermId>,
     pending: Pending,
@@ -59,7 +62,7 @@ pub(crate) struct Bulk<'a> {
 impl<'a> Bulk<'a> {
     pub(crate) fn new(data: &'a mut Dataset, labels: Labels, threads: Threads) -> Self {
         let (backup, ids, pending) = Default::default();
-        Self { data, backup, labels, threads, ids, pending, added: 0 }
+        Self { data, backup, labels, threads, target: None, ids, pending, added: 0 }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
@@ -87,7 +90,12 @@ impl<'a> Bulk<'a> {
 
     fn take(&mut self, batch: &Batch) -> Result<()> {
         self.ids.clear();
-        self.ids.push(TermId(GraphId::DEFAULT.0));
+        let target =
+            self.data.intern_graph(self.target.as_ref().map(Into::into).unwrap_or_default())?;
+        if let Some(name) = target.name() {
+            self.data.index.create_graph(name);
+        }
+        self.ids.push(TermId(target.0));
         for entry in &batch.entries {
             let term = batch.entry_term(entry);
             let id = match term.tail {
@@ -110,6 +118,24 @@ impl<'a> Bulk<'a> {
         }
         let term = term.map_leaves(&mut |leaf| self.labels.apply(leaf).map(Term::from))?;
         self.data.intern(term.as_ref(), position)
+    }
+}
+
+#[cfg(feature = "syntaxes")]
+impl Bulk<'_> {
+    /// Puts the quads of the default graph in a named one, which is created even if there are none.
+    pub(crate) fn redirect_default_graph(&mut self, name: Term) {
+        self.target = Some(name);
+    }
+
+    pub(crate) fn keeps_labels(&self) -> bool {
+        matches!(self.labels, Labels::Keep)
+    }
+
+    /// Creates a graph with a name that the profile allows.
+    pub(crate) fn create_graph(&mut self, name: TermRef<'_>) -> Result<()> {
+        self.backup.get_or_insert_with(|| self.data.clone());
+        self.data.create_graph(self.labels.apply(name)?).map(drop)
     }
 }
 

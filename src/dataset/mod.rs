@@ -18,7 +18,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use batch::{Batch, Local};
+pub(crate) use batch::Batch;
+#[cfg(feature = "syntaxes")]
+pub(crate) use batch::Local;
 pub(crate) use bulk::{Bulk, Labels};
 pub use graph::{Graph, Triples};
 pub use pattern::Pattern;

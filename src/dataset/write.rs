@@ -40,7 +40,7 @@ impl Dataset {
         let mut batch = Batch::new(self.profile);
         let mut bulk = Bulk::new(self, Labels::Keep, Threads::ONE);
         for quad in quads {
-            batch.push(quad.as_quad())?;
+            batch.push(quad.as_quad(), |_| Ok(()))?;
             if batch.is_full() {
                 bulk.add(&batch)?;
                 batch.clear();

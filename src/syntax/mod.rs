@@ -2,6 +2,8 @@
 
 mod export;
 mod format;
+mod import;
 
 pub use export::ExportOptions;
 pub use format::Format;
+pub use import::{ImportOptions, ImportReport, Progress};

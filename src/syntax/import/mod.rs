@@ -1,0 +1,142 @@
+//! Reads RDF text into a dataset.
+//!
+//! `source` turns a reader's bytes into UTF-8, a reader for the syntax turns that into quads, and
+//! `sink` takes them into the dataset, all or nothing.
+
+mod jsonld;
+mod lines;
+mod options;
+mod pipeline;
+mod place;
+mod rdfxml;
+mod report;
+mod sink;
+mod source;
+mod turtle;
+mod upstream;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub use options::ImportOptions;
+pub use report::{ImportReport, Progress};
+use sink::Sink;
+use source::Source;
+
+use crate::term::validate;
+use crate::{Dataset, Format, Result};
+
+impl Dataset {
+    /// Adds the quads of an RDF document: all of them or, after an error, none.
+    ///
+    /// `options` is a [`Format`] or [`ImportOptions`]. The input may be compressed, is streamed, and
+    /// needs no buffering. Blank node labels are local to the document, so its blank nodes get
+    /// fresh ones. Nothing opens the network, or a file that the document names.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Format};
+    ///
+    /// let turtle = "PREFIX : <urn:ex:> :alice :knows :bob, [ :name 'Carol' ] .";
+    /// let mut data = Dataset::new();
+    /// let report = data.import(turtle.as_bytes(), Format::Turtle)?;
+    /// assert_eq!(report.quads_added, 3);
+    ///
+    /// let error = data.import("<urn:a> <urn:b> .".as_bytes(), Format::NTriples).unwrap_err();
+    /// assert_eq!(error.to_string(), "line 1, column 17: expected an object, found '.'");
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn import<'a>(
+        &mut self,
+        mut reader: impl Read,
+        options: impl Into<ImportOptions<'a>>,
+    ) -> Result<ImportReport> {
+        import(self, &mut reader, options.into())
+    }
+
+    /// Imports a file. Its name gives the syntax, and its `file:` IRI is the base for relative IRIs.
+    pub fn import_path(&mut self, path: impl AsRef<Path>) -> Result<ImportReport> {
+        self.import_path_with(path, ImportOptions::new())
+    }
+
+    /// As [`import_path`](Self::import_path), with options, which may override the syntax and the
+    /// base.
+    pub fn import_path_with<'a>(
+        &mut self,
+        path: impl AsRef<Path>,
+        options: impl Into<ImportOptions<'a>>,
+    ) -> Result<ImportReport> {
+        let path = path.as_ref();
+        let mut report = import_file(self, path, options.into()).map_err(|e| e.in_file(path))?;
+        report.errors = report.errors.into_iter().map(|error| error.in_file(path)).collect();
+        Ok(report)
+    }
+}
+
+fn import_file(
+    data: &mut Dataset,
+    path: &Path,
+    options: ImportOptions<'_>,
+) -> Result<ImportReport> {
+    let mut file = File::open(path)?;
+    let format = options.format.or_else(|| Format::from_path(path));
+    let base = match options.base {
+        None if !matches!(format, Some(Format::NTriples | Format::NQuads)) => Some(file_iri(path)?),
+        base => base,
+    };
+    import(data, &mut file, ImportOptions { format, base, ..options })
+}
+
+fn import(
+    data: &mut Dataset,
+    reader: &mut dyn Read,
+    mut options: ImportOptions<'_>,
+) -> Result<ImportReport> {
+    let base = options.base.take();
+    let base = base.as_deref();
+    base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
+    let (mut source, format) = Source::open(reader, &mut options)?;
+    let mut sink = Sink::new(data, format, &options)?;
+    match format {
+        Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink)?,
+        Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base)?,
+        Format::RdfXml => rdfxml::read(&mut source, &mut sink, base)?,
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base)?,
+    }
+    let (report, prefixes) = sink.finish()?;
+    for (prefix, namespace) in prefixes {
+        if data.namespace(&prefix).is_none() {
+            // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
+            _ = data.set_prefix(&prefix, &namespace);
+        }
+    }
+    Ok(report)
+}
+
+/// The `file:` IRI of a path, made absolute without following links.
+fn file_iri(path: &Path) -> Result<String> {
+    use std::fmt::Write;
+    use std::path::Component;
+
+    let absolute = std::path::absolute(path)?;
+    let mut segments = Vec::new();
+    for component in absolute.components() {
+        match component {
+            Component::RootDir | Component::CurDir => {}
+            Component::ParentDir => _ = segments.pop(),
+            Component::Prefix(_) | Component::Normal(_) => segments.push(component.as_os_str()),
+        }
+    }
+    let mut iri = String::from("file://");
+    for segment in segments {
+        iri.push('/');
+        for &byte in segment.as_encoded_bytes() {
+            if byte.is_ascii_alphanumeric() || b"-._~!$&'()*+,;=:@".contains(&byte) {
+                iri.push(char::from(byte));
+            } else {
+                _ = write!(iri, "%{byte:02X}");
+            }
+        }
+    }
+    Ok(iri)
+}

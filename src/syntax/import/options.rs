@@ -1,0 +1,118 @@
+//! The options of an import.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use super::Progress;
+use crate::threads::Threads;
+use crate::{Format, GraphName};
+
+pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>;
+
+/// How to import a document. A [`Format`] converts into the default options for that syntax.
+///
+/// ```
+/// use quadrille::{Dataset, Format, ImportOptions, Term};
+///
+/// let notes = Term::iri("urn:graph:notes")?;
+/// let options = ImportOptions::from(Format::Turtle)
+///     .base("http://example.org/")
+///     .into_graph(&notes)
+///     .max_quads(1_000);
+///
+/// let mut data = Dataset::new();
+/// data.import("<a> <b> <c> .".as_bytes(), options)?;
+/// assert_eq!(data.graph(&notes).len(), 1);
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct ImportOptions<'a> {
+    pub(super) format: Option<Format>,
+    pub(super) base: Option<String>,
+    pub(super) graph: GraphName,
+    pub(super) keep_labels: bool,
+    pub(super) lenient: bool,
+    pub(super) max_quads: Option<usize>,
+    pub(super) max_bytes: Option<u64>,
+    pub(super) threads: Option<Threads>,
+    pub(super) progress: Option<Callback<'a>>,
+}
+
+impl<'a> ImportOptions<'a> {
+    /// The defaults: strict, with fresh blank node labels, no caps, and all cores.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads this syntax, whatever the file's name says.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Resolves relative IRIs against this absolute IRI. N-Triples and N-Quads have none.
+    pub fn base(self, iri: impl Into<String>) -> Self {
+        Self { base: Some(iri.into()), ..self }
+    }
+
+    /// Puts the document's default graph into this graph. Its named graphs keep their names.
+    pub fn into_graph(self, graph: impl Into<GraphName>) -> Self {
+        Self { graph: graph.into(), ..self }
+    }
+
+    /// Keeps the document's blank node labels, so its `_:k` is the dataset's `_:k`.
+    pub fn keep_labels(self) -> Self {
+        Self { keep_labels: true, ..self }
+    }
+
+    /// Skips what is wrong and keeps the rest. The [report](super::ImportReport) lists what went.
+    ///
+    /// A bad term costs its triple, and a syntax error its whole statement. Where there is no safe
+    /// place to resume, or a limit is passed, the import still fails.
+    pub fn lenient(self) -> Self {
+        Self { lenient: true, ..self }
+    }
+
+    /// Fails if the document states more quads than this, repeats included.
+    pub fn max_quads(self, quads: usize) -> Self {
+        Self { max_quads: Some(quads), ..self }
+    }
+
+    /// Fails if the document has more bytes than this once it is decompressed.
+    pub fn max_bytes(self, bytes: u64) -> Self {
+        Self { max_bytes: Some(bytes), ..self }
+    }
+
+    /// Parses and indexes on this many threads. With 1 or 0 it starts none.
+    ///
+    /// The dataset is the same for any number. A small document never starts a thread.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(Threads(threads.max(1))), ..self }
+    }
+
+    /// Calls back, on the calling thread, as the input is read. `Break` cancels the import, which
+    /// then fails with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
+        Self { progress: Some(Box::new(callback)), ..self }
+    }
+}
+
+impl From<Format> for ImportOptions<'_> {
+    fn from(format: Format) -> Self {
+        Self::new().format(format)
+    }
+}
+
+impl fmt::Debug for ImportOptions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ImportOptions")
+            .field("format", &self.format)
+            .field("base", &self.base)
+            .field("graph", &self.graph)
+            .field("keep_labels", &self.keep_labels)
+            .field("lenient", &self.lenient)
+            .field("max_quads", &self.max_quads)
+            .field("max_bytes", &self.max_bytes)
+            .finish_non_exhaustive()
+    }
+}
