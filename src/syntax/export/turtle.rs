@@ -23,6 +23,7 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
         nil: selection.data.dictionary.id(rdf::NIL),
         graph: GraphId::DEFAULT,
         is_first: true,
+        in_triple_term: false,
         out,
     };
     writer.declare_prefixes(&graphs);
@@ -37,6 +38,8 @@ struct Writer<'a, 'w> {
     graph: GraphId,
     /// Whether nothing has been written yet, in the document or in the graph's braces.
     is_first: bool,
+    /// oxttl cannot read a long string in a triple term, though the grammar allows one.
+    in_triple_term: bool,
     out: &'a mut Output<'w>,
 }
 
@@ -216,12 +219,14 @@ impl Writer<'_, '_> {
                 }
             }
             Tail::Triple(..) => {
+                let outer = std::mem::replace(&mut self.in_triple_term, true);
                 self.out.push("<<( ");
                 for part in self.selection.data.dictionary.triple_parts(id).into_iter().flatten() {
                     self.term(part);
                     self.out.push(" ");
                 }
                 self.out.push(")>>");
+                self.in_triple_term = outer;
             }
         }
     }
@@ -236,7 +241,7 @@ impl Writer<'_, '_> {
     /// Text of several lines becomes a long string, in which line feeds and lone quotes stand as
     /// they are.
     fn string(&mut self, text: &str) {
-        if !text.contains('\n') {
+        if self.in_triple_term || !text.contains('\n') {
             return self.out.string(text);
         }
         let short = TermRef::literal(text).to_string();
