@@ -90,6 +90,7 @@ impl Error {
     }
 
     /// Rewrites the description, to add to it.
+    #[cfg(feature = "syntaxes")]
     pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
         self.0.message = reword(&self.0.message);
         self

@@ -11,6 +11,8 @@ mod index;
 pub mod limits;
 mod random;
 mod shared;
+mod skolem;
+mod snapshot;
 mod store;
 #[cfg(feature = "syntaxes")]
 mod syntax;
@@ -20,6 +22,8 @@ pub mod vocab;
 
 pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
 pub use error::{Error, ErrorKind, Result};
+pub use skolem::Skolemizer;
+pub use snapshot::is_snapshot;
 pub use store::Store;
 #[cfg(feature = "syntaxes")]
 pub use syntax::{ExportOptions, Format, ImportOptions, ImportReport, Progress};

@@ -12,10 +12,6 @@ use crate::term::Tail;
 use crate::threads::Threads;
 use crate::{Error, ErrorKind, Position, Result, Term, TermRef};
 
-/// Pending quads take 32 bytes each while they are sorted. They are merged into the indexes when
-/// they number this many, or half the dataset, which bounds both the memory and the merges.
-const PENDING_QUADS: usize = 3 << 19;
-
 /// What becomes of the blank node labels of a batch.
 pub(crate) enum Labels {
     Keep,
@@ -68,7 +64,7 @@ impl<'a> Bulk<'a> {
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
         self.backup.get_or_insert_with(|| self.data.clone());
         self.take(batch)?;
-        if self.pending.len() >= PENDING_QUADS.max(self.data.len() / 2) {
+        if self.pending.is_due(&self.data.index) {
             self.added += self.data.index.merge(&mut self.pending, self.threads);
         }
         Ok(())

@@ -28,6 +28,7 @@ impl Dataset {
         Some(IdQuad { triple, graph: self.graph_id(quad.graph)? })
     }
 
+    #[cfg(feature = "syntaxes")]
     #[inline]
     pub(crate) fn quad(&self, IdQuad { triple, graph }: IdQuad) -> QuadRef<'_> {
         let [subject, predicate, object] = triple.map(|id| self.dictionary.term(id));

@@ -3,6 +3,7 @@
 mod batch;
 mod bulk;
 mod check;
+mod combine;
 mod graph;
 mod graphs;
 mod ids;
@@ -10,6 +11,7 @@ mod pattern;
 mod prefixes;
 mod quads;
 mod read;
+mod replace;
 mod stats;
 mod term_set;
 mod write;

@@ -3,10 +3,12 @@
 //! The dictionary does not know which terms the quads use: the dataset removes a term when the
 //! indexes no longer mention it. It does count the literals of each datatype.
 
+mod builder;
 mod page;
 mod pages;
 mod record;
 
+pub(crate) use builder::Builder;
 use page::Kind;
 use pages::Pages;
 pub(crate) use pages::Role;
@@ -99,11 +101,6 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
-    /// A dictionary whose hash table takes about `terms` terms without growing.
-    pub(crate) fn with_capacity(terms: usize) -> Self {
-        Self { ids: SharedTable::with_capacity(terms), ..Self::default() }
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -182,39 +179,63 @@ impl Dictionary {
     }
 
     /// Adds a term that is new and is no triple term. Nothing changes if that fails.
-    pub(crate) fn add(&mut self, hash: u64, term: TermRef<'_>, role: Role) -> Result<TermId> {
+    fn add(&mut self, own_hash: u64, term: TermRef<'_>, role: Role) -> Result<TermId> {
+        let id = if let Tail::Typed(iri) = term.tail {
+            let (iri, len) = (TermRef::new(iri, Tail::Iri), self.len);
+            let datatype = self.intern(hash(iri), iri, Role::Vocabulary)?;
+            self.store_typed(term.text, datatype).inspect_err(|_| {
+                if self.len > len {
+                    self.remove(datatype);
+                }
+            })?
+        } else {
+            self.store(term, role)?
+        };
+        Ok(self.list(own_hash, id))
+    }
+
+    /// Adds a triple term that is new.
+    pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
+        let id = self.store_triple(parts)?;
+        Ok(self.list(hash(parts), id))
+    }
+
+    /// Makes a stored term findable.
+    #[inline]
+    fn list(&mut self, hash: u64, id: TermId) -> TermId {
+        self.ids.insert(hash, id, |&id| self.records.hash(id));
+        self.len += 1;
+        id
+    }
+
+    /// Stores a term that refers to no other.
+    #[inline]
+    fn store(&mut self, term: TermRef<'_>, role: Role) -> Result<TermId> {
+        let Records { pages, tags } = &mut self.records;
         let mut trailer = Digits::new();
         let kind = match term.tail {
             Tail::Iri => Kind::Iri,
             Tail::BlankNode => Kind::BlankNode,
             Tail::String => Kind::String,
-            Tail::Typed(datatype) => return self.add_typed(hash, term.text, datatype, role),
             Tail::Tagged(tag, direction) => {
-                let key = self.records.tags.intern(tag);
+                let key = tags.intern(tag);
                 key.inspect(|&key| record::push_number(&mut trailer, key, TAG_DIGITS));
                 record::push_direction(&mut trailer, direction);
                 if key.is_none() {
                     let trailer = format!("@{tag}{trailer}");
-                    return self.add_record(hash, Kind::SpelledTag, term.text, &trailer, role);
+                    return pages.insert(Kind::SpelledTag, term.text, &trailer, role);
                 }
                 Kind::Tagged
             }
-            Tail::Triple(..) => unreachable!("a triple term is added by the ids of its parts"),
+            Tail::Typed(_) | Tail::Triple(..) => unreachable!("these are stored with ids"),
         };
-        self.add_record(hash, kind, term.text, &trailer, role)
+        pages.insert(kind, term.text, &trailer, role)
     }
 
-    fn add_typed(&mut self, own_hash: u64, text: &str, iri: &str, role: Role) -> Result<TermId> {
-        let (iri, len) = (TermRef::new(iri, Tail::Iri), self.len);
-        let datatype = self.intern(hash(iri), iri, Role::Vocabulary)?;
+    fn store_typed(&mut self, text: &str, datatype: TermId) -> Result<TermId> {
         let mut trailer = Digits::new();
         record::push_number(&mut trailer, datatype.0, ID_DIGITS);
-        let id =
-            self.add_record(own_hash, Kind::Typed, text, &trailer, role).inspect_err(|_| {
-                if self.len > len {
-                    self.remove(datatype);
-                }
-            })?;
+        let id = self.records.pages.insert(Kind::Typed, text, &trailer, Role::Data)?;
         match self.datatypes.find_mut(hash(datatype), |entry| entry.0 == datatype) {
             Some((_, literals)) => *literals += 1,
             None => self.datatypes.insert(hash(datatype), (datatype, 1), |entry| hash(entry.0)),
@@ -222,24 +243,8 @@ impl Dictionary {
         Ok(id)
     }
 
-    /// Adds a triple term that is new.
-    pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
-        self.add_record(hash(parts), Kind::Triple, &record::triple_record(parts), "", Role::Data)
-    }
-
-    #[inline]
-    fn add_record(
-        &mut self,
-        hash: u64,
-        kind: Kind,
-        text: &str,
-        trailer: &str,
-        role: Role,
-    ) -> Result<TermId> {
-        let id = self.records.pages.insert(kind, text, trailer, role)?;
-        self.ids.insert(hash, id, |&id| self.records.hash(id));
-        self.len += 1;
-        Ok(id)
+    fn store_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
+        self.records.pages.insert(Kind::Triple, &record::triple_record(parts), "", Role::Data)
     }
 
     /// Removes a term that nothing refers to. Its datatype and its parts stay.

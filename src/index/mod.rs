@@ -51,8 +51,10 @@ impl Pending {
         rows.push(Order::Spog.row(quad));
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.default.len() + self.named.len()
+    /// Whether it is time to merge. Pending quads take 32 bytes each while they are sorted, so they
+    /// may number half the index at most: that bounds both the memory and the number of merges.
+    pub(crate) fn is_due(&self, index: &Index) -> bool {
+        self.default.len() + self.named.len() >= (index.len() / 2).max(3 << 19)
     }
 }
 
