@@ -1,4 +1,92 @@
-//! An in-memory RDF quad store.
+//! An in-memory RDF 1.2 quad store for Rust applications to embed.
+//!
+//! | Type | What it is |
+//! |---|---|
+//! | [`Term`], [`Quad`] | an IRI, blank node, literal or triple term; a triple in a graph |
+//! | [`TermRef`], [`QuadRef`] | the same, borrowed; reads give these, and allocate nothing |
+//! | [`Dataset`] | the quads. It is a value, and a clone costs the same at any size |
+//! | [`Pattern`] | which quads to match |
+//! | [`Graph`], [`TermSet`] | a view of one graph or of the union; a set with `&`, `\|` and `-` |
+//! | [`Store`] | one dataset shared by threads, with transactions |
+//!
+//! # Insert and match
+//!
+//! ```
+//! use quadrille::{Dataset, Pattern, Quad, Term, vocab::rdf};
+//!
+//! let iri = |name| Term::iri(format!("http://example.org/{name}"));
+//! let (alice, person, staff) = (iri("alice")?, iri("Person")?, iri("staff")?);
+//! let (lives_in, paris) = (iri("livesIn")?, iri("paris")?);
+//!
+//! let mut data = Dataset::new();
+//! data.insert(Quad::new(&alice, rdf::TYPE, &person).in_graph(&staff))?;
+//! data.insert(Quad::new(&alice, &lives_in, &paris))?;
+//!
+//! for quad in data.matching(Pattern::any().subject(&alice)) {
+//!     println!("{quad}");
+//! }
+//! assert_eq!(data.count(Pattern::any().graph(&staff)), 1);
+//!
+//! let parisians = data.subjects(rdf::TYPE, &person) & data.subjects(&lives_in, &paris);
+//! assert!(parisians.contains(&alice));
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! # Import and export RDF text
+//!
+//! ```
+//! # #[cfg(feature = "syntaxes")] {
+//! use quadrille::{Dataset, Format};
+//!
+//! let mut data = Dataset::new();
+//! data.import("PREFIX : <urn:ex:> :alice :age 42 .".as_bytes(), Format::Turtle)?;
+//! data.export(std::io::stdout(), Format::NQuads)?;
+//! # }
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! `import_path` and `export_path` do the same for files, and tell the syntax by the name.
+//!
+//! # Save, load and share
+//!
+//! ```
+//! use quadrille::{Dataset, Quad, Store, Term, vocab::rdfs};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("places.qds");
+//! let store = Store::new();
+//! let frozen = store.read(); // never waits for a writer, and never changes
+//!
+//! store.write(|data| {
+//!     let paris = Term::iri("http://example.org/paris")?;
+//!     data.insert(Quad::new(&paris, rdfs::LABEL, Term::language_literal("Paris", "fr")?))?;
+//!     data.insert(Quad::new(&paris, rdfs::LABEL, Term::language_literal("Parigi", "it")?))
+//! })?; // both or neither
+//! assert!(frozen.is_empty());
+//!
+//! store.read().save(&path)?;
+//! assert_eq!(Dataset::load(&path)?.len(), 2);
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! # Costs and quirks
+//!
+//! - A lookup, an insert, a removal and a count take logarithmic time. A match then costs a few
+//!   nanoseconds. Matches come in no particular order.
+//! - Terms are kept exactly: `"007"^^xsd:integer` is not `"7"^^xsd:integer`.
+//! - A blank node is its label, in every dataset. An import gives a document's blank nodes fresh
+//!   labels, so two documents never share one by accident.
+//! - A named graph exists until it is dropped, even when it is empty.
+//! - Reads cannot fail. A write that fails changes nothing, and its [`Error`] says what was wrong
+//!   and where. The fixed limits are in [`limits`].
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | terms, datasets, stores, snapshots and skolemization, in pure Rust |
+//! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
+//! | `cli` | the `quadrille` command |
 
 #![forbid(unsafe_code)]
 

@@ -6,7 +6,7 @@ use std::{fmt, mem};
 
 use parking_lot::{ReentrantMutex, RwLock};
 
-use crate::{Dataset, Error, ErrorKind};
+use crate::{Dataset, Error, ErrorKind, Result};
 
 /// A [`Dataset`] that threads share: readers get frozen states, and writers take turns.
 ///
@@ -52,12 +52,30 @@ impl Store {
     /// Runs a transaction, once any other has ended.
     ///
     /// `change` sees its own writes. Readers see all of them if it returns `Ok`, and none if it
-    /// returns `Err` or panics. The error type is [`Error`], or any that it converts into.
+    /// returns `Err` or panics.
     ///
     /// A write inside a write to the same store, on the same thread, fails with
     /// [`ErrorKind::NestedWrite`]. As with any lock, a transaction must not wait for another thread
     /// that writes to this store.
-    pub fn write<T, E: From<Error>>(
+    pub fn write<T>(&self, change: impl FnOnce(&mut Dataset) -> Result<T>) -> Result<T> {
+        self.write_with(change)
+    }
+
+    /// As [`write`](Self::write), for a transaction that can fail with an error of your own.
+    ///
+    /// ```
+    /// use std::error::Error;
+    ///
+    /// let store = quadrille::Store::new();
+    /// let refused: Result<(), Box<dyn Error>> = store.write_with(|data| {
+    ///     if data.is_empty() {
+    ///         return Err("there is nothing to change".into());
+    ///     }
+    ///     Ok(())
+    /// });
+    /// assert!(refused.is_err());
+    /// ```
+    pub fn write_with<T, E: From<Error>>(
         &self,
         change: impl FnOnce(&mut Dataset) -> Result<T, E>,
     ) -> Result<T, E> {

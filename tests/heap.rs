@@ -185,7 +185,7 @@ fn an_old_state_of_a_store_is_freed_with_its_last_reader() {
     let store = Store::from(in_bulk(&records(0)));
     let (first, last) = (store.read(), store.read());
     let bytes = first.stats().heap_bytes;
-    store.write(|data| Ok::<_, quadrille::Error>(std::mem::take(data).len())).unwrap();
+    store.write(|data| Ok(std::mem::take(data).len())).unwrap();
     assert_eq!(growth(|| drop(first)).1, 0);
     let freed = growth(|| drop(last)).1.unsigned_abs();
     assert!(freed * 10 >= bytes * 9, "{freed} of {bytes} bytes were freed");
@@ -195,8 +195,7 @@ fn an_old_state_of_a_store_is_freed_with_its_last_reader() {
 fn transactions_without_readers_leave_no_old_states() {
     let store = Store::from(in_bulk(&records(0)));
     let quad = Quad::new(iri(999), iri(0), iri(0));
-    let toggle =
-        || store.write(|data| Ok::<_, quadrille::Error>(data.remove(&quad) || data.insert(&quad)?));
+    let toggle = || store.write(|data| Ok(data.remove(&quad) || data.insert(&quad)?));
     let hundred = || (0..100).for_each(|_| assert!(toggle().unwrap()));
     hundred();
     let grown = growth(hundred).1;

@@ -5,7 +5,7 @@ use std::sync::mpsc::channel;
 use std::thread;
 
 use quadrille::vocab::rdf;
-use quadrille::{Dataset, Error, ErrorKind, Pattern, Quad, Result, Store, Term};
+use quadrille::{Dataset, ErrorKind, Pattern, Quad, Result, Store, Term};
 
 fn account(number: usize) -> Term {
     Term::iri(format!("urn:account:{number}")).unwrap()
@@ -39,7 +39,7 @@ fn a_transaction_sees_its_own_changes_and_readers_only_once_it_commits() {
     let seen = store.write(|data| {
         deposit(data, 0, 5)?;
         assert_eq!(*store.read(), bank(1));
-        Ok::<_, Error>(total(data, Pattern::any()))
+        Ok(total(data, Pattern::any()))
     });
     assert_eq!((seen.unwrap(), total(&store.read(), Pattern::any())), (5, 5));
     assert_eq!(*before, bank(1));
@@ -50,7 +50,7 @@ fn a_transaction_sees_its_own_changes_and_readers_only_once_it_commits() {
 fn code_may_write_while_it_iterates() {
     let store = Store::from(bank(300));
     for quad in store.read().iter() {
-        assert!(store.write(|data| Ok::<_, Error>(data.remove(quad))).unwrap());
+        assert!(store.write(|data| Ok(data.remove(quad))).unwrap());
     }
     assert!(store.read().is_empty());
 }
@@ -65,7 +65,7 @@ fn a_read_does_not_wait_for_a_running_write() {
                 data.clear();
                 started.send(()).unwrap();
                 is_done.recv().unwrap();
-                Ok::<_, Error>(())
+                Ok(())
             });
             written.unwrap();
         });
@@ -80,7 +80,7 @@ fn a_read_does_not_wait_for_a_running_write() {
 #[test]
 fn an_error_leaves_no_trace() {
     let store = Store::from(bank(2));
-    let failed = store.write(|data| -> Result<(), Box<dyn std::error::Error>> {
+    let failed = store.write_with(|data| -> Result<(), Box<dyn std::error::Error>> {
         deposit(data, 0, 5)?;
         data.create_graph(&account(9))?;
         Err("overdrawn".into())
@@ -92,7 +92,7 @@ fn an_error_leaves_no_trace() {
 #[test]
 fn a_panic_leaves_no_trace_and_the_store_usable() {
     let store = Store::from(bank(2));
-    let write = || store.write::<(), Error>(|data| deposit(data, 0, 5).map(|()| panic!("midway")));
+    let write = || store.write::<()>(|data| deposit(data, 0, 5).map(|()| panic!("midway")));
     assert!(catch_unwind(write).is_err());
     assert_eq!(*store.read(), bank(2));
     store.write(|data| deposit(data, 0, 1)).unwrap();

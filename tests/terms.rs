@@ -267,7 +267,7 @@ proptest! {
     #[test]
     fn what_prints_parses_back(quad in quad()) {
         prop_assert_eq!(&quad.object.to_string().parse::<Term>()?, &quad.object);
-        prop_assert_eq!(quad.triple().to_string().parse::<Triple>()?, quad.triple().into());
+        prop_assert_eq!(quad.triple().to_string().parse::<Triple>()?, quad.triple());
         prop_assert_eq!(quad.to_string().parse::<Quad>()?, quad);
     }
 

@@ -264,18 +264,6 @@ impl PartialEq for Term {
 
 impl Eq for Term {}
 
-impl PartialEq<TermRef<'_>> for Term {
-    fn eq(&self, other: &TermRef<'_>) -> bool {
-        self.as_ref() == *other
-    }
-}
-
-impl PartialEq<Term> for TermRef<'_> {
-    fn eq(&self, other: &Term) -> bool {
-        *self == other.as_ref()
-    }
-}
-
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
         self.as_ref().cmp(&other.as_ref())

@@ -61,7 +61,8 @@ pub struct QuadRef<'a> {
     pub graph: GraphNameRef<'a>,
 }
 
-/// Anything that can be seen as a quad: [`Quad`], [`QuadRef`], and references to them.
+/// Anything that can be seen as a quad: [`Quad`], [`QuadRef`], a [`Triple`] or [`TripleRef`] in the
+/// default graph, and references to them.
 pub trait AsQuad {
     /// Borrows the quad.
     fn as_quad(&self) -> QuadRef<'_>;
@@ -75,6 +76,11 @@ impl GraphName {
             Self::Default => GraphNameRef::Default,
             Self::Named(name) => name.into(),
         }
+    }
+
+    /// The name, unless this is the default graph.
+    pub fn as_term(&self) -> Option<TermRef<'_>> {
+        self.as_ref().as_term()
     }
 }
 
@@ -164,6 +170,18 @@ impl AsQuad for QuadRef<'_> {
     }
 }
 
+impl AsQuad for Triple {
+    fn as_quad(&self) -> QuadRef<'_> {
+        self.as_ref().into()
+    }
+}
+
+impl AsQuad for TripleRef<'_> {
+    fn as_quad(&self) -> QuadRef<'_> {
+        (*self).into()
+    }
+}
+
 impl<T: AsQuad + ?Sized> AsQuad for &T {
     #[inline]
     fn as_quad(&self) -> QuadRef<'_> {
@@ -223,3 +241,26 @@ impl<'a> From<&'a GraphName> for GraphNameRef<'a> {
         graph.as_ref()
     }
 }
+
+macro_rules! eq_across {
+    ($($Owned:ty = $Borrowed:ty),*) => {$(
+        impl PartialEq<$Borrowed> for $Owned {
+            fn eq(&self, other: &$Borrowed) -> bool {
+                self.as_ref() == *other
+            }
+        }
+
+        impl PartialEq<$Owned> for $Borrowed {
+            fn eq(&self, other: &$Owned) -> bool {
+                *self == other.as_ref()
+            }
+        }
+    )*};
+}
+
+eq_across!(
+    Term = TermRef<'_>,
+    Triple = TripleRef<'_>,
+    Quad = QuadRef<'_>,
+    GraphName = GraphNameRef<'_>
+);
