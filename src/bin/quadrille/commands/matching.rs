@@ -1,0 +1,70 @@
+//! `quadrille match`.
+
+use clap::Args;
+use quadrille::Pattern;
+
+use crate::failure::{Result, Status};
+use crate::input::Inputs;
+use crate::output::{Writing, print};
+use crate::term::TermArg;
+
+/// Write the quads that match a pattern, or count them
+#[derive(Args)]
+#[command(
+    after_help = r#"A TERM is written as in N-Triples, as a bare absolute IRI, or as a prefixed name that the inputs or the usual vocabularies declare.
+
+Examples:
+  quadrille match people.trig -p rdf:type -o schema:Person
+  quadrille match people.trig -s http://example.org/alice -g default --to ttl
+  quadrille match people.qds -o '"1990-04-12"^^xsd:date' --count"#
+)]
+pub(crate) struct Match {
+    /// Match only this subject
+    #[arg(short, long, value_name = "TERM")]
+    subject: Option<TermArg>,
+
+    /// Match only this predicate
+    #[arg(short, long, value_name = "TERM")]
+    predicate: Option<TermArg>,
+
+    /// Match only this object
+    #[arg(short, long, value_name = "TERM")]
+    object: Option<TermArg>,
+
+    /// Match only in this graph; `default` is the default graph
+    #[arg(short, long, value_name = "TERM")]
+    graph: Option<TermArg>,
+
+    /// Write only the number of matches
+    #[arg(long, conflicts_with_all = ["to", "output", "sorted"])]
+    count: bool,
+
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl Match {
+    pub(super) fn run(self) -> Result<Status> {
+        let output = self.writing.check()?;
+        let data = self.inputs.read()?;
+        let term = |argument: Option<TermArg>| argument.map(|term| term.term(&data)).transpose();
+        let terms = [term(self.subject)?, term(self.predicate)?, term(self.object)?];
+        let graph = self.graph.map(|graph| graph.graph_name(&data)).transpose()?;
+
+        let [subject, predicate, object] = &terms;
+        let pattern = subject.iter().fold(Pattern::any(), Pattern::subject);
+        let pattern = predicate.iter().fold(pattern, Pattern::predicate);
+        let pattern = object.iter().fold(pattern, Pattern::object);
+        let pattern = graph.iter().fold(pattern, Pattern::graph);
+
+        match (self.count, self.writing.union) {
+            (true, true) => print(data.union_graph().count(pattern))?,
+            (true, false) => print(data.count(pattern))?,
+            (false, _) => output.write_matching(&data, pattern)?,
+        }
+        Ok(Status::Success)
+    }
+}

@@ -1,0 +1,38 @@
+//! The commands. Each is one file: its arguments, its help and its `run`.
+
+mod completions;
+mod convert;
+mod deskolemize;
+mod matching;
+mod skolemize;
+mod stats;
+mod validate;
+
+use clap::Subcommand;
+
+use crate::failure::{Result, Status};
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Convert(convert::Convert),
+    Match(matching::Match),
+    Stats(stats::Stats),
+    Validate(validate::Validate),
+    Skolemize(skolemize::Skolemize),
+    Deskolemize(deskolemize::Deskolemize),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<Status> {
+        match self {
+            Self::Convert(command) => command.run(),
+            Self::Match(command) => command.run(),
+            Self::Stats(command) => command.run(),
+            Self::Validate(command) => command.run(),
+            Self::Skolemize(command) => command.run(),
+            Self::Deskolemize(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

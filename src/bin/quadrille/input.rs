@@ -1,0 +1,272 @@
+//! The inputs of a command, and the options for reading them.
+
+use std::ffi::OsString;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::mem::{self, ManuallyDrop};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use quadrille::{
+    Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Profile, Term,
+    is_snapshot,
+};
+
+use crate::failure::{Failure, Result, placed, warn};
+use crate::format::FileFormat;
+use crate::progress;
+use crate::term::TermArg;
+
+/// How many of an input's skipped statements are shown as warnings.
+const SKIPS_SHOWN: usize = 5;
+
+/// A file, or standard input.
+#[derive(Clone)]
+pub(crate) struct Input(Option<PathBuf>);
+
+impl From<OsString> for Input {
+    fn from(argument: OsString) -> Self {
+        Self((argument != "-").then(|| argument.into()))
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.as_deref().unwrap_or(Path::new("standard input")).display().fmt(f)
+    }
+}
+
+impl Input {
+    /// Refuses a second `-`, which would read as an empty document.
+    pub(crate) fn check_all(inputs: &[Self]) -> Result<()> {
+        match inputs.iter().filter(|input| input.0.is_none()).count() {
+            0 | 1 => Ok(()),
+            _ => Err(Failure::new("standard input can be read only once: give - once")),
+        }
+    }
+
+    fn open(&self) -> io::Result<Opened> {
+        let mut rest: Box<dyn Read> = match &self.0 {
+            None => Box::new(io::stdin().lock()),
+            Some(path) => {
+                let mut file = File::open(path)?;
+                let metadata = file.metadata()?;
+                if metadata.is_file() {
+                    let is_snapshot = is_snapshot(&head(&mut file)?);
+                    // On some systems, opening /dev/fd/N again shares this position.
+                    file.rewind()?;
+                    let size = Some(metadata.len());
+                    return Ok(Opened { reader: Box::new(file), is_snapshot, size });
+                }
+                Box::new(file)
+            }
+        };
+        let start = head(&mut rest)?;
+        let is_snapshot = is_snapshot(&start);
+        Ok(Opened { reader: Box::new(Cursor::new(start).chain(rest)), is_snapshot, size: None })
+    }
+}
+
+struct Opened {
+    reader: Box<dyn Read>,
+    is_snapshot: bool,
+    /// Known for a regular file, which unlike a pipe can be opened again.
+    size: Option<u64>,
+}
+
+fn head(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    reader.take(8).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// Inputs that a command merges into one dataset.
+#[derive(Args)]
+pub(crate) struct Inputs {
+    /// RDF files, snapshots, or - for standard input
+    #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::FilePath)]
+    pub(crate) inputs: Vec<Input>,
+
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+impl Inputs {
+    pub(crate) fn read(&self) -> Result<ManuallyDrop<Dataset>> {
+        self.reading.read(&self.inputs)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct Reading {
+    /// The format of the inputs, whatever their names say: nt, nq, ttl, trig, rdf, jsonld or qds
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<FileFormat>,
+
+    /// The base for relative IRIs [default: a file's own file: IRI]
+    #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
+    base: Option<String>,
+
+    /// Skip the statements that are wrong, and report them
+    #[arg(long)]
+    pub(crate) lenient: bool,
+
+    /// Keep the documents' blank node labels, so that one label is one node in all inputs
+    #[arg(long)]
+    keep_labels: bool,
+
+    /// Put the inputs' default graph into this named graph
+    #[arg(long, value_name = "TERM")]
+    into_graph: Option<TermArg>,
+
+    /// Fail on an input that states more quads than this
+    #[arg(long, value_name = "N")]
+    max_quads: Option<usize>,
+
+    /// Fail on an input that has more bytes than this, once decompressed
+    #[arg(long, value_name = "N")]
+    max_bytes: Option<u64>,
+}
+
+fn absolute_iri(text: &str) -> Result<String, Error> {
+    Term::iri(text).map(|_| text.to_owned())
+}
+
+impl Reading {
+    /// Merges inputs. The dataset is never dropped, as the end of the process frees it faster.
+    pub(crate) fn read(&self, inputs: &[Input]) -> Result<ManuallyDrop<Dataset>> {
+        Input::check_all(inputs)?;
+        let mut data = ManuallyDrop::new(None);
+        for input in inputs {
+            if let Some(report) = self.add(input, &mut data)? {
+                warn_of_skips(input, &report);
+            }
+        }
+        let mut data = ManuallyDrop::new(data.take().unwrap_or_default());
+        // Done last, as the name may use a prefix that any of the inputs declares.
+        if let Some(graph) = &self.into_graph
+            && let name @ GraphName::Named(_) = graph.graph_name(&data)?
+        {
+            data.copy_graph(&GraphName::Default, &name)?;
+            data.clear_graph(&GraphName::Default);
+        }
+        Ok(data)
+    }
+
+    /// Adds an input to the dataset, or makes it the dataset. Only text has a report.
+    pub(crate) fn add(
+        &self,
+        input: &Input,
+        data: &mut Option<Dataset>,
+    ) -> Result<Option<ImportReport>> {
+        let opened = input.open().map_err(|error| Failure::at(input, error))?;
+        if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
+            merge(data, self.load(input, opened)?)?;
+            return Ok(None);
+        }
+        if let Some(data) = data.as_mut().filter(|data| data.profile() == Profile::default()) {
+            return self.import(input, opened, data).map(Some);
+        }
+        // What a document may say does not depend on the profile of a snapshot before it.
+        let mut document = Dataset::new();
+        let report = self.import(input, opened, &mut document)?;
+        merge(data, document)?;
+        Ok(Some(report))
+    }
+
+    fn load(&self, input: &Input, opened: Opened) -> Result<Dataset> {
+        let too_many = |what| Failure::new(format!("{input}: the snapshot has more {what} allows"));
+        let mut reader = opened.reader.take(self.max_bytes.unwrap_or(u64::MAX).saturating_add(1));
+        let loaded = Dataset::load_from(&mut reader);
+        if reader.limit() == 0 {
+            return Err(too_many("bytes than --max-bytes"));
+        }
+        let data = loaded.map_err(|error| Failure::at(input, error))?;
+        if self.max_quads.is_some_and(|max| data.len() > max) {
+            return Err(too_many("quads than --max-quads"));
+        }
+        Ok(data)
+    }
+
+    fn import(&self, input: &Input, opened: Opened, data: &mut Dataset) -> Result<ImportReport> {
+        let options = self.options(input).progress(progress::bar(input.to_string(), opened.size));
+        let imported = match &input.0 {
+            Some(path) if opened.size.is_some() => data.import_path_with(path, options),
+            _ => data.import(opened.reader, options),
+        };
+        imported.map_err(|error| {
+            let hint = hint(&error);
+            Failure::at(input, error).hint(hint)
+        })
+    }
+
+    fn options(&self, input: &Input) -> ImportOptions<'static> {
+        let mut options = ImportOptions::new();
+        match (self.from, &input.0) {
+            (Some(FileFormat::Text(format)), _) => options = options.format(format),
+            // A named pipe is read as a stream, so the library never sees its name.
+            (_, Some(path)) if !path.is_file() => {
+                options = Format::from_path(path).map_or(options, ImportOptions::from);
+            }
+            _ => {}
+        }
+        if let Some(base) = &self.base {
+            options = options.base(base);
+        }
+        if self.lenient {
+            options = options.lenient();
+        }
+        if self.keep_labels {
+            options = options.keep_labels();
+        }
+        if let Some(quads) = self.max_quads {
+            options = options.max_quads(quads);
+        }
+        if let Some(bytes) = self.max_bytes {
+            options = options.max_bytes(bytes);
+        }
+        options
+    }
+}
+
+fn hint(error: &Error) -> Option<&'static str> {
+    let says = |words| error.message().contains(words);
+    match error.kind() {
+        ErrorKind::UnknownFormat => Some("name the format with --from, such as --from ttl"),
+        ErrorKind::Limit if says("quads allowed") => Some("--max-quads sets this limit"),
+        ErrorKind::Limit if says("bytes allowed") => Some("--max-bytes sets this limit"),
+        ErrorKind::Syntax | ErrorKind::InvalidTerm if says("No scheme found") => {
+            Some("--base IRI resolves relative IRIs")
+        }
+        _ => None,
+    }
+}
+
+/// Merges in a profile that allows all that either dataset does.
+fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
+    let Some(data) = data else {
+        *data = Some(other);
+        return Ok(());
+    };
+    let profile = match (data.profile(), other.profile()) {
+        (ours, theirs) if ours == theirs => ours,
+        (Profile::Generalized, _) | (_, Profile::Generalized) => Profile::Generalized,
+        _ => Profile::default(),
+    };
+    if data.profile() != profile {
+        let narrow = mem::replace(data, Dataset::with_profile(profile));
+        data.union_with(&narrow)?;
+    }
+    data.union_with(&other).map(drop)
+}
+
+pub(crate) fn warn_of_skips(input: &Input, report: &ImportReport) {
+    for error in report.errors.iter().take(SKIPS_SHOWN) {
+        warn(placed(input, error));
+    }
+    if report.skipped > 0 {
+        warn(format_args!("{input}: {} skipped, {} read", report.skipped, report.quads_read));
+    }
+}

@@ -1,0 +1,150 @@
+//! Where a command writes, and in what format.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Pattern, QuadRef};
+
+use crate::failure::{Failure, Result};
+use crate::format::FileFormat;
+
+const STDOUT: &str = "standard output";
+
+/// Writes a line to standard output. Unlike `println!`, it does not panic on a closed pipe.
+pub(crate) fn print(line: impl Display) -> Result<()> {
+    writeln!(io::stdout(), "{line}").map_err(|error| Failure::at(STDOUT, error))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing")]
+pub(crate) struct Writing {
+    /// The format to write: nt, nq, ttl, trig, rdf, jsonld or qds [default: nq]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<FileFormat>,
+
+    /// Replace this file, whole or not at all. Its extension gives the format, and .gz compresses
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Sort, and label blank nodes b0, b1 and so on, so that the same input gives the same bytes
+    #[arg(long)]
+    sorted: bool,
+
+    /// Drop the graph names, and write each triple once
+    #[arg(long)]
+    pub(crate) union: bool,
+}
+
+/// Options for writing that have been checked.
+pub(crate) struct Output<'a> {
+    path: Option<&'a Path>,
+    format: FileFormat,
+    options: &'a Writing,
+}
+
+impl Writing {
+    /// Call it before reading the inputs, so that a mistake does not cost an import.
+    pub(crate) fn check(&self) -> Result<Output<'_>> {
+        let path = self.output.as_deref().filter(|path| *path != "-");
+        let format = match path {
+            Some(path) => self.check_file(path)?,
+            None => self.to.unwrap_or(FileFormat::Text(Format::NQuads)),
+        };
+        if format == FileFormat::Snapshot {
+            if path.is_none() && io::stdout().is_terminal() {
+                return Err(Failure::new(
+                    "a snapshot is binary, and standard output is a terminal",
+                )
+                .hint("use --output FILE.qds, or redirect standard output"));
+            }
+            if self.sorted {
+                return Err(Failure::new("--sorted is for text: a snapshot has no order"));
+            }
+        }
+        Ok(Output { path, format, options: self })
+    }
+
+    fn check_file(&self, path: &Path) -> Result<FileFormat> {
+        let refuse = |why: &str| Failure::new(format!("{}: {why}", path.display()));
+        let format = self.to.or_else(|| FileFormat::from_path(path)).ok_or_else(|| {
+            refuse("the name does not tell the format")
+                .hint("end it in .nt, .nq, .ttl, .trig, .rdf, .jsonld or .qds, or use --to FORMAT")
+        })?;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("gz" | "gzip") if format != FileFormat::Snapshot => {}
+            Some("gz" | "gzip" | "bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
+                return Err(refuse("only RDF text can be compressed, and only as .gz"));
+            }
+            _ => {}
+        }
+        if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
+            return Err(refuse("there is no such folder"));
+        }
+        Ok(format)
+    }
+}
+
+impl Output<'_> {
+    pub(crate) fn write(&self, data: &Dataset) -> Result<()> {
+        self.write_matching(data, Pattern::any())
+    }
+
+    pub(crate) fn write_matching(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<()> {
+        let written = match self.format {
+            FileFormat::Text(format) => self.export(data, pattern, format),
+            FileFormat::Snapshot if pattern == Pattern::any() && !self.options.union => {
+                self.save(data)
+            }
+            FileFormat::Snapshot => self.select(data, pattern).and_then(|part| self.save(&part)),
+        };
+        written.map_err(|error| match error.kind() {
+            ErrorKind::Unrepresentable if error.message().contains("no named graphs") => {
+                Failure::from(error).hint(
+                    "--to nq, trig or jsonld keeps the graphs, --union merges them, \
+                     and match -g picks one",
+                )
+            }
+            ErrorKind::Io => Failure::at(STDOUT, error),
+            _ => error.into(),
+        })
+    }
+
+    fn export(&self, data: &Dataset, pattern: Pattern<'_>, format: Format) -> Result<(), Error> {
+        let mut options = ExportOptions::from(format).matching(pattern);
+        if self.options.sorted {
+            options = options.sorted();
+        }
+        if self.options.union {
+            options = options.triples();
+        }
+        match self.path {
+            Some(path) => data.export_path_with(path, options),
+            None => data.export(io::stdout().lock(), options),
+        }
+    }
+
+    fn save(&self, data: &Dataset) -> Result<(), Error> {
+        match self.path {
+            Some(path) => data.save(path),
+            None => data.save_to(io::stdout().lock()),
+        }
+    }
+
+    /// The quads that an export would write, as a dataset with the same profile and prefixes.
+    fn select(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<ManuallyDrop<Dataset>, Error> {
+        let mut part = ManuallyDrop::new(Dataset::with_profile(data.profile()));
+        if self.options.union {
+            part.try_extend(data.union_graph().matching(pattern).map(QuadRef::from))?;
+        } else {
+            part.try_extend(data.matching(pattern))?;
+        }
+        for (prefix, namespace) in data.prefixes() {
+            part.set_prefix(prefix, namespace)?;
+        }
+        Ok(part)
+    }
+}

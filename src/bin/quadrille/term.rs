@@ -1,0 +1,152 @@
+//! Terms as arguments: N-Triples, in which an IRI may also be bare or a prefixed name.
+
+use std::str::FromStr;
+
+use quadrille::vocab::{rdf, rdfs, xsd};
+use quadrille::{Dataset, GraphName, Pattern, Term};
+
+use crate::failure::{Failure, Result, warn};
+
+/// The prefixes that need no declaration. Of two namespaces, the one that the data uses is meant.
+const USUAL: &[(&str, &str)] = &[
+    ("dc", "http://purl.org/dc/elements/1.1/"),
+    ("dcat", "http://www.w3.org/ns/dcat#"),
+    ("dcterms", "http://purl.org/dc/terms/"),
+    ("foaf", "http://xmlns.com/foaf/0.1/"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("prov", "http://www.w3.org/ns/prov#"),
+    ("rdf", rdf::NAMESPACE),
+    ("rdfs", rdfs::NAMESPACE),
+    ("schema", "http://schema.org/"),
+    ("schema", "https://schema.org/"),
+    ("sh", "http://www.w3.org/ns/shacl#"),
+    ("skos", "http://www.w3.org/2004/02/skos/core#"),
+    ("void", "http://rdfs.org/ns/void#"),
+    ("xsd", xsd::NAMESPACE),
+];
+
+/// Schemes whose IRIs have no `//`, and that no one takes for a forgotten prefix.
+const SCHEMES: &[&str] = &["data", "did", "file", "mailto", "tag", "tel", "urn"];
+
+/// A term whose form is checked at once, and whose prefixes wait for the inputs.
+#[derive(Clone)]
+pub(crate) struct TermArg(String);
+
+impl FromStr for TermArg {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text != DEFAULT_GRAPH {
+            parse(text, |_, local| Ok(format!("urn:x:{local}")))?;
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+const DEFAULT_GRAPH: &str = "default";
+
+impl TermArg {
+    /// The term, with a warning if it is not in the data and probably not what was meant.
+    pub(crate) fn term(&self, data: &Dataset) -> Result<Term> {
+        let mut undeclared = None;
+        let term = parse(&self.0, |prefix, local| {
+            expand(data, prefix, local).map(Ok).unwrap_or_else(|| {
+                let iri = format!("{prefix}:{local}");
+                Term::iri(&iri).map_err(|_| format!("no input declares the prefix {prefix}:"))?;
+                if !SCHEMES.contains(&prefix) {
+                    undeclared = Some(prefix.to_owned());
+                }
+                Ok(iri)
+            })
+        });
+        let term = term.map_err(|why| Failure::new(format!("invalid term '{}': {why}", self.0)))?;
+        if !occurs(data, &term) {
+            if let Some(prefix) = undeclared {
+                warn(format_args!("no input declares the prefix {prefix}:, so this is {term}"));
+            } else if term.as_blank_node().is_some() {
+                warn(format_args!(
+                    "no blank node is stored as {term}: a document's labels need --keep-labels"
+                ));
+            }
+        }
+        Ok(term)
+    }
+
+    /// As [`term`](Self::term), and `default` is the default graph.
+    pub(crate) fn graph_name(&self, data: &Dataset) -> Result<GraphName> {
+        if self.0 == DEFAULT_GRAPH {
+            return Ok(GraphName::Default);
+        }
+        self.term(data).map(GraphName::from)
+    }
+}
+
+fn expand(data: &Dataset, prefix: &str, local: &str) -> Option<String> {
+    if let Some(namespace) = data.namespace(prefix) {
+        return Some(format!("{namespace}{local}"));
+    }
+    let usual = USUAL.iter().filter(|(usual, _)| *usual == prefix);
+    let mut iris = usual.map(|(_, namespace)| format!("{namespace}{local}"));
+    let used = iris.clone().find(|iri| Term::iri(iri).is_ok_and(|iri| occurs(data, &iri)));
+    used.or_else(|| iris.next())
+}
+
+fn occurs(data: &Dataset, term: &Term) -> bool {
+    let any = Pattern::any();
+    let patterns = [any.subject(term), any.predicate(term), any.object(term)];
+    data.contains_graph(term) || patterns.into_iter().any(|p| data.matching(p).next().is_some())
+}
+
+/// Rewrites the text as N-Triples, with `iri` for each prefix and local name, and parses that.
+fn parse(
+    text: &str,
+    mut iri: impl FnMut(&str, &str) -> Result<String, String>,
+) -> Result<Term, String> {
+    let mut written = String::new();
+    let mut rest = text;
+    while !rest.is_empty() {
+        let (length, is_name) = token(rest);
+        let (token, after) = rest.split_at(length);
+        rest = after;
+        if !is_name {
+            written.push_str(token);
+            continue;
+        }
+        let iri = match token.split_once(':') {
+            Some((_, path)) if path.starts_with("//") => token.to_owned(),
+            // Turtle escapes punctuation in a local name, and no IRI has a backslash.
+            Some((prefix, local)) => iri(prefix, &local.replace('\\', ""))?,
+            None => {
+                return Err(format!(
+                    "{token} is no IRI or prefixed name, and a literal keeps its quotes: \
+                     '\"{token}\"'"
+                ));
+            }
+        };
+        Term::iri(&iri).map_err(|error| error.message().to_owned())?;
+        written.extend(["<", &iri, ">"]);
+    }
+    written.parse().map_err(|error: quadrille::Error| error.message().to_owned())
+}
+
+/// The length of the first token, and whether it is a bare IRI or a prefixed name.
+fn token(text: &str) -> (usize, bool) {
+    let marks = ["<<(", ")>>", "^^", " ", "\t"];
+    if let Some(mark) = marks.iter().find(|mark| text.starts_with(**mark)) {
+        return (mark.len(), false);
+    }
+    let mut escaped = false;
+    let closes_string = |character| {
+        let closes = !escaped && character == '"';
+        escaped = !escaped && character == '\\';
+        closes
+    };
+    let word = text.split([' ', '\t']).next().and_then(|word| word.split(")>>").next());
+    let word = word.map_or(text.len(), str::len);
+    match text.as_bytes() {
+        [b'"', ..] => (text[1..].find(closes_string).map_or(text.len(), |end| end + 2), false),
+        [b'<', ..] => (text.find('>').map_or(text.len(), |end| end + 1), false),
+        [b'@', ..] | [b'_', b':', ..] => (word, false),
+        _ => (word, true),
+    }
+}
