@@ -135,7 +135,9 @@ fn token(text: &[u8]) -> Option<(Token, usize)> {
     Some(match (*text.first()?, *text.get(1)?) {
         (b'<', b'<') if *text.get(2)? == b'(' => (Token::Nest, 3),
         (b')', b'>') if *text.get(2)? == b'>' => (Token::Unnest, 3),
-        (b'<', b'<') | (b'{', b'|') | (b'|', b'}') => (Token::Other, 2),
+        (b'<', b'<') | (b'>', b'>') | (b'^', b'^') | (b'{', b'|') | (b'|', b'}') => {
+            (Token::Other, 2)
+        }
         (b'<', _) => (Token::Iri, memchr(b'>', text)? + 1),
         (quote @ (b'"' | b'\''), _) => string(text, quote)?,
         (b'{', _) => (Token::Open, 1),
