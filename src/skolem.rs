@@ -42,7 +42,11 @@ impl Skolemizer {
             validate::invalid(format!("<{authority}> cannot be a Skolem authority: {why}"))
         };
         let iri = Iri::parse(authority).ok();
-        let host = iri.as_ref().and_then(|iri| iri.authority().filter(|host| !host.is_empty()));
+        let has_host = |authority: &&str| {
+            let after_user = authority.rsplit('@').next().unwrap_or_default();
+            !after_user.is_empty() && !after_user.starts_with(':')
+        };
+        let host = iri.as_ref().and_then(|iri| iri.authority().filter(has_host));
         let (Some(iri), Some(host)) = (&iri, host) else {
             return Err(refuse("give a scheme and a host, such as https://example.org"));
         };
