@@ -1,0 +1,56 @@
+//! An encoder that follows docs/snapshot-format.md, and shares nothing with the library.
+
+pub(crate) type Section = (&'static [u8; 4], Vec<u8>);
+/// A kind, a text and references.
+pub(crate) type Entry<'a> = (u8, &'a str, &'a [u32]);
+
+fn crc32(bytes: &[u8]) -> u32 {
+    let step = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
+    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
+}
+
+pub(crate) fn numbers(numbers: &[u32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
+}
+
+pub(crate) fn strings(strings: &[&str]) -> Vec<u8> {
+    let string = |text: &&str| [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat();
+    strings.iter().flat_map(string).collect()
+}
+
+pub(crate) fn head(profile: u8, counts: [u64; 3]) -> Section {
+    (b"HEAD", [&[profile], counts.map(u64::to_le_bytes).as_flattened()].concat())
+}
+
+pub(crate) fn terms(terms: &[Entry<'_>]) -> Section {
+    let references = Vec::from_iter(terms.iter().flat_map(|term| term.2).copied());
+    let mut bytes = numbers(&[terms.len() as u32, references.len() as u32]);
+    bytes.extend(terms.iter().map(|term| term.0));
+    bytes.extend(terms.iter().flat_map(|term| (term.1.len() as u32).to_le_bytes()));
+    bytes.extend(numbers(&references));
+    bytes.extend(terms.iter().flat_map(|term| term.1.bytes()));
+    (b"TERM", bytes)
+}
+
+/// A bitmap of one array container.
+pub(crate) fn graphs(names: &[u16]) -> Section {
+    let mut bytes = numbers(&[12_346, 1, (names.len() as u32 - 1) << 16, 16]);
+    bytes.extend(names.iter().flat_map(|name| name.to_le_bytes()));
+    (b"GRPH", bytes)
+}
+
+/// Adds the start and the end.
+pub(crate) fn file(sections: &[Section]) -> Vec<u8> {
+    let (mut file, mut summed) = (Vec::new(), Vec::new());
+    let mut block = |bytes: &[u8]| {
+        summed.extend(bytes);
+        file.extend(bytes);
+        file.extend(crc32(&summed).to_le_bytes());
+    };
+    block(b"\x89QDS\r\n\x1A\n\x01\0\0\0");
+    for (tag, content) in sections.iter().chain([&(b"END.", Vec::new())]) {
+        block(&[**tag, (content.len() as u32).to_le_bytes()].concat());
+        block(content);
+    }
+    file
+}
