@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 
 use super::container::{Reader, Section, corrupt};
 use super::header::{Head, decode_each};
-use super::terms::{self, Number, Record};
+use super::terms::{self, Number, Record, SHARED_TAG_BYTES};
 use crate::dictionary::{Builder, Dictionary};
 use crate::error::excerpt;
 use crate::id::{GraphId, IdQuad, TermId};
@@ -38,7 +38,7 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
             if tag.bytes().any(|byte| byte.is_ascii_uppercase()) {
                 return Err(corrupt("a language tag is not in lower case"));
             }
-            tags.push(tag.to_owned());
+            tags.push(Tag { text: tag.to_owned(), used: false });
             Ok(())
         })
     })?;
@@ -46,7 +46,7 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
     let mut builder = Builder::default();
     let mut loader = Loader { profile: data.profile(), terms: Vec::new(), index: Index::default() };
     input.each(Section::Terms, |section| {
-        terms::read(section, |record, text| loader.term(record, text, &tags, &mut builder))
+        terms::read(section, |record, text| loader.term(record, text, &mut tags, &mut builder))
     })?;
     let threads =
         if loader.terms.len() < THREADED_TERMS { Threads::ONE } else { Threads::available() };
@@ -93,6 +93,11 @@ struct Known {
     nesting: u8,
 }
 
+struct Tag {
+    text: String,
+    used: bool,
+}
+
 struct Loader {
     profile: Profile,
     /// By number, from 1.
@@ -133,7 +138,7 @@ impl Loader {
         &mut self,
         record: Record,
         text: &str,
-        tags: &[String],
+        tags: &mut [Tag],
         to: &mut Builder,
     ) -> Result<()> {
         let tail = match record {
@@ -141,9 +146,12 @@ impl Loader {
             Record::BlankNode => Tail::BlankNode,
             Record::String => Tail::String,
             Record::Tagged { tag, direction } => {
-                let tag =
-                    tags.get(tag as usize).ok_or_else(|| corrupt("a language tag is missing"))?;
-                Tail::Tagged(tag, direction)
+                let tag = tags.get_mut(tag as usize);
+                let tag = tag.ok_or_else(|| corrupt("a language tag is missing"))?;
+                if std::mem::replace(&mut tag.used, true) && tag.text.len() > SHARED_TAG_BYTES {
+                    return Err(corrupt("two literals share a long language tag"));
+                }
+                Tail::Tagged(&tag.text, direction)
             }
             Record::Typed { datatype } => return self.typed(text, datatype, to),
             Record::Triple(parts) => return self.triple_term(parts, to),

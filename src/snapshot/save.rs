@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::container::{SECTION_BYTES, Section, Writer};
 use super::header::{self, Head};
-use super::terms::{Block, Number, Record};
+use super::terms::{Block, Number, Record, SHARED_TAG_BYTES};
 use crate::dictionary::Dictionary;
 use crate::id::{GraphId, Graphs, IdPattern, TermId};
 use crate::term::Tail;
@@ -22,8 +22,9 @@ pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     values(&mut out, Section::Prefixes, data.prefixes())?;
 
     let mut tags = BTreeSet::new();
-    tags.extend(dictionary.ids().filter_map(|id| dictionary.term(id).as_literal()?.language()));
-    values(&mut out, Section::Tags, &tags)?;
+    let listed = |id| Some(listing(dictionary.term(id).as_literal()?.language()?, id));
+    tags.extend(dictionary.ids().filter_map(listed));
+    values(&mut out, Section::Tags, tags.iter().map(|(tag, _)| tag))?;
 
     let (tags, numbers) = (Vec::from_iter(tags), vec![0; dictionary.id_end()]);
     let mut terms = Terms { dictionary, tags, numbers, written: 0, block: Block::default() };
@@ -77,10 +78,17 @@ fn entries<T>(
     if bytes.is_empty() { Ok(()) } else { out.section(section, &[&bytes]) }
 }
 
+/// A language tag and, if it is too long to share, its literal.
+type Listing<'a> = (&'a str, Option<TermId>);
+
+fn listing(tag: &str, literal: TermId) -> Listing<'_> {
+    (tag, (tag.len() > SHARED_TAG_BYTES).then_some(literal))
+}
+
 struct Terms<'a> {
     dictionary: &'a Dictionary,
     /// The language tags in use, sorted.
-    tags: Vec<&'a str>,
+    tags: Vec<Listing<'a>>,
     /// By id; 0 until the term is written.
     numbers: Vec<Number>,
     written: Number,
@@ -103,7 +111,8 @@ impl Terms<'_> {
                 Record::Typed { datatype: self.write(datatype, out)? }
             }
             Tail::Tagged(tag, direction) => {
-                Record::Tagged { tag: self.tags.partition_point(|&t| t < tag) as u32, direction }
+                let tag = self.tags.partition_point(|&other| other < listing(tag, id)) as u32;
+                Record::Tagged { tag, direction }
             }
             Tail::Triple(..) => {
                 let [s, p, o] = self.dictionary.triple_parts(id).expect("it is a triple term");

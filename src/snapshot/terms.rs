@@ -6,6 +6,10 @@ use crate::{Direction, Result};
 /// A term's number in the file, from 1.
 pub(super) type Number = u32;
 
+/// A longer language tag is listed once for each of its literals. Each holds a copy in memory, so
+/// sharing one would let a small file fill any heap.
+pub(super) const SHARED_TAG_BYTES: usize = 255;
+
 /// A term in the file, apart from its text.
 #[derive(Clone, Copy)]
 pub(super) enum Record {

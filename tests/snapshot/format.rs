@@ -79,7 +79,9 @@ fn each_rule_of_the_page_is_enforced() {
     let deep = Vec::from_iter([P].into_iter().chain(links.iter().map(|link| (7, "", &link[..]))));
     let doubles = Vec::from_iter((1..=64).map(|inner| [inner; 3]));
     let wide = Vec::from_iter([P].into_iter().chain(doubles.iter().map(|all| (7, "", &all[..]))));
+    let long_tag = format!("x{}", "-aa".repeat(85));
     let cases = [
+        ("share a long", with_terms(1, &long_tag, &[P, (4, "a", &[0]), (4, "b", &[0])])),
         ("no head", vec![]),
         ("two heads", vec![head(1, [0; 3]), head(1, [0; 3])]),
         ("no profile 3", vec![head(3, [0; 3])]),

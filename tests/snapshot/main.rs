@@ -83,6 +83,11 @@ fn a_snapshot_holds_everything() {
     let long = Term::literal("é".repeat(1 << 20));
     let deep = (0..quadrille::limits::TRIPLE_TERM_NESTING).fold(long, nest);
     extreme.insert(Quad::new(iri("s"), iri("p"), deep)).unwrap();
+    // Tags of 255 bytes, which literals share in the file, and of 256, which they do not.
+    for (start, text) in [("x-a", "a"), ("x-a", "b"), ("x-aa", "a"), ("x-aa", "b")] {
+        let tagged = Term::language_literal(text, start.to_owned() + &"-aa".repeat(84)).unwrap();
+        extreme.insert(Quad::new(iri("s"), iri("p"), tagged)).unwrap();
+    }
     let empty = Dataset::with_profile(Profile::Rdf11);
     for data in [every_kind(), generalized, extreme, empty, large(40_000)] {
         assert_holds(&saved(&data), &data);
