@@ -1,0 +1,41 @@
+//! Quadrille's benchmarks. A suite is a module with its options, a `run`, and the jobs that it
+//! hands to fresh processes.
+
+#![forbid(unsafe_code)]
+
+#[path = "../../store/generate.rs"]
+mod generate;
+mod measure;
+mod output;
+mod peers;
+#[path = "../../store/shape.rs"]
+mod shape;
+mod worker;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Measures Quadrille beside other in-memory RDF stores.
+#[derive(Parser)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct Command {
+    #[command(subcommand)]
+    suite: Option<Suite>,
+    #[command(flatten)]
+    peers: peers::Options,
+}
+
+#[derive(Subcommand)]
+enum Suite {
+    #[command(hide = true)]
+    Worker { job: String },
+}
+
+/// Runs the suite that the command line names.
+pub fn main() -> Result<()> {
+    let command = Command::parse();
+    match command.suite {
+        None => peers::run(&command.peers),
+        Some(Suite::Worker { job }) => worker::serve(&job),
+    }
+}

@@ -1,0 +1,50 @@
+//! Clocks, byte counts and averages.
+
+use std::hint::black_box;
+use std::num::NonZero;
+use std::thread;
+use std::time::Instant;
+
+use peak_alloc::PeakAlloc;
+
+/// The nanoseconds that the work took, and its result, which is dropped off the clock.
+pub(crate) fn time<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let result = black_box(work());
+    (start.elapsed().as_nanos() as f64, result)
+}
+
+/// The bytes that the work left allocated, and its result. Only a counted job sees any.
+pub(crate) fn weigh<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let before = PeakAlloc.current_usage();
+    let result = black_box(work());
+    (PeakAlloc.current_usage() as f64 - before as f64, result)
+}
+
+/// Pushes a store out of the processor's caches, so that no round profits from the one before.
+pub(crate) struct Evictor(Vec<u8>);
+
+impl Evictor {
+    pub(crate) fn new() -> Self {
+        Self(vec![1; 128 << 20])
+    }
+
+    pub(crate) fn evict(&mut self) {
+        self.0.iter_mut().step_by(64).for_each(|byte| *byte = byte.wrapping_add(1));
+        black_box(&mut self.0);
+    }
+}
+
+pub(crate) fn median(samples: &[f64]) -> f64 {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
+pub(crate) fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}
+
+pub(crate) fn cores() -> usize {
+    thread::available_parallelism().map_or(1, NonZero::get)
+}

@@ -1,0 +1,108 @@
+//! The stores, each through the best that its public API offers.
+
+mod ox;
+mod oxigraph;
+mod oxrdf;
+mod quadrille;
+mod sophia;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::{oxigraph::Oxigraph, oxrdf::Oxrdf, sophia::Sophia};
+use crate::shape::{Shape, Tally};
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Store {
+    Quadrille,
+    Oxigraph,
+    Sophia,
+    Oxrdf,
+    /// Read-only and without graphs: a reference for size, and no rival
+    Hdt,
+    /// A parser that stores nothing: a reference for import
+    Oxttl,
+}
+
+impl Store {
+    pub(super) const MUTABLE: [Self; 4] =
+        [Self::Quadrille, Self::Oxigraph, Self::Sophia, Self::Oxrdf];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Quadrille => "Quadrille",
+            Self::Oxigraph => "oxigraph",
+            Self::Sophia => "sophia",
+            Self::Oxrdf => "oxrdf",
+            Self::Hdt => "hdt",
+            Self::Oxttl => "oxttl",
+        }
+    }
+
+    pub(super) fn ways(self) -> Way {
+        if self == Self::Oxigraph { Oxigraph::WAYS } else { 1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) enum Syntax {
+    NQuads,
+    Turtle,
+}
+
+impl Syntax {
+    pub(super) fn file(self) -> &'static str {
+        match self {
+            Self::NQuads => "input.nq",
+            Self::Turtle => "union.ttl",
+        }
+    }
+
+    pub(super) fn measure(self) -> &'static str {
+        match self {
+            Self::NQuads => "import",
+            Self::Turtle => "turtle",
+        }
+    }
+}
+
+/// Where a store offers several ways to do a thing, each is timed and the fastest counts.
+pub(super) type Way = u8;
+
+pub(super) trait Contender: Sized {
+    /// A quad in the store's own terms.
+    type Quad;
+
+    const WAYS: Way = 1;
+
+    /// Parses N-Quads, off the clock, and keeps the labels of blank nodes.
+    fn parse(nquads: &str) -> Result<Vec<Self::Quad>>;
+
+    /// A validating import into a new store.
+    fn import(text: &str, syntax: Syntax, way: Way) -> Result<Self>;
+
+    /// An import of N-Quads, off the clock, after which probes can name blank nodes.
+    fn import_with_labels(nquads: &str) -> Result<Self> {
+        Self::import(nquads, Syntax::NQuads, 0)
+    }
+
+    fn size(&self) -> Result<usize>;
+
+    /// Inserts with one call for each quad.
+    fn insert_each(&mut self, quads: &[Self::Quad], way: Way) -> Result<()>;
+
+    /// Removes with one call for each quad.
+    fn remove_each(&mut self, quads: &[Self::Quad], way: Way) -> Result<()>;
+
+    /// Decodes the four terms of every match. A triple term is read by its predicate.
+    fn scan(&self, shape: Shape, probe: &Self::Quad, tally: &mut Tally) -> Result<()>;
+
+    /// The number of matches, for a shape that binds neither subject nor graph.
+    fn count_matches(&self, shape: Shape, probe: &Self::Quad, way: Way) -> Result<usize>;
+
+    /// The number of subjects that have the predicate and object of both quads, in any graphs.
+    fn common(&self, a: &Self::Quad, b: &Self::Quad, way: Way) -> Result<usize>;
+}
