@@ -3,13 +3,16 @@
 
 #![forbid(unsafe_code)]
 
+mod checks;
 #[path = "../../store/generate.rs"]
 mod generate;
+mod growth;
 mod measure;
 mod output;
 mod peers;
 #[path = "../../store/shape.rs"]
 mod shape;
+mod sharing;
 mod worker;
 
 use anyhow::Result;
@@ -27,6 +30,10 @@ struct Command {
 
 #[derive(Subcommand)]
 enum Suite {
+    /// How Quadrille's costs grow with the size, the history and the shape of its data
+    Growth(growth::Options),
+    /// What Quadrille's frozen states, transactions and reading threads cost
+    Sharing(sharing::Options),
     #[command(hide = true)]
     Worker { job: String },
 }
@@ -36,6 +43,8 @@ pub fn main() -> Result<()> {
     let command = Command::parse();
     match command.suite {
         None => peers::run(&command.peers),
+        Some(Suite::Growth(options)) => growth::run(&options),
+        Some(Suite::Sharing(options)) => sharing::run(&options),
         Some(Suite::Worker { job }) => worker::serve(&job),
     }
 }

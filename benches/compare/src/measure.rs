@@ -1,11 +1,16 @@
 //! Clocks, byte counts and averages.
 
+use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::num::NonZero;
 use std::thread;
 use std::time::Instant;
 
+use anyhow::Result;
 use peak_alloc::PeakAlloc;
+
+/// What a job measured, by name.
+pub(crate) type Figures = BTreeMap<String, f64>;
 
 /// The nanoseconds that the work took, and its result, which is dropped off the clock.
 pub(crate) fn time<T>(work: impl FnOnce() -> T) -> (f64, T) {
@@ -39,6 +44,15 @@ pub(crate) fn median(samples: &[f64]) -> f64 {
     let mut sorted = samples.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
+/// The median of each figure over several rounds.
+pub(crate) fn medians(rounds: u16, mut round: impl FnMut() -> Result<Figures>) -> Result<Figures> {
+    let mut samples = BTreeMap::<String, Vec<f64>>::new();
+    for _ in 0..rounds {
+        round()?.into_iter().for_each(|(name, value)| samples.entry(name).or_default().push(value));
+    }
+    Ok(samples.into_iter().map(|(name, samples)| (name, median(&samples))).collect())
 }
 
 pub(crate) fn geometric_mean(values: &[f64]) -> f64 {

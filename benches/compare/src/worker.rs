@@ -8,17 +8,21 @@ use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::peers;
+use crate::{growth, peers, sharing};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     Peers(peers::Job),
+    Growth(growth::Job),
+    Sharing(sharing::Job),
 }
 
 /// The worker's side: does the job and prints its answer.
 pub(crate) fn serve(job: &str) -> Result<()> {
     let answer = match serde_json::from_str(job)? {
         Job::Peers(job) => serde_json::to_string(&job.run()?),
+        Job::Growth(job) => serde_json::to_string(&job.run()?),
+        Job::Sharing(job) => serde_json::to_string(&job.run()?),
     };
     println!("{}", answer?);
     Ok(())

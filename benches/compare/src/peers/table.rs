@@ -88,7 +88,7 @@ impl Table {
                 lines.push(Line::new(&format!("Scan `{name}`"), "ns/match", samples).target(3.0));
             }
             let matches = whole(matches(Store::Quadrille));
-            let title = format!("`{name}` ({} probes, {matches} matches)", whole(probes));
+            let title = format!("`{name}` (probes: {}, matches: {matches})", whole(probes));
             shapes.push(line(&title, "ns/probe", &name).target(1.0));
         }
         if shapes.len() == Shape::all().count() {
