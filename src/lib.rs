@@ -97,6 +97,7 @@ mod file;
 mod id;
 mod index;
 pub mod limits;
+mod prefetch;
 mod random;
 mod shared;
 mod skolem;

@@ -4,6 +4,9 @@
 /// The most bytes in an IRI, a blank node label, or a literal with its datatype or tag: 64 MiB.
 pub const TERM_BYTES: usize = 64 << 20;
 
+/// The most bytes in the IRI of a datatype: 64 KiB. Literals share it, and each is hashed with it.
+pub const DATATYPE_BYTES: usize = 64 << 10;
+
 /// The most triple terms that one triple term holds, counting itself and every level.
 ///
 /// In RDF 1.2 only objects nest, so this is the depth of nesting.
@@ -12,3 +15,15 @@ pub const TRIPLE_TERM_NESTING: usize = 128;
 /// The most bytes in a line of N-Triples or N-Quads, or in a token of Turtle or TriG, as it is
 /// written: 128 MiB.
 pub const LINE_BYTES: usize = 128 << 20;
+
+/// The deepest nesting of XML elements.
+pub const XML_NESTING: usize = 1024;
+
+/// The deepest nesting of JSON arrays and objects.
+pub const JSON_NESTING: usize = 256;
+
+/// The bytes that XML entities may expand to, in all, whatever the size of the document: 32 MiB.
+pub const XML_ENTITY_BYTES: usize = 32 << 20;
+
+/// Beyond [`XML_ENTITY_BYTES`], the bytes that they may expand to for each byte of the document.
+pub const XML_ENTITY_FACTOR: usize = 20;

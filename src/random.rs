@@ -1,6 +1,6 @@
 //! Everything that draws on the system's randomness: the hash seed and unique names.
 
-use std::hash::{BuildHasher, Hash, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 use std::sync::LazyLock;
 
 use foldhash::SharedSeed;
@@ -29,6 +29,25 @@ pub(crate) fn hasher() -> SeedableRandomState {
 #[inline]
 pub(crate) fn hash(value: impl Hash) -> u64 {
     hasher().hash_one(value)
+}
+
+/// The hash of a term. Tables keep it beside the id, so they grow without reading any text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TermHash(u32);
+
+impl TermHash {
+    #[inline(always)]
+    pub(crate) fn of(term: impl Hash) -> Self {
+        let mut state = hasher().build_hasher();
+        term.hash(&mut state);
+        Self((state.finish() >> 16) as u32)
+    }
+
+    /// As a table takes it, with every bit in play.
+    #[inline(always)]
+    pub(crate) fn spread(self) -> u64 {
+        u64::from(self.0).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    }
 }
 
 /// Numbered names that no other `UniqueNames`, anywhere, gives out.

@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use crate::random::hash;
+use crate::random::TermHash;
 use crate::term::Shape;
 use crate::{Position, Profile, QuadRef, Result, Term, TermRef};
 
@@ -16,7 +16,7 @@ impl Local {
 }
 
 pub(super) struct Entry {
-    pub(super) hash: u64,
+    pub(super) hash: TermHash,
     /// Where the term was first seen.
     pub(super) position: Position,
     place: Place,
@@ -68,7 +68,7 @@ impl Batch {
         self.quads.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn entry_term(&self, entry: &Entry) -> TermRef<'_> {
         match entry.place {
             Place::Flat { shape, start, split, end } => {
@@ -79,28 +79,28 @@ impl Batch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn term(&self, local: Local) -> TermRef<'_> {
         self.entry_term(&self.entries[local.0 as usize - 1])
     }
 
     /// Looks up a term, given its hash. If it is found it is valid, though maybe not in every
     /// position.
-    #[inline]
-    pub(crate) fn find(&self, hash: u64, term: TermRef<'_>) -> Option<Local> {
-        self.table.find(hash, |&local| self.term(local) == term).copied()
+    #[inline(always)]
+    pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<Local> {
+        self.table.find(hash.spread(), |&local| self.term(local) == term).copied()
     }
 
     /// Numbers a term that is valid and checked.
     #[inline]
     pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {
-        let hash = hash(term);
+        let hash = TermHash::of(term);
         self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position))
     }
 
     /// Numbers a term that is new and checked, given its hash.
     #[inline]
-    pub(crate) fn add(&mut self, hash: u64, term: TermRef<'_>, position: Position) -> Local {
+    pub(crate) fn add(&mut self, hash: TermHash, term: TermRef<'_>, position: Position) -> Local {
         let place = if let Ok(shape) = Shape::of(term) {
             let start = self.text.len() as u32;
             self.text.push_str(term.text);
@@ -113,16 +113,27 @@ impl Batch {
         };
         self.entries.push(Entry { hash, position, place });
         let local = Local(self.entries.len() as u32);
-        self.table.insert_unique(hash, local, |local| self.entries[local.0 as usize - 1].hash);
+        self.table.insert_unique(hash.spread(), local, |local| {
+            self.entries[local.0 as usize - 1].hash.spread()
+        });
         local
     }
 
     /// The number of a term, if it stands in that position of the last quad. Most subjects and
     /// graphs do, and so are never hashed.
     #[inline]
-    pub(crate) fn repeated(&self, term: TermRef<'_>, position: Position) -> Option<Local> {
+    fn repeated(&self, term: TermRef<'_>, position: Position) -> Option<Local> {
         let last = self.quads.last()?[position as usize];
         (last != Local::DEFAULT_GRAPH && self.term(last) == term).then_some(last)
+    }
+
+    /// The IRI in a position of the last quad, with its number.
+    #[cfg(feature = "syntaxes")]
+    #[inline(always)]
+    pub(crate) fn last_iri(&self, position: Position) -> Option<(Local, &str)> {
+        let last = self.quads.last()?[position as usize];
+        let entry = self.entries.get((last.0 as usize).wrapping_sub(1))?;
+        Some((last, self.entry_term(entry).as_iri()?))
     }
 
     /// Adds a quad of terms that were checked for their positions.
@@ -162,7 +173,9 @@ impl Batch {
     #[cold]
     pub(crate) fn rewind(&mut self, mark: Mark) {
         for (entry, at) in self.entries.drain(mark.entries..).zip(mark.entries as u32 + 1..) {
-            if let Ok(found) = self.table.find_entry(entry.hash, |&local| local == Local(at)) {
+            if let Ok(found) =
+                self.table.find_entry(entry.hash.spread(), |&local| local == Local(at))
+            {
                 found.remove();
             }
         }

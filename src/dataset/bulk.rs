@@ -7,10 +7,13 @@ use super::ids::role;
 use super::{Batch, Dataset};
 use crate::id::{IdQuad, TermId};
 use crate::index::Pending;
-use crate::random::{UniqueNames, hash, hasher};
+use crate::random::{TermHash, UniqueNames, hasher};
 use crate::term::Tail;
 use crate::threads::Threads;
 use crate::{Error, ErrorKind, Position, Result, Term, TermRef};
+
+/// How many entries apart the steps of a prefetch are.
+const STRIDE: usize = 6;
 
 /// What becomes of the blank node labels of a batch.
 pub(crate) enum Labels {
@@ -51,14 +54,16 @@ pub(crate) struct Bulk<'a> {
     target: Option<Term>,
     /// The id of each term of the current batch.
     ids: Vec<TermId>,
+    /// The likely ids of entries that come soon.
+    guesses: [Option<TermId>; STRIDE],
     pending: Pending,
     added: usize,
 }
 
 impl<'a> Bulk<'a> {
     pub(crate) fn new(data: &'a mut Dataset, labels: Labels, threads: Threads) -> Self {
-        let (backup, ids, pending) = Default::default();
-        Self { data, backup, labels, threads, target: None, ids, pending, added: 0 }
+        let (backup, ids, guesses, pending) = Default::default();
+        Self { data, backup, labels, threads, target: None, ids, guesses, pending, added: 0 }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
@@ -92,7 +97,9 @@ impl<'a> Bulk<'a> {
             self.data.index.create_graph(name);
         }
         self.ids.push(TermId(target.0));
-        for entry in &batch.entries {
+        (0..3 * STRIDE).for_each(|lead| self.prefetch(batch, lead));
+        for (at, entry) in batch.entries.iter().enumerate() {
+            self.prefetch(batch, at + 3 * STRIDE);
             let term = batch.entry_term(entry);
             let id = match term.tail {
                 Tail::BlankNode | Tail::Triple(..) => self.intern_labelled(term, entry.position)?,
@@ -101,16 +108,30 @@ impl<'a> Bulk<'a> {
             self.ids.push(id);
         }
         for quad in &batch.quads {
-            let [s, p, o, g] = quad.map(|local| self.ids[local.0 as usize]);
-            self.pending.push(IdQuad { triple: [s, p, o], graph: g.into() });
+            let id = |at: usize| self.ids[quad[at].0 as usize];
+            self.pending.push(IdQuad { triple: [id(0), id(1), id(2)], graph: id(3).into() });
         }
         Ok(())
+    }
+
+    /// Takes the entry `lead`, and two that are one and two strides behind, a step towards the cache.
+    #[inline]
+    fn prefetch(&mut self, batch: &Batch, lead: usize) {
+        let dictionary = &self.data.dictionary;
+        if let Some(entry) = batch.entries.get(lead) {
+            dictionary.prefetch_listing(entry.hash);
+        }
+        if let Some(id) = self.guesses[lead % STRIDE] {
+            dictionary.prefetch_text(id);
+        }
+        let entry = batch.entries.get(lead.wrapping_sub(STRIDE));
+        self.guesses[lead % STRIDE] = entry.and_then(|entry| dictionary.guess(entry.hash));
     }
 
     fn intern_labelled(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {
         if term.as_blank_node().is_some() {
             let node = self.labels.apply(term)?;
-            return self.data.dictionary.intern(hash(node), node, role(position));
+            return self.data.dictionary.intern(TermHash::of(node), node, role(position));
         }
         let term = term.map_leaves(&mut |leaf| self.labels.apply(leaf).map(Term::from))?;
         self.data.intern(term.as_ref(), position)

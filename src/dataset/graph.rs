@@ -1,11 +1,11 @@
 //! A view of one graph, or of the union of all.
 
 use std::fmt;
-use std::iter::FusedIterator;
+use std::iter::{self, FusedIterator};
 
 use super::{Dataset, Pattern, Quads, TermSet};
 use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::index::Scan;
+use crate::index::{Index, Scan};
 use crate::{Position, TermRef, TripleRef};
 
 /// A set of triples in a dataset: one of its graphs, or the union of them all.
@@ -53,13 +53,13 @@ impl<'a> Graph<'a> {
 
     /// Whether there are no triples.
     pub fn is_empty(self) -> bool {
-        self.iter().next().is_none()
+        self.iter().into_ids().next().is_none()
     }
 
     /// Whether the triple is in the graph.
     pub fn contains<'t>(self, triple: impl Into<TripleRef<'t>>) -> bool {
         let pattern = Pattern { triple: triple.into().terms().map(Some), ..Pattern::any() };
-        self.matching(pattern).next().is_some()
+        self.matching(pattern).into_ids().next().is_some()
     }
 
     /// Every triple, once, in no particular order.
@@ -72,8 +72,10 @@ impl<'a> Graph<'a> {
         let ids = self.pattern_ids(pattern);
         Triples {
             quads: Quads::new(self.data, ids.map_or_else(Scan::empty, |i| self.data.index.scan(i))),
-            with_default: ids.is_some_and(|ids| ids.graphs == Graphs::Any),
-            last: None,
+            repeats: Repeats {
+                default: ids.filter(|ids| ids.graphs == Graphs::Any).map(|_| &self.data.index),
+                last: None,
+            },
         }
     }
 
@@ -130,25 +132,35 @@ impl fmt::Debug for Graph<'_> {
 }
 
 /// The triples that match a pattern, from [`Graph::matching`]. They borrow from the dataset.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use = "iterators are lazy"]
 pub struct Triples<'a> {
     quads: Quads<'a>,
-    /// Whether the scan gave the default graph's triples before those of the named graphs.
-    with_default: bool,
+    repeats: Repeats<'a>,
+}
+
+/// Tells the first graph that holds a triple from the later ones, in the order of a scan.
+#[derive(Clone)]
+struct Repeats<'a> {
+    /// Set if the scan gave the default graph's triples before those of the named graphs.
+    default: Option<&'a Index>,
     last: Option<[TermId; 3]>,
 }
 
-impl Triples<'_> {
-    /// The next triple, in the first graph that holds it.
+impl Repeats<'_> {
     #[inline]
-    pub(crate) fn next_ids(&mut self) -> Option<IdQuad> {
-        let index = &self.quads.data.index;
-        self.quads.scan.find(|&IdQuad { triple, graph }| {
-            let in_default = || index.contains(IdQuad { triple, graph: GraphId::DEFAULT });
-            self.last.replace(triple) != Some(triple)
-                && !(self.with_default && graph.name().is_some() && in_default())
-        })
+    fn is_first(&mut self, IdQuad { triple, graph }: IdQuad) -> bool {
+        let in_default = |index: &Index| index.contains(IdQuad { triple, graph: GraphId::DEFAULT });
+        self.last.replace(triple) != Some(triple)
+            && !(graph.name().is_some() && self.default.is_some_and(in_default))
+    }
+}
+
+impl<'a> Triples<'a> {
+    /// The triples that are left, each in the first graph that holds it.
+    pub(crate) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
+        let Self { quads, mut repeats } = self;
+        quads.into_ids().filter(move |&quad| repeats.is_first(quad))
     }
 }
 
@@ -157,12 +169,19 @@ impl<'a> Iterator for Triples<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<TripleRef<'a>> {
-        let ids = self.next_ids()?;
+        let ids =
+            iter::from_fn(|| self.quads.next_ids()).find(|&ids| self.repeats.is_first(ids))?;
         Some(self.quads.decode(IdQuad { graph: GraphId::DEFAULT, ..ids }).triple())
     }
 
-    fn count(mut self) -> usize {
-        std::iter::from_fn(|| self.next_ids()).count()
+    fn count(self) -> usize {
+        self.into_ids().count()
+    }
+}
+
+impl fmt::Debug for Triples<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Triples").finish_non_exhaustive()
     }
 }
 

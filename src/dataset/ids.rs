@@ -3,8 +3,13 @@
 use super::{Dataset, Pattern};
 use crate::dictionary::Role;
 use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::random::hash;
+use crate::index::Access;
+use crate::random::TermHash;
+use crate::term::Tail;
 use crate::{GraphNameRef, Position, Profile, QuadRef, Result, TermRef, TripleRef};
+
+/// The ids of a subject, a predicate, an object and a graph name.
+type Ids = [Option<TermId>; 4];
 
 impl Dataset {
     #[inline]
@@ -15,41 +20,94 @@ impl Dataset {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn graph_name(&self, graph: GraphId) -> GraphNameRef<'_> {
-        graph.name().map_or(GraphNameRef::Default, |name| self.dictionary.term(name).into())
+        match graph.name() {
+            Some(name) => GraphNameRef::Named(self.dictionary.term(name)),
+            None => GraphNameRef::Default,
+        }
+    }
+
+    /// Looks up a subject, a predicate, an object and a graph name together, so that their cache
+    /// misses overlap. `warm` gets the likely ids early, to do the same for the indexes.
+    #[inline(always)]
+    fn lookup(&self, terms: [Option<&TermRef<'_>>; 4], warm: impl FnOnce(Ids)) -> Ids {
+        let dictionary = &self.dictionary;
+        let (mut hashes, mut ids) = ([TermHash::default(); 4], [None; 4]);
+        for (hash, term) in hashes.iter_mut().zip(terms) {
+            if let Some(term) = term {
+                *hash = TermHash::of(term);
+                dictionary.prefetch_listing(*hash);
+            }
+        }
+        for at in 0..4 {
+            ids[at] = terms[at].and_then(|_| dictionary.guess(hashes[at]));
+        }
+        for id in &ids {
+            id.inspect(|&id| dictionary.prefetch_text(id));
+        }
+        warm(ids);
+        for (id, term) in ids.iter_mut().zip(terms) {
+            let Some(&term) = term else { continue };
+            let is_right = match *id {
+                Some(id) => dictionary.term(id) == term,
+                None => !matches!(term.tail, Tail::Triple(..)),
+            };
+            if !is_right {
+                *id = dictionary.id(term);
+            }
+        }
+        ids
+    }
+
+    /// The ids of those terms of a quad that are known.
+    #[inline(always)]
+    fn lookup_quad(&self, quad: &QuadRef<'_>, access: Access) -> Ids {
+        let name = quad.graph.as_term();
+        let terms = [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name.as_ref()];
+        self.lookup(terms, |ids| {
+            // A new term is likely to get the highest id.
+            let id = |at: usize| ids[at].unwrap_or(TermId(u32::MAX - 1));
+            let graph = name.map_or(GraphId::DEFAULT, |_| id(3).into());
+            self.index.prefetch(IdQuad { triple: [id(0), id(1), id(2)], graph }, access);
+        })
     }
 
     /// Gives `None` if a term is unknown.
-    #[inline]
-    pub(crate) fn quad_ids(&self, quad: QuadRef<'_>) -> Option<IdQuad> {
-        let id = |term| self.dictionary.id(term);
-        let triple = [id(quad.subject)?, id(quad.predicate)?, id(quad.object)?];
-        Some(IdQuad { triple, graph: self.graph_id(quad.graph)? })
+    pub(crate) fn quad_ids(&self, quad: &QuadRef<'_>, access: Access) -> Option<IdQuad> {
+        all_known(quad, self.lookup_quad(quad, access))
     }
 
-    #[cfg(feature = "syntaxes")]
-    #[inline]
-    pub(crate) fn quad(&self, IdQuad { triple, graph }: IdQuad) -> QuadRef<'_> {
-        let [subject, predicate, object] = triple.map(|id| self.dictionary.term(id));
-        QuadRef { subject, predicate, object, graph: self.graph_name(graph) }
+    #[inline(always)]
+    pub(crate) fn quad(&self, IdQuad { triple: [s, p, o], graph }: IdQuad) -> QuadRef<'_> {
+        QuadRef {
+            subject: self.dictionary.term(s),
+            predicate: self.dictionary.term(p),
+            object: self.dictionary.term(o),
+            graph: self.graph_name(graph),
+        }
     }
 
     /// Gives `None` if a term is unknown, so that nothing can match.
-    #[inline]
     pub(crate) fn pattern_ids(&self, pattern: &Pattern<'_>) -> Option<IdPattern> {
-        let mut triple = [None; 3];
-        for (id, term) in triple.iter_mut().zip(&pattern.triple) {
-            if let Some(term) = term {
-                *id = Some(self.dictionary.id(*term)?);
-            }
-        }
-        let graphs = match pattern.graphs {
-            Graphs::Any => Graphs::Any,
-            Graphs::AnyNamed => Graphs::AnyNamed,
-            Graphs::One(graph) => Graphs::One(self.graph_id(graph)?),
+        let name = match &pattern.graphs {
+            Graphs::One(GraphNameRef::Named(name)) => Some(name),
+            _ => None,
         };
-        Some(IdPattern { triple, graphs })
+        let [s, p, o] = &pattern.triple;
+        let terms = [s.as_ref(), p.as_ref(), o.as_ref(), name];
+        let with_ids = |ids @ [s, p, o, g]: Ids| {
+            let graphs = match pattern.graphs {
+                Graphs::Any => Graphs::Any,
+                Graphs::AnyNamed => Graphs::AnyNamed,
+                Graphs::One(_) => Graphs::One(g.map_or(GraphId::DEFAULT, Into::into)),
+            };
+            let all_known = (0..4).all(|at| ids[at].is_some() == terms[at].is_some());
+            all_known.then_some(IdPattern { triple: [s, p, o], graphs })
+        };
+        with_ids(self.lookup(terms, |ids| {
+            with_ids(ids).inspect(|pattern| self.index.prefetch_matches(pattern));
+        }))
     }
 
     /// The id of a term, which is added if it is new. The caller must then use it or
@@ -58,13 +116,13 @@ impl Dataset {
     pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {
         match term.as_triple() {
             Some(triple) => self.intern_nested(triple),
-            None => self.dictionary.intern(hash(term), term, role(position)),
+            None => self.dictionary.intern(TermHash::of(term), term, role(position)),
         }
     }
 
     #[cold]
     fn intern_nested(&mut self, triple: TripleRef<'_>) -> Result<TermId> {
-        let parts = self.intern_triple(triple)?;
+        let parts = self.intern_rest(triple.terms(), [None; 4])?.triple;
         self.intern_triple_term(parts).inspect_err(|_| self.release_all(parts))
     }
 
@@ -77,16 +135,22 @@ impl Dataset {
         Ok(id)
     }
 
+    /// Adds the terms that have no id yet. Nothing changes if that fails.
     #[inline]
-    fn intern_triple(&mut self, triple: TripleRef<'_>) -> Result<[TermId; 3]> {
-        let subject = self.intern(triple.subject, Position::Subject)?;
-        let predicate = self
-            .intern(triple.predicate, Position::Predicate)
-            .inspect_err(|_| self.release(subject))?;
-        let object = self
-            .intern(triple.object, Position::Object)
-            .inspect_err(|_| self.release_all([subject, predicate]))?;
-        Ok([subject, predicate, object])
+    fn intern_rest<'t>(
+        &mut self,
+        terms: impl IntoIterator<Item = TermRef<'t>>,
+        mut ids: Ids,
+    ) -> Result<IdQuad> {
+        for (term, position) in terms.into_iter().zip(Position::QUAD) {
+            if ids[position as usize].is_none() {
+                let id = self.intern(term, position);
+                ids[position as usize] =
+                    Some(id.inspect_err(|_| self.release_all(ids.into_iter().flatten()))?);
+            }
+        }
+        let [s, p, o, g] = ids.map(|id| id.unwrap_or(TermId(GraphId::DEFAULT.0)));
+        Ok(IdQuad { triple: [s, p, o], graph: g.into() })
     }
 
     #[inline]
@@ -96,14 +160,15 @@ impl Dataset {
     }
 
     #[inline]
-    pub(crate) fn intern_quad(&mut self, quad: QuadRef<'_>) -> Result<IdQuad> {
-        let triple = self.intern_triple(quad.triple())?;
-        let graph = self.intern_graph(quad.graph).inspect_err(|_| self.release_all(triple))?;
-        Ok(IdQuad { triple, graph })
+    pub(crate) fn intern_quad(&mut self, quad: &QuadRef<'_>) -> Result<IdQuad> {
+        let known = self.lookup_quad(quad, Access::Write);
+        if let Some(ids) = all_known(quad, known) {
+            return Ok(ids);
+        }
+        self.intern_rest(quad.triple().terms().into_iter().chain(quad.graph.as_term()), known)
     }
 
     /// Removes a quad, and the terms that only it used.
-    #[inline]
     pub(crate) fn remove_ids(&mut self, quad: IdQuad) -> bool {
         let Some(stays) = self.index.remove(quad) else { return false };
         for (id, stays) in quad.triple.into_iter().zip(stays) {
@@ -140,6 +205,12 @@ impl Dataset {
         }
         self.dictionary.is_datatype(id) || self.index.mentions(id)
     }
+}
+
+#[inline]
+fn all_known(quad: &QuadRef<'_>, [s, p, o, g]: Ids) -> Option<IdQuad> {
+    let graph = quad.graph.as_term().map_or(Some(GraphId::DEFAULT), |_| g.map(Into::into))?;
+    Some(IdQuad { triple: [s?, p?, o?], graph })
 }
 
 #[inline]

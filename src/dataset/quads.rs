@@ -6,54 +6,140 @@ use std::iter::FusedIterator;
 use super::Dataset;
 use crate::id::{GraphId, IdQuad, TermId};
 use crate::index::Scan;
-use crate::{QuadRef, TermRef};
+use crate::{Position, QuadRef, TermRef};
+
+const BLOCK: usize = 16;
+/// Decoding a term takes two cache misses. So while one block of matches is decoded, the text of
+/// the next is fetched, and the dictionary's entries for the one after.
+const RING: usize = 3 * BLOCK;
 
 /// The quads that match a pattern, from [`Dataset::matching`]. They borrow from the dataset.
 #[derive(Clone)]
 #[must_use = "iterators are lazy"]
 pub struct Quads<'a> {
-    pub(super) data: &'a Dataset,
-    pub(super) scan: Scan<'a>,
-    /// The last match. Neighbours share most of their terms, which are then decoded once.
-    ids: IdQuad,
-    quad: QuadRef<'a>,
+    data: &'a Dataset,
+    scan: Scan<'a>,
+    ring: [[IdQuad; BLOCK]; 3],
+    /// The matches in each block. Only the last that has any is not full.
+    lens: [usize; 3],
+    /// The next match, and the end of its block, as places in the flattened ring.
+    at: usize,
+    end: usize,
+    /// The first match of the block, decoded, and the places in which the last has the same term.
+    known: (IdQuad, QuadRef<'a>),
+    steady: [bool; 4],
 }
 
 impl<'a> Quads<'a> {
     #[inline]
     pub(super) fn new(data: &'a Dataset, scan: Scan<'a>) -> Self {
-        let (ids, none) = ([TermId(0); 3], TermRef::literal(""));
-        let ids = IdQuad { triple: ids, graph: GraphId::DEFAULT };
-        Self { data, scan, ids, quad: QuadRef::new(none, none, none) }
+        let (ids, term) =
+            (IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT }, TermRef::literal(""));
+        let (ring, known) = ([[ids; BLOCK]; 3], (ids, QuadRef::new(term, term, term)));
+        Self { data, scan, ring, lens: [0; 3], at: 0, end: 0, known, steady: [false; 4] }
     }
 
-    #[inline]
-    pub(super) fn decode(&mut self, ids: IdQuad) -> QuadRef<'a> {
-        let QuadRef { subject, predicate, object, graph } = &mut self.quad;
-        for (at, term) in [subject, predicate, object].into_iter().enumerate() {
-            if ids.triple[at] != self.ids.triple[at] {
-                *term = self.data.dictionary.term(ids.triple[at]);
+    /// Predicates are left out: they are few, and stay in the cache.
+    #[inline(always)]
+    fn each_term(&self, block: usize, visit: impl Fn(TermId)) {
+        let quads = &self.ring[block][..self.lens[block]];
+        let (Some(first), Some(last)) = (quads.first(), quads.last()) else { return };
+        for position in [Position::Subject, Position::Object, Position::GraphName] {
+            // A term that starts and ends a block nearly always fills it.
+            let is_steady = first.get(position) == last.get(position);
+            for quad in if is_steady { &quads[..1] } else { quads } {
+                quad.get(position).into_iter().for_each(&visit);
             }
         }
-        if ids.graph != self.ids.graph {
-            *graph = self.data.graph_name(ids.graph);
+    }
+
+    fn fill(&mut self, block: usize) {
+        let goes_on = self.end == 0 && block == 0 || self.lens[(block + 2) % 3] == BLOCK;
+        self.lens[block] = if goes_on { self.scan.fill(&mut self.ring[block]) } else { 0 };
+        self.each_term(block, |id| self.data.dictionary.prefetch_entry(id));
+    }
+
+    fn warm(&self, block: usize) {
+        self.each_term(block, |id| self.data.dictionary.prefetch_text(id));
+    }
+
+    /// Goes on to the next block, and says whether it has a match.
+    fn advance(&mut self) -> bool {
+        if !self.end.is_multiple_of(BLOCK) {
+            return false;
         }
-        self.ids = ids;
-        self.quad
+        let block = self.end % RING / BLOCK;
+        if self.end == 0 {
+            self.fill(0);
+            self.fill(1);
+            self.warm(0);
+        }
+        if self.lens[block] == 0 {
+            return false;
+        }
+        self.fill((block + 2) % 3);
+        self.warm((block + 1) % 3);
+        if self.lens[block] > 2 {
+            let (first, last) = (self.ring[block][0], self.ring[block][self.lens[block] - 1]);
+            self.steady = Position::QUAD.map(|position| first.get(position) == last.get(position));
+            self.known = (first, self.data.quad(first));
+        }
+        (self.at, self.end) = (block * BLOCK, block * BLOCK + self.lens[block]);
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn next_ids(&mut self) -> Option<IdQuad> {
+        if self.at == self.end && !self.advance() {
+            return None;
+        }
+        self.at += 1;
+        Some(self.ring.as_flattened()[self.at - 1])
+    }
+
+    /// The matches that are left, without decoding or prefetching any more.
+    pub(super) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
+        let Self { scan, ring, lens, at, end, .. } = self;
+        let ahead = [0, 1].map(|step| (end.div_ceil(BLOCK) + step) % 3);
+        let ahead =
+            ahead.into_iter().flat_map(move |block| block * BLOCK..block * BLOCK + lens[block]);
+        (at..end).chain(ahead).map(move |at| ring.as_flattened()[at]).chain(scan)
+    }
+
+    #[inline(always)]
+    fn term(&self, ids: IdQuad, at: usize, known: &TermRef<'a>) -> TermRef<'a> {
+        // The test is on the block first, so that the processor can predict it.
+        if self.steady[at] && ids.triple[at] == self.known.0.triple[at] {
+            *known
+        } else {
+            self.data.dictionary.term(ids.triple[at])
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn decode(&self, ids: IdQuad) -> QuadRef<'a> {
+        let (known, quad) = &self.known;
+        let is_known = self.steady[3] && ids.graph == known.graph;
+        QuadRef {
+            subject: self.term(ids, 0, &quad.subject),
+            predicate: self.term(ids, 1, &quad.predicate),
+            object: self.term(ids, 2, &quad.object),
+            graph: if is_known { quad.graph } else { self.data.graph_name(ids.graph) },
+        }
     }
 }
 
 impl<'a> Iterator for Quads<'a> {
     type Item = QuadRef<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<QuadRef<'a>> {
-        let ids = self.scan.next()?;
+        let ids = self.next_ids()?;
         Some(self.decode(ids))
     }
 
     fn count(self) -> usize {
-        self.scan.count()
+        self.into_ids().count()
     }
 }
 

@@ -1,14 +1,13 @@
 //! Reading a dataset. No read changes it, and none can fail.
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::index::Scan;
+use crate::index::{Access, Scan};
 use crate::{AsQuad, Position, QuadRef, TermRef};
 
 impl Dataset {
     /// Whether the quad is in the dataset, in logarithmic time.
-    #[inline]
     pub fn contains(&self, quad: impl AsQuad) -> bool {
-        self.quad_ids(quad.as_quad()).is_some_and(|quad| self.index.contains(quad))
+        self.quad_ids(&quad.as_quad(), Access::Read).is_some_and(|quad| self.index.contains(quad))
     }
 
     /// Every quad, in no particular order.

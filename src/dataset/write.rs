@@ -2,8 +2,9 @@
 
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
 use crate::id::IdQuad;
+use crate::index::Access;
 use crate::threads::Threads;
-use crate::{AsQuad, Result};
+use crate::{AsQuad, QuadRef, Result};
 
 impl Dataset {
     /// Adds a quad, in logarithmic time, and says whether it is new.
@@ -12,8 +13,11 @@ impl Dataset {
     /// or one of the [`limits`](crate::limits) is passed.
     #[inline]
     pub fn insert(&mut self, quad: impl AsQuad) -> Result<bool> {
-        let quad = quad.as_quad();
-        self.profile.check_quad(quad)?;
+        self.insert_borrowed(&quad.as_quad())
+    }
+
+    fn insert_borrowed(&mut self, quad: &QuadRef<'_>) -> Result<bool> {
+        self.profile.check_quad(*quad)?;
         let ids = self.intern_quad(quad)?;
         Ok(self.index.insert(ids))
     }
@@ -54,7 +58,7 @@ impl Dataset {
     /// Terms that no other quad uses are freed. The graph stays, even if it is now empty.
     #[inline]
     pub fn remove(&mut self, quad: impl AsQuad) -> bool {
-        self.quad_ids(quad.as_quad()).is_some_and(|quad| self.remove_ids(quad))
+        self.quad_ids(&quad.as_quad(), Access::Write).is_some_and(|quad| self.remove_ids(quad))
     }
 
     /// Removes the quads that match, and gives their number. Their graphs stay.
@@ -83,7 +87,7 @@ mod tests {
         let iri = |n: usize| Term::iri(format!("urn:{n}")).unwrap();
         let mut data = Dataset::new();
         data.dictionary.allow_one_data_page();
-        for n in 0..127 {
+        for n in 0..255 {
             data.insert(Quad::new(iri(n), rdf::VALUE, iri(n))).unwrap();
         }
         let (before, terms) = (data.clone(), data.stats().terms);

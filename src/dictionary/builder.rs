@@ -1,6 +1,8 @@
 //! Builds a dictionary from a list of terms that should all differ.
 
-use super::{Dictionary, Role};
+use arrayvec::ArrayVec;
+
+use super::{Dictionary, Listing, Role, rehash};
 use crate::id::TermId;
 use crate::shared::SharedTable;
 use crate::{Result, TermRef};
@@ -47,14 +49,27 @@ impl Builder {
         }
         let Dictionary { records, ids, len, .. } = &mut dictionary;
         (*ids, *len) = (SharedTable::with_capacity(stored), stored);
-        for id in records.pages.ids() {
-            let (term, hash) = (records.term(id), records.hash(id));
-            check(term)?;
-            if ids.find(hash, |&other| records.term(other) == term).is_some() {
-                return Err(repeated(term));
+        let mut all = records.pages.ids().peekable();
+        while all.peek().is_some() {
+            // The table is fetched for a window of terms while they are checked.
+            let mut window = ArrayVec::<Listing, 32>::new();
+            for id in all.by_ref().take(window.capacity()) {
+                let hash = records.hash(id);
+                ids.prefetch(hash.spread());
+                check(records.term(id))?;
+                window.push(Listing { hash, id });
             }
-            ids.insert(hash, id, |&id| records.hash(id));
+            for listing @ Listing { hash, id } in window {
+                let is_twin = |other: &Listing| {
+                    other.hash == hash && records.term(other.id) == records.term(id)
+                };
+                if ids.find(hash.spread(), is_twin).is_some() {
+                    return Err(repeated(records.term(id)));
+                }
+                ids.insert(hash.spread(), listing, rehash);
+            }
         }
+        drop(all);
         Ok(dictionary)
     }
 }

@@ -15,20 +15,30 @@ pub(crate) use pages::Role;
 use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
 
 use crate::id::TermId;
-use crate::random::hash;
+use crate::random::{TermHash, hash};
 use crate::shared::SharedTable;
-use crate::term::{Tail, TripleSource};
+use crate::term::{Shape, Tail, TripleSource};
 use crate::{Result, TermRef, TripleRef};
 
 #[derive(Clone)]
 pub(crate) struct Dictionary {
     records: Records,
     /// Every id, by the hash of its term, or of the ids of its parts for a triple term.
-    /// 1,792 entries fill a hashbrown table of 10 KiB.
-    ids: SharedTable<TermId, 1792>,
+    /// 1,792 entries fill a hashbrown table of 18 KiB.
+    ids: SharedTable<Listing, 1792>,
     /// Each datatype in use, with the number of its literals.
     datatypes: SharedTable<(TermId, u32), 224>,
     len: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Listing {
+    hash: TermHash,
+    id: TermId,
+}
+
+fn rehash(listing: &Listing) -> u64 {
+    listing.hash.spread()
 }
 
 /// What it takes to decode an id.
@@ -39,35 +49,38 @@ struct Records {
 }
 
 impl Records {
-    #[inline]
+    #[inline(always)]
     fn term(&self, id: TermId) -> TermRef<'_> {
-        match self.pages.get(id) {
-            (Kind::Iri, text) => TermRef::new(text, Tail::Iri),
-            (Kind::BlankNode, text) => TermRef::new(text, Tail::BlankNode),
-            (Kind::String, text) => TermRef::new(text, Tail::String),
-            (kind, record) => self.compound(id, kind, record),
+        let (kind, record) = self.pages.get(id);
+        if kind == Kind::Iri {
+            return TermRef::new(record, Tail::Iri);
+        }
+        std::hint::cold_path();
+        match kind {
+            Kind::BlankNode => TermRef::new(record, Tail::BlankNode),
+            Kind::String => TermRef::new(record, Tail::String),
+            Kind::Triple => TermRef::new("", Tail::Triple(self, id.0)),
+            _ => {
+                // Put together here, a term stays in registers whichever arm it comes from.
+                let (shape, text, note) = self.literal(kind, record);
+                shape.term(text, note)
+            }
         }
     }
 
-    fn compound<'a>(&'a self, id: TermId, kind: Kind, record: &'a str) -> TermRef<'a> {
-        match kind {
-            Kind::Typed => {
-                let (text, datatype) = record::pop_number(record, ID_DIGITS);
-                TermRef::new(text, Tail::Typed(self.pages.get(TermId(datatype)).1))
-            }
-            Kind::Tagged => {
-                let (rest, direction) = record::pop_direction(record);
-                let (text, key) = record::pop_number(rest, TAG_DIGITS);
-                TermRef::new(text, Tail::Tagged(self.tags.resolve(key), direction))
-            }
-            Kind::SpelledTag => {
-                let (rest, direction) = record::pop_direction(record);
-                let (text, tag) = rest.rsplit_once('@').expect("a spelled tag follows an @");
-                TermRef::new(text, Tail::Tagged(tag, direction))
-            }
-            Kind::Triple => TermRef::new("", Tail::Triple(self, id.0)),
-            _ => unreachable!("id {} is not in use", id.0),
+    fn literal<'a>(&'a self, kind: Kind, record: &'a str) -> (Shape, &'a str, &'a str) {
+        if kind == Kind::Typed {
+            let (text, datatype) = record::pop_number(record, ID_DIGITS);
+            return (Shape::Typed, text, self.pages.get(TermId(datatype)).1);
         }
+        let (rest, direction) = record::pop_direction(record);
+        let (text, tag) = if kind == Kind::Tagged {
+            let (text, key) = record::pop_number(rest, TAG_DIGITS);
+            (text, self.tags.resolve(key))
+        } else {
+            rest.rsplit_once('@').expect("a spelled tag follows an @")
+        };
+        (Shape::Tagged(direction), text, tag)
     }
 
     fn triple_parts(&self, id: TermId) -> Option<[TermId; 3]> {
@@ -75,12 +88,12 @@ impl Records {
     }
 
     #[inline]
-    fn hash(&self, id: TermId) -> u64 {
+    fn hash(&self, id: TermId) -> TermHash {
         match self.term(id) {
             TermRef { tail: Tail::Triple(..), .. } => {
-                hash(record::triple_parts(self.pages.get(id).1))
+                TermHash::of(record::triple_parts(self.pages.get(id).1))
             }
-            term => hash(term),
+            term => TermHash::of(term),
         }
     }
 }
@@ -106,7 +119,7 @@ impl Dictionary {
     }
 
     /// The term of an id that is in use.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
         self.records.term(id)
     }
@@ -149,7 +162,7 @@ impl Dictionary {
     pub(crate) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
         match term.tail {
             Tail::Triple(source, key) => self.nested_id(source.triple(key)),
-            _ => self.find(hash(term), term),
+            _ => self.find(TermHash::of(term), term),
         }
     }
 
@@ -164,25 +177,61 @@ impl Dictionary {
 
     /// Looks up a term that is no triple term, given its hash.
     #[inline]
-    pub(crate) fn find(&self, hash: u64, term: TermRef<'_>) -> Option<TermId> {
-        self.ids.find(hash, |&id| self.term(id) == term).copied()
+    pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<TermId> {
+        self.listed(hash, |id| self.term(id) == term)
+    }
+
+    #[inline(always)]
+    fn listed(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
+        let found = self.ids.find(hash.spread(), |other| other.hash == hash && is_it(other.id));
+        found.map(|listing| listing.id)
+    }
+
+    /// The first of the three steps that bring a term into the cache before it is looked up.
+    #[inline(always)]
+    pub(crate) fn prefetch_listing(&self, hash: TermHash) {
+        self.ids.prefetch(hash.spread());
+    }
+
+    /// The second step. It gives an id with this hash, which is nearly always the term's.
+    #[inline(always)]
+    pub(crate) fn guess(&self, hash: TermHash) -> Option<TermId> {
+        self.listed(hash, |_| true).inspect(|&id| self.prefetch_entry(id))
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_entry(&self, id: TermId) {
+        let (page, slot) = self.records.pages.find(id);
+        page.prefetch_entry(slot);
+    }
+
+    /// The third step.
+    #[inline(always)]
+    pub(crate) fn prefetch_text(&self, id: TermId) {
+        let (page, slot) = self.records.pages.find(id);
+        page.prefetch_text(slot);
     }
 
     pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {
-        self.ids.find(hash(parts), |&id| self.triple_parts(id) == Some(parts)).copied()
+        self.listed(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
     }
 
     /// The id of a term that is no triple term, given its hash. The term is added if it is new.
     #[inline]
-    pub(crate) fn intern(&mut self, hash: u64, term: TermRef<'_>, role: Role) -> Result<TermId> {
+    pub(crate) fn intern(
+        &mut self,
+        hash: TermHash,
+        term: TermRef<'_>,
+        role: Role,
+    ) -> Result<TermId> {
         self.find(hash, term).map_or_else(|| self.add(hash, term, role), Ok)
     }
 
     /// Adds a term that is new and is no triple term. Nothing changes if that fails.
-    fn add(&mut self, own_hash: u64, term: TermRef<'_>, role: Role) -> Result<TermId> {
+    fn add(&mut self, own_hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
         let id = if let Tail::Typed(iri) = term.tail {
             let (iri, len) = (TermRef::new(iri, Tail::Iri), self.len);
-            let datatype = self.intern(hash(iri), iri, Role::Vocabulary)?;
+            let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
             self.store_typed(term.text, datatype).inspect_err(|_| {
                 if self.len > len {
                     self.remove(datatype);
@@ -197,13 +246,13 @@ impl Dictionary {
     /// Adds a triple term that is new.
     pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
         let id = self.store_triple(parts)?;
-        Ok(self.list(hash(parts), id))
+        Ok(self.list(TermHash::of(parts), id))
     }
 
     /// Makes a stored term findable.
     #[inline]
-    fn list(&mut self, hash: u64, id: TermId) -> TermId {
-        self.ids.insert(hash, id, |&id| self.records.hash(id));
+    fn list(&mut self, hash: TermHash, id: TermId) -> TermId {
+        self.ids.insert(hash.spread(), Listing { hash, id }, rehash);
         self.len += 1;
         id
     }
@@ -256,8 +305,7 @@ impl Dictionary {
                 _ => self.datatypes.remove(hash(datatype), is_it, |entry| hash(entry.0)),
             }
         }
-        let rehash = |&id: &TermId| self.records.hash(id);
-        self.ids.remove(self.records.hash(id), |&other| other == id, rehash);
+        self.ids.remove(self.records.hash(id).spread(), |other| other.id == id, rehash);
         self.records.pages.remove(id);
         self.len -= 1;
         if self.len == 0 {

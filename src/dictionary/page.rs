@@ -1,12 +1,13 @@
-//! The records of 128 consecutive ids, with their text in one string.
+//! The records of 256 consecutive ids, with their text in one string.
 
+use crate::prefetch;
 use crate::shared::arc_bytes;
 
-pub(super) const SLOTS: usize = 128;
-/// A page takes no record that would bring it past this size, unless it is empty.
-/// So a change never copies much text besides its own.
-const TEXT_BYTES: usize = 32 << 10;
-const KIND_BITS: u32 = 3;
+pub(super) const SLOTS: usize = 256;
+/// No record starts past this, so a change never copies much text besides its own.
+const TEXT_BYTES: usize = u16::MAX as usize;
+/// A length of this or more does not fit an entry. Such a record is the last of its page's text.
+const LONG: usize = (1 << 13) - 1;
 
 /// How to read the text of a record. See [`record`](super::record).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,124 +22,158 @@ pub(super) enum Kind {
     Triple,
 }
 
-impl Kind {
-    #[inline]
-    fn of(entry: u32) -> Self {
-        match entry % (1 << KIND_BITS) {
-            0 => Self::Free,
-            1 => Self::Iri,
-            2 => Self::BlankNode,
-            3 => Self::String,
-            4 => Self::Typed,
-            5 => Self::Tagged,
-            6 => Self::SpelledTag,
-            _ => Self::Triple,
+/// The start of a record (16 bits), its length (13 bits) and its kind (3 bits).
+#[derive(Clone, Copy)]
+struct Entry(u32);
+
+impl Entry {
+    const FREE: Self = Self(0);
+
+    fn new(start: usize, length: usize, kind: Kind) -> Self {
+        Self((start << 16 | length.min(LONG) << 3) as u32 | kind as u32)
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.0 >> 16) as usize
+    }
+
+    #[inline(always)]
+    fn length(self) -> usize {
+        (self.0 >> 3) as usize & LONG
+    }
+
+    #[inline(always)]
+    fn kind(self) -> Kind {
+        match self.0 % 8 {
+            0 => Kind::Free,
+            1 => Kind::Iri,
+            2 => Kind::BlankNode,
+            3 => Kind::String,
+            4 => Kind::Typed,
+            5 => Kind::Tagged,
+            6 => Kind::SpelledTag,
+            _ => Kind::Triple,
         }
     }
 }
 
 #[derive(Clone)]
+#[repr(C)]
 pub(super) struct Page {
     text: String,
-    /// Entry `slot + 1` has the end of the slot's text and its kind, so entry `slot` has its
-    /// start. Entries past `used` are 0.
-    entries: [u32; SLOTS + 1],
-    /// The slots up to the last one that was filled.
-    used: u8,
-    live: u8,
     /// The text of removed records that is still in `text`.
     garbage: u32,
+    live: u16,
+    /// No slot before this one is free.
+    first_free: u8,
+    has_long: bool,
+    entries: [Entry; SLOTS],
 }
 
 impl Page {
     pub(super) fn new() -> Self {
-        Self { text: String::new(), entries: [0; SLOTS + 1], used: 0, live: 0, garbage: 0 }
-    }
-
-    #[inline]
-    fn start(&self, slot: usize) -> usize {
-        (self.entries[slot] >> KIND_BITS) as usize
+        let (text, entries) = (String::new(), [Entry::FREE; SLOTS]);
+        Self { text, garbage: 0, live: 0, first_free: 0, has_long: false, entries }
     }
 
     #[inline]
     pub(super) fn kind(&self, slot: usize) -> Kind {
-        Kind::of(self.entries[slot + 1])
+        self.entries[slot].kind()
     }
 
     /// The record in a slot that is not free.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, slot: usize) -> (Kind, &str) {
-        (self.kind(slot), &self.text[self.start(slot)..self.start(slot + 1)])
+        let entry = self.entries[slot];
+        let end =
+            if entry.length() == LONG { self.text.len() } else { entry.start() + entry.length() };
+        (entry.kind(), &self.text[entry.start()..end])
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_entry(&self, slot: usize) {
+        prefetch::start(&self.text);
+        prefetch::start(&self.entries[slot]);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_text(&self, slot: usize) {
+        let entry = self.entries[slot];
+        prefetch::slot(self.text.as_bytes(), entry.start());
+        prefetch::slot(self.text.as_bytes(), entry.start() + entry.length());
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.live == 0
     }
 
+    /// A page with room takes a record of any length.
     #[inline]
-    pub(super) fn has_room(&self, bytes: usize) -> bool {
+    pub(super) fn has_room(&self) -> bool {
         usize::from(self.live) < SLOTS
-            && self.text.len() - self.garbage as usize + bytes <= TEXT_BYTES
+            && !self.has_long
+            && self.text.len() - (self.garbage as usize) < TEXT_BYTES - LONG
     }
 
     /// Puts a record in the first free slot, and gives the slot.
     #[inline]
     pub(super) fn insert(&mut self, kind: Kind, text: &str, trailer: &str) -> usize {
-        let bytes = text.len() + trailer.len();
-        if self.live < self.used {
-            return self.fill_hole(kind, &[text, trailer].concat());
+        let length = text.len() + trailer.len();
+        if self.text.len() > TEXT_BYTES || self.text.capacity() - self.text.len() < length {
+            self.make_room(length);
         }
-        let slot = usize::from(self.used);
-        if self.text.capacity() - self.text.len() < bytes {
-            // Room for what the other slots are likely to need, so a page grows once or twice.
-            let likely = (self.text.len() * (SLOTS - slot) / slot.max(1)).min(self.text.len() * 8);
-            self.text.reserve_exact(bytes + likely.min(TEXT_BYTES));
+        let mut slot = usize::from(self.first_free);
+        while self.kind(slot) != Kind::Free {
+            slot += 1;
         }
+        self.entries[slot] = Entry::new(self.text.len(), length, kind);
         self.text.push_str(text);
         self.text.push_str(trailer);
-        self.entries[slot + 1] = (self.text.len() as u32) << KIND_BITS | kind as u32;
-        self.used += 1;
+        (self.first_free, self.has_long) = (slot as u8, length >= LONG);
         self.live += 1;
         slot
     }
 
-    fn fill_hole(&mut self, kind: Kind, record: &str) -> usize {
-        self.compact();
-        let used = usize::from(self.used);
-        let slot = (0..used).take_while(|&slot| self.kind(slot) != Kind::Free).count();
-        self.text.insert_str(self.start(slot), record);
-        for entry in &mut self.entries[slot + 1..=used] {
-            *entry += (record.len() as u32) << KIND_BITS;
+    #[cold]
+    fn make_room(&mut self, length: usize) {
+        // Room for what the free slots are likely to need, so a page grows only a few times.
+        let (live, bytes) = (usize::from(self.live), self.text.len() - self.garbage as usize);
+        let likely = (bytes * (SLOTS - live) / live.max(1)).min(bytes * 16).min(TEXT_BYTES - bytes);
+        let more = length + if length < LONG { likely } else { 0 };
+        if self.garbage == 0 {
+            self.text.reserve_exact(more);
+        } else {
+            self.compact(more);
         }
-        self.entries[slot + 1] |= kind as u32;
-        self.live += 1;
-        slot
     }
 
     pub(super) fn remove(&mut self, slot: usize) {
-        self.garbage += (self.start(slot + 1) - self.start(slot)) as u32;
-        self.entries[slot + 1] &= u32::MAX << KIND_BITS;
+        let (entry, length) = (self.entries[slot], self.get(slot).1.len());
+        self.entries[slot] = Entry::FREE;
         self.live -= 1;
-        if self.garbage as usize > self.text.len() / 2 {
-            self.compact();
+        self.first_free = self.first_free.min(slot as u8);
+        self.garbage += length as u32;
+        self.has_long &= entry.length() < LONG;
+        if entry.length() == LONG || self.garbage as usize > self.text.len() / 2 {
+            self.compact(0);
         }
     }
 
-    fn compact(&mut self) {
-        if self.garbage == 0 {
-            return;
-        }
-        let mut text = String::with_capacity(self.text.len() - self.garbage as usize);
-        let mut start = 0;
-        for slot in 0..usize::from(self.used) {
-            let (kind, end) = (self.kind(slot), self.start(slot + 1));
-            if kind != Kind::Free {
-                text.push_str(&self.text[start..end]);
+    /// Drops the garbage, and leaves room for `more` bytes.
+    fn compact(&mut self, more: usize) {
+        let mut text = String::with_capacity(self.text.len() - self.garbage as usize + more);
+        let mut entries = self.entries;
+        for is_long in [false, true] {
+            for (slot, entry) in entries.iter_mut().enumerate() {
+                if entry.kind() != Kind::Free && (entry.length() == LONG) == is_long {
+                    let (kind, record) = self.get(slot);
+                    *entry = Entry::new(text.len(), record.len(), kind);
+                    text.push_str(record);
+                }
             }
-            self.entries[slot + 1] = (text.len() as u32) << KIND_BITS | kind as u32;
-            start = end;
         }
-        (self.text, self.garbage) = (text, 0);
+        (self.text, self.entries, self.garbage) = (text, entries, 0);
     }
 
     /// Gives back the room that was kept for more records.

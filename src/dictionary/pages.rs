@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, Result};
 const FIRST_PAGE: u32 = 1;
 const END_PAGE: u32 = u32::MAX / SLOTS as u32;
 /// The pages before this one are kept for predicates and datatypes.
-const FIRST_DATA_PAGE: u32 = 8;
+const FIRST_DATA_PAGE: u32 = 4;
 
 /// What a term is first seen as. It decides the range of its id, and nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,11 +52,18 @@ fn place(id: TermId) -> (usize, usize) {
 }
 
 impl Pages {
-    /// The record of an id that is in use.
-    #[inline]
-    pub(super) fn get(&self, id: TermId) -> (Kind, &str) {
+    /// The page and the slot of an id that is in use.
+    #[inline(always)]
+    pub(super) fn find(&self, id: TermId) -> (&Page, usize) {
         let (page, slot) = place(id);
-        self.pages.get(page).expect("an id in use has a page").get(slot)
+        (self.pages.get(page).expect("an id in use has a page"), slot)
+    }
+
+    /// The record of an id that is in use.
+    #[inline(always)]
+    pub(super) fn get(&self, id: TermId) -> (Kind, &str) {
+        let (page, slot) = self.find(id);
+        page.get(slot)
     }
 
     pub(super) fn kind(&self, id: TermId) -> Kind {
@@ -84,8 +91,8 @@ impl Pages {
     }
 
     #[inline]
-    fn has_room(&self, page: u32, bytes: usize) -> bool {
-        self.pages.get(page as usize).is_none_or(|page| page.has_room(bytes))
+    fn has_room(&self, page: u32) -> bool {
+        self.pages.get(page as usize).is_none_or(|page| page.has_room())
     }
 
     #[inline]
@@ -96,12 +103,11 @@ impl Pages {
         trailer: &str,
         role: Role,
     ) -> Result<TermId> {
-        let bytes = text.len() + trailer.len();
         let reserved = match role {
-            Role::Vocabulary => (FIRST_PAGE..FIRST_DATA_PAGE).find(|&at| self.has_room(at, bytes)),
+            Role::Vocabulary => (FIRST_PAGE..FIRST_DATA_PAGE).find(|&at| self.has_room(at)),
             Role::Data => None,
         };
-        while reserved.is_none() && !self.has_room(self.filling, bytes) {
+        while reserved.is_none() && !self.has_room(self.filling) {
             self.turn_page()?;
         }
         let at = reserved.unwrap_or(self.filling);

@@ -32,7 +32,10 @@ impl<'a> Cursor<'a> {
         if let Some((branch, end)) = self.tree.low_branch(key) {
             let at = branch.route(key);
             (self.leaves, self.starts) = (&branch.children[at..], &branch.starts[at + 1..]);
-            (self.branch_end, self.at) = (end, branch.children[at].rank(key));
+            self.branch_end = end;
+            self.leaves[0].prefetch();
+            self.prefetch_next();
+            self.at = self.leaves[0].rank(key);
         }
     }
 
@@ -50,10 +53,34 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Whether the range ends in this leaf or the next.
     #[inline]
-    pub(super) fn is_short(&self) -> bool {
-        self.end <= self.starts.get(1).copied().unwrap_or(self.branch_end)
+    fn prefetch_next(&self) {
+        if self.leaf_end() < self.end
+            && let Some(next) = self.leaves.get(1)
+        {
+            next.prefetch();
+        }
+    }
+
+    /// Gives rows to `take`, until it says to stop or there are none. Says whether it stopped.
+    #[inline(always)]
+    pub(super) fn feed(&mut self, mut take: impl FnMut(Row) -> bool) -> bool {
+        while let Some(leaf) = self.leaves.first() {
+            let (end, mut at) = (self.end, self.at);
+            for row in leaf.iter_from(at) {
+                if key(row) >= end {
+                    self.leaves = &[];
+                    return false;
+                }
+                at += 1;
+                if !take(row) {
+                    self.at = at;
+                    return true;
+                }
+            }
+            self.next_leaf();
+        }
+        false
     }
 
     fn next_leaf(&mut self) {
@@ -63,6 +90,7 @@ impl<'a> Cursor<'a> {
             self.descend(self.branch_end);
         } else {
             (self.leaves, self.starts, self.at) = (&self.leaves[1..], &self.starts[1..], 0);
+            self.prefetch_next();
         }
     }
 }

@@ -8,19 +8,19 @@ pub(super) type Row = [u32; 4];
 /// A row as one number, which sorts as the row does.
 pub(super) type Key = u128;
 
-#[inline]
+#[inline(always)]
 pub(super) fn key(row: Row) -> Key {
     let half = |high: u32, low: u32| u128::from(u64::from(high) << 32 | u64::from(low));
     half(row[0], row[1]) << 64 | half(row[2], row[3])
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn row(key: Key) -> Row {
     [(key >> 96) as u32, (key >> 64) as u32, (key >> 32) as u32, key as u32]
 }
 
 /// How many leading columns two rows share.
-#[inline]
+#[inline(always)]
 pub(super) fn shared_columns(a: Row, b: Row) -> usize {
     (key(a) ^ key(b)).leading_zeros() as usize / 32
 }
@@ -36,7 +36,7 @@ impl Range {
     pub(super) const ALL: Self = Self { start: 0, end: Key::MAX };
 
     /// The rows that share their first `columns` with `row`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefix(row: Row, columns: usize) -> Self {
         let free = Key::MAX.checked_shr(32 * columns as u32).unwrap_or(0);
         // No id is `u32::MAX`, so no row is lost where this saturates.
@@ -59,7 +59,7 @@ impl Order {
     pub(super) const TERM_LED: [Self; 3] = [Self::Spog, Self::Ospg, Self::Posg];
 
     /// Puts subject, predicate, object and graph in this order.
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrange<T>(self, [s, p, o, g]: [T; 4]) -> [T; 4] {
         match self {
             Self::Spog => [s, p, o, g],
@@ -69,27 +69,27 @@ impl Order {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(self, quad: IdQuad) -> Row {
         let [s, p, o] = quad.triple;
         self.arrange([s.0, p.0, o.0, quad.graph.0])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn quad(self, [a, b, c, d]: Row) -> IdQuad {
-        let (triple, graph) = match self {
+        let ([s, p, o], graph) = match self {
             Self::Spog => ([a, b, c], d),
             Self::Ospg => ([b, c, a], d),
             Self::Posg => ([c, a, b], d),
             Self::Gpos => ([d, b, c], a),
         };
-        IdQuad { triple: triple.map(TermId), graph: GraphId(graph) }
+        IdQuad { triple: [TermId(s), TermId(p), TermId(o)], graph: GraphId(graph) }
     }
 
     /// The term-led order that starts with the bound terms, and how many of them there are.
-    #[inline]
-    pub(super) fn leading(triple: [Option<TermId>; 3]) -> (Self, usize) {
-        match triple.map(|term| term.is_some()) {
+    #[inline(always)]
+    pub(super) fn leading([s, p, o]: [Option<TermId>; 3]) -> (Self, usize) {
+        match [s.is_some(), p.is_some(), o.is_some()] {
             [false, false, false] => (Self::Spog, 0),
             [true, false, false] => (Self::Spog, 1),
             [true, true, false] => (Self::Spog, 2),

@@ -6,9 +6,10 @@ use arrayvec::ArrayVec;
 use triomphe::Arc;
 
 use super::dense::DEMOTE;
-use super::frame::{Frame, Slack};
+use super::frame::{Frame, Slack, read};
 use super::key::{Key, Row, key, row, shared_columns};
 use super::node::{Child, Siblings, Spot, even_chunks};
+use crate::prefetch;
 
 pub(super) const ROWS: usize = 128;
 /// Rows are read and written 16 bytes at a time, so this many bytes follow the last.
@@ -25,9 +26,16 @@ pub(super) struct Leaf {
     width: u8,
 }
 
-#[inline]
-fn read(bytes: &[u8], at: usize) -> u128 {
-    u128::from_le_bytes(*bytes[at..].first_chunk().expect("padding follows the rows"))
+/// The last of `len` sorted items that is at most `target`, or else the first; and how it compares.
+#[inline(always)]
+fn bisect<T: Ord>(len: usize, target: T, item: impl Fn(usize) -> T) -> (usize, Ordering) {
+    let (mut at, mut size) = (0, len);
+    while size > 1 {
+        let half = size / 2;
+        at = std::hint::select_unpredictable(item(at + half) <= target, at + half, at);
+        size -= half;
+    }
+    (at, item(at).cmp(&target))
 }
 
 impl Leaf {
@@ -35,9 +43,7 @@ impl Leaf {
         let frame = Frame::fit(rows, slack);
         let width = frame.width();
         let mut bytes = [0; ROWS * 16 + PADDING];
-        for (at, &row) in rows.iter().enumerate() {
-            bytes[at * width..][..16].copy_from_slice(&frame.pack(row).to_le_bytes());
-        }
+        frame.pack(rows, &mut bytes);
         let room = if slack == Slack::None { rows.len() } else { ROWS.min(rows.len() + GROWTH) };
         let bytes = Arc::from(&bytes[..room * width + PADDING]);
         Self { bytes, frame, len: rows.len() as u8, width: width as u8 }
@@ -48,13 +54,26 @@ impl Leaf {
         usize::from(self.len)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, at: usize) -> Row {
-        self.frame.unpack(read(&self.bytes, at * usize::from(self.width)))
+        self.frame.unpack(&self.bytes, at * usize::from(self.width))
+    }
+
+    /// The rows from `start` on. It works on a copy of the frame, which then stays in registers.
+    #[inline(always)]
+    pub(super) fn iter_from(&self, start: usize) -> impl Iterator<Item = Row> {
+        let (frame, bytes, width) = (self.frame, &*self.bytes, usize::from(self.width));
+        (start..self.rows()).map(move |at| frame.unpack(bytes, at * width))
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        self.prefetch_owners();
+        prefetch::slots(&self.bytes, self.bytes.len());
     }
 
     fn iter(&self) -> impl Iterator<Item = Row> {
-        (0..self.rows()).map(|at| self.get(at))
+        self.iter_from(0)
     }
 
     /// Where a row is, or else where it would go.
@@ -62,18 +81,19 @@ impl Leaf {
     pub(super) fn search(&self, row: Row) -> Result<usize, usize> {
         let located = self.frame.locate(row);
         let (Ok(target) | Err(target)) = located;
-        let (width, mask) = (usize::from(self.width), self.frame.row_mask());
-        let packed = |at: usize| read(&self.bytes, at * width) & mask;
-        let (mut at, mut size) = (0, self.rows());
-        while size > 1 {
-            let half = size / 2;
-            at = std::hint::select_unpredictable(packed(at + half) <= target, at + half, at);
-            size -= half;
-        }
-        match packed(at).cmp(&target) {
-            Ordering::Equal if located.is_ok() => Ok(at),
-            Ordering::Less => Err(at + 1),
-            _ => Err(at),
+        let (bytes, width, bits) = (&*self.bytes, usize::from(self.width), self.frame.total_bits());
+        let found = if self.frame.is_narrow() {
+            let packed =
+                |at: usize| u64::from_le_bytes(read(bytes, at * width)) & ((1 << bits) - 1);
+            bisect(self.rows(), target as u64, packed)
+        } else {
+            let mask = u128::MAX >> (128 - bits);
+            bisect(self.rows(), target, |at| u128::from_le_bytes(read(bytes, at * width)) & mask)
+        };
+        match found {
+            (at, Ordering::Equal) if located.is_ok() => Ok(at),
+            (at, Ordering::Less) => Err(at + 1),
+            (at, _) => Err(at),
         }
     }
 
@@ -181,6 +201,11 @@ impl Child for Leaf {
             self.refill(&merged, slack, siblings);
         }
         added
+    }
+
+    #[inline]
+    fn prefetch_owners(&self) {
+        prefetch::slot(&self.bytes, usize::MAX);
     }
 
     fn fill(&self) -> (usize, usize) {

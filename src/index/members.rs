@@ -55,7 +55,10 @@ impl Members {
                 ids.split_at(ids.partition_point(|id| id / CONTAINER == first / CONTAINER));
             let piece = Arc::make_mut(&mut self.pieces[at].1);
             let before = piece.len();
-            piece.extend(own);
+            let distinct = own.chunk_by(|a, b| a == b).map(|same| same[0]);
+            if piece.append(distinct).is_err() {
+                piece.extend(own);
+            }
             self.len += (piece.len() - before) as usize;
             self.cut(at);
             ids = rest;

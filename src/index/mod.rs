@@ -16,7 +16,9 @@ mod scan;
 mod sort;
 mod tree;
 
-use key::{Order, Range, Row};
+use arrayvec::ArrayVec;
+use key::{Order, Range, Row, key};
+use leaf::Leaf;
 use orders::Orders;
 pub(crate) use scan::Scan;
 use tree::Tree;
@@ -58,6 +60,13 @@ impl Pending {
     }
 }
 
+/// What a quad is about to be used for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    Read,
+    Write,
+}
+
 /// Counts and sizes for a dataset's statistics.
 pub(crate) struct Sizes {
     pub(crate) dense_groups: usize,
@@ -78,6 +87,27 @@ impl Index {
     #[inline]
     pub(crate) fn contains(&self, quad: IdQuad) -> bool {
         if quad.graph.name().is_some() { &self.named } else { &self.default }.contains(quad)
+    }
+
+    /// Fetches the leaves that hold a quad, or would.
+    #[inline]
+    pub(crate) fn prefetch(&self, quad: IdQuad, access: Access) {
+        let orders = if quad.graph.name().is_some() { &self.named } else { &self.default };
+        if access == Access::Read {
+            return orders.tree(Order::Spog).prefetch(Order::Spog.row(quad));
+        }
+        // A step down all the trees at a time, so that their misses overlap.
+        let mut branches = ArrayVec::<_, 4>::new();
+        let by_graph = quad.graph.name().map(|_| (&self.by_graph, Order::Gpos));
+        for (tree, order) in orders.0.iter().map(|o| &o.tree).zip(Order::TERM_LED).chain(by_graph) {
+            let key = key(order.row(quad));
+            branches.extend(tree.low_branch(key).map(|(branch, _)| (branch, key)));
+        }
+        let mut leaves = ArrayVec::<_, 4>::new();
+        for (branch, key) in branches {
+            leaves.push(branch.prefetch_child(key));
+        }
+        leaves.into_iter().for_each(Leaf::prefetch);
     }
 
     /// Creates the quad's graph if need be.

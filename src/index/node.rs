@@ -7,6 +7,7 @@ use triomphe::Arc;
 
 use super::key::{Key, Row, key};
 use super::leaf::Leaf;
+use crate::prefetch;
 use crate::shared::arc_bytes;
 
 const FANOUT: usize = 32;
@@ -35,6 +36,8 @@ pub(super) trait Child: Clone {
     fn remove(&mut self, row: Row) -> Option<Spot>;
     /// Inserts sorted, distinct rows, and says how many were new.
     fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize;
+    /// Fetches the `Arc`'s count of owners, which lies just before its value.
+    fn prefetch_owners(&self);
     /// The slots in use, and all the slots.
     fn fill(&self) -> (usize, usize);
     /// Takes over the next node, which starts at `start` and is known to fit.
@@ -44,19 +47,32 @@ pub(super) trait Child: Clone {
     fn check(&self, start: Key, end: Key) -> Result<(), String>;
 }
 
-/// Cuts `len` items into the fewest ranges of at most `most`, as equal as can be.
+/// Cuts `len` items into equal ranges of at most `most`. Where it takes several, each is left a
+/// little room, so that the first inserts after an import do not split every node.
 pub(super) fn even_chunks(len: usize, most: usize) -> impl Iterator<Item = ops::Range<usize>> {
-    let chunks = len.div_ceil(most);
+    let chunks = len.div_ceil(if len > most { most - most / 10 } else { most });
     let start = move |at: usize| at * (len / chunks) + at.min(len % chunks);
     (0..chunks).map(move |at| start(at)..start(at + 1))
 }
 
-#[derive(Clone)]
+#[repr(C)]
 pub(super) struct Branch<C> {
     /// The least key that each child may hold. The first is never read: the parent knows it.
     pub(super) starts: ArrayVec<Key, FANOUT>,
     pub(super) counts: ArrayVec<usize, FANOUT>,
     pub(super) children: ArrayVec<C, FANOUT>,
+}
+
+impl<C: Child> Clone for Branch<C> {
+    fn clone(&self) -> Self {
+        // Each child gains an owner, and atomic increments would wait for their misses in turn.
+        self.children.iter().for_each(C::prefetch_owners);
+        Self {
+            starts: self.starts.clone(),
+            counts: self.counts.clone(),
+            children: self.children.clone(),
+        }
+    }
 }
 
 impl<C: Child> Branch<C> {
@@ -86,6 +102,24 @@ impl<C: Child> Branch<C> {
     fn take(&mut self, at: usize) -> (Key, C) {
         self.counts.remove(at);
         (self.starts.remove(at), self.children.remove(at))
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        // The slots in use are not known until the length has arrived.
+        prefetch::slots(&self.starts, FANOUT);
+        prefetch::start(&self.counts);
+        prefetch::start(&self.children);
+    }
+
+    /// Fetches what a write to the child that may hold a key will touch, and gives the child.
+    #[inline]
+    pub(super) fn prefetch_child(&self, key: Key) -> &C {
+        let at = self.route(key);
+        prefetch::slot(&self.counts, at);
+        prefetch::slot(&self.children, at);
+        prefetch::slot(&self.children, at + 1);
+        &self.children[at]
     }
 
     /// The child that may hold a key.
@@ -248,6 +282,11 @@ impl Child for Node {
             Self::Low(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::low),
             Self::High(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::high),
         }
+    }
+
+    #[inline]
+    fn prefetch_owners(&self) {
+        either!(self, branch => prefetch::start(&**branch));
     }
 
     fn fill(&self) -> (usize, usize) {

@@ -3,7 +3,7 @@
 use roaring::RoaringBitmap;
 
 use super::Index;
-use super::key::Order;
+use super::key::{Order, row};
 use super::scan::{Probe, Scan};
 use super::tree::Tree;
 use crate::Position;
@@ -23,7 +23,10 @@ impl Index {
         let probe = probe(order, triple, None);
         match graphs {
             Graphs::One(GraphId::DEFAULT) => Scan::new(default, probe, None),
-            Graphs::One(graph) => self.scan_graph(triple, graph).1,
+            Graphs::One(graph) => {
+                let (tree, probe) = self.choose(triple, graph);
+                Scan::new(tree, probe, None)
+            }
             Graphs::Any if default.len() > 0 => {
                 Scan::new(default, probe, (named.len() > 0).then_some(named))
             }
@@ -31,27 +34,46 @@ impl Index {
         }
     }
 
-    /// Scans one named graph from the graph or from the terms, whichever has fewer rows.
-    fn scan_graph(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, Scan<'_>) {
+    /// Fetches the leaves that a scan is likely to start in.
+    #[inline]
+    pub(crate) fn prefetch_matches(&self, &IdPattern { triple, graphs }: &IdPattern) {
         let (order, bound) = Order::leading(triple);
-        let (terms, graphs) = (self.named.tree(order), &self.by_graph);
-        let graph_led = probe(Order::Gpos, triple, Some(graph));
-        if bound < 3 && graph_led.is_prefix() {
-            return (graphs, Scan::new(graphs, graph_led, None));
+        let start = probe(order, triple, None).row();
+        match graphs {
+            Graphs::Any => {
+                [&self.default, &self.named].iter().for_each(|o| o.tree(order).prefetch(start))
+            }
+            Graphs::AnyNamed => self.named.tree(order).prefetch(start),
+            Graphs::One(GraphId::DEFAULT) => self.default.tree(order).prefetch(start),
+            // Choosing between two trees would take as long as the misses that it spares.
+            Graphs::One(graph) => match probe(Order::Gpos, triple, Some(graph)) {
+                graph_led if bound < 3 && triple[0].is_none() => {
+                    self.by_graph.prefetch(row(graph_led.range().start));
+                    if !graph_led.is_prefix() {
+                        self.named.tree(order).prefetch(start);
+                    }
+                }
+                _ => self.named.tree(order).prefetch(start),
+            },
         }
-        let by_term = Scan::new(terms, probe(order, triple, Some(graph)), None);
-        if by_term.cursor.is_short() {
-            return (terms, by_term);
+    }
+
+    /// The tree for a pattern on one named graph: led by the graph or by the terms, whichever has
+    /// fewer rows.
+    fn choose(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, Probe) {
+        let (order, bound) = Order::leading(triple);
+        let by_graph = (&self.by_graph, probe(Order::Gpos, triple, Some(graph)));
+        if bound < 3 && by_graph.1.is_prefix() {
+            return by_graph;
         }
-        let by_graph = Scan::new(graphs, graph_led, None);
+        let by_term = (self.named.tree(order), probe(order, triple, Some(graph)));
+        if bound == 3 || by_term.0.is_short(by_term.1.range()) {
+            return by_term;
+        }
         // With only the object bound, the graph-led scan skips from one predicate to the next.
-        let advantage = if triple[0].is_none() { 4 } else { 1 };
-        if by_graph.cursor.is_short()
-            || graphs.count(graph_led.range()) / advantage < terms.count(by_term.probe.range())
-        {
-            return (graphs, by_graph);
-        }
-        (terms, by_term)
+        let advantage = if triple[0].is_none() { 2 } else { 1 };
+        let rows = |(tree, probe): (&Tree, Probe)| tree.estimate(probe.range());
+        if rows(by_graph) / advantage < rows(by_term) { by_graph } else { by_term }
     }
 
     pub(crate) fn count(&self, IdPattern { triple, graphs }: IdPattern) -> usize {
@@ -63,8 +85,8 @@ impl Index {
             Graphs::AnyNamed => count(named),
             Graphs::One(GraphId::DEFAULT) => count(default),
             Graphs::One(graph) => {
-                let (tree, scan) = self.scan_graph(triple, graph);
-                scan.probe.count(tree)
+                let (tree, probe) = self.choose(triple, graph);
+                probe.count(tree)
             }
         }
     }

@@ -6,7 +6,7 @@ use super::tree::Tree;
 use crate::id::IdQuad;
 
 /// After this many rows in a row that don't match, a seek is likely to beat stepping.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 12;
 
 /// The columns that a pattern binds, in some order, and their values.
 #[derive(Clone, Copy)]
@@ -22,11 +22,14 @@ impl Probe {
     /// `bound` is subject, predicate, object and graph.
     #[inline]
     pub(super) fn new(order: Order, bound: [Option<u32>; 4]) -> Self {
-        let columns = order.arrange(bound);
-        let mask = key(columns.map(|column| column.map_or(0, |_| u32::MAX)));
-        Self { order, mask, want: key(columns.map(Option::unwrap_or_default)) }
+        let [a, b, c, d] = order.arrange(bound);
+        let (mask, want) =
+            (|id: Option<u32>| id.map_or(0, |_| u32::MAX), Option::unwrap_or_default);
+        let mask = key([mask(a), mask(b), mask(c), mask(d)]);
+        Self { order, mask, want: key([want(a), want(b), want(c), want(d)]) }
     }
 
+    #[inline]
     pub(super) fn row(self) -> Row {
         row(self.want)
     }
@@ -57,23 +60,37 @@ impl Probe {
         ((miss | tail) + 1) | self.want & tail
     }
 
-    #[inline]
-    fn next_match(self, cursor: &mut Cursor<'_>) -> Option<Row> {
-        let mut misses = 0;
+    /// Gives matches to `take`, until it says to stop or there are none. Says whether it stopped.
+    #[inline(always)]
+    fn feed(self, cursor: &mut Cursor<'_>, mut take: impl FnMut(Row) -> bool) -> bool {
         loop {
-            let row = cursor.next()?;
-            if key(row) & self.mask == self.want {
-                return Some(row);
+            let (mut misses, mut last) = (0, [0; 4]);
+            let stopped = cursor.feed(|row| {
+                if key(row) & self.mask == self.want {
+                    misses = 0;
+                    return take(row);
+                }
+                (misses, last) = (misses + 1, row);
+                misses < PATIENCE
+            });
+            if misses < PATIENCE {
+                return stopped;
             }
-            misses += 1;
-            if misses == PATIENCE {
-                cursor.seek(self.after_miss(key(row)));
-                misses = 0;
-            }
+            cursor.seek(self.after_miss(key(last)));
         }
     }
 
+    #[inline]
+    fn next_match(self, cursor: &mut Cursor<'_>) -> Option<Row> {
+        let mut found = None;
+        self.feed(cursor, |row| found.replace(row).is_some());
+        found
+    }
+
     pub(super) fn count(self, tree: &Tree) -> usize {
+        if self.mask == 0 {
+            return tree.len();
+        }
         if self.is_prefix() {
             return tree.count(self.range());
         }
@@ -101,8 +118,8 @@ impl Probe {
 /// Unless the pattern binds one graph, quads with the same triple in named graphs are adjacent.
 #[derive(Clone)]
 pub(crate) struct Scan<'a> {
-    pub(super) cursor: Cursor<'a>,
-    pub(super) probe: Probe,
+    cursor: Cursor<'a>,
+    probe: Probe,
     /// A tree in the same order to go on with.
     then: Option<&'a Tree>,
 }
@@ -116,6 +133,23 @@ impl<'a> Scan<'a> {
     pub(crate) fn empty() -> Self {
         static EMPTY: Tree = Tree::EMPTY;
         Self::new(&EMPTY, Probe::new(Order::Spog, [None; 4]), None)
+    }
+
+    /// Fills a buffer with the next matches, and gives their number. Fewer means that it has ended.
+    pub(crate) fn fill(&mut self, buffer: &mut [IdQuad]) -> usize {
+        let (probe, mut filled) = (self.probe, 0);
+        while filled < buffer.len() {
+            let is_full = probe.feed(&mut self.cursor, |row| {
+                buffer[filled] = probe.order.quad(row);
+                filled += 1;
+                filled < buffer.len()
+            });
+            if !is_full {
+                let Some(tree) = self.then.take() else { break };
+                self.cursor = tree.range(probe.range());
+            }
+        }
+        filled
     }
 
     /// Skips the matches that agree with `last` in the bound terms and in the next one.

@@ -6,6 +6,9 @@ use super::key::{Key, Range, Row, key};
 use super::leaf::{self, Leaf};
 use super::node::{Branch, Child, Node, Siblings, Spot};
 
+/// Up to this size, the branches above the lowest are few enough to stay in the cache.
+const CACHED_ROWS: usize = 1 << 21;
+
 #[derive(Clone, Default)]
 pub(super) struct Tree {
     root: Option<Node>,
@@ -26,8 +29,14 @@ impl Tree {
         let (mut node, mut end) = (self.root.as_ref()?, Key::MAX);
         loop {
             match node {
-                Node::Low(branch) => return Some((branch, end)),
+                Node::Low(branch) => {
+                    branch.prefetch();
+                    return Some((branch, end));
+                }
                 Node::High(branch) => {
+                    if self.len > CACHED_ROWS {
+                        branch.prefetch();
+                    }
                     let at = branch.route(key);
                     end = branch.starts.get(at + 1).copied().unwrap_or(end);
                     node = &branch.children[at];
@@ -42,6 +51,11 @@ impl Tree {
         let (branch, end) = self.low_branch(key)?;
         let at = branch.route(key);
         Some((&branch.children[at], branch.starts.get(at + 1).copied().unwrap_or(end)))
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, row: Row) {
+        self.leaf(key(row)).inspect(|(leaf, _)| leaf.prefetch());
     }
 
     #[inline]
@@ -60,8 +74,8 @@ impl Tree {
         self.len > 0 && self.range(Range::prefix(row, columns)).next().is_some()
     }
 
-    /// How many rows sort before a key.
-    fn rank(&self, key: Key) -> usize {
+    /// How many rows are in the leaves before the one that may hold a key, and that leaf.
+    fn rank_of_leaf(&self, key: Key) -> (usize, Option<&Leaf>) {
         let (mut next, mut before) = (self.root.as_ref(), 0);
         while let Some(node) = next {
             match node {
@@ -71,17 +85,33 @@ impl Tree {
                     next = Some(&branch.children[at]);
                 }
                 Node::Low(branch) => {
+                    branch.prefetch();
                     let at = branch.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
-                    return before + branch.children[at].rank(key);
+                    return (before, Some(&branch.children[at]));
                 }
             }
         }
-        before
+        (before, None)
     }
 
     pub(super) fn count(&self, range: Range) -> usize {
-        self.rank(range.end) - self.rank(range.start)
+        let (first, last) = (self.rank_of_leaf(range.start), self.rank_of_leaf(range.end));
+        let ((start, Some(first)), (end, Some(last))) = (first, last) else { return 0 };
+        first.prefetch();
+        last.prefetch();
+        end + last.rank(range.end) - start - first.rank(range.start)
+    }
+
+    /// Whether a range lies within one leaf.
+    #[inline]
+    pub(super) fn is_short(&self, range: Range) -> bool {
+        self.leaf(range.start).is_none_or(|(_, end)| range.end <= end)
+    }
+
+    /// The count to within a leaf, from the branches alone.
+    pub(super) fn estimate(&self, range: Range) -> usize {
+        self.rank_of_leaf(range.end).0 - self.rank_of_leaf(range.start).0
     }
 
     /// Gives `None` if the row was there.
@@ -103,6 +133,18 @@ impl Tree {
     /// Inserts sorted, distinct rows, and says how many were new. It visits only the nodes that
     /// they fall in.
     pub(super) fn merge(&mut self, rows: &[Row]) -> usize {
+        if rows.len() <= 256 {
+            // So few rows are likely to fall in as many leaves, all of them out of the cache.
+            let mut end = 0;
+            for key in rows.iter().map(|&row| key(row)) {
+                if key >= end
+                    && let Some((leaf, leaf_end)) = self.leaf(key)
+                {
+                    leaf.prefetch();
+                    end = leaf_end;
+                }
+            }
+        }
         let mut siblings = Vec::new();
         let added = if let Some(root) = &mut self.root {
             root.merge(rows, &mut siblings)

@@ -6,6 +6,7 @@ use hashbrown::HashTable;
 use triomphe::Arc;
 
 use super::arc_bytes;
+use crate::prefetch;
 
 const BITS: u32 = 4;
 const FANOUT: usize = 1 << BITS;
@@ -37,15 +38,30 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
         }
     }
 
-    #[inline]
-    pub(crate) fn find(&self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&T> {
+    #[inline(always)]
+    fn table(&self, hash: u64) -> Option<&HashTable<T>> {
         let (mut node, mut bit) = (self, FIRST_BIT);
         loop {
             match node {
                 Self::Empty => return None,
-                Self::Table(table) => return table.find(hash, is_it),
+                Self::Table(table) => return Some(table),
                 Self::Fork(nodes) => (node, bit) = (&nodes[branch(hash, bit)], bit + BITS),
             }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&T> {
+        self.table(hash)?.find(hash, is_it)
+    }
+
+    /// Fetches the bucket at which hashbrown starts to look for a hash.
+    #[inline]
+    pub(crate) fn prefetch(&self, hash: u64) {
+        if let Some(table) = self.table(hash)
+            && let Some(entry) = table.get_bucket(hash as usize & (table.num_buckets() - 1))
+        {
+            prefetch::start(entry);
         }
     }
 

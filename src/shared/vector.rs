@@ -1,87 +1,57 @@
-//! A sparse vector as a radix tree.
+//! A sparse vector in shared chunks.
 
-use std::array;
+use std::{array, iter};
 
 use triomphe::Arc;
 
 use super::arc_bytes;
 
-const BITS: u32 = 5;
-const FANOUT: usize = 1 << BITS;
+const CHUNK: usize = 128;
 
-type Slots<T> = [Option<T>; FANOUT];
+type Chunk<T> = [Option<T>; CHUNK];
 
+/// It has two levels and no more, because every match reads it. A change to a shared vector copies
+/// one chunk and the list of chunks, which has an entry for each 32,768 terms.
 #[derive(Clone)]
-pub(crate) struct SharedVec<T> {
-    root: Option<Node<T>>,
-    /// How far an index is shifted to give its slot in the root.
-    shift: u32,
-}
-
-#[derive(Clone)]
-enum Node<T> {
-    Items(Arc<Slots<T>>),
-    Nodes(Arc<Slots<Node<T>>>),
-}
-
-fn empty<T>() -> Arc<Slots<T>> {
-    Arc::new(array::from_fn(|_| None))
-}
+pub(crate) struct SharedVec<T>(Option<Arc<[Arc<Chunk<T>>]>>);
 
 impl<T> Default for SharedVec<T> {
     fn default() -> Self {
-        Self { root: None, shift: 0 }
+        Self(None)
     }
 }
 
 impl<T: Clone> SharedVec<T> {
-    #[inline]
+    #[inline(always)]
+    fn chunks(&self) -> &[Arc<Chunk<T>>] {
+        self.0.as_deref().unwrap_or_default()
+    }
+
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<&T> {
-        let (mut node, mut shift) = (self.root.as_ref()?, self.shift);
-        if index >> shift >= FANOUT {
-            return None;
-        }
-        loop {
-            match node {
-                Node::Items(items) => return items[index % FANOUT].as_ref(),
-                Node::Nodes(nodes) => node = nodes[(index >> shift) % FANOUT].as_ref()?,
-            }
-            shift -= BITS;
-        }
+        self.chunks().get(index / CHUNK)?[index % CHUNK].as_ref()
     }
 
+    #[inline]
     pub(crate) fn slot(&mut self, index: usize) -> &mut Option<T> {
-        while index >> self.shift >= FANOUT {
-            let mut nodes = empty();
-            Arc::make_mut(&mut nodes)[0] = self.root.take();
-            *self = Self { root: Some(Node::Nodes(nodes)), shift: self.shift + BITS };
+        let wanted = index / CHUNK + 1;
+        if self.chunks().len() < wanted || !self.0.as_ref().is_some_and(Arc::is_unique) {
+            self.copy(wanted);
         }
-        let (mut node, mut shift) = (&mut self.root, self.shift);
-        loop {
-            let new = || if shift == 0 { Node::Items(empty()) } else { Node::Nodes(empty()) };
-            match node.get_or_insert_with(new) {
-                Node::Items(items) => return &mut Arc::make_mut(items)[index % FANOUT],
-                Node::Nodes(nodes) => node = &mut Arc::make_mut(nodes)[(index >> shift) % FANOUT],
-            }
-            shift -= BITS;
-        }
+        let chunks = self.0.as_mut().and_then(Arc::get_mut).expect("the list was just made unique");
+        &mut Arc::make_mut(&mut chunks[index / CHUNK])[index % CHUNK]
     }
 
-    pub(crate) fn heap_bytes(&self, item_bytes: impl Fn(&T) -> usize + Copy) -> usize {
-        self.root.as_ref().map_or(0, |root| root.heap_bytes(item_bytes))
+    #[cold]
+    fn copy(&mut self, least: usize) {
+        let new = iter::repeat_with(|| Arc::new(array::from_fn(|_| None)));
+        let chunks = self.chunks().iter().cloned().chain(new).take(least.max(self.chunks().len()));
+        self.0 = Some(chunks.collect::<Vec<_>>().into());
     }
-}
 
-impl<T> Node<T> {
-    fn heap_bytes(&self, item_bytes: impl Fn(&T) -> usize + Copy) -> usize {
-        match self {
-            Self::Items(items) => {
-                arc_bytes::<Slots<T>>() + items.iter().flatten().map(item_bytes).sum::<usize>()
-            }
-            Self::Nodes(nodes) => {
-                let below = nodes.iter().flatten().map(|node| node.heap_bytes(item_bytes));
-                arc_bytes::<Slots<Self>>() + below.sum::<usize>()
-            }
-        }
+    pub(crate) fn heap_bytes(&self, item_bytes: impl Fn(&T) -> usize) -> usize {
+        let items = self.chunks().iter().flat_map(|chunk| chunk.iter().flatten());
+        self.chunks().len() * (size_of::<usize>() + arc_bytes::<Chunk<T>>())
+            + items.map(item_bytes).sum::<usize>()
     }
 }

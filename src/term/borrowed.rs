@@ -170,7 +170,7 @@ impl<'a> TermRef<'a> {
 }
 
 impl PartialEq for TermRef<'_> {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         let tails_agree = match (self.tail, other.tail) {
             (Tail::Iri, Tail::Iri)
@@ -205,7 +205,7 @@ impl PartialOrd for TermRef<'_> {
 }
 
 impl Hash for TermRef<'_> {
-    #[inline]
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         // No byte from 0xF8 up occurs in UTF-8, so each marker also ends the text before it.
         state.write(self.text.as_bytes());

@@ -87,6 +87,16 @@ impl<'a> Lexer<'a> {
         found
     }
 
+    /// Skips this IRI in its brackets, if it is next.
+    #[cfg(feature = "syntaxes")]
+    #[inline(always)]
+    pub(crate) fn eat_iri(&mut self, iri: &str) -> bool {
+        let written = self.rest().get(..iri.len() + 2);
+        let found = matches!(written, Some([b'<', inside @ .., b'>']) if inside == iri.as_bytes());
+        self.at += if found { iri.len() + 2 } else { 0 };
+        found
+    }
+
     #[cold]
     pub(crate) fn expected(&self, what: &str) -> Fault {
         let word = self.text[self.at..].split([' ', '\t', '\n', '\r']).next().unwrap_or_default();
@@ -122,7 +132,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads an IRI, a blank node or a literal.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raw_term(&mut self, what: &str) -> Lexed<RawTerm<'a>> {
         let next = self.peek();
         let start = self.at;
@@ -135,7 +145,7 @@ impl<'a> Lexer<'a> {
         Ok(RawTerm { written, escaped: false, start, note_start: start })
     }
 
-    #[inline]
+    #[inline(always)]
     fn iri(&mut self) -> Lexed<&'a str> {
         let start = self.at + 1;
         let inside = &self.text.as_bytes()[start..];

@@ -64,7 +64,7 @@ impl Shape {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn term<'a>(self, text: &'a str, note: &'a str) -> TermRef<'a> {
         let tail = match self {
             Self::Iri => Tail::Iri,

@@ -71,7 +71,9 @@ impl Profile {
     fn check_within(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
         if !self.allows(term, position) {
             Err(self.refusal(term, position, within))
-        } else if term.text.len() + term.note().len() > limits::TERM_BYTES {
+        } else if term.text.len() + term.note().len() > limits::TERM_BYTES
+            || matches!(term.tail, Tail::Typed(iri) if iri.len() > limits::DATATYPE_BYTES)
+        {
             Err(too_long(term, position, within))
         } else if matches!(term.tail, Tail::Triple(..)) {
             self.check_parts(term)
@@ -111,11 +113,16 @@ impl Profile {
 
 #[cold]
 fn too_long(term: TermRef<'_>, position: Position, within: &str) -> Error {
-    let (bytes, limit) = (term.text.len() + term.note().len(), limits::TERM_BYTES);
+    let (what, bytes, limit) = match term.text.len() + term.note().len() {
+        bytes if bytes > limits::TERM_BYTES => ("", bytes, limits::TERM_BYTES),
+        _ => ("datatype of the ", term.note().len(), limits::DATATYPE_BYTES),
+    };
     let term = excerpt(term);
     Error::new(
         ErrorKind::Limit,
-        format!("the {position}{within} has {bytes} bytes, past the limit of {limit}: {term}"),
+        format!(
+            "the {what}{position}{within} has {bytes} bytes, past the limit of {limit}: {term}"
+        ),
     )
 }
 

@@ -96,9 +96,10 @@ impl<'a> Selection<'a> {
     /// Every quad once, in the order of an index.
     pub(super) fn quads(&self) -> impl Iterator<Item = IdQuad> + use<'a> {
         let mut quads = self.ids.map(|ids| self.data.index.scan(ids));
-        let mut triples = self.merged.then(|| self.data.union_graph().matching(self.pattern));
+        let mut triples =
+            self.merged.then(|| self.data.union_graph().matching(self.pattern).into_ids());
         std::iter::from_fn(move || match &mut triples {
-            Some(triples) => Some(IdQuad { graph: GraphId::DEFAULT, ..triples.next_ids()? }),
+            Some(triples) => Some(IdQuad { graph: GraphId::DEFAULT, ..triples.next()? }),
             None => quads.as_mut()?.next(),
         })
     }

@@ -9,7 +9,7 @@ use super::place::{Place, not_utf8};
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use crate::dataset::{Batch, Local};
-use crate::random::hash;
+use crate::random::TermHash;
 use crate::term::Tail;
 use crate::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::{Error, ErrorKind, Format, Position, Profile, Result, TermRef, limits};
@@ -183,6 +183,12 @@ impl Parser {
     fn term(&mut self, lexer: &mut Lexer<'_>, position: Position, what: &str) -> Lexed<Local> {
         lexer.peek();
         let (at, profile) = (lexer.at, self.settings.profile);
+        if matches!(position, Position::Subject | Position::GraphName)
+            && let Some((local, iri)) = self.batch.last_iri(position)
+            && lexer.eat_iri(iri)
+        {
+            return Ok(local);
+        }
         if lexer.rest().starts_with(b"<<(") {
             let term = lexer.term(what)?;
             check(profile, term.as_ref(), position, at)?;
@@ -191,11 +197,9 @@ impl Parser {
         let raw = lexer.raw_term(what)?;
         let (mut written_hash, written) = (None, raw.written);
         if !raw.escaped {
-            let is_steady = matches!(position, Position::Subject | Position::GraphName);
-            if is_steady && let Some(local) = self.batch.repeated(written, position) {
-                return Ok(local);
-            }
-            if let Some(local) = self.batch.find(*written_hash.insert(hash(written)), written) {
+            if let Some(local) =
+                self.batch.find(*written_hash.insert(TermHash::of(written)), written)
+            {
                 if !matches!(written.tail, Tail::Iri) {
                     check(profile, written, position, at)?;
                 }

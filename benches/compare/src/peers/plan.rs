@@ -123,7 +123,7 @@ pub(super) fn prepare(nquads: Vec<u8>, folder: &Path, options: &Options) -> Resu
         union.try_extend(data.iter().map(|quad| QuadRef::from(quad.triple())))?;
         plan.triples = union.len();
         add_prefixes(&mut union, &quads)?;
-        union.export_path(folder.join(Syntax::Turtle.file()))?;
+        write_turtle(&union, &folder.join(Syntax::Turtle.file()))?;
     }
     if for_hdt {
         union.export_path(folder.join(file::UNION))?;
@@ -146,6 +146,20 @@ fn write_quads<'a>(path: &Path, mut quads: impl Iterator<Item = QuadRef<'a>>) ->
     let mut file = BufWriter::new(File::create(path)?);
     quads.try_for_each(|quad| writeln!(file, "{quad}"))?;
     Ok(file.flush()?)
+}
+
+/// By oxttl, which writes no long strings: sophia's parser panics on some that are valid.
+fn write_turtle(union: &Dataset, path: &Path) -> Result<()> {
+    let mut serializer = oxttl::TurtleSerializer::new();
+    for (prefix, namespace) in union.prefixes() {
+        serializer = serializer.with_prefix(prefix, namespace)?;
+    }
+    let (mut lines, mut writer) = (Vec::new(), serializer.for_writer(Vec::new()));
+    union.export(&mut lines, quadrille::Format::NTriples)?;
+    for triple in oxttl::NTriplesParser::new().for_slice(&lines) {
+        writer.serialize_triple(&triple?)?;
+    }
+    Ok(std::fs::write(path, writer.finish()?)?)
 }
 
 /// Names the namespaces that a sample uses most, as the author of a Turtle file would.
