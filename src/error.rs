@@ -35,6 +35,8 @@ pub enum ErrorKind {
     Syntax,
     /// The syntax of a document could not be told from its name or its content.
     UnknownFormat,
+    /// A JSON-LD document names a remote context that the caller did not supply.
+    MissingContext,
     /// The chosen syntax cannot express a quad.
     Unrepresentable,
     /// One of the [`limits`](crate::limits), or a cap set by the caller, was passed.

@@ -36,7 +36,7 @@ pub enum Format {
 }
 
 /// The extensions of compressed files, which say nothing of the syntax.
-const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
+pub(super) const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
 
 impl Format {
     const ALL: [Self; 6] =

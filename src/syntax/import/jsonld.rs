@@ -9,7 +9,16 @@ use crate::error::{Location, excerpt};
 use crate::term::validate;
 use crate::{Error, ErrorKind, Result};
 
-pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&str>) -> Result<()> {
+/// The remote contexts that the caller supplies.
+#[derive(Default)]
+pub(super) struct Contexts {}
+
+pub(super) fn read(
+    source: &mut Source<'_>,
+    sink: &mut Sink<'_>,
+    base: Option<&str>,
+    _: Contexts,
+) -> Result<()> {
     let mut builder = JsonLdParser::new();
     if let Some(base) = base {
         builder = builder.with_base_iri(base).map_err(|e| validate::invalid(e.to_string()))?;

@@ -101,7 +101,7 @@ fn import(
         Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink)?,
         Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base)?,
         Format::RdfXml => rdfxml::read(&mut source, &mut sink, base)?,
-        Format::JsonLd => jsonld::read(&mut source, &mut sink, base)?,
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, options.contexts)?,
     }
     let (report, prefixes) = sink.finish()?;
     for (prefix, namespace) in prefixes {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use super::Progress;
+use super::jsonld::Contexts;
 use crate::threads::Threads;
 use crate::{Format, GraphName};
 
@@ -37,6 +38,7 @@ pub struct ImportOptions<'a> {
     pub(super) max_bytes: Option<u64>,
     pub(super) threads: Option<Threads>,
     pub(super) progress: Option<Callback<'a>>,
+    pub(super) contexts: Contexts,
 }
 
 impl<'a> ImportOptions<'a> {
