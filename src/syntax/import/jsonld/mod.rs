@@ -1,5 +1,8 @@
 //! JSON-LD, by oxjsonld.
 
+mod contexts;
+
+pub(super) use contexts::Contexts;
 use oxjsonld::{JsonLdParseError, JsonLdParser};
 
 use super::sink::Sink;
@@ -8,10 +11,6 @@ use super::upstream;
 use crate::error::{Location, excerpt};
 use crate::term::validate;
 use crate::{Error, ErrorKind, Result};
-
-/// The remote contexts that the caller supplies.
-#[derive(Default)]
-pub(super) struct Contexts {}
 
 pub(super) fn read(
     source: &mut Source<'_>,

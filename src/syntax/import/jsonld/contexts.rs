@@ -1,0 +1,48 @@
+//! The remote contexts that the caller supplies.
+
+use std::collections::HashMap;
+use std::io;
+
+use crate::ImportOptions;
+
+type Loader = Box<dyn Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync>;
+
+#[derive(Default)]
+pub(in crate::syntax::import) struct Contexts {
+    documents: HashMap<String, Vec<u8>>,
+    loader: Option<Loader>,
+}
+
+impl ImportOptions<'_> {
+    /// Supplies the JSON-LD context that documents name by this absolute IRI, as JSON text with an
+    /// `@context` at its top. It is parsed only if it is used.
+    ///
+    /// An import never fetches a context: one that was not supplied is an
+    /// [`ErrorKind::MissingContext`](crate::ErrorKind::MissingContext) error.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Format, ImportOptions};
+    ///
+    /// let options = ImportOptions::from(Format::JsonLd)
+    ///     .context("https://example.org/context", r#"{"@context": {"name": "urn:ex:name"}}"#);
+    /// let document = r#"{"@context": "https://example.org/context", "name": "Alice"}"#;
+    /// assert_eq!(Dataset::new().import(document.as_bytes(), options)?.quads_added, 1);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn context(mut self, iri: impl Into<String>, document: impl Into<Vec<u8>>) -> Self {
+        self.contexts.documents.insert(iri.into(), document.into());
+        self
+    }
+
+    /// Asks a callback, once for each IRI, for the JSON-LD contexts that
+    /// [`context`](Self::context) did not supply. `None` says that it has no such context.
+    ///
+    /// The IRIs come from the document, so check them before you open anything.
+    pub fn context_loader(
+        mut self,
+        loader: impl Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync + 'static,
+    ) -> Self {
+        self.contexts.loader = Some(Box::new(loader));
+        self
+    }
+}
