@@ -96,11 +96,21 @@ impl Format {
 
     /// The syntax that a file's name suggests. It looks past an extension such as `.gz`.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
-        let (_, extensions) = name.split_once('.')?;
-        let extension = extensions.rsplit('.').find(|part| !COMPRESSED.contains(part))?;
-        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension))
+        let extension = extension(path.as_ref())?;
+        Self::ALL.into_iter().find(|format| format.extensions().contains(&extension.as_str()))
     }
+
+    /// Whether files that are not RDF have such a name too.
+    pub(super) fn is_generic_name(path: &Path) -> bool {
+        matches!(extension(path).as_deref(), Some("xml" | "json"))
+    }
+}
+
+/// The last extension that is not a compressor's, in lower case.
+fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+    let (_, extensions) = name.split_once('.')?;
+    extensions.rsplit('.').find(|part| !COMPRESSED.contains(part)).map(str::to_owned)
 }
 
 impl FromStr for Format {

@@ -105,6 +105,11 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "FORMAT")]
     from: Option<FileFormat>,
 
+    /// The encoding of text that has no byte-order mark, such as windows-1252 [default: utf-8, or
+    /// what XML declares]
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+
     /// The base for relative IRIs [default: a file's own file: IRI]
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
     base: Option<String>,
@@ -197,7 +202,7 @@ impl Reading {
             _ => data.import(opened.reader, options),
         };
         imported.map_err(|error| {
-            let hint = hint(&error);
+            let hint = hint(&error, self.lenient);
             Failure::at(input, error).hint(hint)
         })
     }
@@ -211,6 +216,9 @@ impl Reading {
                 options = Format::from_path(path).map_or(options, ImportOptions::from);
             }
             _ => {}
+        }
+        if let Some(label) = &self.encoding {
+            options = options.encoding(label);
         }
         if let Some(base) = &self.base {
             options = options.base(base);
@@ -231,17 +239,25 @@ impl Reading {
     }
 }
 
-fn hint(error: &Error) -> Option<&'static str> {
+fn hint(error: &Error, is_lenient: bool) -> Option<&'static str> {
     let says = |words| error.message().contains(words);
-    match error.kind() {
-        ErrorKind::UnknownFormat => Some("name the format with --from, such as --from ttl"),
-        ErrorKind::Limit if says("quads allowed") => Some("--max-quads sets this limit"),
-        ErrorKind::Limit if says("bytes allowed") => Some("--max-bytes sets this limit"),
-        ErrorKind::Syntax | ErrorKind::InvalidTerm if says("No scheme found") => {
-            Some("--base IRI resolves relative IRIs")
+    let is_in_text = matches!(error.kind(), ErrorKind::Syntax | ErrorKind::InvalidTerm);
+    Some(match error.kind() {
+        ErrorKind::UnknownFormat if says("name the format") => {
+            "name the format with --from, such as --from ttl"
         }
-        _ => None,
-    }
+        ErrorKind::MissingContext => "save the context to a file, and give --context IRI=FILE",
+        ErrorKind::Limit if says("quads allowed") => "--max-quads sets this limit",
+        ErrorKind::Limit if says("bytes allowed") => "--max-bytes sets this limit",
+        ErrorKind::Syntax | ErrorKind::UnknownFormat if says("encoding") || says("UTF-8") => {
+            "name the encoding with --encoding, such as --encoding windows-1252"
+        }
+        _ if !is_in_text => return None,
+        _ if says("No scheme found") || says("relative") => "--base IRI resolves relative IRIs",
+        _ if says("(taken for ") => "if it is in another syntax, name that with --from",
+        _ if is_lenient => return None,
+        _ => "--lenient skips what is wrong, where the syntax lets it go on",
+    })
 }
 
 /// Merges in a profile that allows all that either dataset does.

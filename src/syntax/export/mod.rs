@@ -21,6 +21,7 @@ pub use options::ExportOptions;
 use output::Output;
 use selection::Selection;
 
+use super::format::COMPRESSED;
 use crate::{Dataset, Error, ErrorKind, Format, Result, file};
 
 impl Dataset {
@@ -84,7 +85,7 @@ fn wants_gzip(path: &Path) -> Result<bool> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     match extension.as_str() {
         "gz" | "gzip" => Ok(true),
-        other @ ("bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
+        other if COMPRESSED.contains(&other) => {
             let message = format!("an export cannot be compressed as .{other}: use .gz");
             Err(Error::new(ErrorKind::UnknownFormat, message).in_file(path))
         }

@@ -32,7 +32,8 @@ impl Dataset {
     ///
     /// `options` is a [`Format`] or [`ImportOptions`]. The input may be compressed, is streamed, and
     /// needs no buffering. Blank node labels are local to the document, so its blank nodes get
-    /// fresh ones. Nothing opens the network, or a file that the document names.
+    /// fresh ones. Nothing opens the network, or a file that the document names. Without a
+    /// format in the options, the content tells the syntax.
     ///
     /// ```
     /// use quadrille::{Dataset, Format};
@@ -54,7 +55,8 @@ impl Dataset {
         import(self, &mut reader, options.into())
     }
 
-    /// Imports a file. Its name gives the syntax, and its `file:` IRI is the base for relative IRIs.
+    /// Imports a file. Its name or its content gives the syntax, and its `file:` IRI is the base
+    /// for relative IRIs.
     pub fn import_path(&mut self, path: impl AsRef<Path>) -> Result<ImportReport> {
         self.import_path_with(path, ImportOptions::new())
     }
@@ -79,12 +81,8 @@ fn import_file(
     options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
     let mut file = File::open(path)?;
-    let format = options.format.or_else(|| Format::from_path(path));
-    let base = match options.base {
-        None if !matches!(format, Some(Format::NTriples | Format::NQuads)) => Some(file_iri(path)?),
-        base => base,
-    };
-    import(data, &mut file, ImportOptions { format, base, ..options })
+    let base = Some(options.base.map_or_else(|| file_iri(path), Ok)?);
+    import(data, &mut file, ImportOptions { name: Some(path.to_owned()), base, ..options })
 }
 
 fn import(
@@ -97,12 +95,14 @@ fn import(
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
     let (mut source, format) = Source::open(reader, &mut options)?;
     let mut sink = Sink::new(data, format, &options)?;
-    match format {
-        Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink)?,
-        Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base)?,
-        Format::RdfXml => rdfxml::read(&mut source, &mut sink, base)?,
-        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, options.contexts)?,
-    }
+    let read = match format {
+        _ if source.is_blank => Ok(()),
+        Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink),
+        Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base),
+        Format::RdfXml => rdfxml::read(&mut source, &mut sink, base),
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, options.contexts),
+    };
+    read.map_err(|error| source.explain(error))?;
     let (report, prefixes) = sink.finish()?;
     for (prefix, namespace) in prefixes {
         if data.namespace(&prefix).is_none() {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use super::Progress;
 use super::jsonld::Contexts;
@@ -30,6 +31,9 @@ pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>;
 #[must_use]
 pub struct ImportOptions<'a> {
     pub(super) format: Option<Format>,
+    /// The name of the file, which suggests a format.
+    pub(super) name: Option<PathBuf>,
+    pub(super) encoding: Option<String>,
     pub(super) base: Option<String>,
     pub(super) graph: GraphName,
     pub(super) keep_labels: bool,
@@ -47,9 +51,27 @@ impl<'a> ImportOptions<'a> {
         Self::default()
     }
 
-    /// Reads this syntax, whatever the file's name says.
+    /// Reads this syntax, whatever the file's name and its content suggest.
     pub fn format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
+    }
+
+    /// Reads the text in this encoding, such as `iso-8859-1`, `windows-1252` or `shift_jis`.
+    ///
+    /// It overrides an XML declaration, but not a byte-order mark, nor the zeros that show UTF-16
+    /// or UTF-32. An unknown label, or a byte that the encoding lacks, fails the import.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, ImportOptions};
+    ///
+    /// let latin1 = b"<urn:s> <urn:p> \"caf\xE9\" .";
+    /// let mut data = Dataset::new();
+    /// assert!(data.import(&latin1[..], ImportOptions::new()).is_err());
+    /// data.import(&latin1[..], ImportOptions::new().encoding("iso-8859-1"))?;
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
     }
 
     /// Resolves relative IRIs against this absolute IRI. N-Triples and N-Quads have none.
@@ -109,6 +131,7 @@ impl fmt::Debug for ImportOptions<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ImportOptions")
             .field("format", &self.format)
+            .field("encoding", &self.encoding)
             .field("base", &self.base)
             .field("graph", &self.graph)
             .field("keep_labels", &self.keep_labels)
