@@ -226,6 +226,46 @@ fn errors_name_the_flag_to_use() {
     folder.write("mystery", "???");
     folder.fails("convert mystery", "--from");
     folder.fails("convert people.trig --to ttl", "--union");
+    folder.fails("convert bad.nt", "--lenient");
+}
+
+#[test]
+fn standard_input_needs_no_format() {
+    let folder = Folder::new();
+    for format in ["nq", "trig", "jsonld"] {
+        let text = folder.ok(&format!("convert people.trig --to {format}"));
+        let packed = zstd::encode_all(text.as_bytes(), 1).unwrap();
+        assert_eq!(folder.pipe("match - --count", packed).out, "19\n", "{format}");
+    }
+}
+
+#[test]
+fn a_legacy_encoding_is_asked_for_and_read() {
+    let folder = Folder::new();
+    folder.write("a.nt", b"<urn:s> <urn:p> \"\x80\" .");
+    folder.fails("convert a.nt", "--encoding");
+    folder.fails("convert a.nt --encoding klingon", "no known encoding");
+    assert_eq!(folder.ok("convert a.nt --encoding cp1252"), "<urn:s> <urn:p> \"€\" .\n");
+}
+
+#[test]
+fn remote_contexts_come_from_files() {
+    let folder = Folder::new();
+    folder.write("a.json", r#"{"@context": ["urn:c?v=1", "urn:d"], "id": "urn:s", "p": "urn:o"}"#);
+    folder.write("c=1.json", r#"{"@context": {"p": {"@id": "urn:p", "@type": "@id"}}}"#);
+    folder.write("d.json", r#"{"@context": {"id": "@id"}}"#);
+    let line = "convert a.json --context urn:c?v=1=c=1.json";
+    assert_eq!(folder.ok(&format!("{line} --context urn:d=d.json")), TRIPLE);
+    folder.fails(line, "--context IRI=FILE");
+    folder.fails("convert a.json --context urn:d=absent.json", "absent.json: ");
+}
+
+#[test]
+fn what_json_ld_drops_gets_a_warning() {
+    let text = r#"{"@id": "urn:s", "urn:p": [{"@id": "urn:o"}, {"@id": "urn:a b"}]}"#;
+    let run = Folder::new().pipe("convert -", text);
+    assert_eq!((run.status, run.out.as_str()), (0, TRIPLE));
+    assert!(run.err.contains("warning: standard input: 1 skipped"), "{}", run.err);
 }
 
 #[test]

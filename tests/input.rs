@@ -98,7 +98,9 @@ fn unicode_is_read_with_or_without_a_byte_order_mark() {
             same_in_every_syntax(|text| marked(text).encode_utf16().flat_map(unit).collect());
         }
         for unit in [u32::to_le_bytes, u32::to_be_bytes] {
-            same_in_every_syntax(|text| marked(text).chars().flat_map(|c| unit(c.into())).collect());
+            same_in_every_syntax(|text| {
+                marked(text).chars().flat_map(|c| unit(c.into())).collect()
+            });
         }
     }
 }
@@ -172,7 +174,8 @@ fn xml_is_read_in_the_encoding_that_it_declares() {
 
 #[test]
 fn white_space_in_an_xml_attribute_is_normalized() {
-    let xml = document(RdfXml, "").replace("><p></p>", " xmlns:e='http://e.org/' e:p='a\r\n\tb&#10;'>");
+    let xml =
+        document(RdfXml, "").replace("><p></p>", " xmlns:e='http://e.org/' e:p='a\r\n\tb&#10;'>");
     holds(read(xml.as_bytes(), RdfXml), "a  b\n");
 }
 
@@ -213,7 +216,10 @@ fn a_cut_or_damaged_archive_says_so_even_when_lenient() {
             for end in 5..packed.len() {
                 fails(read(&packed[..end], lenient()), "cut off");
             }
-            fails(read(&[&packed[..], b"and then some other bytes"].concat(), lenient()), "damaged");
+            fails(
+                read(&[&packed[..], b"and then some other bytes"].concat(), lenient()),
+                "damaged",
+            );
         }
     }
     let mut packed = gzip(document(NTriples, TEXT).repeat(30_000).as_bytes());
@@ -226,7 +232,8 @@ fn what_is_not_rdf_text_is_named() {
     let mut snapshot = Vec::new();
     Dataset::new().save_to(&mut snapshot).unwrap();
     let tar = [&b"a.nt"[..], &[0; 253], b"ustar  \0", &[0; 300]].concat();
-    let owl = "<?xml version='1.0'?><Ontology xmlns='http://www.w3.org/2002/07/owl#' ontologyIRI='a:'/>";
+    let owl =
+        "<?xml version='1.0'?><Ontology xmlns='http://www.w3.org/2002/07/owl#' ontologyIRI='a:'/>";
     for (bytes, words) in [
         (&snapshot[..], "a snapshot"),
         (&gzip(&snapshot), "compressed snapshot"),

@@ -13,6 +13,7 @@ use quadrille::{
     is_snapshot,
 };
 
+use crate::context::Context;
 use crate::failure::{Failure, Result, placed, warn};
 use crate::format::FileFormat;
 use crate::progress;
@@ -101,7 +102,7 @@ impl Inputs {
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct Reading {
-    /// The format of the inputs, whatever their names say: nt, nq, ttl, trig, rdf, jsonld or qds
+    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld or qds
     #[arg(long, value_name = "FORMAT")]
     from: Option<FileFormat>,
 
@@ -113,6 +114,10 @@ pub(crate) struct Reading {
     /// The base for relative IRIs [default: a file's own file: IRI]
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
     base: Option<String>,
+
+    /// Read the remote JSON-LD context with this IRI from this file. May be repeated
+    #[arg(long, value_name = "IRI=FILE")]
+    context: Vec<Context>,
 
     /// Skip the statements that are wrong, and report them
     #[arg(long)]
@@ -222,6 +227,9 @@ impl Reading {
         }
         if let Some(base) = &self.base {
             options = options.base(base);
+        }
+        for Context { iri, document } in &self.context {
+            options = options.context(iri, document.as_slice());
         }
         if self.lenient {
             options = options.lenient();

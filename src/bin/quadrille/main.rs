@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod commands;
+mod context;
 mod failure;
 mod format;
 mod input;

@@ -73,7 +73,9 @@ impl<'a> Source<'a> {
             return later.into();
         }
         match self.guess {
-            Some(format) => error.reworded(|why| format!("{why} (taken for {format} by its start)")),
+            Some(format) => {
+                error.reworded(|why| format!("{why} (taken for {format} by its start)"))
+            }
             None => error,
         }
     }

@@ -51,7 +51,9 @@ pub(super) fn format(head: &[u8], name: Option<&Path>, lenient: bool) -> Result<
     }
     if is_json(head) && !matches!(named, Some(Format::TriG) if !has(head, "\"")) {
         let is_rdf = is_rdf(Format::JsonLd, "\"@") || !has(head, "\"");
-        return is_rdf.then_some(Format::JsonLd).ok_or_else(|| ask("the JSON has no JSON-LD keyword"));
+        return is_rdf
+            .then_some(Format::JsonLd)
+            .ok_or_else(|| ask("the JSON has no JSON-LD keyword"));
     }
     let has_directive = ["@prefix", "@base", "@version", "prefix ", "prefix\t", "base ", "base<"]
         .iter()
