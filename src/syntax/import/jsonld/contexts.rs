@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::io;
 
-use crate::ImportOptions;
+use crate::error::excerpt;
+use crate::{Error, ErrorKind, ImportOptions, Result};
 
 type Loader = Box<dyn Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync>;
 
@@ -11,6 +12,39 @@ type Loader = Box<dyn Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync>;
 pub(in crate::syntax::import) struct Contexts {
     documents: HashMap<String, Vec<u8>>,
     loader: Option<Loader>,
+}
+
+impl Contexts {
+    /// Hands over a context's document, without a byte-order mark.
+    pub(super) fn take(&mut self, iri: &str) -> Result<Vec<u8>> {
+        let document = match (self.documents.remove(iri), &self.loader) {
+            (None, Some(loader)) => loader(iri).map_err(|error| within(iri, error.into()))?,
+            (document, _) => document,
+        };
+        let mut document = document.ok_or_else(|| missing(iri))?;
+        if document.starts_with("\u{FEFF}".as_bytes()) {
+            document.drain(..3);
+        }
+        Ok(document)
+    }
+}
+
+pub(super) fn missing(iri: &str) -> Error {
+    let iri = excerpt(iri);
+    let message = format!(
+        "the remote context <{iri}> was not supplied, and an import fetches nothing: save a copy \
+         and pass it with `--context {iri}=FILE`, or with `ImportOptions::context`"
+    );
+    Error::new(ErrorKind::MissingContext, message)
+}
+
+/// Moves an error's place into its message, where it cannot pass for a place in the document.
+pub(super) fn within(iri: &str, error: Error) -> Error {
+    let message = format!("in the context <{}>: {error}", excerpt(iri));
+    match error.kind() {
+        ErrorKind::Io => error.reworded(|_| message),
+        kind => Error::new(kind, message),
+    }
 }
 
 impl ImportOptions<'_> {
