@@ -202,6 +202,23 @@ fn nesting_works_up_to_the_limit() {
 }
 
 #[test]
+fn containers_nest_up_to_the_limit() {
+    for container in ["@list", "@set", "@graph", "@index"] {
+        let term = json!({"@id": "urn:p", "@container": container, "@context": {}});
+        let context = json!({"@propagate": false, "p": term});
+        for depth in (2..=10).chain([JSON_NESTING - 4]) {
+            let level = format!(r#"{{"@context": {context}, "p":"#);
+            let (open, close) = match container {
+                "@index" => (format!(r#"{level}{{"k":"#).repeat(depth / 2), depth / 2 * 2),
+                _ => (level.repeat(depth), depth),
+            };
+            let document = format!("{open}{{}}{}", "}".repeat(close));
+            assert!(import(document, options).unwrap().0.len() >= depth / 2);
+        }
+    }
+}
+
+#[test]
 fn chains_of_definitions_are_bounded() {
     let links = |numbers: &mut dyn Iterator<Item = usize>| -> Value {
         numbers.map(|n| (format!("t{n}"), format!("t{}:a/", n + 1))).collect()

@@ -28,8 +28,9 @@ use crate::error::excerpt;
 use crate::term::validate;
 use crate::{Error, ErrorKind, Result};
 
-/// The levels of JSON and of contexts that oxjsonld may recurse through on the caller's stack.
-const SHALLOW: usize = 16;
+/// The levels of JSON, and of contexts, that oxjsonld may recurse through on the caller's stack.
+/// Unoptimized, a level of JSON can take more than 64 KiB.
+const SHALLOW: usize = 8;
 /// The stack for a deeper document. It is address space: only the part in use takes memory.
 const DEEP_STACK: usize = 128 << 20;
 
@@ -66,7 +67,7 @@ fn read_text(
     }
     let remote = Arc::new(Mutex::new(Remote { loaded, failed: None }));
     let reader = Reader { text, builder, remote };
-    if outline.depth + chain <= SHALLOW {
+    if outline.depth.max(chain) <= SHALLOW {
         return reader.read(&outline, sink);
     }
     thread::scope(|scope| {
