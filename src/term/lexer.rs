@@ -278,7 +278,7 @@ fn cook_iri<'s>(written: &'s str, at: usize, scratch: &'s mut String) -> Lexed<&
 }
 
 /// Replaces escapes. `start` is where `written` stands in the lexer's text.
-fn unescape<'s>(
+pub(crate) fn unescape<'s>(
     written: &str,
     start: usize,
     in_string: bool,

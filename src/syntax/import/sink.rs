@@ -72,8 +72,14 @@ impl<'a> Sink<'a> {
     }
 
     fn count(&mut self, quads: usize) -> Result<()> {
+        self.expect(quads)?;
         self.report.quads_read += quads;
-        if self.report.quads_read > self.max_quads {
+        Ok(())
+    }
+
+    /// Fails if this many more quads would pass the caller's cap.
+    pub(super) fn expect(&self, quads: usize) -> Result<()> {
+        if self.report.quads_read + quads > self.max_quads {
             let message =
                 format!("the document has more than the {} quads allowed", self.max_quads);
             return Err(Error::new(ErrorKind::Limit, message));
@@ -127,6 +133,11 @@ impl<'a> Sink<'a> {
         if self.report.errors.len() < ImportReport::ERRORS {
             self.report.errors.push(error());
         }
+    }
+
+    /// How many more errors the report will keep.
+    pub(super) fn room_for_errors(&self) -> usize {
+        ImportReport::ERRORS - self.report.errors.len()
     }
 
     /// Counts statements that were skipped after the errors for the report ran out.

@@ -1,12 +1,15 @@
 //! Turtle and TriG, fed to oxttl a statement at a time.
 
+mod amend;
 mod parser;
 mod scanner;
 
 use std::mem;
+use std::ops::Range;
 
+use amend::{Amendment, Site};
 use parser::{Context, Parser};
-use scanner::{Directive, Statement, Stop};
+use scanner::{Binding, Statement, Stop, Token};
 
 use super::place::{Place, not_utf8};
 use super::sink::Sink;
@@ -22,17 +25,25 @@ const PROBE: &[u8] = b"<x:> <x:> <x:> .";
 
 pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&str>) -> Result<()> {
     let context = Context { base: base.map(str::to_owned), ..Context::default() };
-    let parser = Parser::new(sink.settings, &context);
-    let (text, place, statement, held) = Default::default();
-    let block = Block::None;
-    let mut reader = Reader { sink, parser, text, place, statement, held, failed: false, block };
+    let mut reader = Reader {
+        parser: Parser::new(sink.settings.format, sink.settings.lenient, &context),
+        sink,
+        text: Vec::new(),
+        place: Place::default(),
+        statement: Statement::default(),
+        began: None,
+        to_amend: Vec::new(),
+        held: Vec::new(),
+        bad_terms: Vec::new(),
+        failed: false,
+        block: Block::None,
+    };
     let mut at = 0;
     loop {
         reader.place = reader.place.after(&reader.text[..at]);
         reader.text.drain(..at);
         if reader.text.len() > limits::LINE_BYTES {
-            let message = format!("this token has more than {} bytes", limits::LINE_BYTES);
-            return Err(reader.locate(0, Error::new(ErrorKind::Limit, message)));
+            return Err(reader.locate(0, too_long()));
         }
         // A token that is still open is scanned again, so the reads double while it lasts.
         let wanted = READ_BYTES.max(reader.text.len().min(limits::LINE_BYTES / 8));
@@ -49,6 +60,14 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
     }
 }
 
+fn too_long() -> Error {
+    Error::new(ErrorKind::Limit, format!("this token has more than {} bytes", limits::LINE_BYTES))
+}
+
+fn no_safe_place(why: &str) -> Error {
+    Error::new(ErrorKind::Syntax, format!("{why}, so there is no safe place to resume"))
+}
+
 enum Block {
     None,
     Graph(oxrdf::GraphName),
@@ -63,8 +82,14 @@ struct Reader<'a, 'k> {
     /// Where `text` starts.
     place: Place,
     statement: Statement,
+    /// Where the statement starts, if that is before the latest scan.
+    began: Option<Place>,
+    /// Tokens of the latest scan, placed within it.
+    to_amend: Vec<(Token, Range<usize>)>,
     /// In a lenient import, the quads of the statement, until it is seen to be whole.
     held: Vec<oxrdf::Quad>,
+    /// The errors that some of those will meet, each placed at its term.
+    bad_terms: Vec<Error>,
     /// Whether the statement is being skipped.
     failed: bool,
     block: Block,
@@ -83,9 +108,17 @@ impl Reader<'_, '_> {
     fn statements(&mut self) -> Result<usize> {
         let mut at = 0;
         loop {
-            let (length, stop) = self.statement.scan(&self.text[at..]);
-            if stop == Stop::TooNested {
-                return Err(self.locate(at + length, too_nested()));
+            let (text, lenient) = (&self.text[at..], self.sink.settings.lenient);
+            self.to_amend.clear();
+            let (length, stop) = self.statement.scan(text, |token, range| {
+                if amend::applies(token, &text[range.clone()], lenient) {
+                    self.to_amend.push((token, range));
+                }
+            });
+            match stop {
+                Stop::TooNested => return Err(self.locate(at + length, too_nested())),
+                Stop::TooLong => return Err(self.locate(at + length, too_long())),
+                _ => {}
             }
             self.piece(at, at + length, stop)?;
             at += length;
@@ -105,7 +138,11 @@ impl Reader<'_, '_> {
             self.held.clear();
             self.failed = true;
         }
+        self.check_braces(start)?;
         if stop == Stop::NeedsMore {
+            if self.statement.tokens > 0 {
+                self.began.get_or_insert_with(|| self.place.after(&self.text[..first_token]));
+            }
             return Ok(());
         }
         for mut quad in mem::take(&mut self.held) {
@@ -114,7 +151,7 @@ impl Reader<'_, '_> {
                 quad.graph_name.clone_from(name);
             }
             if let Err(error) = upstream::push(self.sink, &quad) {
-                self.reject(first_token, error)?;
+                self.reject_term(first_token, error)?;
             }
         }
         let (statement, failed) = (mem::take(&mut self.statement), mem::take(&mut self.failed));
@@ -122,14 +159,47 @@ impl Reader<'_, '_> {
             (Stop::Open, Block::None) if failed => self.block = Block::Skipped,
             (Stop::Open, Block::None) => self.open_graph(first_token)?,
             (Stop::Open, _) | (Stop::Close, Block::None) => {
-                let message = "the braces do not match, so there is no safe place to resume";
-                return Err(self.locate(end - 1, Error::new(ErrorKind::Syntax, message)));
+                return Err(self.locate(end - 1, no_safe_place("the braces do not match")));
             }
             (Stop::Close, _) => self.block = Block::None,
             _ => {}
         }
+        self.began = None;
+        self.bad_terms.clear();
         if failed {
             self.restart(&statement, start, end);
+        }
+        Ok(())
+    }
+
+    /// Places an error at the first token of the statement.
+    fn locate_statement(&self, first_token: usize, error: Error) -> Error {
+        match self.began {
+            Some(place) => place.locate(&[], 0, error),
+            None => self.locate(first_token, error),
+        }
+    }
+
+    /// Rejects a triple at its bad term or, if that place is not known, at its statement.
+    fn reject_term(&mut self, first_token: usize, mut error: Error) -> Result<()> {
+        if let Some(at) = self.bad_terms.iter().position(|bad| bad.message() == error.message()) {
+            error = self.bad_terms.remove(at);
+        } else if self.sink.room_for_errors() > 0 || !self.sink.settings.skips(&error) {
+            error = self.locate_statement(first_token, error);
+        }
+        self.sink.reject(error, |placed| placed)
+    }
+
+    /// A brace in a token that lacks its end may or may not open or close a graph.
+    fn check_braces(&self, start: usize) -> Result<()> {
+        for (token, range) in &self.to_amend {
+            if *token == Token::Broken
+                && self.sink.settings.format == Format::TriG
+                && self.text[start..][range.clone()].iter().any(|byte| b"{}".contains(byte))
+            {
+                let error = no_safe_place("this string or IRI has no end, and may hide a brace");
+                return Err(self.locate(start + range.start, error));
+            }
         }
         Ok(())
     }
@@ -137,38 +207,73 @@ impl Reader<'_, '_> {
     /// Feeds a piece to the parser. The inner error is one that costs the statement.
     fn parse(&mut self, start: usize, end: usize, stop: Stop) -> Result<Lexed<()>> {
         let (piece, first_token) = (&self.text[start..end], self.statement.start);
-        if let Err(error) = simdutf8::compat::from_utf8(piece) {
-            let at = error.valid_up_to();
-            return Ok(Err(Fault { at, error: not_utf8(&piece[at..]) }));
-        }
+        let piece = match simdutf8::compat::from_utf8(piece) {
+            Ok(piece) => piece,
+            Err(error) => {
+                let at = error.valid_up_to();
+                return Ok(Err(Fault { at, error: not_utf8(&piece[at..]) }));
+            }
+        };
         if matches!(self.block, Block::Skipped) && self.statement.tokens > 0 {
             let is_empty = stop == Stop::Close && self.statement.tokens == 1;
             let fault = Fault::syntax(first_token, "this statement is in a graph that was skipped");
             return Ok(if is_empty { Ok(()) } else { Err(fault) });
         }
-        let lenient = self.sink.settings.lenient;
-        if lenient && let Some((at, message)) = self.statement.broken {
-            return Ok(Err(Fault::syntax(at, message)));
+        let (lenient, in_directive) = (self.sink.settings.lenient, self.statement.is_directive());
+        let site = Site { base: self.parser.base(), in_directive, lenient };
+        let (mut rewritten, mut fed, mut sound, mut outcome) = (Vec::new(), 0, piece.len(), Ok(()));
+        if stop == Stop::Unclosed {
+            outcome = Err(Fault::syntax(piece.len(), "expected '.' before this directive"));
         }
-        self.parser.feed(piece);
-        loop {
-            match self.parser.next() {
-                Ok(Some(quad)) if lenient => self.held.push(quad),
-                Ok(Some(quad)) => upstream::push(self.sink, &quad)
-                    .map_err(|error| self.locate(start + first_token, error))?,
-                Ok(None) if stop == Stop::Unclosed => {
-                    return Ok(Err(Fault::syntax(
-                        end - start,
-                        "expected '.' before this directive",
-                    )));
+        for (token, range) in &self.to_amend {
+            match amend::amend(*token, &piece[range.clone()], &site) {
+                Ok(Amendment::Rewritten(text)) => rewritten.push((range.clone(), text)),
+                Ok(Amendment::BadTerm(error))
+                    if self.bad_terms.len() < self.sink.room_for_errors() =>
+                {
+                    self.bad_terms.push(self.locate(start + range.start, error));
                 }
-                Ok(None) => return Ok(Ok(())),
-                Err(fault) if stop == Stop::Open && self.sink.settings.format == Format::Turtle => {
-                    let hint = |why: &str| format!("{why} (Turtle has no graphs; TriG has)");
-                    return Ok(Err(Fault { error: fault.error.reworded(hint), ..fault }));
+                Ok(_) => {}
+                Err(fault) => {
+                    sound = range.start;
+                    outcome = Err(Fault { at: range.start + fault.at, ..fault });
+                    break;
                 }
-                Err(fault) => return Ok(Err(fault)),
             }
+        }
+        // What comes before a faulty token is still parsed, as it may have an earlier fault.
+        for part in rewritten.into_iter().map(Some).chain([None]) {
+            let until = part.as_ref().map_or(sound, |(range, _)| range.start);
+            self.parser.feed(&self.text[start + fed..start + until]);
+            if let Err(mut fault) = self.take_quads(start + first_token)? {
+                if stop == Stop::Open && self.sink.settings.format == Format::Turtle {
+                    let hint = |why: &str| format!("{why} (Turtle has no graphs; TriG has)");
+                    fault.error = fault.error.reworded(hint);
+                }
+                return Ok(Err(Fault { at: fed + fault.at, ..fault }));
+            }
+            let Some((range, text)) = part else { break };
+            self.parser.feed(text.as_bytes());
+            if let Err(fault) = self.take_quads(start + first_token)? {
+                return Ok(Err(Fault { at: range.start, ..fault }));
+            }
+            fed = range.end;
+        }
+        Ok(outcome)
+    }
+
+    /// Takes what the parser has made of the text so far.
+    fn take_quads(&mut self, first_token: usize) -> Result<Lexed<()>> {
+        loop {
+            let taken = match self.parser.next() {
+                Ok(Some(quad)) if self.sink.settings.lenient => {
+                    self.held.push(quad);
+                    self.sink.expect(self.held.len())
+                }
+                Ok(Some(quad)) => upstream::push(self.sink, &quad),
+                end => return Ok(end.map(drop)),
+            };
+            taken.map_err(|error| self.locate_statement(first_token, error))?;
         }
     }
 
@@ -181,10 +286,8 @@ impl Reader<'_, '_> {
         if let Some(term) = upstream::graph_name(&name).as_term()
             && let Err(error) = self.sink.declare_graph(term)
         {
-            // In a lenient import each quad is skipped for the same reason, and counted then.
-            if !self.sink.settings.skips(&error) {
-                return Err(self.locate(at, error));
-            }
+            // The graph counts once, and each of its quads is then skipped for the same reason.
+            self.reject_term(at, error)?;
         }
         self.block = Block::Graph(name);
         Ok(())
@@ -192,24 +295,22 @@ impl Reader<'_, '_> {
 
     /// Replaces the parser, whose state after an error is anyone's guess.
     fn restart(&mut self, skipped: &Statement, start: usize, end: usize) {
-        let (settings, mut context) = (self.sink.settings, self.parser.context());
-        if let Some(directive) = skipped.directive {
-            // What it meant to replace must not stay in force. If it only lacks its dot, it counts.
-            let mut declared = context.clone();
-            match (directive, &skipped.prefix) {
-                (Directive::Base, _) => context.base = None,
-                (Directive::Prefix, Some(prefix)) => _ = context.prefixes.remove(prefix),
-                _ => {}
-            }
-            declared.prefixes.clear();
-            if directive == Directive::Prefix && skipped.broken.is_none() {
-                let mut retry = Parser::new(settings, &declared);
-                retry.feed(&self.text[start..end]);
-                _ = retry.next();
-                context.prefixes.extend(retry.context().prefixes);
+        let (format, mut context) = (self.sink.settings.format, self.parser.context());
+        // What it meant to replace must not stay in force.
+        for binding in &skipped.bindings {
+            match binding {
+                Binding::Base => context.base = None,
+                Binding::Prefix(prefix) => _ = context.prefixes.remove(prefix),
             }
         }
-        self.parser = Parser::new(settings, &context);
+        if skipped.lacks_only_dot && skipped.bindings.len() == 1 {
+            let base = Context { base: context.base.clone(), ..Context::default() };
+            let mut retry = Parser::new(format, false, &base);
+            retry.feed(&self.text[start..end]);
+            _ = retry.next();
+            context.prefixes.extend(retry.context().prefixes);
+        }
+        self.parser = Parser::new(format, true, &context);
         if matches!(self.block, Block::Graph(_)) {
             self.parser.feed(b"{");
         }
@@ -218,12 +319,16 @@ impl Reader<'_, '_> {
     fn finish(mut self, at: usize) -> Result<()> {
         let open_token = self.text[at..].iter().position(|byte| !byte.is_ascii_whitespace());
         let last = self.text.trim_ascii_end().len();
-        if let Some(offset) = open_token {
-            // Everything after an unclosed string or IRI was taken for a part of it.
-            let message = "this string or IRI is never closed, so there is no safe place to resume";
-            return Err(self.locate(at + offset, Error::new(ErrorKind::Syntax, message)));
+        if let Some(start) = open_token.map(|offset| at + offset)
+            && matches!(self.text[start], b'"' | b'\'')
+        {
+            // Everything after the opening quotes was taken for a part of the string.
+            return Err(self.locate(start, no_safe_place("this string is never closed")));
         }
-        if self.statement.tokens > 0 && !self.failed {
+        if matches!(self.block, Block::Skipped) {
+            return Err(self.locate(last, no_safe_place("a stray '{' is never closed")));
+        }
+        if (self.statement.tokens > 0 || open_token.is_some()) && !self.failed {
             let message = "the document ends inside a statement: expected '.'";
             self.reject(last, Error::new(ErrorKind::Syntax, message))?;
         } else if !matches!(self.block, Block::None) {

@@ -8,7 +8,6 @@ use oxttl::{TriGParser, TurtleParser};
 
 use crate::Format;
 use crate::error::excerpt;
-use crate::syntax::import::sink::Settings;
 use crate::term::lexer::{Fault, Lexed};
 
 /// What the directives have declared.
@@ -41,13 +40,13 @@ pub(super) struct Parser {
 
 impl Parser {
     /// A lenient parser checks no term, so that a bad one costs only its triple, in the sink.
-    /// A declaration that is no IRI is left out, and so fails where it is used.
-    pub(super) fn new(settings: Settings, context: &Context) -> Self {
+    /// A declaration that is no IRI is left out.
+    pub(super) fn new(format: Format, lenient: bool, context: &Context) -> Self {
         macro_rules! configured {
             ($Builder:ident) => {{
                 let is_iri = |iri: &&String| oxrdf::NamedNodeRef::new(iri).is_ok();
                 let mut builder = $Builder::new();
-                if settings.lenient {
+                if lenient {
                     builder = builder.lenient();
                 }
                 if let Some(base) = context.base.as_ref().filter(is_iri) {
@@ -59,7 +58,7 @@ impl Parser {
                 builder.low_level()
             }};
         }
-        let upstream = match settings.format {
+        let upstream = match format {
             Format::TriG => Upstream::TriG(configured!(TriGParser)),
             _ => Upstream::Turtle(configured!(TurtleParser)),
         };
@@ -92,6 +91,10 @@ impl Parser {
                 error.location().start.offset.min(self.fed - 1).saturating_sub(self.piece_start);
             Fault::syntax(at as usize, excerpt(error.message()))
         })
+    }
+
+    pub(super) fn base(&self) -> Option<&str> {
+        either!(&self.upstream, parser => parser.base_iri())
     }
 
     pub(super) fn context(&self) -> Context {

@@ -5,6 +5,8 @@
 //! It can miss the end of one that is glued to the next, as in `true.:s`, which at worst makes a
 //! lenient import skip both.
 
+use std::ops::Range;
+
 use memchr::{memchr, memchr2, memchr3};
 
 use crate::limits;
@@ -24,53 +26,87 @@ pub(super) enum Stop {
     Close,
     /// Before a triple term that nests too deep.
     TooNested,
+    /// Before a token that is too long.
+    TooLong,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Directive {
+enum Directive {
     Prefix,
     Base,
     Version,
+    /// A word where only a directive can stand.
+    Unknown,
+}
+
+/// What a directive declares.
+pub(super) enum Binding {
+    Base,
+    Prefix(String),
 }
 
 /// What is known of the statement being scanned.
 #[derive(Default)]
 pub(super) struct Statement {
     pub(super) tokens: usize,
-    pub(super) directive: Option<Directive>,
-    /// The prefix that a prefix directive declares.
-    pub(super) prefix: Option<String>,
     /// Where its first token is in the text of the latest scan; 0 if an earlier scan had it.
     pub(super) start: usize,
-    /// Where a string or an IRI of the latest scan lacks its end, and what it lacks.
-    pub(super) broken: Option<(usize, &'static str)>,
+    /// What it seems to declare, even by a directive that is misspelled or out of place.
+    pub(super) bindings: Vec<Binding>,
+    /// Whether it starts with a line that is a prefix directive but for its dot.
+    pub(super) lacks_only_dot: bool,
+    directive: Option<Directive>,
+    /// The directive that the last token may have begun.
+    announced: Option<Directive>,
     needs_dot: bool,
     after_string: bool,
+    after_line_end: bool,
+    /// After a token that lacks its end, what follows may be its text, so only a dot that ends a
+    /// line is trusted.
+    adrift: bool,
+    has_triple: bool,
     nesting: usize,
 }
 
-enum Token {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Token {
     Dot,
     Open,
     Close,
     Iri,
     String,
-    /// A string that its line ends in.
-    BrokenString,
+    /// A long string, after a `<<` or a `<<(` of its statement.
+    LongStringInTriple,
+    /// A string or an IRI that lacks its end, with the rest of its line.
+    Broken,
+    /// A language tag, or the keyword of a directive.
+    Tag,
     Word,
+    Reify,
     Nest,
     Unnest,
     Other,
 }
 
 impl Statement {
-    /// Scans on, and gives the length of the whole tokens that it passed.
+    pub(super) fn is_directive(&self) -> bool {
+        self.directive.is_some()
+    }
+
+    /// Scans on, shows each whole token to `visit`, and gives their length.
     /// The last text of a document must end with a line end.
-    pub(super) fn scan(&mut self, text: &[u8]) -> (usize, Stop) {
+    pub(super) fn scan(
+        &mut self,
+        text: &[u8],
+        mut visit: impl FnMut(Token, Range<usize>),
+    ) -> (usize, Stop) {
         let mut at = 0;
-        (self.start, self.broken) = (0, None);
+        self.start = 0;
         loop {
-            at += text[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+            while let Some(&byte) = text.get(at).filter(|byte| byte.is_ascii_whitespace()) {
+                self.after_line_end |= matches!(byte, b'\n' | b'\r');
+                at += 1;
+            }
             let rest = &text[at..];
             if rest.first() == Some(&b'#') {
                 let Some(length) = memchr2(b'\n', b'\r', rest) else {
@@ -79,19 +115,32 @@ impl Statement {
                 at += length;
                 continue;
             }
-            let Some((token, length)) = token(rest) else { return (at, Stop::NeedsMore) };
-            let (written, starts_line) = (&rest[..length], at > 0 && text[at - 1] <= b'\r');
+            let Some((mut token, length)) = token(rest) else { return (at, Stop::NeedsMore) };
+            if length > limits::LINE_BYTES {
+                return (at, Stop::TooLong);
+            }
+            let written = &rest[..length];
+            if token == Token::Dot && self.adrift {
+                match rest[1..].iter().find(|byte| !matches!(byte, b' ' | b'\t')) {
+                    None => return (at, Stop::NeedsMore),
+                    Some(b'\n' | b'\r' | b'#' | b'}') => {}
+                    Some(_) => token = Token::Other,
+                }
+            }
             if self.tokens == 0 {
-                (self.start, self.directive) = (at, directive(written));
-                self.needs_dot = self.directive.is_none() || written[0] == b'@';
-            } else if starts_line && !self.after_string && directive(written).is_some() {
+                self.start = at;
+            }
+            if !self.note_directives(token, written) {
                 return (at, Stop::Unclosed);
-            } else if self.tokens == 1 && self.directive == Some(Directive::Prefix) {
-                let prefix = written.strip_suffix(b":").unwrap_or(written);
-                self.prefix = Some(String::from_utf8_lossy(prefix).into_owned());
             }
             self.tokens += 1;
-            self.after_string = matches!(token, Token::String);
+            (self.after_string, self.after_line_end) = (token == Token::String, false);
+            if self.has_triple
+                && matches!(written, [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..])
+            {
+                token = Token::LongStringInTriple;
+            }
+            visit(token, at..at + length);
             match token {
                 Token::Dot => return (at + length, Stop::End),
                 Token::Open => return (at + length, Stop::Open),
@@ -99,22 +148,53 @@ impl Statement {
                 Token::Nest if self.nesting == limits::TRIPLE_TERM_NESTING => {
                     return (at, Stop::TooNested);
                 }
-                Token::Nest => self.nesting += 1,
+                Token::Nest => (self.nesting, self.has_triple) = (self.nesting + 1, true),
+                Token::Reify => self.has_triple = true,
                 Token::Unnest => self.nesting = self.nesting.saturating_sub(1),
-                Token::BrokenString => {
-                    self.broken.get_or_insert((at, "this string has no closing quote on its line"));
-                    if written.trim_ascii_end().ends_with(b" .") {
-                        return (at + length, Stop::End);
-                    }
+                Token::Broken if !self.needs_dot || written.trim_ascii_end().ends_with(b" .") => {
+                    return (at + length, Stop::End);
                 }
-                Token::Iri if memchr(b'<', &written[1..]).is_some() => {
-                    self.broken.get_or_insert((at, "this IRI has no closing '>'"));
-                }
+                Token::Broken => self.adrift = true,
                 Token::Iri | Token::String if !self.needs_dot => return (at + length, Stop::End),
                 _ => {}
             }
             at += length;
         }
+    }
+
+    /// Follows what the statement declares. Says `false` if the token begins the next statement.
+    #[inline]
+    fn note_directives(&mut self, token: Token, written: &[u8]) -> bool {
+        let is_keyword = token == Token::Tag || token == Token::Word && !written.contains(&b':');
+        let keyword = if is_keyword { directive(written) } else { None };
+        if self.tokens == 0 {
+            self.directive = keyword;
+            self.needs_dot = keyword.is_none() || token == Token::Tag;
+        } else if self.tokens == 3 && self.directive == Some(Directive::Prefix) {
+            self.lacks_only_dot = self.after_line_end;
+        }
+        if self.tokens > 0 && keyword.is_some() && self.after_line_end && !self.after_string {
+            return false;
+        }
+        match (self.announced, token) {
+            (Some(Directive::Prefix | Directive::Unknown), Token::Word) => {
+                let prefix = written.strip_suffix(b":").unwrap_or(written);
+                self.bindings.push(Binding::Prefix(String::from_utf8_lossy(prefix).into_owned()));
+            }
+            (Some(Directive::Unknown), Token::Iri | Token::Broken) => {
+                self.bindings.push(Binding::Base);
+            }
+            _ => {}
+        }
+        if keyword == Some(Directive::Base) && (!self.after_string || self.after_line_end) {
+            self.bindings.push(Binding::Base);
+        }
+        let is_unknown = self.tokens == 0
+            && is_keyword
+            && !written.eq_ignore_ascii_case(b"graph")
+            && written != b"a";
+        self.announced = keyword.or(is_unknown.then_some(Directive::Unknown));
+        true
     }
 }
 
@@ -135,19 +215,37 @@ fn token(text: &[u8]) -> Option<(Token, usize)> {
     Some(match (*text.first()?, *text.get(1)?) {
         (b'<', b'<') if *text.get(2)? == b'(' => (Token::Nest, 3),
         (b')', b'>') if *text.get(2)? == b'>' => (Token::Unnest, 3),
-        (b'<', b'<') | (b'>', b'>') | (b'^', b'^') | (b'{', b'|') | (b'|', b'}') => {
-            (Token::Other, 2)
-        }
-        (b'<', _) => (Token::Iri, memchr(b'>', text)? + 1),
+        (b'<', b'<') => (Token::Reify, 2),
+        (b'>', b'>') | (b'^', b'^') | (b'{', b'|') | (b'|', b'}') => (Token::Other, 2),
+        (b'<', _) => iri(text)?,
         (quote @ (b'"' | b'\''), _) => string(text, quote)?,
         (b'{', _) => (Token::Open, 1),
         (b'}', _) => (Token::Close, 1),
-        (b'@', _) => (Token::Word, 1 + run(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')?),
+        (b'@', _) => (Token::Tag, 1 + run(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')?),
         (b'0'..=b'9' | b'+' | b'-', _) | (b'.', b'0'..=b'9') => (Token::Other, number(text)?),
         (b'.', _) => (Token::Dot, 1),
         (first, _) if is_name_byte(first) => (Token::Word, name(text)?),
         _ => (Token::Other, 1),
     })
+}
+
+/// An IRI that was wrapped onto a second line is still one token, though no valid one.
+#[inline]
+fn iri(text: &[u8]) -> Option<(Token, usize)> {
+    let line = memchr3(b'>', b'\n', b'\r', text)?;
+    let skip = |at: usize, goes_on: fn(&u8) -> bool| {
+        Some(at + text[at..].iter().position(|byte| !goes_on(byte))?)
+    };
+    let mut end = line;
+    if text[end] != b'>' {
+        end = skip(end, u8::is_ascii_whitespace)?;
+        end = skip(end, |byte| !byte.is_ascii_whitespace() && !b"<>\"'".contains(byte))?;
+        end = skip(end, u8::is_ascii_whitespace)?;
+    }
+    if text[end] == b'>' && memchr(b'<', &text[1..end]).is_none() {
+        return Some((Token::Iri, end + 1));
+    }
+    Some((Token::Broken, memchr2(b'\n', b'\r', text)?))
 }
 
 fn is_name_byte(byte: u8) -> bool {
@@ -192,12 +290,12 @@ fn string(text: &[u8], quote: u8) -> Option<(Token, usize)> {
         let step =
             if is_long { memchr2(quote, b'\\', rest) } else { memchr3(quote, b'\\', b'\n', rest) };
         if !is_long && let Some(end) = memchr(b'\r', &rest[..step.unwrap_or(rest.len())]) {
-            return Some((Token::BrokenString, at + end));
+            return Some((Token::Broken, at + end));
         }
         at += step?;
         match text[at] {
             b'\\' => at += if matches!(text.get(at + 1)?, b'\n' | b'\r') { 1 } else { 2 },
-            b'\n' => return Some((Token::BrokenString, at)),
+            b'\n' => return Some((Token::Broken, at)),
             _ if !is_long => return Some((Token::String, at + 1)),
             _ if *text.get(at + 1)? == quote && *text.get(at + 2)? == quote => {
                 return Some((Token::String, at + 3));
