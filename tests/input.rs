@@ -38,7 +38,7 @@ fn read_file(name: &str, bytes: impl AsRef<[u8]>) -> Result<Dataset, Error> {
 
 #[track_caller]
 fn holds(data: Result<Dataset, Error>, text: &str) {
-    let iri = |name| Term::iri(&format!("http://e.org/{name}")).unwrap();
+    let iri = |name| Term::iri(format!("http://e.org/{name}")).unwrap();
     let mut expected = Dataset::new();
     expected.insert(Quad::new(iri("s"), iri("p"), Term::literal(text))).unwrap();
     assert_eq!(data.unwrap(), expected);
@@ -67,7 +67,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-const COMPRESSORS: &[fn(&[u8]) -> Vec<u8>] = &[
+type Compressor = fn(&[u8]) -> Vec<u8>;
+
+const COMPRESSORS: &[Compressor] = &[
     gzip,
     #[cfg(feature = "compression")]
     |bytes| {
