@@ -233,6 +233,10 @@ proptest! {
             let spelled = spelled.iter().map(|quad| strict(&format!("{quad} ."), NQuads));
             allowed.extend(spelled.flatten().flatten());
         }
+        if matches!(format, NTriples | NQuads) {
+            // A line stands alone, even if it is the tail of a statement that was cut in two.
+            allowed.extend(damaged.lines().flat_map(|line| strict(line, format)).flatten());
+        }
         prop_assert!(kept.is_subset(&allowed), "{}\n{:#?}", damaged, kept);
         statements.drain(victim..victim + if matches!(format, Turtle | TriG) { 2 } else { 1 });
         let others = strict(&document(&statements), format).unwrap();
