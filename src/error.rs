@@ -41,6 +41,8 @@ pub enum ErrorKind {
     Unrepresentable,
     /// One of the [`limits`](crate::limits), or a cap set by the caller, was passed.
     Limit,
+    /// A search ran past its [`Budget`](crate::Budget) without an answer.
+    Budget,
     /// The file is not a Quadrille snapshot.
     NotASnapshot,
     /// The snapshot ends early.

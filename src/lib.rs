@@ -90,6 +90,8 @@
 
 #![forbid(unsafe_code)]
 
+mod budget;
+mod compare;
 mod dataset;
 mod dictionary;
 mod error;
@@ -99,6 +101,7 @@ mod index;
 pub mod limits;
 mod prefetch;
 mod random;
+mod rdfc;
 mod shared;
 mod skolem;
 mod snapshot;
@@ -109,13 +112,16 @@ mod term;
 mod threads;
 pub mod vocab;
 
+pub use budget::Budget;
+pub use compare::Diff;
 pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
 pub use error::{Error, ErrorKind, Result};
+pub use rdfc::{Canonical, HashAlgorithm};
 pub use skolem::Skolemizer;
 pub use snapshot::is_snapshot;
 pub use store::Store;
 #[cfg(feature = "syntaxes")]
-pub use syntax::{ExportOptions, Format, ImportOptions, ImportReport, Progress};
+pub use syntax::{ExportOptions, ExportReport, Format, ImportOptions, ImportReport, Progress};
 pub use term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,

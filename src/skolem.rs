@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use oxiri::Iri;
+use sha2::{Digest, Sha256};
 
+use crate::compare::{Parts, Scope};
 use crate::error::excerpt;
 use crate::id::{IdPattern, TermId};
 use crate::random::UniqueNames;
 use crate::term::{Tail, validate};
-use crate::{Dataset, Result, Term, TermRef};
+use crate::{Budget, Dataset, Result, Term, TermRef};
 
 const WELL_KNOWN: &str = "/.well-known/genid/";
 
@@ -32,6 +34,8 @@ const WELL_KNOWN: &str = "/.well-known/genid/";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Skolemizer {
     namespace: String,
+    /// Set for deterministic IRIs.
+    budget: Option<Budget>,
 }
 
 impl Skolemizer {
@@ -55,7 +59,42 @@ impl Skolemizer {
         if !rest.is_empty() && rest != WELL_KNOWN.trim_end_matches('/') {
             return Err(refuse(&format!("well-known IRIs start at the root, so give {root}")));
         }
-        Ok(Self { namespace: root + WELL_KNOWN })
+        Ok(Self { namespace: root + WELL_KNOWN, budget: None })
+    }
+
+    /// Derives each IRI from the data, so that isomorphic datasets skolemize to equal ones, on any
+    /// machine and in any release.
+    ///
+    /// An IRI is a SHA-256 digest of the whole dataset and of the node's place in it. So datasets
+    /// that are not isomorphic share no IRI, and a change to one quad changes them all. This costs
+    /// what [`Dataset::isomorphism`] does, within the budget, and a digest of each quad.
+    #[must_use]
+    pub fn deterministic(self, budget: Budget) -> Self {
+        Self { budget: Some(budget), ..self }
+    }
+
+    /// An IRI for each of some blank nodes, which are in the order of their ids.
+    fn iris(&self, data: &Dataset, nodes: &[TermId]) -> Result<Vec<(TermId, Term)>> {
+        let Some(budget) = self.budget else {
+            let mut names = UniqueNames::new();
+            return Ok(nodes
+                .iter()
+                .zip(0..)
+                .map(|(&id, n)| (id, self.iri(names.get(n))))
+                .collect());
+        };
+        // The nodes that stay blank are marked, so that no symmetry swaps one with a chosen node.
+        let is_chosen = |id: &TermId| nodes.binary_search(id).is_ok();
+        let staying: Vec<_> = blank_nodes(data).filter(|id| !is_chosen(id)).collect();
+        let mut meter = budget.meter("deriving Skolem IRIs");
+        let parts = Parts::new(Scope::Dataset(data), &staying, &mut meter)?;
+        let whole = Sha256::new_with_prefix(parts.digest(&data.dictionary));
+        let in_order = parts.components.iter().flat_map(|component| &component.nodes).zip(0_u64..);
+        let iri = |place: u64| {
+            let digest = whole.clone().chain_update(place.to_le_bytes()).finalize();
+            self.iri(&format!("{digest:.32x}"))
+        };
+        Ok(in_order.filter(|(id, _)| is_chosen(id)).map(|(&id, place)| (id, iri(place))).collect())
     }
 
     /// Whether the term is a Skolem IRI of this authority.
@@ -95,11 +134,17 @@ impl Dataset {
     /// That includes graph names and the insides of triple terms. It is all or nothing, and costs a
     /// scan of the quads and a write for each that changes.
     pub fn skolemize(&mut self, skolemizer: &Skolemizer) -> Result<BTreeMap<Term, Term>> {
-        let mut names = UniqueNames::new();
-        self.rename(
-            |_, _, term| term.as_blank_node().is_some(),
-            |number| skolemizer.iri(names.get(number)),
-        )
+        self.skolemize_where(skolemizer, |_| true)
+    }
+
+    /// As [`skolemize`](Self::skolemize), for the blank nodes that `chosen` accepts.
+    pub fn skolemize_where(
+        &mut self,
+        skolemizer: &Skolemizer,
+        mut chosen: impl FnMut(TermRef<'_>) -> bool,
+    ) -> Result<BTreeMap<Term, Term>> {
+        let nodes = blank_nodes(self).filter(|&id| chosen(self.dictionary.term(id)));
+        self.rename(&skolemizer.iris(self, &nodes.collect::<Vec<_>>())?)
     }
 
     /// Replaces the well-known Skolem IRIs of every authority with fresh blank nodes, and gives the
@@ -118,10 +163,12 @@ impl Dataset {
         mut chosen: impl FnMut(TermRef<'_>) -> bool,
     ) -> Result<BTreeMap<Term, Term>> {
         let mut names = UniqueNames::new();
-        self.rename(
-            |data, id, term| term.is_skolem_iri() && !data.needs_iri(id) && chosen(term),
-            |number| TermRef::new(names.get(number), Tail::BlankNode).into(),
-        )
+        let iris = self.dictionary.ids().filter(|&id| {
+            let term = self.dictionary.term(id);
+            term.is_skolem_iri() && !self.needs_iri(id) && chosen(term)
+        });
+        let mut node = |number| TermRef::new(names.get(number), Tail::BlankNode).into();
+        self.rename(&iris.zip(0..).map(|(id, number)| (id, node(number))).collect::<Vec<_>>())
     }
 
     fn needs_iri(&self, id: TermId) -> bool {
@@ -131,16 +178,14 @@ impl Dataset {
             || self.index.triple_terms(triple).next().is_some()
     }
 
-    fn rename(
-        &mut self,
-        mut chosen: impl FnMut(&Self, TermId, TermRef<'_>) -> bool,
-        mut new_term: impl FnMut(u64) -> Term,
-    ) -> Result<BTreeMap<Term, Term>> {
-        let ids = self.dictionary.ids().filter(|&id| chosen(self, id, self.dictionary.term(id)));
-        let new: Vec<(TermId, Term)> = ids.zip(0..).map(|(id, n)| (id, new_term(n))).collect();
+    fn rename(&mut self, new: &[(TermId, Term)]) -> Result<BTreeMap<Term, Term>> {
         let mapping = new.iter().map(|(id, term)| (self.dictionary.term(*id).into(), term.clone()));
         let mapping = mapping.collect();
-        self.replace_terms(&new)?;
+        self.replace_terms(new)?;
         Ok(mapping)
     }
+}
+
+fn blank_nodes(data: &Dataset) -> impl Iterator<Item = TermId> {
+    data.dictionary.ids().filter(|&id| data.dictionary.is_blank_node(id))
 }

@@ -350,3 +350,45 @@ fn every_command_has_examples_and_completions() {
         assert!(script.contains(command), "{command}");
     }
 }
+
+#[test]
+fn canon_writes_sorted_canonical_lines_or_their_hash() {
+    let folder = Folder::new();
+    folder.write("a.ttl", "[] <urn:p> 1 . <urn:s> <urn:p> <urn:o> .");
+    let lines =
+        format!("{TRIPLE}_:c14n0 <urn:p> \"1\"^^<http://www.w3.org/2001/XMLSchema#integer> .\n");
+    assert_eq!(folder.run("canon a.ttl").out, lines);
+    assert_eq!(folder.run("canon a.ttl --output a.nq").status, 0);
+    assert_eq!(folder.read("a.nq"), lines.as_bytes());
+    assert_eq!(folder.run("canon a.ttl --output a.jsonld").status, 2);
+    folder.write("empty.nq", "");
+    let empty = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855\n";
+    assert_eq!(folder.run("canon empty.nq --digest").out, empty);
+    assert_eq!(folder.run("canon a.ttl --digest --hash sha384").out.len(), 97);
+}
+
+#[test]
+fn diff_ignores_labels_and_answers_by_its_status() {
+    let folder = Folder::new();
+    folder.run("convert people.trig --output people.jsonld");
+    let same = folder.run("diff people.trig people.jsonld");
+    assert_eq!((same.status, same.out.as_str()), (0, ""));
+    folder.write("more.trig", format!("{PEOPLE}\n{TRIPLE} <urn:g> {{ }}"));
+    let more = folder.run("diff people.trig more.trig");
+    assert_eq!((more.status, more.out), (1, format!("+ <urn:g> {{ }}\n+ {TRIPLE}")));
+
+    folder.write("ring.nt", "_:a <urn:p> _:b .\n_:b <urn:p> _:c .\n_:c <urn:p> _:a .\n");
+    let refused = folder.run("diff ring.nt ring.nt --budget 1");
+    assert!(refused.status == 2 && refused.err.contains("--budget"), "{}", refused.err);
+}
+
+#[test]
+fn deterministic_skolem_iris_are_the_same_on_every_run() {
+    let folder = Folder::new();
+    let command = "skolemize people.trig --authority https://example.org --sorted";
+    let twice = |command: &str| (folder.run(command).out, folder.run(command).out);
+    let (first, second) = twice(&format!("{command} --deterministic"));
+    assert!(first == second && first.contains("/.well-known/genid/"));
+    let (first, second) = twice(command);
+    assert_ne!(first, second);
+}

@@ -1,17 +1,32 @@
-//! Operations on two datasets.
+//! Union, merge, intersection and difference, of datasets and of graphs.
 
-use super::Dataset;
-use crate::Result;
+use super::{Dataset, Graph};
+use crate::id::{IdPattern, IdQuad, TermId};
+use crate::random::UniqueNames;
+use crate::term::Tail;
+use crate::{Result, Term, TermRef, TripleRef};
 
 impl Dataset {
-    /// Adds the quads and named graphs of another dataset, and its prefixes that are not taken.
-    /// Gives the number of new quads.
+    /// The quads and named graphs of both, in which blank nodes with one label are one node.
     ///
-    /// Blank nodes with one label are one node. It is all or nothing, and fails only where
-    /// [`insert`](Self::insert) would.
-    pub fn union_with(&mut self, other: &Self) -> Result<usize> {
+    /// The result has this dataset's profile and prefixes, and the other's prefixes that are not
+    /// taken. It shares structure with this one, so it costs a write for each quad of the other.
+    /// It fails only where [`insert`](Self::insert) would.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Quad};
+    ///
+    /// let mut data = Dataset::new();
+    /// data.insert("_:x <urn:knows> <urn:ada>".parse::<Quad>()?)?;
+    /// assert_eq!(data.union(&data)?.len(), 1);
+    /// assert_eq!(data.merge(&data)?.len(), 2);
+    /// assert_eq!(data.intersection(&data).len(), 1);
+    /// assert_eq!(data.difference(&data).len(), 0);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn union(&self, other: &Self) -> Result<Self> {
         let mut union = self.clone();
-        let added = union.try_extend(other)?;
+        union.try_extend(other)?;
         for name in other.graph_names() {
             union.create_graph(name)?;
         }
@@ -20,7 +35,104 @@ impl Dataset {
                 union.set_prefix(prefix, namespace)?;
             }
         }
-        *self = union;
-        Ok(added)
+        Ok(union)
+    }
+
+    /// As [`union`](Self::union), with the blank nodes of the two kept apart: those of the other
+    /// whose labels this one has too get fresh labels.
+    pub fn merge(&self, other: &Self) -> Result<Self> {
+        let (theirs, mut names) = (&other.dictionary, UniqueNames::new());
+        let is_shared = |&id: &TermId| {
+            theirs.is_blank_node(id) && self.dictionary.id(theirs.term(id)).is_some()
+        };
+        let mut fresh = |number| Term::from(TermRef::new(names.get(number), Tail::BlankNode));
+        let shared = theirs.ids().filter(is_shared).zip(0..);
+        let mut apart = other.clone();
+        apart.replace_terms(&Vec::from_iter(shared.map(|(id, number)| (id, fresh(number)))))?;
+        self.union(&apart)
+    }
+
+    /// The quads and named graphs that both have, with blank nodes compared by label.
+    ///
+    /// It costs a lookup for each quad of this dataset, and a removal for each that goes.
+    #[must_use]
+    pub fn intersection(&self, other: &Self) -> Self {
+        let mut common = self.filtered(|quad| other.contains(self.quad(quad)));
+        for name in self.graph_names().filter(|&name| !other.contains_graph(name)) {
+            common.drop_graph(name);
+        }
+        common
+    }
+
+    /// The quads that the other lacks, with blank nodes compared by label. A named graph that both
+    /// have is dropped if none of its quads are left. To ignore labels, use [`diff`](Self::diff).
+    ///
+    /// It costs a lookup for each quad of the smaller, and a removal for each that goes.
+    #[must_use]
+    pub fn difference(&self, other: &Self) -> Self {
+        let mut rest = self.clone();
+        if other.len() < self.len() {
+            other.iter().for_each(|quad| _ = rest.remove(quad));
+        } else {
+            rest = self.filtered(|quad| !other.contains(self.quad(quad)));
+        }
+        for name in other.graph_names() {
+            if rest.graph(name).is_empty() {
+                rest.drop_graph(name);
+            }
+        }
+        rest
+    }
+
+    fn filtered(&self, keeps: impl Fn(IdQuad) -> bool) -> Self {
+        let mut kept = self.clone();
+        for quad in self.index.scan(IdPattern::ANY).filter(|&quad| !keeps(quad)) {
+            kept.remove_ids(quad);
+        }
+        kept
+    }
+
+    /// An empty dataset with the same profile and prefixes.
+    pub(super) fn empty_like(&self) -> Self {
+        let mut empty = self.clone();
+        empty.clear();
+        empty
+    }
+}
+
+/// Each of these gives a dataset with the triples in its default graph, and the profile and the
+/// prefixes of this graph's dataset.
+impl Graph<'_> {
+    /// A copy of the triples.
+    pub fn to_dataset(self) -> Result<Dataset> {
+        self.copy_where(|_| true)
+    }
+
+    /// The triples of both, in which blank nodes with one label are one node.
+    pub fn union(self, other: Graph<'_>) -> Result<Dataset> {
+        let mut union = self.to_dataset()?;
+        union.try_extend(other)?;
+        Ok(union)
+    }
+
+    /// The triples of both, with their blank nodes kept apart. See [`Dataset::merge`].
+    pub fn merge(self, other: Graph<'_>) -> Result<Dataset> {
+        self.to_dataset()?.merge(&other.to_dataset()?)
+    }
+
+    /// The triples that both have, with blank nodes compared by label.
+    pub fn intersection(self, other: Graph<'_>) -> Result<Dataset> {
+        self.copy_where(|triple| other.contains(triple))
+    }
+
+    /// The triples that the other lacks, with blank nodes compared by label.
+    pub fn difference(self, other: Graph<'_>) -> Result<Dataset> {
+        self.copy_where(|triple| !other.contains(triple))
+    }
+
+    fn copy_where(self, keeps: impl Fn(TripleRef<'_>) -> bool) -> Result<Dataset> {
+        let mut copy = self.data.empty_like();
+        copy.try_extend(self.iter().filter(|&triple| keeps(triple)))?;
+        Ok(copy)
     }
 }

@@ -4,6 +4,7 @@ mod batch;
 mod bulk;
 mod check;
 mod combine;
+mod describe;
 mod graph;
 mod graphs;
 mod ids;

@@ -32,7 +32,7 @@ pub struct Quads<'a> {
 
 impl<'a> Quads<'a> {
     #[inline]
-    pub(super) fn new(data: &'a Dataset, scan: Scan<'a>) -> Self {
+    pub(crate) fn new(data: &'a Dataset, scan: Scan<'a>) -> Self {
         let (ids, term) =
             (IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT }, TermRef::literal(""));
         let (ring, known) = ([[ids; BLOCK]; 3], (ids, QuadRef::new(term, term, term)));
@@ -89,7 +89,7 @@ impl<'a> Quads<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn next_ids(&mut self) -> Option<IdQuad> {
+    pub(crate) fn next_ids(&mut self) -> Option<IdQuad> {
         if self.at == self.end && !self.advance() {
             return None;
         }

@@ -128,6 +128,10 @@ impl Dictionary {
         self.records.pages.kind(id) != Kind::Free
     }
 
+    pub(crate) fn is_blank_node(&self, id: TermId) -> bool {
+        self.records.pages.kind(id) == Kind::BlankNode
+    }
+
     /// The ids in use, in order.
     pub(crate) fn ids(&self) -> impl Iterator<Item = TermId> {
         self.records.pages.ids()

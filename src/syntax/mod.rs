@@ -4,6 +4,6 @@ mod export;
 mod format;
 mod import;
 
-pub use export::ExportOptions;
+pub use export::{ExportOptions, ExportReport};
 pub use format::Format;
 pub use import::{ImportOptions, ImportReport, Progress};

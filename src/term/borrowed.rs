@@ -1,6 +1,7 @@
 //! The borrowed term, on which equality, order and hashing are defined.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::panic::RefUnwindSafe;
 
@@ -157,6 +158,14 @@ impl<'a> TermRef<'a> {
             ),
             None => replace(self),
         }
+    }
+
+    /// The term with each blank node that has a new name replaced.
+    pub(crate) fn renamed(self, names: &BTreeMap<Term, Term>) -> Result<Term> {
+        self.map_leaves(&mut |leaf| {
+            let leaf = Term::from(leaf);
+            Ok(names.get(&leaf).cloned().unwrap_or(leaf))
+        })
     }
 
     fn rank(self) -> u8 {

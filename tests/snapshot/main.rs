@@ -73,7 +73,7 @@ fn assert_holds(bytes: &[u8], data: &Dataset) {
 #[test]
 fn a_snapshot_holds_everything() {
     let mut generalized = Dataset::with_profile(Profile::Generalized);
-    generalized.union_with(&every_kind()).unwrap();
+    generalized = generalized.union(&every_kind()).unwrap();
     for term in every_kind().iter().map(|quad| quad.object) {
         generalized.insert(Quad::new(term, term, term).in_graph(term)).unwrap();
         generalized.create_graph(&Term::triple(term, term, term).unwrap()).unwrap();
@@ -99,7 +99,7 @@ fn a_loaded_dataset_can_be_changed_and_emptied() {
     let mut data = Dataset::load_from(readers::trickle(FORMAT_1)).unwrap();
     data.remove_matching(Pattern::any().default_graph());
     // These take the freed ids, so terms now refer to terms after them.
-    data.union_with(&every_kind()).unwrap();
+    data = data.union(&every_kind()).unwrap();
     assert_holds(&saved(&data), &every_kind());
     for name in every_kind().graph_names() {
         assert!(data.drop_graph(name));

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "syntaxes")]
 
+mod canon;
 mod manifest;
 mod syntaxes;
 mod tally;

@@ -3,9 +3,12 @@
 
 #![forbid(unsafe_code)]
 
+mod blank_nodes;
 mod checks;
 #[path = "../../store/generate.rs"]
 mod generate;
+#[path = "../../../tests/support/graphs.rs"]
+mod graphs;
 mod growth;
 mod measure;
 mod output;
@@ -34,6 +37,8 @@ enum Suite {
     Growth(growth::Options),
     /// What Quadrille's frozen states, transactions and reading threads cost
     Sharing(sharing::Options),
+    /// Isomorphism and RDFC-1.0 beside oxrdf, and isomorphism of regular graphs
+    BlankNodes(blank_nodes::Options),
     #[command(hide = true)]
     Worker { job: String },
 }
@@ -45,6 +50,7 @@ pub fn main() -> Result<()> {
         None => peers::run(&command.peers),
         Some(Suite::Growth(options)) => growth::run(&options),
         Some(Suite::Sharing(options)) => sharing::run(&options),
+        Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Worker { job }) => worker::serve(&job),
     }
 }

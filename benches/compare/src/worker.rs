@@ -8,13 +8,14 @@ use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{growth, peers, sharing};
+use crate::{blank_nodes, growth, peers, sharing};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     Peers(peers::Job),
     Growth(growth::Job),
     Sharing(sharing::Job),
+    BlankNodes(blank_nodes::Job),
 }
 
 /// The worker's side: does the job and prints its answer.
@@ -22,6 +23,7 @@ pub(crate) fn serve(job: &str) -> Result<()> {
     let answer = match serde_json::from_str(job)? {
         Job::Peers(job) => serde_json::to_string(&job.run()?),
         Job::Growth(job) => serde_json::to_string(&job.run()?),
+        Job::BlankNodes(job) => serde_json::to_string(&job.run()?),
         Job::Sharing(job) => serde_json::to_string(&job.run()?),
     };
     println!("{}", answer?);

@@ -281,9 +281,10 @@ fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
     };
     if data.profile() != profile {
         let narrow = mem::replace(data, Dataset::with_profile(profile));
-        data.union_with(&narrow)?;
+        *data = data.union(&narrow)?;
     }
-    data.union_with(&other).map(drop)
+    *data = data.union(&other)?;
+    Ok(())
 }
 
 pub(crate) fn warn_of_skips(input: &Input, report: &ImportReport) {

@@ -11,7 +11,7 @@ use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Pattern, QuadR
 use crate::failure::{Failure, Result};
 use crate::format::FileFormat;
 
-const STDOUT: &str = "standard output";
+pub(crate) const STDOUT: &str = "standard output";
 
 /// Writes a line to standard output. Unlike `println!`, it does not panic on a closed pipe.
 pub(crate) fn print(line: impl Display) -> Result<()> {
@@ -122,8 +122,8 @@ impl Output<'_> {
             options = options.triples();
         }
         match self.path {
-            Some(path) => data.export_path_with(path, options),
-            None => data.export(io::stdout().lock(), options),
+            Some(path) => data.export_path_with(path, options).map(drop),
+            None => data.export(io::stdout().lock(), options).map(drop),
         }
     }
 

@@ -17,12 +17,13 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-pub use options::ExportOptions;
+pub use options::{ExportOptions, ExportReport};
 use output::Output;
 use selection::Selection;
 
 use super::format::COMPRESSED;
-use crate::{Dataset, Error, ErrorKind, Format, Result, file};
+use crate::id::Graphs;
+use crate::{Dataset, Error, ErrorKind, Format, Result, Skolemizer, Term, TermRef, file};
 
 impl Dataset {
     /// Writes the dataset as RDF text. `options` is a [`Format`] or [`ExportOptions`].
@@ -45,7 +46,7 @@ impl Dataset {
         &self,
         mut writer: impl Write,
         options: impl Into<ExportOptions<'a>>,
-    ) -> Result<()> {
+    ) -> Result<ExportReport> {
         let options = options.into();
         write(self, &mut writer, options.format.unwrap_or(Format::NQuads), &options)
     }
@@ -53,7 +54,7 @@ impl Dataset {
     /// Writes the dataset to a file, in the syntax that its name gives.
     ///
     /// A name that ends in `.gz` gets gzip. The file is replaced whole or not at all.
-    pub fn export_path(&self, path: impl AsRef<Path>) -> Result<()> {
+    pub fn export_path(&self, path: impl AsRef<Path>) -> Result<ExportReport> {
         self.export_path_with(path, ExportOptions::new())
     }
 
@@ -62,7 +63,7 @@ impl Dataset {
         &self,
         path: impl AsRef<Path>,
         options: impl Into<ExportOptions<'a>>,
-    ) -> Result<()> {
+    ) -> Result<ExportReport> {
         let (path, options) = (path.as_ref(), options.into());
         let gzip = wants_gzip(path)?;
         let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
@@ -75,8 +76,9 @@ impl Dataset {
                 return write(self, file, format, &options);
             }
             let mut encoder = GzEncoder::new(file, Compression::default());
-            write(self, &mut encoder, format, &options)?;
-            Ok(encoder.try_finish()?)
+            let report = write(self, &mut encoder, format, &options)?;
+            encoder.try_finish()?;
+            Ok(report)
         })
     }
 }
@@ -98,7 +100,10 @@ fn write(
     writer: &mut dyn Write,
     format: Format,
     options: &ExportOptions<'_>,
-) -> Result<()> {
+) -> Result<ExportReport> {
+    if let Some(skolemizer) = options.skolemizer {
+        return write_skolemized(data.clone(), writer, format, options, skolemizer);
+    }
     let selection = Selection::new(data, format, options)?;
     let mut out = Output::new(writer);
     match format {
@@ -107,5 +112,29 @@ fn write(
         Format::RdfXml => rdf_xml::write(&selection, &mut out)?,
         Format::JsonLd => json_ld::write(&selection, &mut out)?,
     }
-    out.finish()
+    out.finish().map(|()| ExportReport::default())
+}
+
+fn write_skolemized(
+    mut data: Dataset,
+    writer: &mut dyn Write,
+    format: Format,
+    options: &ExportOptions<'_>,
+    skolemizer: &Skolemizer,
+) -> Result<ExportReport> {
+    let skolem_iris = data.skolemize(skolemizer)?;
+    // The pattern may name blank nodes.
+    let rename =
+        |term: Option<TermRef<'_>>| term.map(|term| term.renamed(&skolem_iris)).transpose();
+    let mut pattern = options.pattern;
+    let name = match pattern.graphs {
+        Graphs::One(graph) => rename(graph.as_term())?,
+        _ => None,
+    };
+    let [s, p, o] = pattern.triple.map(rename);
+    let triple = [s?, p?, o?];
+    pattern.triple = triple.each_ref().map(|term| term.as_ref().map(Term::as_ref));
+    pattern = name.as_ref().map_or(pattern, |name| pattern.graph(name));
+    write(&data, writer, format, &ExportOptions { pattern, skolemizer: None, ..*options })?;
+    Ok(ExportReport { skolem_iris })
 }

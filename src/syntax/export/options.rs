@@ -1,6 +1,16 @@
-//! The options of an export.
+//! The options and the report of an export.
 
-use crate::{Format, Pattern};
+use std::collections::BTreeMap;
+
+use crate::{Format, Pattern, Skolemizer, Term};
+
+/// What an export did.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct ExportReport {
+    /// The IRI of each blank node, if the export [skolemized](ExportOptions::skolemize).
+    pub skolem_iris: BTreeMap<Term, Term>,
+}
 
 /// What to export, and how. A [`Format`] converts into the options that export everything.
 ///
@@ -20,6 +30,7 @@ pub struct ExportOptions<'a> {
     pub(super) pattern: Pattern<'a>,
     pub(super) triples: bool,
     pub(super) sorted: bool,
+    pub(super) skolemizer: Option<&'a Skolemizer>,
 }
 
 impl<'a> ExportOptions<'a> {
@@ -52,6 +63,12 @@ impl<'a> ExportOptions<'a> {
     /// few passes over the quads that have blank nodes.
     pub fn sorted(self) -> Self {
         Self { sorted: true, ..self }
+    }
+
+    /// Writes Skolem IRIs in place of blank nodes, and gives the mapping in the [`ExportReport`].
+    /// The dataset stays as it is, and all of it counts for deterministic IRIs.
+    pub fn skolemize(self, skolemizer: &'a Skolemizer) -> Self {
+        Self { skolemizer: Some(skolemizer), ..self }
     }
 }
 

@@ -17,6 +17,7 @@ mod upstream;
 
 use std::fs::File;
 use std::io::Read;
+use std::mem;
 use std::path::Path;
 
 pub use options::ImportOptions;
@@ -25,7 +26,7 @@ use sink::Sink;
 use source::Source;
 
 use crate::term::validate;
-use crate::{Dataset, Format, Result};
+use crate::{Dataset, Format, GraphName, Result, Skolemizer};
 
 impl Dataset {
     /// Adds the quads of an RDF document: all of them or, after an error, none.
@@ -90,6 +91,9 @@ fn import(
     reader: &mut dyn Read,
     mut options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
+    if let Some(skolemizer) = options.skolemizer.take() {
+        return import_skolemized(data, reader, options, skolemizer);
+    }
     let base = options.base.take();
     let base = base.as_deref();
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
@@ -110,6 +114,28 @@ fn import(
             _ = data.set_prefix(&prefix, &namespace);
         }
     }
+    Ok(report)
+}
+
+/// The document is read apart, so that neither the dataset's blank nodes nor the name of the target
+/// graph have a part in its IRIs.
+fn import_skolemized(
+    data: &mut Dataset,
+    reader: &mut dyn Read,
+    mut options: ImportOptions<'_>,
+    skolemizer: &Skolemizer,
+) -> Result<ImportReport> {
+    let (target, mut document) =
+        (mem::take(&mut options.graph), Dataset::with_profile(data.profile()));
+    let mut report = import(&mut document, reader, options)?;
+    report.skolem_iris = document.skolemize(skolemizer)?;
+    if target != GraphName::Default {
+        document.copy_graph(&GraphName::Default, &target)?;
+        document.clear_graph(&GraphName::Default);
+    }
+    let union = data.union(&document)?;
+    report.quads_added = union.len() - data.len();
+    *data = union;
     Ok(report)
 }
 

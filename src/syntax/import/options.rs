@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::Progress;
 use super::jsonld::Contexts;
 use crate::threads::Threads;
-use crate::{Format, GraphName};
+use crate::{Format, GraphName, Skolemizer};
 
 pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>;
 
@@ -43,6 +43,7 @@ pub struct ImportOptions<'a> {
     pub(super) threads: Option<Threads>,
     pub(super) progress: Option<Callback<'a>>,
     pub(super) contexts: Contexts,
+    pub(super) skolemizer: Option<&'a Skolemizer>,
 }
 
 impl<'a> ImportOptions<'a> {
@@ -87,6 +88,14 @@ impl<'a> ImportOptions<'a> {
     /// Keeps the document's blank node labels, so its `_:k` is the dataset's `_:k`.
     pub fn keep_labels(self) -> Self {
         Self { keep_labels: true, ..self }
+    }
+
+    /// Replaces the document's blank nodes with Skolem IRIs, and gives the mapping in the
+    /// [report](super::ImportReport). Deterministic IRIs depend on the document alone.
+    ///
+    /// With [`keep_labels`](Self::keep_labels), the mapping is by the document's own labels.
+    pub fn skolemize(self, skolemizer: &'a Skolemizer) -> Self {
+        Self { skolemizer: Some(skolemizer), ..self }
     }
 
     /// Skips what is wrong and keeps the rest. The [report](super::ImportReport) lists what went.

@@ -1,6 +1,8 @@
 //! What an import tells its caller.
 
-use crate::{Error, Format};
+use std::collections::BTreeMap;
+
+use crate::{Error, Format, Term};
 
 /// What an import did.
 #[derive(Debug)]
@@ -17,6 +19,8 @@ pub struct ImportReport {
     pub skipped: usize,
     /// The place and the reason of the first hundred that were skipped.
     pub errors: Vec<Error>,
+    /// The IRI of each blank node, if the import [skolemized](super::ImportOptions::skolemize).
+    pub skolem_iris: BTreeMap<Term, Term>,
 }
 
 impl ImportReport {

@@ -66,6 +66,7 @@ impl<'a> Sink<'a> {
                 quads_added: 0,
                 skipped: 0,
                 errors: vec![],
+                skolem_iris: BTreeMap::new(),
             },
             prefixes: BTreeMap::new(),
         })

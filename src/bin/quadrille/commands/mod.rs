@@ -1,8 +1,10 @@
 //! The commands. Each is one file: its arguments, its help and its `run`.
 
+mod canon;
 mod completions;
 mod convert;
 mod deskolemize;
+mod diff;
 mod matching;
 mod skolemize;
 mod stats;
@@ -20,6 +22,8 @@ pub(crate) enum Command {
     Validate(validate::Validate),
     Skolemize(skolemize::Skolemize),
     Deskolemize(deskolemize::Deskolemize),
+    Canon(canon::Canon),
+    Diff(diff::Diff),
     Completions(completions::Completions),
 }
 
@@ -32,6 +36,8 @@ impl Command {
             Self::Validate(command) => command.run(),
             Self::Skolemize(command) => command.run(),
             Self::Deskolemize(command) => command.run(),
+            Self::Canon(command) => command.run(),
+            Self::Diff(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

@@ -3,6 +3,7 @@
 use clap::Args;
 use quadrille::Skolemizer;
 
+use crate::budget::BudgetArg;
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Writing;
@@ -18,6 +19,13 @@ pub(crate) struct Skolemize {
     #[arg(long, value_name = "IRI", value_parser = Skolemizer::new)]
     authority: Skolemizer,
 
+    /// Derive the IRIs from the data, so that isomorphic inputs get the same ones
+    #[arg(long)]
+    deterministic: bool,
+
+    #[command(flatten)]
+    budget: BudgetArg,
+
     #[command(flatten)]
     inputs: Inputs,
 
@@ -29,7 +37,11 @@ impl Skolemize {
     pub(super) fn run(self) -> Result<Status> {
         let output = self.writing.check()?;
         let mut data = self.inputs.read()?;
-        data.skolemize(&self.authority)?;
+        if self.deterministic {
+            self.budget.spend(|budget| data.skolemize(&self.authority.deterministic(budget)))?;
+        } else {
+            data.skolemize(&self.authority)?;
+        }
         output.write(&data)?;
         Ok(Status::Success)
     }

@@ -1,0 +1,22 @@
+//! The option that bounds a search.
+
+use clap::Args;
+use quadrille::{Budget, Error, ErrorKind};
+
+use crate::failure::{Failure, Result};
+
+#[derive(Args)]
+pub(crate) struct BudgetArg {
+    /// Give up on a search among blank nodes after this many steps [default: 200000000]
+    #[arg(long, value_name = "STEPS")]
+    budget: Option<u64>,
+}
+
+impl BudgetArg {
+    pub(crate) fn spend<T>(&self, search: impl FnOnce(Budget) -> Result<T, Error>) -> Result<T> {
+        search(self.budget.map(Budget::steps).unwrap_or_default()).map_err(|error| {
+            let hint = (error.kind() == ErrorKind::Budget).then_some("--budget STEPS sets it");
+            Failure::from(error).hint(hint)
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! `quadrille diff`.
+
+use std::collections::BTreeSet;
+use std::io::{self, BufWriter, Write};
+
+use clap::Args;
+
+use crate::budget::BudgetArg;
+use crate::failure::{Failure, Result, Status};
+use crate::input::{Input, Reading};
+use crate::output::STDOUT;
+
+/// Say whether two datasets are isomorphic, and show what differs
+#[derive(Args)]
+#[command(after_help = "\
+A line that starts with - is only in A, and one that starts with + is only in B. Blank node labels \
+are ignored. The exit status is 0 if the two are isomorphic, and 1 if they differ.
+
+Examples:
+  quadrille diff people.trig people.jsonld
+  quadrille diff yesterday.qds today.nq.gz")]
+pub(crate) struct Diff {
+    /// An RDF file, a snapshot, or - for standard input
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    a: Input,
+
+    /// The one to compare it with
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    b: Input,
+
+    #[command(flatten)]
+    budget: BudgetArg,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Diff {
+    pub(super) fn run(self) -> Result<Status> {
+        let inputs = [self.a, self.b];
+        Input::check_all(&inputs)?;
+        let (a, b) = (self.reading.read(&inputs[..1])?, self.reading.read(&inputs[1..])?);
+        let diff = self.budget.spend(|budget| a.diff(&b, budget))?;
+        match show(&diff).map_err(|error| Failure::at(STDOUT, error)) {
+            // The status is the answer, so a reader that leaves must not turn it into a yes.
+            Err(failure) if !failure.is_closed_pipe() => Err(failure),
+            _ if diff.is_empty() => Ok(Status::Success),
+            _ => Ok(Status::No),
+        }
+    }
+}
+
+fn show(diff: &quadrille::Diff) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let sides =
+        [('-', &diff.removed, &diff.removed_graphs), ('+', &diff.added, &diff.added_graphs)];
+    for (sign, quads, graphs) in sides {
+        // A graph with a quad in the list goes without saying.
+        let shown: BTreeSet<_> = quads.iter().filter_map(|quad| quad.graph.as_term()).collect();
+        for name in graphs.iter().filter(|name| !shown.contains(&name.as_ref())) {
+            writeln!(out, "{sign} {name} {{ }}")?;
+        }
+        quads.iter().try_for_each(|quad| writeln!(out, "{sign} {quad}"))?;
+    }
+    out.flush()
+}

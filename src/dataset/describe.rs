@@ -1,0 +1,116 @@
+//! Concise bounded descriptions.
+
+use roaring::RoaringBitmap;
+
+use super::{Dataset, Graph};
+use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::vocab::rdf;
+use crate::{Result, TermRef};
+
+impl Dataset {
+    /// The concise bounded description of a resource, across all graphs.
+    ///
+    /// That is the quads with the resource as their subject and, from each of those on, the
+    /// descriptions of the blank nodes in its object and of whatever reifies its triple, by
+    /// `rdf:reifies` or by `rdf:subject`, `rdf:predicate` and `rdf:object`. Each quad keeps its
+    /// graph. It costs a few lookups for each quad of the result.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Quad, Term};
+    ///
+    /// let lines = ["<urn:ada> <urn:home> _:h", "_:h <urn:in> <urn:uk>", "<urn:uk> <urn:in> <urn:eu>"];
+    /// let mut data = Dataset::new();
+    /// data.try_extend(lines.map(|line| line.parse::<Quad>().unwrap()))?;
+    /// assert_eq!(data.describe(&Term::iri("urn:ada")?)?.len(), 2);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn describe<'t>(&self, resource: impl Into<TermRef<'t>>) -> Result<Self> {
+        self.description(resource.into(), Some(Graphs::Any), |quad| quad)
+    }
+
+    fn description(
+        &self,
+        resource: TermRef<'_>,
+        graphs: Option<Graphs<GraphId>>,
+        place: impl Fn(IdQuad) -> IdQuad,
+    ) -> Result<Self> {
+        let mut description = self.empty_like();
+        if let (Some(resource), Some(graphs)) = (self.dictionary.id(resource), graphs) {
+            let quads = Walk::new(self, graphs).quads(resource);
+            description.try_extend(quads.into_iter().map(|quad| self.quad(place(quad))))?;
+        }
+        Ok(description)
+    }
+}
+
+impl Graph<'_> {
+    /// As [`Dataset::describe`], within this graph. The triples are put in the default graph.
+    pub fn describe<'t>(self, resource: impl Into<TermRef<'t>>) -> Result<Dataset> {
+        let place = |quad| IdQuad { graph: GraphId::DEFAULT, ..quad };
+        self.data.description(resource.into(), self.graphs, place)
+    }
+}
+
+struct Walk<'a> {
+    data: &'a Dataset,
+    graphs: Graphs<GraphId>,
+    reifies: Option<TermId>,
+    /// `rdf:subject`, `rdf:predicate` and `rdf:object`, if the dataset has all three.
+    parts: Option<[TermId; 3]>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(data: &'a Dataset, graphs: Graphs<GraphId>) -> Self {
+        let id = |term| data.dictionary.id(term);
+        let parts = || Some([id(rdf::SUBJECT)?, id(rdf::PREDICATE)?, id(rdf::OBJECT)?]);
+        Self { data, graphs, reifies: id(rdf::REIFIES), parts: parts() }
+    }
+
+    fn pattern(&self, triple: [Option<TermId>; 3]) -> IdPattern {
+        IdPattern { triple, graphs: self.graphs }
+    }
+
+    fn quads(&self, resource: TermId) -> Vec<IdQuad> {
+        let (mut quads, mut seen) = (Vec::new(), RoaringBitmap::from([resource.0]));
+        let (mut subjects, mut objects) = (vec![resource], Vec::new());
+        while let Some(subject) = subjects.pop() {
+            let mut last = None;
+            for quad in self.data.index.scan(self.pattern([Some(subject), None, None])) {
+                quads.push(quad);
+                if last.replace(quad.triple) == Some(quad.triple) {
+                    continue;
+                }
+                let mut next = self.reifiers(quad.triple);
+                objects.push(quad.triple[2]);
+                while let Some(object) = objects.pop() {
+                    next.extend(self.data.dictionary.is_blank_node(object).then_some(object));
+                    objects.extend(self.data.dictionary.triple_parts(object).into_iter().flatten());
+                }
+                subjects.extend(next.into_iter().filter(|node| seen.insert(node.0)));
+            }
+        }
+        quads
+    }
+
+    fn reifiers(&self, triple: [TermId; 3]) -> Vec<TermId> {
+        let index = &self.data.index;
+        let with = |predicate, object| self.pattern([None, Some(predicate), Some(object)]);
+        let subjects = |pattern| index.scan(pattern).map(|quad| quad.triple[0]);
+        let mut reifiers = Vec::new();
+        if let Some(reifies) = self.reifies
+            && let Some(term) = self.data.dictionary.find_triple(triple)
+        {
+            reifiers.extend(subjects(with(reifies, term)));
+        }
+        if let Some(parts) = self.parts {
+            let mut patterns = [0, 1, 2].map(|at| with(parts[at], triple[at]));
+            patterns.sort_by_cached_key(|&pattern| index.count(pattern));
+            let has = |node, IdPattern { triple: [_, p, o], .. }| {
+                index.scan(self.pattern([Some(node), p, o])).next().is_some()
+            };
+            let [rarest, second, third] = patterns;
+            reifiers.extend(subjects(rarest).filter(|&node| has(node, second) && has(node, third)));
+        }
+        reifiers
+    }
+}

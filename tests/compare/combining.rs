@@ -1,0 +1,101 @@
+//! Diffs, set operations and descriptions of small datasets.
+
+use quadrille::{Budget, Quad, Term};
+
+use super::dataset;
+
+fn iri(name: &str) -> Term {
+    Term::iri(format!("urn:{name}")).unwrap()
+}
+
+#[test]
+fn one_changed_statement_shows_as_its_own_component() {
+    let people = |prefix: &str, last: usize| {
+        let lines = |(n, age)| {
+            [
+                format!("<urn:{n}> <urn:has> _:{prefix}{n}"),
+                format!("_:{prefix}{n} <urn:age> \"{age}\""),
+            ]
+        };
+        dataset((0..50).chain([last]).enumerate().flat_map(lines))
+    };
+    let diff = people("a", 1).diff(&people("b", 2), Budget::default()).unwrap();
+    let quads = |lines: [&str; 2]| lines.map(|line| line.parse::<Quad>().unwrap());
+    assert_eq!(diff.removed, quads(["<urn:50> <urn:has> _:a50", "_:a50 <urn:age> \"1\""]));
+    assert_eq!(diff.added, quads(["<urn:50> <urn:has> _:b50", "_:b50 <urn:age> \"2\""]));
+}
+
+#[test]
+fn an_empty_named_graph_counts() {
+    let (mut a, mut b) = (dataset::<&str>([]), dataset::<&str>([]));
+    a.create_graph(&Term::fresh_blank_node()).unwrap();
+    assert!(!a.is_isomorphic(&b).unwrap());
+    b.create_graph(&Term::fresh_blank_node()).unwrap();
+    assert!(a.is_isomorphic(&b).unwrap());
+    b.create_graph(&iri("g")).unwrap();
+    assert_eq!(a.diff(&b, Budget::default()).unwrap().added_graphs, [iri("g")]);
+}
+
+#[test]
+fn a_node_that_graphs_share_has_one_image() {
+    let shared = dataset(["_:a <urn:p> <urn:o> <urn:g>", "_:a <urn:p> <urn:o> <urn:h>"]);
+    let apart = dataset(["_:a <urn:p> <urn:o> <urn:g>", "_:b <urn:p> <urn:o> <urn:h>"]);
+    assert!(!shared.is_isomorphic(&apart).unwrap());
+    assert!(shared.graph(&iri("g")).is_isomorphic(apart.graph(&iri("h"))).unwrap());
+    assert!(shared.union_graph().is_isomorphic(apart.graph(&iri("h"))).unwrap());
+    let diff = shared.union_graph().diff(apart.union_graph(), Budget::default()).unwrap();
+    assert_eq!((diff.removed.len(), diff.added.len()), (0, 1));
+}
+
+#[test]
+fn a_union_shares_blank_nodes_and_a_merge_keeps_them_apart() {
+    let a = dataset(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>"]);
+    let b = dataset(["_:y <urn:p> <<( _:x <urn:p> _:y )>> _:x", "<urn:s> <urn:p> <urn:o>"]);
+    let with = |name: &str| {
+        let third = format!("_:y <urn:p> <<( _:{name} <urn:p> _:y )>> _:{name}");
+        dataset(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>", &third])
+    };
+    assert_eq!(a.union(&b).unwrap(), with("x"));
+    assert!(a.merge(&b).unwrap().is_isomorphic(&with("z")).unwrap());
+    let (a, b) = (a.union_graph(), b.union_graph());
+    assert_eq!(a.union(b).unwrap(), with("x").union_graph().to_dataset().unwrap());
+    assert!(a.merge(b).unwrap().default_graph().is_isomorphic(with("z").union_graph()).unwrap());
+}
+
+#[test]
+fn intersection_and_difference_go_by_label_and_by_graph() {
+    let [both, left, moved] =
+        ["_:x <urn:p> _:y <urn:g>", "_:y <urn:p> _:x <urn:h>", "_:y <urn:p> _:x"];
+    let (a, b) = (dataset([both, left]), dataset([both, moved]));
+    assert_eq!(a.intersection(&b), dataset([both]));
+    assert_eq!(a.difference(&b), dataset([left]));
+    assert_eq!(a.difference(&dataset([both])), dataset([left]));
+    a.intersection(&b).check().unwrap();
+    assert_eq!(a.union_graph().intersection(b.default_graph()).unwrap(), dataset([moved]));
+    assert_eq!(
+        a.union_graph().difference(b.default_graph()).unwrap(),
+        dataset(["_:x <urn:p> _:y"])
+    );
+}
+
+#[test]
+fn a_description_follows_blank_nodes_and_reifiers_and_nothing_else() {
+    let rdf = |name: &str| format!("<http://www.w3.org/1999/02/22-rdf-syntax-ns#{name}>");
+    let inside = [
+        "<urn:a> <urn:p> _:x".to_owned(),
+        "_:x <urn:p> _:y <urn:g>".to_owned(),
+        "_:y <urn:p> _:x".to_owned(),
+        "_:y <urn:p> <<( <urn:b> <urn:p> _:z )>>".to_owned(),
+        "_:z <urn:p> <urn:b>".to_owned(),
+        format!("<urn:r> {} <<( <urn:a> <urn:p> _:x )>>", rdf("reifies")),
+        format!("<urn:old> {} <urn:a>", rdf("subject")),
+        format!("<urn:old> {} <urn:p>", rdf("predicate")),
+        format!("<urn:old> {} _:x", rdf("object")),
+    ];
+    let outside =
+        ["<urn:b> <urn:p> <urn:a>".to_owned(), format!("<urn:other> {} <urn:a>", rdf("subject"))];
+    let data = dataset(inside.iter().chain(&outside));
+    assert_eq!(data.describe(&iri("a")).unwrap(), dataset(&inside));
+    assert_eq!(data.default_graph().describe(&iri("a")).unwrap().len(), 5);
+    assert!(data.describe(&iri("unknown")).unwrap().is_empty());
+}
