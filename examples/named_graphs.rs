@@ -26,5 +26,6 @@ fn main() -> Result<()> {
     data.drop_graph(&staff);
     println!("\nThe named graphs, once the list is dropped:\n");
     let named = ExportOptions::from(Format::TriG).matching(Pattern::any().any_named_graph());
-    data.export(std::io::stdout(), named.sorted())
+    data.export(std::io::stdout(), named.sorted())?;
+    Ok(())
 }

@@ -69,9 +69,15 @@
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 //!
+//! # Blank nodes
+//!
+//! [`Dataset::is_isomorphic`] and [`Dataset::diff`] compare datasets whatever their labels,
+//! [`Dataset::canonicalize`] gives the RDFC-1.0 form, and a [`Skolemizer`] turns blank nodes into
+//! IRIs.
+//!
 //! # Costs and quirks
 //!
-//! - A lookup, an insert, a removal and a count take logarithmic time. A match then costs a few
+//! - A lookup, an insert, a removal and a count take logarithmic time. A match then costs tens of
 //!   nanoseconds. Matches come in no particular order.
 //! - Terms are kept exactly: `"007"^^xsd:integer` is not `"7"^^xsd:integer`.
 //! - A blank node is its label, in every dataset. An import gives a document's blank nodes fresh
@@ -84,8 +90,9 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | none | terms, datasets, stores, snapshots and skolemization, in pure Rust |
+//! | none | terms, datasets, stores, snapshots, comparison and skolemization, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
+//! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
 //! | `cli` | the `quadrille` command |
 
 #![forbid(unsafe_code)]

@@ -12,12 +12,18 @@ pub const DATATYPE_BYTES: usize = 64 << 10;
 /// In RDF 1.2 only objects nest, so this is the depth of nesting.
 pub const TRIPLE_TERM_NESTING: usize = 128;
 
-/// The most bytes in a line of N-Triples or N-Quads, or in a token of Turtle or TriG, as it is
-/// written: 128 MiB.
+/// The most bytes in a line of N-Triples or N-Quads, in a token of Turtle or TriG, or in a text or
+/// a tag of XML, as it is written: 128 MiB.
 pub const LINE_BYTES: usize = 128 << 20;
 
 /// The deepest nesting of XML elements.
 pub const XML_NESTING: usize = 1024;
+
+/// The most attributes of a node or a property in RDF/XML.
+pub const XML_ATTRIBUTES: usize = 1024;
+
+/// The longest chain of JSON-LD term definitions and contexts in which each needs the next.
+pub const JSON_LD_CHAIN: usize = 128;
 
 /// The deepest nesting of JSON arrays and objects.
 pub const JSON_NESTING: usize = 256;

@@ -1,6 +1,6 @@
 //! Everything that draws on the system's randomness: the hash seed and unique names.
 
-use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::hash::{BuildHasher, Hash, RandomState};
 use std::sync::LazyLock;
 
 use foldhash::SharedSeed;
@@ -26,7 +26,7 @@ pub(crate) fn hasher() -> SeedableRandomState {
     SeedableRandomState::with_seed(*own, shared)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn hash(value: impl Hash) -> u64 {
     hasher().hash_one(value)
 }
@@ -38,9 +38,7 @@ pub(crate) struct TermHash(u32);
 impl TermHash {
     #[inline(always)]
     pub(crate) fn of(term: impl Hash) -> Self {
-        let mut state = hasher().build_hasher();
-        term.hash(&mut state);
-        Self((state.finish() >> 16) as u32)
+        Self((hash(term) >> 16) as u32)
     }
 
     /// As a table takes it, with every bit in play.

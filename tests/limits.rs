@@ -147,6 +147,23 @@ mod import {
     }
 
     #[test]
+    fn other_brackets_nest_to_any_depth() {
+        on_a_small_stack(|| {
+            let depth = 200_000;
+            for (open, close, quads_each, format) in [
+                ("<<[]a", ">>", 1, Turtle),
+                ("[a", "]", 1, TriG),
+                ("(", ")", 2, Turtle),
+                ("[]{|a", "|}", 2, TriG),
+            ] {
+                let text = document(&nested(open, close, depth));
+                let report = Dataset::new().import(text.as_bytes(), format).unwrap();
+                assert_eq!(report.quads_read, 2 + quads_each * depth, "{open}");
+            }
+        });
+    }
+
+    #[test]
     fn caps_stop_an_endless_document() {
         let text = || endless("", "<x:s> <x:p> <x:o> .\n", 16 << 20);
         for options in every_mode() {

@@ -7,18 +7,15 @@ mod manifest;
 mod syntaxes;
 mod tally;
 
-use oxrdf::dataset::CanonicalizationAlgorithm;
 use quadrille::Dataset;
 
-/// Whether the quads are the same but for the labels of blank nodes.
+/// Whether the quads are the same but for the labels of blank nodes. The expected results are
+/// N-Quads, which has no empty graphs.
 fn isomorphic(a: &Dataset, b: &Dataset) -> bool {
-    let canonical = |data: &Dataset| {
-        let mut text = Vec::new();
-        data.export(&mut text, quadrille::Format::NQuads).unwrap();
-        let parser = oxttl::NQuadsParser::new();
-        let mut quads: oxrdf::Dataset = parser.for_slice(&text).map(Result::unwrap).collect();
-        quads.canonicalize(CanonicalizationAlgorithm::Unstable);
+    let quads = |data: &Dataset| {
+        let mut quads = Dataset::new();
+        quads.try_extend(data).unwrap();
         quads
     };
-    canonical(a) == canonical(b)
+    quads(a).is_isomorphic(&quads(b)).unwrap()
 }

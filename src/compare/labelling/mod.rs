@@ -1,8 +1,8 @@
 //! Puts the nodes of a structure in a canonical order: isomorphic structures, written out in
 //! their orders, are identical.
 //!
-//! Refinement sorts the nodes into cells. What it leaves open is [split](split) into independent
-//! parts, and a part that will not split takes a [choice](choice). Each of those poses smaller
+//! Refinement sorts the nodes into cells. What it leaves open is `split` into independent
+//! parts, and a part that will not split takes a `choice`. Each of those poses smaller
 //! problems, which wait on a stack of ours and not on the thread's.
 //!
 //! Deterministic Skolem IRIs depend on the order, so no change here may alter it.
@@ -68,9 +68,9 @@ pub(super) fn canonical_order(structure: Structure, meter: &mut Meter) -> Result
                     step = Step::Solved(Solution { order: partition.order, is_canonical: true });
                     continue;
                 }
-                stack.push(match Split::new(&structure, partition, effort) {
-                    Ok(split) => Frame::Split(split),
-                    Err(partition) => {
+                stack.push(match Split::new(&structure, &partition, effort) {
+                    Some(split) => Frame::Split(split),
+                    None => {
                         dice += 1;
                         Frame::Choice(Choice::new(structure, partition, effort, dice))
                     }

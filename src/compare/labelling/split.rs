@@ -14,7 +14,9 @@ struct Part {
 }
 
 pub(super) struct Split {
-    partition: Partition,
+    /// Those of the partition.
+    order: Vec<Node>,
+    cells: Vec<u32>,
     effort: Effort,
     waiting: Vec<Part>,
     /// The certificate of each part that is done, and its nodes in order.
@@ -23,13 +25,13 @@ pub(super) struct Split {
 }
 
 impl Split {
-    /// Gives the partition back if the problem is one part, so that only a choice can go on.
+    /// Gives `None` if the problem is one part, so that only a choice can go on.
     pub(super) fn new(
         structure: &Structure,
-        partition: Partition,
+        partition: &Partition,
         effort: Effort,
-    ) -> Result<Self, Partition> {
-        let open = open_edges(structure, &partition);
+    ) -> Option<Self> {
+        let open = open_edges(structure, partition);
         let (mut sets, mut in_part) = (Sets::new(open.nodes()), vec![false; open.nodes()]);
         for (_, nodes) in open.edges() {
             for &node in nodes {
@@ -50,7 +52,7 @@ impl Split {
             members[part_of[set]].push(node);
         }
         if members.first().is_some_and(|first| first.len() == open.nodes()) {
-            return Err(partition);
+            return None;
         }
         let mut structures: Vec<_> =
             members.iter().map(|nodes| Structure::new(nodes.len())).collect();
@@ -63,7 +65,8 @@ impl Split {
             Part { problem: Problem { structure: Rc::new(structure), colours }, nodes }
         });
         let waiting = parts.collect();
-        Ok(Self { partition, effort, waiting, done: Vec::new(), is_canonical: true })
+        let (order, cells) = (partition.order.clone(), partition.cells.clone());
+        Some(Self { order, cells, effort, waiting, done: Vec::new(), is_canonical: true })
     }
 
     /// Takes the solution of the part that it last asked for.
@@ -81,7 +84,7 @@ impl Split {
         }
         // Within a cell, the nodes of the parts come first, by certificate. The rest are alike.
         self.done.sort_unstable();
-        let Partition { order, cells, .. } = &self.partition;
+        let Self { order, cells, .. } = &*self;
         let (mut sorted, mut placed) = (vec![0; order.len()], vec![false; order.len()]);
         let mut filled = vec![0; order.len()];
         for &node in self.done.iter().flat_map(|(_, nodes)| nodes).chain(order) {

@@ -196,15 +196,14 @@ impl Parser {
         }
         let raw = lexer.raw_term(what)?;
         let (mut written_hash, written) = (None, raw.written);
-        if !raw.escaped {
-            if let Some(local) =
+        if !raw.escaped
+            && let Some(local) =
                 self.batch.find(*written_hash.insert(TermHash::of(written)), written)
-            {
-                if !matches!(written.tail, Tail::Iri) {
-                    check(profile, written, position, at)?;
-                }
-                return Ok(local);
+        {
+            if !matches!(written.tail, Tail::Iri) {
+                check(profile, written, position, at)?;
             }
+            return Ok(local);
         }
         let term = raw.cook(&mut self.scratch)?;
         check(profile, term, position, at)?;

@@ -116,7 +116,8 @@ impl<'a> ImportOptions<'a> {
         Self { max_bytes: Some(bytes), ..self }
     }
 
-    /// Parses and indexes on this many threads. With 1 or 0 it starts none.
+    /// Parses and indexes on this many threads. With 1 or 0 it starts none, except that deeply
+    /// nested JSON-LD always gets one thread with a large stack.
     ///
     /// The dataset is the same for any number. A small document never starts a thread.
     pub fn threads(self, threads: usize) -> Self {

@@ -9,10 +9,9 @@ use oxiri::Iri;
 use super::contexts::{Contexts, within};
 use super::json::{self, Json, Outline};
 use crate::error::excerpt;
+use crate::limits::JSON_LD_CHAIN;
 use crate::{Error, ErrorKind, Result};
 
-/// The longest chain of term definitions and contexts in which each needs the next.
-const CHAIN: usize = 128;
 /// The longest chain of remote contexts, which is oxjsonld's own bound.
 const REMOTE_CHAIN: usize = 8;
 /// The most parts times entries in one context: oxjsonld copies every term for each part.
@@ -201,9 +200,9 @@ fn resolve(reference: &str, base: Option<&str>) -> Option<String> {
 }
 
 fn bounded(chain: usize) -> Result<usize> {
-    if chain > CHAIN {
+    if chain > JSON_LD_CHAIN {
         return Err(limit(format!(
-            "more than {CHAIN} term definitions and contexts depend on each other in a chain"
+            "more than {JSON_LD_CHAIN} term definitions and contexts depend on each other in a chain"
         )));
     }
     Ok(chain)

@@ -12,14 +12,12 @@ use super::tokens::{is_space, too_long};
 use super::xml::{Element, Event, Name, XML, Xml, repeated};
 use super::{past_limit, syntax};
 use crate::Result;
+use crate::limits::XML_ATTRIBUTES;
 use crate::limits::{LINE_BYTES, TRIPLE_TERM_NESTING};
 use crate::term::{too_nested, validate};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const ITS: &str = "http://www.w3.org/2005/11/its";
-
-/// The most attributes of a node or a property: oxrdfxml compares each with all the others.
-const ATTRIBUTES: usize = 1024;
 
 /// What an element may hold.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -128,8 +126,8 @@ impl<'s, 'a> Filter<'s, 'a> {
 
     fn start(&mut self, element: &Element) -> Result<()> {
         let name = &element.name;
-        if element.attributes.len() > ATTRIBUTES {
-            return Err(past_limit("the attributes of an element are", ATTRIBUTES));
+        if element.attributes.len() > XML_ATTRIBUTES {
+            return Err(past_limit("the attributes of an element are", XML_ATTRIBUTES));
         }
         if name.namespace.is_empty() {
             return Err(syntax(format_args!("<{}> has no namespace", name.written)));
