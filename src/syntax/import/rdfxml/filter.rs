@@ -229,7 +229,10 @@ impl<'s, 'a> Filter<'s, 'a> {
     /// A bad IRI is `None` in a lenient import, where the sink skips each triple that has it.
     fn resolve(&self, reference: &str) -> Result<Option<Iri<String>>> {
         let iri = match &self.frame.base {
-            Some(base) => oxiri::IriRef::parse(reference).ok().and_then(|r| base.resolve(&r).ok()),
+            // Resolving would remove the dot segments of an absolute IRI, which is never normalized.
+            Some(base) => Iri::parse(reference.to_owned()).ok().or_else(|| {
+                oxiri::IriRef::parse(reference).ok().and_then(|r| base.resolve(&r).ok())
+            }),
             None => Iri::parse(reference.to_owned()).ok(),
         };
         if iri.is_none() && !self.lenient {
