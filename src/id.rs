@@ -68,6 +68,15 @@ pub(crate) struct IdPattern {
 impl IdPattern {
     pub(crate) const ANY: Self = Self { triple: [None; 3], graphs: Graphs::Any };
 
+    pub(crate) fn matches(self, quad: IdQuad) -> bool {
+        let in_graphs = match self.graphs {
+            Graphs::Any => true,
+            Graphs::AnyNamed => quad.graph != GraphId::DEFAULT,
+            Graphs::One(graph) => quad.graph == graph,
+        };
+        in_graphs && (0..3).all(|at| self.triple[at].is_none_or(|id| id == quad.triple[at]))
+    }
+
     pub(crate) fn in_graph(graph: GraphId) -> Self {
         Self { graphs: Graphs::One(graph), ..Self::ANY }
     }

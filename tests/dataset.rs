@@ -164,3 +164,30 @@ const _: () = {
     send_and_sync::<(Dataset, Store, Error, Term, Quad)>();
     send_and_sync::<(TermRef, QuadRef, Pattern, Graph, Quads, Triples, TermSet, Terms)>();
 };
+
+#[test]
+fn removing_most_of_a_dataset_keeps_the_rest_its_graphs_and_its_prefixes() {
+    let iri = |n: usize| Term::iri(format!("urn:{n}")).unwrap();
+    let quad = |n: usize| match Quad::new(iri(n), iri(n % 2), Term::literal(n.to_string())) {
+        quad if n.is_multiple_of(3) => quad,
+        quad => quad.in_graph(iri(n % 3)),
+    };
+    let mut full = Dataset::with_profile(Profile::Rdf11);
+    full.try_extend((0..18_000).map(quad)).unwrap();
+    full.set_prefix("u", "urn:").unwrap();
+    let (one, any) = (iri(1), Pattern::any());
+    for pattern in [
+        any,
+        any.predicate(&one),
+        any.graph(&one),
+        any.default_graph(),
+        any.predicate(&one).any_named_graph(),
+    ] {
+        let (mut data, mut expected) = (full.clone(), full.clone());
+        let removed = full.matching(pattern).filter(|quad| expected.remove(quad)).count();
+        assert_eq!(data.remove_matching(pattern), removed);
+        assert!(data == expected && data.stats().terms == expected.stats().terms);
+        assert_eq!((data.profile(), data.namespace("u")), (Profile::Rdf11, Some("urn:")));
+        data.check().unwrap();
+    }
+}

@@ -1,7 +1,7 @@
 //! Inserting and removing quads.
 
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
-use crate::id::IdQuad;
+use crate::id::IdPattern;
 use crate::index::Access;
 use crate::threads::Threads;
 use crate::{AsQuad, QuadRef, Result};
@@ -62,13 +62,30 @@ impl Dataset {
     }
 
     /// Removes the quads that match, and gives their number. Their graphs stay.
+    ///
+    /// It costs at most a removal for each. Past a quarter of the dataset, it rebuilds the rest.
     pub fn remove_matching(&mut self, pattern: Pattern<'_>) -> usize {
         let Some(pattern) = self.pattern_ids(&pattern) else { return 0 };
-        let quads: Vec<IdQuad> = self.index.scan(pattern).collect();
-        for &quad in &quads {
-            self.remove_ids(quad);
+        let removed = self.index.count(pattern);
+        // A bulk insert of what stays costs a fraction of a removal for each quad.
+        if removed > ((self.len() + self.index.graph_count()) / 4).max(1 << 12)
+            && let Ok(rest) = self.without(pattern)
+        {
+            *self = rest;
+        } else {
+            for quad in Vec::from_iter(self.index.scan(pattern)) {
+                self.remove_ids(quad);
+            }
         }
-        quads.len()
+        removed
+    }
+
+    fn without(&self, pattern: IdPattern) -> Result<Self> {
+        let mut rest = self.empty_like();
+        let staying = self.index.scan(IdPattern::ANY).filter(|&quad| !pattern.matches(quad));
+        rest.try_extend(staying.map(|quad| self.quad(quad)))?;
+        self.graph_names().try_for_each(|name| rest.create_graph(name).map(drop))?;
+        Ok(rest)
     }
 
     /// Removes every quad and every named graph. The profile and the prefixes stay.

@@ -49,7 +49,7 @@ enum Step {
 
 enum Frame {
     Split(Split),
-    Choice(Choice),
+    Choice(Box<Choice>),
 }
 
 pub(super) fn canonical_order(structure: Structure, meter: &mut Meter) -> Result<Vec<Node>> {
@@ -72,7 +72,7 @@ pub(super) fn canonical_order(structure: Structure, meter: &mut Meter) -> Result
                     Some(split) => Frame::Split(split),
                     None => {
                         dice += 1;
-                        Frame::Choice(Choice::new(structure, partition, effort, dice))
+                        Frame::Choice(Box::new(Choice::new(structure, partition, effort, dice)))
                     }
                 });
                 None
