@@ -45,8 +45,15 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(crate) fn new(profile: Profile) -> Self {
-        let (text, nested, entries, table, quads) = Default::default();
-        Self { profile, text, nested, entries, table, quads }
+        // Room for a small document, which would otherwise spend much of its time growing these.
+        Self {
+            profile,
+            text: String::with_capacity(8 << 10),
+            nested: Vec::new(),
+            entries: Vec::with_capacity(112),
+            table: HashTable::with_capacity(112),
+            quads: Vec::with_capacity(64),
+        }
     }
 
     /// The number of quads, repeats included.

@@ -1,8 +1,10 @@
 //! An all-or-nothing insert of many quads.
 
+use arrayvec::ArrayVec;
 use foldhash::fast::SeedableRandomState;
 use lasso::{Key, Rodeo, Spur};
 
+use super::batch::Entry;
 use super::ids::role;
 use super::{Batch, Dataset};
 use crate::id::{IdQuad, TermId};
@@ -12,8 +14,8 @@ use crate::term::Tail;
 use crate::threads::Threads;
 use crate::{Error, ErrorKind, Position, Result, Term, TermRef};
 
-/// How many entries apart the steps of a prefetch are.
-const STRIDE: usize = 6;
+/// How many terms are brought into the cache together.
+const WINDOW: usize = 64;
 
 /// What becomes of the blank node labels of a batch.
 pub(crate) enum Labels {
@@ -54,22 +56,20 @@ pub(crate) struct Bulk<'a> {
     target: Option<Term>,
     /// The id of each term of the current batch.
     ids: Vec<TermId>,
-    /// The likely ids of entries that come soon.
-    guesses: [Option<TermId>; STRIDE],
     pending: Pending,
     added: usize,
 }
 
 impl<'a> Bulk<'a> {
     pub(crate) fn new(data: &'a mut Dataset, labels: Labels, threads: Threads) -> Self {
-        let (backup, ids, guesses, pending) = Default::default();
-        Self { data, backup, labels, threads, target: None, ids, guesses, pending, added: 0 }
+        let (backup, ids, pending) = Default::default();
+        Self { data, backup, labels, threads, target: None, ids, pending, added: 0 }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
         self.backup.get_or_insert_with(|| self.data.clone());
         self.take(batch)?;
-        if self.pending.is_due(&self.data.index) {
+        if self.pending.is_due(|| self.data.stats().heap_bytes) {
             self.added += self.data.index.merge(&mut self.pending, self.threads);
         }
         Ok(())
@@ -91,21 +91,25 @@ impl<'a> Bulk<'a> {
 
     fn take(&mut self, batch: &Batch) -> Result<()> {
         self.ids.clear();
+        self.ids.reserve(batch.entries.len() + 1);
         let target =
             self.data.intern_graph(self.target.as_ref().map(Into::into).unwrap_or_default())?;
         if let Some(name) = target.name() {
             self.data.index.create_graph(name);
         }
         self.ids.push(TermId(target.0));
-        (0..3 * STRIDE).for_each(|lead| self.prefetch(batch, lead));
-        for (at, entry) in batch.entries.iter().enumerate() {
-            self.prefetch(batch, at + 3 * STRIDE);
-            let term = batch.entry_term(entry);
-            let id = match term.tail {
-                Tail::BlankNode | Tail::Triple(..) => self.intern_labelled(term, entry.position)?,
-                _ => self.data.dictionary.intern(entry.hash, term, role(entry.position))?,
-            };
-            self.ids.push(id);
+        for window in batch.entries.chunks(WINDOW) {
+            self.prefetch(window);
+            for entry in window {
+                let term = batch.entry_term(entry);
+                let id = match term.tail {
+                    Tail::BlankNode | Tail::Triple(..) => {
+                        self.intern_labelled(term, entry.position)?
+                    }
+                    _ => self.data.dictionary.intern(entry.hash, term, role(entry.position))?,
+                };
+                self.ids.push(id);
+            }
         }
         for quad in &batch.quads {
             let id = |at: usize| self.ids[quad[at].0 as usize];
@@ -114,18 +118,14 @@ impl<'a> Bulk<'a> {
         Ok(())
     }
 
-    /// Takes the entry `lead`, and two that are one and two strides behind, a step towards the cache.
-    #[inline]
-    fn prefetch(&mut self, batch: &Batch, lead: usize) {
+    /// Each step has a short loop to itself, so that the misses of the whole window overlap.
+    fn prefetch(&self, window: &[Entry]) {
         let dictionary = &self.data.dictionary;
-        if let Some(entry) = batch.entries.get(lead) {
-            dictionary.prefetch_listing(entry.hash);
-        }
-        if let Some(id) = self.guesses[lead % STRIDE] {
+        window.iter().for_each(|entry| dictionary.prefetch_listing(entry.hash));
+        let known = window.iter().filter_map(|entry| dictionary.guess(entry.hash));
+        for id in known.collect::<ArrayVec<_, WINDOW>>() {
             dictionary.prefetch_text(id);
         }
-        let entry = batch.entries.get(lead.wrapping_sub(STRIDE));
-        self.guesses[lead % STRIDE] = entry.and_then(|entry| dictionary.guess(entry.hash));
     }
 
     fn intern_labelled(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {

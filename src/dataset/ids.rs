@@ -37,8 +37,10 @@ impl Dataset {
         for (hash, term) in hashes.iter_mut().zip(terms) {
             if let Some(term) = term {
                 *hash = TermHash::of(term);
-                dictionary.prefetch_listing(*hash);
             }
+        }
+        for at in 0..4 {
+            terms[at].inspect(|_| dictionary.prefetch_listing(hashes[at]));
         }
         for at in 0..4 {
             ids[at] = terms[at].and_then(|_| dictionary.guess(hashes[at]));

@@ -48,6 +48,9 @@ impl Members {
 
     /// Adds ids in ascending order, which may repeat.
     pub(super) fn extend(&mut self, mut ids: &[u32]) {
+        if ids.len() < 8 && self.len > 0 {
+            return ids.iter().for_each(|&id| self.insert(id));
+        }
         let may_double = ids.len() >= self.len;
         while let Some(&first) = ids.first() {
             let at = self.piece(first);

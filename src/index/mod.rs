@@ -44,6 +44,8 @@ pub(crate) struct Pending {
     default: Vec<Row>,
     named: Vec<Row>,
     spare: Vec<Row>,
+    /// How many may wait, by the dataset's size when that was last asked.
+    allowed: usize,
 }
 
 impl Pending {
@@ -53,10 +55,15 @@ impl Pending {
         rows.push(Order::Spog.row(quad));
     }
 
-    /// Whether it is time to merge. Pending quads take 32 bytes each while they are sorted, so they
-    /// may number half the index at most: that bounds both the memory and the number of merges.
-    pub(crate) fn is_due(&self, index: &Index) -> bool {
-        self.default.len() + self.named.len() >= (index.len() / 2).max(3 << 19)
+    /// Whether it is time to merge. A pending quad takes up to 64 bytes, in two vectors that double.
+    /// They may take as much as the dataset does, which bounds both the peak and the merges.
+    pub(crate) fn is_due(&mut self, dataset_bytes: impl FnOnce() -> usize) -> bool {
+        let len = self.default.len() + self.named.len();
+        if len < self.allowed.max(3 << 19) {
+            return false;
+        }
+        self.allowed = dataset_bytes() / 64;
+        len >= self.allowed - self.allowed / 8
     }
 }
 
@@ -123,7 +130,7 @@ impl Index {
 
     /// Inserts the pending quads, which leaves none, and says how many were new.
     pub(crate) fn merge(&mut self, pending: &mut Pending, threads: Threads) -> usize {
-        let Pending { default, named, spare } = pending;
+        let Pending { default, named, spare, .. } = pending;
         let mut added = 0;
         if !default.is_empty() {
             added += self.default.merge(default, spare, None, threads);
@@ -194,6 +201,11 @@ impl Index {
     #[inline]
     fn parts(&self) -> [&Orders; 3] {
         [&self.default, &self.named, &self.triple_terms]
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let sizes = self.sizes();
+        sizes.tree_bytes + sizes.bitmap_bytes
     }
 
     pub(crate) fn sizes(&self) -> Sizes {

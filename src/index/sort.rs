@@ -34,7 +34,7 @@ fn distribute(rows: &[Row], sorted: &mut Vec<Row>, rearrange: impl Fn(Row) -> Ro
     let firsts = || rows.iter().map(|&row| rearrange(row)[0]);
     let (low, high) = firsts().fold((u32::MAX, 0), |(low, high), id| (low.min(id), high.max(id)));
     let span = high.saturating_sub(low) as usize + 1;
-    if span / 4 >= rows.len() || u32::try_from(rows.len()).is_err() {
+    if rows.len() < 64 || span / 4 >= rows.len() || u32::try_from(rows.len()).is_err() {
         return false;
     }
     let mut next = vec![0_u32; span];

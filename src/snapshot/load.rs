@@ -44,7 +44,12 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
     })?;
 
     let mut builder = Builder::default();
-    let mut loader = Loader { profile: data.profile(), terms: Vec::new(), index: Index::default() };
+    let mut loader = Loader {
+        profile: data.profile(),
+        terms: Vec::new(),
+        text_bytes: 0,
+        index: Index::default(),
+    };
     input.each(Section::Terms, |section| {
         terms::read(section, |record, text| loader.term(record, text, &mut tags, &mut builder))
     })?;
@@ -102,6 +107,8 @@ struct Loader {
     profile: Profile,
     /// By number, from 1.
     terms: Vec<Known>,
+    /// The text of the terms so far.
+    text_bytes: usize,
     index: Index,
 }
 
@@ -191,6 +198,7 @@ impl Loader {
     fn list(&mut self, id: TermId, term: TermRef<'_>, nesting: u8) {
         let [s, p, o, may_name_graph] = Position::QUAD.map(|at| self.profile.allows(term, at));
         let positions = u8::from(s) | u8::from(p) << 1 | u8::from(o) << 2;
+        self.text_bytes += term.text.len();
         self.terms.push(Known { id, positions, may_name_graph, used: false, nesting });
     }
 
@@ -230,7 +238,7 @@ impl Loader {
                     pending.push(IdQuad { triple: triple.map(|term| term.id), graph });
                 }
                 quads += section.len() / (4 * columns);
-                if pending.is_due(&self.index) {
+                if pending.is_due(|| self.index.heap_bytes() + self.text_bytes) {
                     self.index.merge(&mut pending, threads);
                 }
                 Ok(())

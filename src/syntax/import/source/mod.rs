@@ -82,6 +82,7 @@ impl<'a> Source<'a> {
 
     /// Appends `bytes` more bytes to a buffer, and says whether the document ended first.
     pub(super) fn fill(&mut self, buffer: &mut Vec<u8>, bytes: usize) -> Result<bool> {
+        buffer.reserve(bytes.min(16 << 10));
         Ok(self.text.by_ref().take(bytes as u64).read_to_end(buffer)? < bytes)
     }
 }
