@@ -340,3 +340,21 @@ fn keys_with_no_mapping_leave_the_top_graph_the_default_graph() {
     assert_reads(&document(r#", "p": 2"#), "_:g :p 2 . _:g { :s :p 1 }");
     assert_reads(r#"{"$schema": "x", "@graph": {"@id": "urn:s", "urn:p": 1}}"#, ":s :p 1 .");
 }
+
+#[test]
+fn two_types_with_scoped_contexts_are_refused_and_not_read_in_part() {
+    let import = |key: &str, types: &str| {
+        let text = format!(
+            r#"{{"@context": {{"type": "@type", "C": "urn:C",
+                "A": {{"@id": "urn:A", "@context": {{"a": "urn:a"}}}},
+                "B": {{"@id": "urn:B", "@context": {{"b": "urn:b"}}}}}},
+              "@id": "urn:s", "{key}": {types}, "a": ["A", "B"]}}"#
+        );
+        Dataset::new().import(text.as_bytes(), Format::JsonLd).map(|report| report.quads_added)
+    };
+    for key in ["@type", "type"] {
+        let error = import(key, r#"["A", "C", "B"]"#).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::Limit, Some(4)));
+        assert_eq!(import(key, r#"["A", "C"]"#).unwrap(), 4);
+    }
+}

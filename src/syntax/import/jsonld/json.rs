@@ -20,7 +20,7 @@ pub(super) fn locate(text: &[u8], at: usize, error: Error) -> Error {
 }
 
 /// The tokens of a text, each with its bytes. Stop at the first error.
-fn tokens(text: &[u8]) -> impl Iterator<Item = Result<(Range<usize>, JsonEvent<'_>)>> {
+pub(super) fn tokens(text: &[u8]) -> impl Iterator<Item = Result<(Range<usize>, JsonEvent<'_>)>> {
     let (mut parser, mut end) = (LowLevelJsonParser::new(), 0);
     std::iter::from_fn(move || {
         let start = end + text[end..].iter().take_while(|byte| b" \t\r\n,:".contains(byte)).count();

@@ -7,6 +7,7 @@
 mod contexts;
 mod drops;
 mod json;
+mod scoped;
 mod survey;
 
 use std::panic::{self, AssertUnwindSafe};

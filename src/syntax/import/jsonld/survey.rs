@@ -8,6 +8,7 @@ use oxiri::Iri;
 
 use super::contexts::{Contexts, within};
 use super::json::{self, Json, Outline};
+use super::scoped::ScopedTypes;
 use crate::error::excerpt;
 use crate::limits::JSON_LD_CHAIN;
 use crate::{Error, ErrorKind, Result};
@@ -39,6 +40,7 @@ pub(super) fn contexts(
             longest = longest.max(chain.map_err(|error| json::locate(text, bytes.start, error))?);
         }
     }
+    survey.scoped.check(text, outline)?;
     Ok((survey.loaded, longest.max(survey.deepest_document)))
 }
 
@@ -48,6 +50,7 @@ struct Survey {
     loaded: Loaded,
     parsed: HashMap<String, Rc<Json>>,
     deepest_document: usize,
+    scoped: ScopedTypes,
     /// The remote contexts that lead to the present one.
     path: Vec<String>,
     parts: usize,
@@ -152,6 +155,7 @@ impl Survey {
         let mut waiting = vec![0; terms.len()];
         let mut below = vec![0; terms.len()];
         for (user, (term, definition)) in terms.into_iter().enumerate() {
+            self.scoped.note(term, definition);
             for &used in needs(term, definition).filter_map(|name| numbers.get(name)) {
                 if used != user {
                     users[used].push(user);
