@@ -345,3 +345,32 @@ fn an_error_in_turtle_keeps_its_place_wherever_a_read_ends() {
         assert_eq!((error.line(), error.column()), (Some(3), Some(21)), "cut at {bytes}");
     }
 }
+
+#[test]
+fn long_turtle_and_trig_read_the_same_on_any_number_of_threads() {
+    let statements = |from: usize| {
+        let statement =
+            |n| format!(":s{n} :p <o{}>, \"a\\t{n}\"@en ; :q [ :r _:b{} ], (1) .\n", n % 7, n % 5);
+        (from..from + 6_000).map(statement).collect::<String>()
+    };
+    let (first, second, third) = (statements(0), statements(6_000), statements(12_000));
+    let start = format!(
+        "PREFIX : <urn:a:> BASE <http://a/>\n{first}@prefix : <urn:b:> . @base <http://b/> ."
+    );
+    for (format, text) in [
+        (Format::Turtle, format!("{start}\n{second}:s :p <<( :s :p \'\'\'x\'\'\' )>> .\n{third}")),
+        (Format::TriG, format!("{start}\n[] {{ {second} :s :p :o }} {third}")),
+    ] {
+        let import = |text: &str, threads| {
+            let mut data = Dataset::new();
+            data.import(text.as_bytes(), ImportOptions::from(format).threads(threads)).map(|_| data)
+        };
+        let broken = text.replace(":s15000 :p", ":s15000 x:p");
+        let (alone, error) = (import(&text, 1).unwrap(), import(&broken, 1).unwrap_err());
+        assert_eq!(alone.len(), 18_000 * 7 + 1);
+        for threads in [2, 5] {
+            assert!(import(&text, threads).unwrap().is_isomorphic(&alone).unwrap(), "{format}");
+            assert_eq!(import(&broken, threads).unwrap_err().to_string(), error.to_string());
+        }
+    }
+}

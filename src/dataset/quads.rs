@@ -25,7 +25,7 @@ pub struct Quads<'a> {
     /// The next match, and the end of its block, as places in the flattened ring.
     at: usize,
     end: usize,
-    /// The first match of the block, decoded, and the places in which the last has the same term.
+    /// A decoded term for each place, and the places in which it starts and ends the block.
     known: (IdQuad, QuadRef<'a>),
     steady: [bool; 4],
 }
@@ -81,8 +81,17 @@ impl<'a> Quads<'a> {
         self.warm((block + 1) % 3);
         if self.lens[block] > 2 {
             let (first, last) = (self.ring[block][0], self.ring[block][self.lens[block] - 1]);
-            self.steady = Position::QUAD.map(|position| first.get(position) == last.get(position));
-            self.known = (first, self.data.quad(first));
+            let [a, b] = [first.triple, last.triple];
+            self.steady = [a[0] == b[0], a[1] == b[1], a[2] == b[2], first.graph == last.graph];
+            let (ids, QuadRef { subject, predicate, object, graph }) = &mut self.known;
+            for (at, term) in [subject, predicate, object].into_iter().enumerate() {
+                if self.steady[at] && ids.triple[at] != a[at] {
+                    (ids.triple[at], *term) = (a[at], self.data.dictionary.term(a[at]));
+                }
+            }
+            if self.steady[3] && ids.graph != first.graph {
+                (ids.graph, *graph) = (first.graph, self.data.graph_name(first.graph));
+            }
         }
         (self.at, self.end) = (block * BLOCK, block * BLOCK + self.lens[block]);
         true

@@ -165,6 +165,12 @@ impl Index {
         !self.has_graph(name) && self.graphs.insert(graph_row(name.0)).is_some()
     }
 
+    /// The names must differ from each other.
+    pub(crate) fn create_graphs(&mut self, mut names: Vec<TermId>) {
+        names.sort_unstable();
+        self.graphs.merge(&Vec::from_iter(names.into_iter().map(|name| graph_row(name.0))));
+    }
+
     /// Forgets a graph that is empty.
     pub(crate) fn forget_graph(&mut self, name: TermId) -> bool {
         self.graphs.remove(graph_row(name.0)).is_some()

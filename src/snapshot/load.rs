@@ -2,6 +2,7 @@
 //! dataset is checked on the way in.
 
 use std::io::Read;
+use std::mem;
 
 use roaring::RoaringBitmap;
 
@@ -207,14 +208,16 @@ impl Loader {
         if !section.is_empty() {
             return Err(corrupt("bytes follow a bitmap of graphs"));
         }
+        let mut ids = Vec::new();
         for number in names {
             let name = self.known(number)?;
-            name.positions |= 1 << Position::GraphName as u8;
-            let Known { id, may_name_graph, .. } = *name;
-            if !may_name_graph || !self.index.create_graph(id) {
+            if !mem::take(&mut name.may_name_graph) {
                 return Err(corrupt(format_args!("term {number} cannot name another graph")));
             }
+            name.positions |= 1 << Position::GraphName as u8;
+            ids.push(name.id);
         }
+        self.index.create_graphs(ids);
         Ok(())
     }
 

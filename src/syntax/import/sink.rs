@@ -166,7 +166,7 @@ impl<'a> Sink<'a> {
 }
 
 /// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
-fn validate_term(term: TermRef<'_>, keeps_labels: bool) -> Result<()> {
+pub(super) fn validate_term(term: TermRef<'_>, keeps_labels: bool) -> Result<()> {
     match term.tail {
         Tail::Iri => validate::iri(term.text),
         Tail::BlankNode if keeps_labels => validate::blank_node_label(term.text),

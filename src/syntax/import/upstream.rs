@@ -61,8 +61,16 @@ fn object<'a>(
 
 /// Validates a quad and hands it to the sink. If it is refused, nothing of it is kept.
 pub(super) fn push(sink: &mut Sink<'_>, quad: &oxrdf::Quad) -> Result<()> {
+    with_quad(quad, |quad| sink.push(quad))
+}
+
+/// Lends a quad as one of ours. Its terms may not be valid.
+pub(super) fn with_quad(
+    quad: &oxrdf::Quad,
+    take: impl FnOnce(QuadRef<'_>) -> Result<()>,
+) -> Result<()> {
     let mut owned = None;
     let object = object(&quad.object, 0, &mut owned)?;
     let triple = QuadRef::new(subject(&quad.subject), iri(&quad.predicate), object);
-    sink.push(triple.in_graph(graph_name(&quad.graph_name)))
+    take(triple.in_graph(graph_name(&quad.graph_name)))
 }

@@ -1,6 +1,7 @@
 //! Turtle and TriG, fed to oxttl a statement at a time.
 
 mod amend;
+mod parallel;
 mod parser;
 mod scanner;
 
@@ -8,6 +9,7 @@ use std::mem;
 use std::ops::Range;
 
 use amend::{Amendment, Site};
+use parallel::Run;
 use parser::{Context, Parser};
 use scanner::{Binding, Statement, Stop, Token};
 
@@ -17,6 +19,7 @@ use super::source::Source;
 use super::upstream;
 use crate::term::lexer::{Fault, Lexed};
 use crate::term::too_nested;
+use crate::threads::Threads;
 use crate::{Error, ErrorKind, Format, Result, limits};
 
 const READ_BYTES: usize = 256 << 10;
@@ -106,8 +109,13 @@ impl Reader<'_, '_> {
 
     /// Reads the whole tokens of the text, and gives their length.
     fn statements(&mut self) -> Result<usize> {
-        let mut at = 0;
+        let (mut at, mut scanned) = (0, 0);
         loop {
+            if at >= scanned && self.statement.tokens == 0 {
+                let (length, is_read) = self.read_in_parallel(at)?;
+                scanned = at + length;
+                at = if is_read { scanned } else { at };
+            }
             let (text, lenient) = (&self.text[at..], self.sink.settings.lenient);
             self.to_amend.clear();
             let (length, stop) = self.statement.scan(text, |token, range| {
@@ -126,6 +134,27 @@ impl Reader<'_, '_> {
                 return Ok(at);
             }
         }
+    }
+
+    /// Gives the length of the run of plain statements at a place, and whether it was read.
+    fn read_in_parallel(&mut self, at: usize) -> Result<(usize, bool)> {
+        let settings = self.sink.settings;
+        if settings.lenient || settings.threads == Threads::ONE || self.text.len() < READ_BYTES {
+            return Ok((self.text.len(), false));
+        }
+        let run = Run::scan(&self.text[at..]);
+        let graph = match &self.block {
+            Block::Graph(name) => name,
+            _ => &oxrdf::GraphName::DefaultGraph,
+        };
+        let parse = || run.parse(settings, &self.parser.context(), graph);
+        let Some(batches) = run.is_long().then(parse).flatten() else {
+            return Ok((run.len(), false));
+        };
+        for mut batch in batches {
+            self.sink.push_batch(&mut batch).map_err(|error| self.locate(at, error))?;
+        }
+        Ok((run.len(), true))
     }
 
     /// Reads a statement, or as much of one as the text has.
