@@ -51,14 +51,13 @@ impl Builder {
         (*ids, *len) = (SharedTable::with_capacity(stored), stored);
         let mut all = records.pages.ids().peekable();
         while all.peek().is_some() {
-            // The table is fetched for a window of terms while they are checked.
-            let mut window = ArrayVec::<Listing, 32>::new();
+            // The table is fetched for a window of terms at once, so that the misses overlap.
+            let mut window = ArrayVec::<Listing, 64>::new();
             for id in all.by_ref().take(window.capacity()) {
-                let hash = records.hash(id);
-                ids.prefetch(hash.spread());
                 check(records.term(id))?;
-                window.push(Listing { hash, id });
+                window.push(Listing { hash: records.hash(id), id });
             }
+            window.iter().for_each(|listing| ids.prefetch(listing.hash.spread()));
             for listing @ Listing { hash, id } in window {
                 let is_twin = |other: &Listing| {
                     other.hash == hash && records.term(other.id) == records.term(id)

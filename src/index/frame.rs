@@ -38,12 +38,16 @@ pub(super) fn read<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 impl Frame {
     /// The narrowest frame for some sorted rows.
     pub(super) fn fit(rows: &[Row], slack: Slack) -> Self {
-        let (mut low, mut high) = (rows[0], rows[rows.len() - 1]);
+        // As `u64`s these stay in plain registers. Baseline x86-64 has no vector minimum of `u32`s,
+        // and its stand-in is slower.
+        let mut low = columns(|at| u64::from(rows[0][at]));
+        let mut high = columns(|at| u64::from(rows[rows.len() - 1][at]));
         for row in rows {
             for at in 1..4 {
-                (low[at], high[at]) = (low[at].min(row[at]), high[at].max(row[at]));
+                (low[at], high[at]) = (low[at].min(row[at].into()), high[at].max(row[at].into()));
             }
         }
+        let (low, high) = (columns(|at| low[at] as u32), columns(|at| high[at] as u32));
         let span = columns(|at| high[at] - low[at]);
         let mut frame = Self { base: low, bits: columns(|at| 32 - span[at].leading_zeros() as u8) };
         if slack == Slack::ForInserts {
