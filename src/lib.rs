@@ -133,3 +133,8 @@ pub use term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,
 };
+
+/// Runs the example of the README.
+#[cfg(all(doctest, feature = "syntaxes"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
