@@ -31,9 +31,7 @@ impl Dataset {
             union.create_graph(name)?;
         }
         for (prefix, namespace) in other.prefixes() {
-            if union.namespace(prefix).is_none() {
-                union.set_prefix(prefix, namespace)?;
-            }
+            union.offer_prefix(prefix, namespace)?;
         }
         Ok(union)
     }

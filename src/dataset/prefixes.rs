@@ -32,6 +32,11 @@ impl Dataset {
         Ok(())
     }
 
+    /// As [`set_prefix`](Self::set_prefix), unless the prefix is taken.
+    pub(crate) fn offer_prefix(&mut self, prefix: &str, namespace: &str) -> Result<()> {
+        if self.namespace(prefix).is_none() { self.set_prefix(prefix, namespace) } else { Ok(()) }
+    }
+
     /// Forgets a prefix, and says whether it was set.
     pub fn remove_prefix(&mut self, prefix: &str) -> bool {
         self.prefixes.as_mut().is_some_and(|all| Arc::make_mut(all).remove(prefix).is_some())

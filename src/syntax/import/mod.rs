@@ -109,10 +109,8 @@ fn import(
     read.map_err(|error| source.explain(error))?;
     let (report, prefixes) = sink.finish()?;
     for (prefix, namespace) in prefixes {
-        if data.namespace(&prefix).is_none() {
-            // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
-            _ = data.set_prefix(&prefix, &namespace);
-        }
+        // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
+        _ = data.offer_prefix(&prefix, &namespace);
     }
     Ok(report)
 }
