@@ -53,8 +53,15 @@ pub enum ErrorKind {
     NewerSnapshot,
     /// A [`Store::write`](crate::Store::write) was started inside another on the same store.
     NestedWrite,
-    /// The caller's callback asked to stop.
+    /// The caller asked to stop, through a callback or a [`Cancel`](crate::Cancel).
     Cancelled,
+    /// The deadline of a [`Cancel`](crate::Cancel) passed.
+    TimedOut,
+    /// The request is well formed, but asks for what Quadrille does not do, such as SPARQL's `LOAD`.
+    Unsupported,
+    /// A query or an update does not fit its use: it lacks a variable that was to be bound, names a
+    /// graph that does not exist, or gives another form of answer than was asked for.
+    Query,
     /// Reading or writing failed. [`Error::io_error`] has the details.
     Io,
     /// The self-check found a broken invariant, which is a bug in Quadrille.

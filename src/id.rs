@@ -59,6 +59,18 @@ pub(crate) enum Graphs<G> {
     One(G),
 }
 
+impl Graphs<GraphId> {
+    /// The graphs that are in both, unless there are none.
+    pub(crate) fn narrowed(self, asked: Self) -> Option<Self> {
+        match (self, asked) {
+            (narrow, Self::Any) | (Self::Any, narrow) => Some(narrow),
+            (Self::One(graph), Self::AnyNamed) => graph.name().map(|_| self),
+            (Self::AnyNamed, Self::One(graph)) => graph.name().map(|_| asked),
+            _ => (self == asked).then_some(self),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct IdPattern {
     pub(crate) triple: [Option<TermId>; 3],

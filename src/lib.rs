@@ -98,6 +98,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+mod cancel;
 mod compare;
 mod dataset;
 mod dictionary;
@@ -105,6 +106,7 @@ mod error;
 mod file;
 mod id;
 mod index;
+mod join;
 pub mod limits;
 mod prefetch;
 mod random;
@@ -120,9 +122,11 @@ mod threads;
 pub mod vocab;
 
 pub use budget::Budget;
+pub use cancel::Cancel;
 pub use compare::Diff;
 pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
 pub use error::{Error, ErrorKind, Result};
+pub use join::{CancellableSolutions, Clause, Slot, Solution, Solutions, var};
 pub use rdfc::{Canonical, HashAlgorithm};
 pub use skolem::Skolemizer;
 pub use snapshot::is_snapshot;

@@ -16,10 +16,12 @@ fn bits() -> u128 {
     draw() << 64 | draw()
 }
 
+pub(crate) type Hasher = SeedableRandomState;
+
 /// The hasher of every table. It has one seed for the process, so any thread can hash a term
 /// for any dictionary.
 #[inline]
-pub(crate) fn hasher() -> SeedableRandomState {
+pub(crate) fn hasher() -> Hasher {
     static SEED: LazyLock<(u64, SharedSeed)> =
         LazyLock::new(|| (bits() as u64, SharedSeed::from_u64(bits() as u64)));
     let (own, shared) = &*SEED;

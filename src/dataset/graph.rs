@@ -4,8 +4,8 @@ use std::fmt;
 use std::iter::{self, FusedIterator};
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::index::{Index, Scan};
+use crate::id::{GraphId, Graphs, IdPattern, IdQuad};
+use crate::index::{Repeats, Scan};
 use crate::{Position, TermRef, TripleRef};
 
 /// A set of triples in a dataset: one of its graphs, or the union of them all.
@@ -36,14 +36,9 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    fn pattern_ids(self, pattern: Pattern<'_>) -> Option<IdPattern> {
+    pub(crate) fn pattern_ids(self, pattern: Pattern<'_>) -> Option<IdPattern> {
         let IdPattern { triple, graphs } = self.data.pattern_ids(&pattern)?;
-        let graphs = match (self.graphs?, graphs) {
-            (narrow, Graphs::Any) | (Graphs::Any, narrow) => narrow,
-            (Graphs::One(graph), Graphs::AnyNamed) if graph.name().is_some() => Graphs::One(graph),
-            (own, asked) => (own == asked).then_some(own)?,
-        };
-        Some(IdPattern { triple, graphs })
+        Some(IdPattern { triple, graphs: self.graphs?.narrowed(graphs)? })
     }
 
     /// The number of triples, at the cost of [`count`](Self::count).
@@ -72,10 +67,7 @@ impl<'a> Graph<'a> {
         let ids = self.pattern_ids(pattern);
         Triples {
             quads: Quads::new(self.data, ids.map_or_else(Scan::empty, |i| self.data.index.scan(i))),
-            repeats: Repeats {
-                default: ids.filter(|ids| ids.graphs == Graphs::Any).map(|_| &self.data.index),
-                last: None,
-            },
+            repeats: Repeats::new(&self.data.index, ids.map_or(Graphs::Any, |ids| ids.graphs)),
         }
     }
 
@@ -85,10 +77,10 @@ impl<'a> Graph<'a> {
     /// the matches for repeats, without decoding them.
     pub fn count(self, pattern: Pattern<'_>) -> usize {
         let Some(ids) = self.pattern_ids(pattern) else { return 0 };
-        if matches!(ids.graphs, Graphs::One(_)) || self.data.index.graph_count() == 0 {
-            self.data.index.count(ids)
-        } else {
+        if self.data.index.may_repeat(ids.graphs) {
             self.matching(pattern).count()
+        } else {
+            self.data.index.count(ids)
         }
     }
 
@@ -137,23 +129,6 @@ impl fmt::Debug for Graph<'_> {
 pub struct Triples<'a> {
     quads: Quads<'a>,
     repeats: Repeats<'a>,
-}
-
-/// Tells the first graph that holds a triple from the later ones, in the order of a scan.
-#[derive(Clone)]
-struct Repeats<'a> {
-    /// Set if the scan gave the default graph's triples before those of the named graphs.
-    default: Option<&'a Index>,
-    last: Option<[TermId; 3]>,
-}
-
-impl Repeats<'_> {
-    #[inline]
-    fn is_first(&mut self, IdQuad { triple, graph }: IdQuad) -> bool {
-        let in_default = |index: &Index| index.contains(IdQuad { triple, graph: GraphId::DEFAULT });
-        self.last.replace(triple) != Some(triple)
-            && !(graph.name().is_some() && self.default.is_some_and(in_default))
-    }
 }
 
 impl<'a> Triples<'a> {

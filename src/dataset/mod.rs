@@ -5,6 +5,7 @@ mod bulk;
 mod check;
 mod combine;
 mod describe;
+mod facets;
 mod graph;
 mod graphs;
 mod ids;

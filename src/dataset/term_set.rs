@@ -44,6 +44,10 @@ impl<'a> TermSet<'a> {
         Self::from_ids(data, pattern.map(|ids| data.index.terms(at, ids)).unwrap_or_default())
     }
 
+    pub(crate) fn ids(&self) -> &RoaringBitmap {
+        &self.ids
+    }
+
     /// The number of terms.
     pub fn len(&self) -> usize {
         self.ids.len() as usize + self.foreign.len()

@@ -27,6 +27,10 @@ impl<'a> Cursor<'a> {
         cursor
     }
 
+    pub(super) fn tree(&self) -> &'a Tree {
+        self.tree
+    }
+
     #[inline]
     fn descend(&mut self, key: Key) {
         if let Some((branch, end)) = self.tree.low_branch(key) {

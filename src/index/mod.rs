@@ -12,6 +12,7 @@ mod members;
 mod node;
 mod orders;
 mod read;
+mod repeats;
 mod scan;
 mod sort;
 mod tree;
@@ -20,6 +21,7 @@ use arrayvec::ArrayVec;
 use key::{Order, Range, Row, key};
 use leaf::Leaf;
 use orders::Orders;
+pub(crate) use repeats::Repeats;
 pub(crate) use scan::Scan;
 use tree::Tree;
 

@@ -145,9 +145,18 @@ impl Index {
         &self,
         triple: [Option<TermId>; 3],
     ) -> impl Iterator<Item = (TermId, [TermId; 3])> + '_ {
+        self.scan_triple_terms(triple).map(|found| (TermId(found.graph.0), found.triple))
+    }
+
+    /// The same as quads, with the term's id in the place of the graph.
+    pub(crate) fn scan_triple_terms(&self, triple: [Option<TermId>; 3]) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
         Scan::new(self.triple_terms.tree(order), probe(order, triple, None), None)
-            .map(|found| (TermId(found.graph.0), found.triple))
+    }
+
+    pub(crate) fn count_triple_terms(&self, triple: [Option<TermId>; 3]) -> usize {
+        let (order, _) = Order::leading(triple);
+        probe(order, triple, None).count(self.triple_terms.tree(order))
     }
 }
 

@@ -152,8 +152,22 @@ impl<'a> Scan<'a> {
         filled
     }
 
+    /// Skips the first `rows` rows of its range, whether they match or not, in logarithmic time.
+    pub(crate) fn jump(self, mut rows: usize) -> Self {
+        let (tree, range) = (self.cursor.tree(), self.probe.range());
+        let (mut scan, own) = (self, if rows > 0 { tree.count(range) } else { 1 });
+        if rows >= own {
+            rows -= own;
+            return scan
+                .then
+                .map_or_else(Self::empty, |t| Self::new(t, scan.probe, None).jump(rows));
+        }
+        tree.row_after(range.start, rows).inspect(|&row| scan.cursor.seek(key(row)));
+        scan
+    }
+
     /// Skips the matches that agree with `last` in the bound terms and in the next one.
-    pub(super) fn skip_run(&mut self, last: IdQuad) {
+    pub(crate) fn skip_run(&mut self, last: IdQuad) {
         let columns = self.probe.mask.leading_ones() as usize / 32 + 1;
         self.cursor.seek(Range::prefix(self.probe.order.row(last), columns).end);
     }

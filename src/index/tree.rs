@@ -103,6 +103,23 @@ impl Tree {
         end + last.rank(range.end) - start - first.rank(range.start)
     }
 
+    /// The row that is `rows` after the first at or after a key.
+    pub(super) fn row_after(&self, key: Key, rows: usize) -> Option<Row> {
+        fn child_at<'b, C>(branch: &'b Branch<C>, rank: &mut usize) -> Option<&'b C> {
+            let mut counts = branch.counts.iter();
+            let at = counts.position(|&n| rank.checked_sub(n).map(|rest| *rank = rest).is_none());
+            branch.children.get(at?)
+        }
+        let (before, leaf) = self.rank_of_leaf(key);
+        let (mut rank, mut node) = (before + leaf?.rank(key) + rows, self.root.as_ref()?);
+        loop {
+            match node {
+                Node::High(branch) => node = child_at(branch, &mut rank)?,
+                Node::Low(branch) => return Some(child_at(branch, &mut rank)?.get(rank)),
+            }
+        }
+    }
+
     /// Whether a range lies within one leaf.
     #[inline]
     pub(super) fn is_short(&self, range: Range) -> bool {
