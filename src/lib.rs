@@ -108,12 +108,16 @@ mod id;
 mod index;
 mod join;
 pub mod limits;
+#[cfg(feature = "syntaxes")]
+mod place;
 mod prefetch;
 mod random;
 mod rdfc;
 mod shared;
 mod skolem;
 mod snapshot;
+#[cfg(feature = "sparql")]
+pub mod sparql;
 mod store;
 #[cfg(feature = "syntaxes")]
 mod syntax;

@@ -33,3 +33,10 @@ pub const XML_ENTITY_BYTES: usize = 32 << 20;
 
 /// Beyond [`XML_ENTITY_BYTES`], the bytes that they may expand to for each byte of the document.
 pub const XML_ENTITY_FACTOR: usize = 20;
+
+/// The deepest nesting of brackets in a SPARQL query or update.
+pub const SPARQL_NESTING: usize = 128;
+
+/// The most triple patterns in a SPARQL query or update operation, and its longest chain of `UNION`s,
+/// `||`s and the like. `VALUES`, `IN` and the data of an update do not count.
+pub const SPARQL_DEPTH: usize = 1024;

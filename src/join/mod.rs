@@ -12,6 +12,8 @@ mod solutions;
 
 pub(crate) use atom::{Atom, Cell, Source, Variable};
 pub use clause::{Clause, Slot, var};
+#[cfg(feature = "sparql")]
+pub(crate) use plan::{Turn, order};
 pub(crate) use search::{Outcome, Search};
 pub use solutions::{CancellableSolutions, Solution, Solutions};
 

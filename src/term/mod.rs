@@ -4,6 +4,8 @@ mod borrowed;
 pub(crate) mod lexer;
 mod literal;
 mod owned;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod ox;
 mod parse;
 mod print;
 mod profile;

@@ -75,3 +75,18 @@ pub(crate) fn is_name_character(c: char) -> bool {
         is_name_start(c) || matches!(u32::from(c), 0xB7 | 0x300..=0x36F | 0x203F..=0x2040)
     }
 }
+
+/// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
+#[cfg(feature = "syntaxes")]
+pub(crate) fn term(term: crate::TermRef<'_>, keeps_labels: bool) -> Result<()> {
+    match term.tail {
+        super::Tail::Iri => iri(term.text),
+        super::Tail::BlankNode if keeps_labels => blank_node_label(term.text),
+        super::Tail::BlankNode | super::Tail::String => Ok(()),
+        super::Tail::Typed(datatype) => iri(datatype),
+        super::Tail::Tagged(tag, _) => language_tag(tag),
+        super::Tail::Triple(source, key) => {
+            source.triple(key).terms().into_iter().try_for_each(|t| self::term(t, keeps_labels))
+        }
+    }
+}

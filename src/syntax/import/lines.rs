@@ -5,10 +5,10 @@ use memchr::{memchr2, memrchr2};
 
 use super::ImportReport;
 use super::pipeline::{self, Ends};
-use super::place::{Place, not_utf8};
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use crate::dataset::{Batch, Local};
+use crate::place::{Place, not_utf8};
 use crate::random::TermHash;
 use crate::term::Tail;
 use crate::term::lexer::{Fault, Lexed, Lexer, Scratch};

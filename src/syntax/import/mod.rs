@@ -7,13 +7,11 @@ mod jsonld;
 mod lines;
 mod options;
 mod pipeline;
-mod place;
 mod rdfxml;
 mod report;
 mod sink;
 mod source;
 mod turtle;
-mod upstream;
 
 use std::fs::File;
 use std::io::Read;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{ImportOptions, ImportReport};
 use crate::dataset::{Batch, Bulk, Labels};
-use crate::term::{Tail, validate};
+use crate::term::{ox, validate};
 use crate::threads::Threads;
 use crate::{
     Dataset, Error, ErrorKind, Format, GraphName, Position, Profile, QuadRef, Result, TermRef,
@@ -102,8 +102,12 @@ impl<'a> Sink<'a> {
             self.flush()?;
         }
         let keeps_labels = self.bulk.keeps_labels();
-        self.batch.push(quad, |term| validate_term(term, keeps_labels))?;
+        self.batch.push(quad, |term| validate::term(term, keeps_labels))?;
         self.count(1)
+    }
+
+    pub(super) fn push_upstream(&mut self, quad: &oxrdf::Quad) -> Result<()> {
+        ox::lend_quad(quad, |quad| self.push(quad))
     }
 
     /// Takes a whole batch, and leaves an empty one in its place.
@@ -154,7 +158,7 @@ impl<'a> Sink<'a> {
 
     /// Creates a named graph that the document gives, with or without triples.
     pub(super) fn declare_graph(&mut self, name: TermRef<'_>) -> Result<()> {
-        validate_term(name, self.bulk.keeps_labels())?;
+        validate::term(name, self.bulk.keeps_labels())?;
         self.settings.profile.check(name, Position::GraphName)?;
         self.bulk.create_graph(name)
     }
@@ -162,19 +166,5 @@ impl<'a> Sink<'a> {
     pub(super) fn finish(mut self) -> Result<(ImportReport, BTreeMap<String, String>)> {
         self.report.quads_added = self.bulk.finish(&self.batch)?;
         Ok((self.report, self.prefixes))
-    }
-}
-
-/// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
-pub(super) fn validate_term(term: TermRef<'_>, keeps_labels: bool) -> Result<()> {
-    match term.tail {
-        Tail::Iri => validate::iri(term.text),
-        Tail::BlankNode if keeps_labels => validate::blank_node_label(term.text),
-        Tail::BlankNode | Tail::String => Ok(()),
-        Tail::Typed(datatype) => validate::iri(datatype),
-        Tail::Tagged(tag, _) => validate::language_tag(tag),
-        Tail::Triple(source, key) => {
-            source.triple(key).terms().into_iter().try_for_each(|t| validate_term(t, keeps_labels))
-        }
     }
 }

@@ -7,7 +7,7 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use crate::error::excerpt;
 use crate::limits::{JSON_NESTING, TERM_BYTES};
-use crate::syntax::import::place::{Place, not_utf8};
+use crate::place::{Place, not_utf8};
 use crate::{Error, ErrorKind, Result};
 
 /// oxjsonld holds a copy of each token for each object around it. This many copies are allowed...

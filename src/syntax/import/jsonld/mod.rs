@@ -24,7 +24,7 @@ use survey::Loaded;
 
 use super::sink::Sink;
 use super::source::Source;
-use super::upstream;
+
 use crate::error::excerpt;
 use crate::term::validate;
 use crate::{Error, ErrorKind, Result};
@@ -101,7 +101,7 @@ impl Reader<'_> {
         let mut checked = self.parser(self.builder.clone(), text);
         while let Some(quad) = self.next(&mut checked)? {
             drops.keep(&quad);
-            match upstream::push(sink, &quad) {
+            match sink.push_upstream(&quad) {
                 Err(e) if e.kind() == ErrorKind::InvalidTerm || sink.settings.skips(&e) => {
                     drops.refuse(&quad, e);
                 }

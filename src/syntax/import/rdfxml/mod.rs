@@ -19,7 +19,7 @@ use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 
 use super::sink::Sink;
 use super::source::Source;
-use super::upstream;
+
 use crate::error::excerpt;
 use crate::{Error, ErrorKind, Result};
 
@@ -40,7 +40,7 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
             error
         })?;
         drop_empty_language(&mut triple.object);
-        if let Err(error) = upstream::push(sink, &triple.in_graph(GraphName::DefaultGraph)) {
+        if let Err(error) = sink.push_upstream(&triple.in_graph(GraphName::DefaultGraph)) {
             sink.reject(error, locate)?;
         }
     }

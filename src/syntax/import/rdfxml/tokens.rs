@@ -9,10 +9,10 @@ use std::rc::Rc;
 use memchr::{memchr, memchr2, memmem};
 use quick_xml::parser::{ElementParser, Parser};
 
-use super::super::place::{Place, not_utf8};
 use super::super::source::Source;
 use super::{past_limit, syntax};
 use crate::limits::LINE_BYTES;
+use crate::place::{Place, not_utf8};
 use crate::term::validate::{is_name_character, is_name_start};
 use crate::{Error, Result};
 

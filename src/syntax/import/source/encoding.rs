@@ -6,9 +6,9 @@ use std::ops::Range;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::memmem;
 
-use super::super::place::Place;
 use super::{Stream, peek, take, unread};
 use crate::error::excerpt;
+use crate::place::Place;
 use crate::{Error, ErrorKind, Result};
 
 /// Room for an XML declaration.

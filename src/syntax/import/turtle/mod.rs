@@ -13,11 +13,11 @@ use parallel::Run;
 use parser::{Context, Parser};
 use scanner::{Binding, Statement, Stop, Token};
 
-use super::place::{Place, not_utf8};
 use super::sink::Sink;
 use super::source::Source;
-use super::upstream;
+use crate::place::{Place, not_utf8};
 use crate::term::lexer::{Fault, Lexed};
+use crate::term::ox;
 use crate::term::too_nested;
 use crate::threads::Threads;
 use crate::{Error, ErrorKind, Format, Result, limits};
@@ -179,7 +179,7 @@ impl Reader<'_, '_> {
                 // After a restart, the parser no longer knows the name.
                 quad.graph_name.clone_from(name);
             }
-            if let Err(error) = upstream::push(self.sink, &quad) {
+            if let Err(error) = self.sink.push_upstream(&quad) {
                 self.reject_term(first_token, error)?;
             }
         }
@@ -299,7 +299,7 @@ impl Reader<'_, '_> {
                     self.held.push(quad);
                     self.sink.expect(self.held.len())
                 }
-                Ok(Some(quad)) => upstream::push(self.sink, &quad),
+                Ok(Some(quad)) => self.sink.push_upstream(&quad),
                 end => return Ok(end.map(drop)),
             };
             taken.map_err(|error| self.locate_statement(first_token, error))?;
@@ -312,7 +312,7 @@ impl Reader<'_, '_> {
         while let Some(quad) = self.parser.next().map_err(|fault| self.locate(at, fault.error))? {
             name = quad.graph_name;
         }
-        if let Some(term) = upstream::graph_name(&name).as_term()
+        if let Some(term) = ox::lend_graph_name(&name).as_term()
             && let Err(error) = self.sink.declare_graph(term)
         {
             // The graph counts once, and each of its quads is then skipped for the same reason.

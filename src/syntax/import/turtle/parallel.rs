@@ -9,8 +9,8 @@ use super::amend::{self, Amendment, Site};
 use super::parser::{Context, Parser};
 use super::scanner::{Statement, Stop};
 use crate::dataset::Batch;
-use crate::syntax::import::sink::{Settings, validate_term};
-use crate::syntax::import::upstream;
+use crate::syntax::import::sink::Settings;
+use crate::term::{ox, validate};
 use crate::threads::Threads;
 use crate::{Format, QuadRef};
 
@@ -73,11 +73,11 @@ impl<'a> Run<'a> {
                     batches.push(std::mem::replace(&mut batch, Batch::new(settings.profile)));
                     (batches.len() < MOST_BATCHES).then_some(())?;
                 }
-                let graph = upstream::graph_name(graph);
+                let graph = ox::lend_graph_name(graph);
                 let push = |quad: QuadRef<'_>| {
-                    batch.push(quad.in_graph(graph), |term| validate_term(term, true))
+                    batch.push(quad.in_graph(graph), |term| validate::term(term, true))
                 };
-                upstream::with_quad(&quad, push).ok()?;
+                ox::lend_quad(&quad, push).ok()?;
             }
             batches.push(batch);
             Some(batches)

@@ -10,10 +10,10 @@ const SHOWN: usize = 80;
 
 /// The place of a byte in a document. Each part counts from 0.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Place {
-    pub(super) line: u64,
+pub(crate) struct Place {
+    pub(crate) line: u64,
     column: u64,
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
     /// Whether the byte before is a CR, so that an LF here starts no new line.
     after_return: bool,
 }
@@ -25,7 +25,7 @@ fn is_character_start(byte: u8) -> bool {
 impl Place {
     /// The place that follows some text. LF, CRLF and CR each end a line.
     #[must_use]
-    pub(super) fn after(self, text: &[u8]) -> Self {
+    pub(crate) fn after(self, text: &[u8]) -> Self {
         let Some(&last) = text.last() else { return self };
         let lone_returns = memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
         let ends = memchr_iter(b'\n', text).count() + lone_returns.count()
@@ -43,7 +43,7 @@ impl Place {
     }
 
     /// Places an error at byte `at` of a text that starts here, and shows its line.
-    pub(super) fn locate(self, text: &[u8], at: usize, error: Error) -> Error {
+    pub(crate) fn locate(self, text: &[u8], at: usize, error: Error) -> Error {
         let (before, after) = text.split_at(at.min(text.len()));
         let Self { line, column, offset, .. } = self.after(before);
         let before = &before[before.len().saturating_sub(4 * SHOWN + 4)..];
@@ -69,7 +69,7 @@ fn printable(bytes: &[u8]) -> Vec<char> {
 }
 
 /// The error for text that stops being UTF-8 at the start of `rest`.
-pub(super) fn not_utf8(rest: &[u8]) -> Error {
+pub(crate) fn not_utf8(rest: &[u8]) -> Error {
     let cause = match rest {
         [0xC2..=0xF4] | [0xE0..=0xF4, 0x80..=0xBF] | [0xF0..=0xF4, 0x80..=0xBF, 0x80..=0xBF] => {
             "the text may be cut off inside a character"

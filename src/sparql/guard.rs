@@ -1,0 +1,90 @@
+//! Measures a text before the parser sees it, as the parser recurses without a bound.
+
+use std::borrow::Cow;
+
+use super::tokens::{Kind, Token, tokens};
+use crate::place::Place;
+use crate::{Error, ErrorKind, Result, limits};
+
+/// The most marks and brackets outside of data. Each may lengthen a chain that the parser walks.
+const LINKS: usize = 128 * limits::SPARQL_DEPTH;
+
+/// The bytes of stack that the parser may need for each bracket around, and for each link.
+const NESTING_STACK: usize = if cfg!(debug_assertions) { 128 << 10 } else { 32 << 10 };
+const LINK_STACK: usize = if cfg!(debug_assertions) { 2 << 10 } else { 512 };
+
+/// Puts `text` in the place of `removed` bytes from `at`.
+#[derive(Clone)]
+pub(super) struct Edit {
+    pub(super) at: usize,
+    pub(super) removed: usize,
+    pub(super) text: Cow<'static, str>,
+}
+
+pub(super) struct Survey {
+    /// Make the parser, which has no tokenizer, cut the text as the grammar does. In order.
+    pub(super) edits: Vec<Edit>,
+    pub(super) stack: usize,
+}
+
+pub(super) fn survey(text: &str) -> Result<Survey> {
+    let refuse = |token: Token<'_>, message: String| {
+        Err(Place::default().locate(
+            text.as_bytes(),
+            token.at,
+            Error::new(ErrorKind::Limit, message),
+        ))
+    };
+    let (mut open, mut edits) = (Vec::new(), Vec::new());
+    let (mut deepest, mut links, mut negations) = (0, 0, 0);
+    // Whether the next braces hold data, and how many brackets were open outside those that do.
+    let (mut before_data, mut outside_data) = (false, None);
+    for token in tokens(text).filter(|token| token.kind != Kind::Gap) {
+        negations = if token.text == "!" { negations + 1 } else { 0 };
+        match token.kind {
+            Kind::Open => {
+                if token.text == "{" && std::mem::take(&mut before_data) {
+                    outside_data.get_or_insert(open.len());
+                }
+                if token.text.starts_with("<<") {
+                    edits.push(Edit { at: token.end(), removed: 0, text: " ".into() });
+                }
+                open.push(token.text);
+            }
+            Kind::Close => {
+                open.pop();
+                outside_data = outside_data.filter(|&outside| open.len() > outside);
+            }
+            Kind::Iri if open.last() == Some(&"(") => edits.extend(unmistakable(token)),
+            Kind::Word => before_data |= token.is("DATA") || token.is("VALUES"),
+            _ => {}
+        }
+        deepest = deepest.max(open.len() + negations);
+        links += match token.kind {
+            _ if outside_data.is_some() => 0,
+            Kind::Open | Kind::Mark => usize::from(token.text != "," || open.last() != Some(&"(")),
+            Kind::Word => token.text.matches(['-', '.']).count(),
+            _ => 0,
+        };
+        if deepest > limits::SPARQL_NESTING {
+            let limit = limits::SPARQL_NESTING;
+            return refuse(token, format!("brackets are nested past the limit of {limit}"));
+        }
+        if links > LINKS {
+            return refuse(token, format!("operators and brackets pass the limit of {LINKS}"));
+        }
+    }
+    Ok(Survey { edits, stack: (deepest + 4) * NESTING_STACK + links * LINK_STACK })
+}
+
+/// In an expression, the parser may read an IRI as `<` and more operands, unless `//` stops it.
+/// An escape leaves it no choice.
+fn unmistakable(iri: Token<'_>) -> Option<Edit> {
+    let inside = &iri.text[1..];
+    if inside.trim_start_matches(|c: char| c.is_ascii_alphabetic()).starts_with("://") {
+        return None;
+    }
+    let first = inside.chars().next().filter(|&c| c != '>' && c != '\\')?;
+    let text = format!("\\U{:08X}", u32::from(first)).into();
+    Some(Edit { at: iri.at + 1, removed: first.len_utf8(), text })
+}
