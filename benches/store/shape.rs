@@ -62,7 +62,7 @@ impl Tally {
     }
 
     #[inline]
-    fn term(&mut self, term: TermRef<'_>) {
+    pub(crate) fn term(&mut self, term: TermRef<'_>) {
         match term.kind() {
             TermKind::Iri(text) | TermKind::BlankNode(text) => self.text(text),
             TermKind::Literal(literal) => self.text(literal.lexical_form()),

@@ -47,6 +47,12 @@ impl Target {
 }
 
 pub(crate) fn report(checks: &[Check], json: &output::Json) -> Result<()> {
+    println!("{}\n", output::machine());
+    print(checks);
+    json.write(&checks)
+}
+
+pub(crate) fn print(checks: &[Check]) {
     let head = ["Measure", "Unit", "Figure", "Against", "Ratio", "Target", "Met"];
     let mut rows = vec![head.map(String::from).to_vec()];
     rows.extend(checks.iter().map(|check| {
@@ -58,9 +64,7 @@ pub(crate) fn report(checks: &[Check], json: &output::Json) -> Result<()> {
         let (measure, met) = (check.measure.clone(), verdict(check.met).into());
         vec![measure, check.unit.into(), value, against, ratio + "×", target, met]
     }));
-    println!("{}\n", output::machine());
     print_table(&rows);
-    json.write(&checks)
 }
 
 /// Writes a file of this many generated quads into the folder.

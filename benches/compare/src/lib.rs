@@ -13,6 +13,7 @@ mod growth;
 mod measure;
 mod output;
 mod peers;
+mod queries;
 #[path = "../../store/shape.rs"]
 mod shape;
 mod sharing;
@@ -39,6 +40,8 @@ enum Suite {
     Sharing(sharing::Options),
     /// Isomorphism and RDFC-1.0 beside oxrdf, and isomorphism of regular graphs
     BlankNodes(blank_nodes::Options),
+    /// Joins and SPARQL beside oxigraph
+    Queries(queries::Options),
     #[command(hide = true)]
     Worker { job: String },
 }
@@ -51,6 +54,7 @@ pub fn main() -> Result<()> {
         Some(Suite::Growth(options)) => growth::run(&options),
         Some(Suite::Sharing(options)) => sharing::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
+        Some(Suite::Queries(options)) => queries::run(&options),
         Some(Suite::Worker { job }) => worker::serve(&job),
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{blank_nodes, growth, peers, sharing};
+use crate::{blank_nodes, growth, peers, queries, sharing};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
@@ -16,6 +16,7 @@ pub(crate) enum Job {
     Growth(growth::Job),
     Sharing(sharing::Job),
     BlankNodes(blank_nodes::Job),
+    Queries(queries::Job),
 }
 
 /// The worker's side: does the job and prints its answer.
@@ -24,6 +25,7 @@ pub(crate) fn serve(job: &str) -> Result<()> {
         Job::Peers(job) => serde_json::to_string(&job.run()?),
         Job::Growth(job) => serde_json::to_string(&job.run()?),
         Job::BlankNodes(job) => serde_json::to_string(&job.run()?),
+        Job::Queries(job) => serde_json::to_string(&job.run()?),
         Job::Sharing(job) => serde_json::to_string(&job.run()?),
     };
     println!("{}", answer?);

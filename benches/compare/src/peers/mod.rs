@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use job::Job;
 use job::{Findings, Task};
 use plan::Prepared;
+pub(crate) use stores::{Contender, Oxigraph, ox};
 use stores::{Store, Syntax};
 use table::Table;
 
@@ -99,7 +100,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     options.chart.iter().try_for_each(|path| output::write(path, &chart::draw(&tables)?))
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let bytes = fs::read(path)?;
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);

@@ -1,6 +1,6 @@
 //! The stores, each through the best that its public API offers.
 
-mod ox;
+pub(crate) mod ox;
 mod oxigraph;
 mod oxrdf;
 mod quadrille;
@@ -9,7 +9,8 @@ mod sophia;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::{oxigraph::Oxigraph, oxrdf::Oxrdf, sophia::Sophia};
+pub(crate) use self::oxigraph::Oxigraph;
+pub(super) use self::{oxrdf::Oxrdf, sophia::Sophia};
 use crate::shape::{Shape, Tally};
 
 #[derive(
@@ -48,7 +49,7 @@ impl Store {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     NQuads,
     Turtle,
 }
@@ -72,7 +73,7 @@ impl Syntax {
 /// Where a store offers several ways to do a thing, each is timed and the fastest counts.
 pub(super) type Way = u8;
 
-pub(super) trait Contender: Sized {
+pub(crate) trait Contender: Sized {
     /// A quad in the store's own terms.
     type Quad;
 

@@ -39,7 +39,7 @@ pub(super) fn decode(quad: QuadRef<'_>, tally: &mut Tally) {
 }
 
 #[inline]
-fn text(term: TermRef<'_>) -> &str {
+pub(crate) fn text(term: TermRef<'_>) -> &str {
     match term {
         TermRef::NamedNode(node) => node.as_str(),
         TermRef::BlankNode(node) => node.as_str(),

@@ -17,7 +17,7 @@ use crate::measure::cores;
 use crate::peers::plan::GROUP;
 use crate::shape::{Shape, Tally};
 
-pub(crate) struct Oxigraph(Store);
+pub(crate) struct Oxigraph(pub(crate) Store);
 
 impl Oxigraph {
     fn matching(&self, shape: Shape, probe: &Quad) -> QuadIter<'static> {
