@@ -25,12 +25,15 @@ mod guard;
 mod parse;
 mod query;
 mod request;
+mod results;
 mod rewrite;
 mod scope;
+mod source;
 mod tokens;
 mod update;
 mod walk;
 
 pub use answer::{Answer, Row, Rows};
 pub use query::Query;
+pub use results::ResultsFormat;
 pub use update::{Update, UpdateReport};

@@ -7,3 +7,8 @@ mod import;
 pub use export::{ExportOptions, ExportReport};
 pub use format::Format;
 pub use import::{ImportOptions, ImportReport, Progress};
+#[cfg(feature = "sparql")]
+pub(crate) use {
+    export::{Prefixes, check_xml_text, is_bare, is_local_name},
+    import::file_iri,
+};

@@ -113,7 +113,7 @@ pub(crate) struct Reading {
 
     /// The base for relative IRIs [default: a file's own file: IRI]
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
-    base: Option<String>,
+    pub(crate) base: Option<String>,
 
     /// Read the remote JSON-LD context with this IRI from this file. May be repeated
     #[arg(long, value_name = "IRI=FILE")]

@@ -20,7 +20,7 @@ pub(crate) fn print(line: impl Display) -> Result<()> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Writing")]
-pub(crate) struct Writing {
+pub(crate) struct Destination {
     /// The format to write: nt, nq, ttl, trig, rdf, jsonld or qds [default: nq]
     #[arg(long, value_name = "FORMAT")]
     to: Option<FileFormat>,
@@ -32,6 +32,13 @@ pub(crate) struct Writing {
     /// Sort, and label blank nodes b0, b1 and so on, so that the same input gives the same bytes
     #[arg(long)]
     sorted: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing")]
+pub(crate) struct Writing {
+    #[command(flatten)]
+    destination: Destination,
 
     /// Drop the graph names, and write each triple once
     #[arg(long)]
@@ -42,13 +49,36 @@ pub(crate) struct Writing {
 pub(crate) struct Output<'a> {
     path: Option<&'a Path>,
     format: FileFormat,
-    options: &'a Writing,
+    sorted: bool,
+    /// `None` for a command that cannot drop graph names.
+    union: Option<bool>,
 }
 
 impl Writing {
+    /// As [`Destination::check`].
+    pub(crate) fn check(&self) -> Result<Output<'_>> {
+        Ok(Output { union: Some(self.union), ..self.destination.check()? })
+    }
+}
+
+impl Destination {
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != "-")
+    }
+
+    /// The file, checked for output that cannot be compressed.
+    pub(crate) fn plain_file(&self) -> Result<Option<&Path>> {
+        self.file().map(|path| check_path(path, false).map(|()| path)).transpose()
+    }
+
+    /// An option that was given, and that only RDF heeds.
+    pub(crate) fn rdf_option(&self) -> Option<&'static str> {
+        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted"))
+    }
+
     /// Call it before reading the inputs, so that a mistake does not cost an import.
     pub(crate) fn check(&self) -> Result<Output<'_>> {
-        let path = self.output.as_deref().filter(|path| *path != "-");
+        let path = self.file();
         let format = match path {
             Some(path) => self.check_file(path)?,
             None => self.to.unwrap_or(FileFormat::Text(Format::NQuads)),
@@ -64,28 +94,36 @@ impl Writing {
                 return Err(Failure::new("--sorted is for text: a snapshot has no order"));
             }
         }
-        Ok(Output { path, format, options: self })
+        Ok(Output { path, format, sorted: self.sorted, union: None })
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
-        let refuse = |why: &str| Failure::new(format!("{}: {why}", path.display()));
         let format = self.to.or_else(|| FileFormat::from_path(path)).ok_or_else(|| {
-            refuse("the name does not tell the format")
+            refuse(path, "the name does not tell the format")
                 .hint("end it in .nt, .nq, .ttl, .trig, .rdf, .jsonld or .qds, or use --to FORMAT")
         })?;
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str() {
-            Some("gz" | "gzip") if format != FileFormat::Snapshot => {}
-            Some("gz" | "gzip" | "bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
-                return Err(refuse("only RDF text can be compressed, and only as .gz"));
-            }
-            _ => {}
-        }
-        if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
-            return Err(refuse("there is no such folder"));
-        }
+        check_path(path, format != FileFormat::Snapshot)?;
         Ok(format)
     }
+}
+
+fn refuse(path: &Path, why: &str) -> Failure {
+    Failure::new(format!("{}: {why}", path.display()))
+}
+
+fn check_path(path: &Path, can_gzip: bool) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("gz" | "gzip") if can_gzip => {}
+        Some("gz" | "gzip" | "bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
+            return Err(refuse(path, "only RDF text can be compressed, and only as .gz"));
+        }
+        _ => {}
+    }
+    if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
+        return Err(refuse(path, "there is no such folder"));
+    }
+    Ok(())
 }
 
 impl Output<'_> {
@@ -96,29 +134,36 @@ impl Output<'_> {
     pub(crate) fn write_matching(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<()> {
         let written = match self.format {
             FileFormat::Text(format) => self.export(data, pattern, format),
-            FileFormat::Snapshot if pattern == Pattern::any() && !self.options.union => {
+            FileFormat::Snapshot if pattern == Pattern::any() && !self.is_union() => {
                 self.save(data)
             }
             FileFormat::Snapshot => self.select(data, pattern).and_then(|part| self.save(&part)),
         };
         written.map_err(|error| match error.kind() {
             ErrorKind::Unrepresentable if error.message().contains("no named graphs") => {
-                Failure::from(error).hint(
-                    "--to nq, trig or jsonld keeps the graphs, --union merges them, \
-                     and match -g picks one",
-                )
+                Failure::from(error).hint(match self.union {
+                    Some(_) => {
+                        "--to nq, trig or jsonld keeps the graphs, --union merges them, \
+                     and match -g picks one"
+                    }
+                    None => "--to nq, trig or jsonld keeps the graphs",
+                })
             }
             ErrorKind::Io => Failure::at(STDOUT, error),
             _ => error.into(),
         })
     }
 
+    fn is_union(&self) -> bool {
+        self.union == Some(true)
+    }
+
     fn export(&self, data: &Dataset, pattern: Pattern<'_>, format: Format) -> Result<(), Error> {
         let mut options = ExportOptions::from(format).matching(pattern);
-        if self.options.sorted {
+        if self.sorted {
             options = options.sorted();
         }
-        if self.options.union {
+        if self.is_union() {
             options = options.triples();
         }
         match self.path {
@@ -137,7 +182,7 @@ impl Output<'_> {
     /// The quads that an export would write, as a dataset with the same profile and prefixes.
     fn select(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<ManuallyDrop<Dataset>, Error> {
         let mut part = ManuallyDrop::new(Dataset::with_profile(data.profile()));
-        if self.options.union {
+        if self.is_union() {
             part.try_extend(data.union_graph().matching(pattern).map(QuadRef::from))?;
         } else {
             part.try_extend(data.matching(pattern))?;

@@ -9,7 +9,7 @@ use crate::vocab::{rdf, rdfs, xsd};
 const USUAL: [(&str, &str); 3] =
     [("rdf", rdf::NAMESPACE), ("rdfs", rdfs::NAMESPACE), ("xsd", xsd::NAMESPACE)];
 
-pub(super) struct Prefixes<'a> {
+pub(crate) struct Prefixes<'a> {
     /// In the order of their namespaces, with one for each.
     entries: Vec<Entry<'a>>,
     /// Whether the syntax can write this after a prefix.
@@ -26,7 +26,7 @@ struct Entry<'a> {
 
 impl<'a> Prefixes<'a> {
     /// The dataset's prefixes and the usual ones, if `allows` their name and namespace.
-    pub(super) fn new(
+    pub(crate) fn new(
         data: &'a Dataset,
         allows: impl Fn(&str, &str) -> bool,
         is_local_name: fn(&str) -> bool,
@@ -56,7 +56,7 @@ impl<'a> Prefixes<'a> {
     }
 
     /// The prefix and the local name of an IRI. The prefix is in use from then on.
-    pub(super) fn shorten<'i>(&mut self, iri: &'i str) -> Option<(&'a str, &'i str)> {
+    pub(crate) fn shorten<'i>(&mut self, iri: &'i str) -> Option<(&'a str, &'i str)> {
         let (at, local) = self
             .starts(iri)
             .map(|at| (at, &iri[self.entries[at].namespace.len()..]))

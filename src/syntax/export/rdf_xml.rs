@@ -76,11 +76,9 @@ impl<'a> Survey<'a> {
                 }
                 if objects.insert(object) {
                     let term = dictionary.term(object);
-                    if term.as_literal().is_some()
-                        && let Some(c) = term.text.chars().find(|&c| !is_xml_character(c))
-                    {
-                        let reason = format!("XML forbids the character U+{:04X}", u32::from(c));
-                        return Err(selection.refuse(quad, reason));
+                    if term.as_literal().is_some() {
+                        check_xml_text(term.text)
+                            .map_err(|reason| selection.refuse(quad, reason))?;
                     }
                     triple = dictionary.triple_parts(object);
                     survey.has_triple_term |= triple.is_some();
@@ -254,6 +252,12 @@ fn starts_xml_name(c: char) -> bool {
 
 fn continues_xml_name(c: char) -> bool {
     is_name_character(c) || c == '.'
+}
+
+/// Gives the reason why XML cannot hold the text, if there is one.
+pub(crate) fn check_xml_text(text: &str) -> Result<(), String> {
+    let forbidden = text.chars().find(|&c| !is_xml_character(c));
+    forbidden.map_or(Ok(()), |c| Err(format!("XML forbids the character U+{:04X}", u32::from(c))))
 }
 
 fn is_xml_character(c: char) -> bool {

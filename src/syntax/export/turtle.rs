@@ -262,7 +262,7 @@ impl Writer<'_, '_> {
 }
 
 /// Turtle's `PN_LOCAL` without backslashes, which read worse than the whole IRI.
-fn is_local_name(name: &str) -> bool {
+pub(crate) fn is_local_name(name: &str) -> bool {
     let may_start = |c: char| is_name_start(c) || c.is_ascii_digit() || "_:%".contains(c);
     // In a valid IRI, two hexadecimal digits follow each '%'.
     name.chars().next().is_none_or(may_start)
@@ -271,7 +271,7 @@ fn is_local_name(name: &str) -> bool {
 }
 
 /// Whether the lexical form alone reads back as this very literal.
-fn is_bare(literal: TermRef<'_>) -> bool {
+pub(crate) fn is_bare(literal: TermRef<'_>) -> bool {
     fn unsigned(number: &str) -> &str {
         number.strip_prefix(['+', '-']).unwrap_or(number)
     }

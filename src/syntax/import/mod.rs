@@ -136,7 +136,7 @@ fn import_skolemized(
 }
 
 /// The `file:` IRI of a path, made absolute without following links.
-fn file_iri(path: &Path) -> Result<String> {
+pub(crate) fn file_iri(path: &Path) -> Result<String> {
     use std::fmt::Write;
     use std::path::Component;
 

@@ -6,8 +6,10 @@ mod convert;
 mod deskolemize;
 mod diff;
 mod matching;
+mod query;
 mod skolemize;
 mod stats;
+mod update;
 mod validate;
 
 use clap::Subcommand;
@@ -18,6 +20,8 @@ use crate::failure::{Result, Status};
 pub(crate) enum Command {
     Convert(convert::Convert),
     Match(matching::Match),
+    Query(query::Query),
+    Update(update::Update),
     Stats(stats::Stats),
     Validate(validate::Validate),
     Skolemize(skolemize::Skolemize),
@@ -32,6 +36,8 @@ impl Command {
         match self {
             Self::Convert(command) => command.run(),
             Self::Match(command) => command.run(),
+            Self::Query(command) => command.run(),
+            Self::Update(command) => command.run(),
             Self::Stats(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Skolemize(command) => command.run(),

@@ -2,6 +2,8 @@
 
 #![cfg(feature = "cli")]
 
+mod sparql;
+
 use std::fs;
 use std::io::Write;
 use std::process::{Child, Command, Stdio};
@@ -9,7 +11,7 @@ use std::process::{Child, Command, Stdio};
 use quadrille::{Dataset, Format, Profile, Quad};
 use tempfile::TempDir;
 
-const PEOPLE: &str = include_str!("../examples/people.trig");
+const PEOPLE: &str = include_str!("../../examples/people.trig");
 const TRIPLE: &str = "<urn:s> <urn:p> <urn:o> .\n";
 const BAD: &str = "<urn:s> <urn:p> <urn:o> .\n<urn:s> <urn:p> oops .\n<urn:s> oops .\n";
 
@@ -345,7 +347,9 @@ fn a_closed_pipe_ends_quietly() {
 fn every_command_has_examples_and_completions() {
     let folder = Folder::new();
     let script = folder.ok("completions bash");
-    for command in "convert match stats validate skolemize deskolemize completions".split(' ') {
+    for command in
+        "convert match query update stats validate skolemize deskolemize completions".split(' ')
+    {
         assert!(folder.ok(&format!("{command} --help")).contains("Examples:"), "{command}");
         assert!(script.contains(command), "{command}");
     }

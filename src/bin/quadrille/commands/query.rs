@@ -1,0 +1,111 @@
+//! `quadrille query`.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+use quadrille::ErrorKind;
+use quadrille::sparql::{self, Answer, ResultsFormat};
+
+use crate::failure::{Failure, Result, Status};
+use crate::input::Inputs;
+use crate::output::{Destination, Output, STDOUT};
+use crate::sparql::{Evaluating, failure};
+
+/// Run a SPARQL query
+#[derive(Args)]
+#[command(
+    group = ArgGroup::new("text").required(true),
+    after_help = "\
+SELECT and ASK give results. CONSTRUCT and DESCRIBE give RDF, which is written as by `convert`.
+
+Examples:
+  quadrille query people.trig --union --query 'SELECT * { ?s ?p ?o } LIMIT 10'
+  quadrille query people.qds --query-file friends.rq --bind who=ex:alice --output friends.csv
+  quadrille query people.qds --query 'DESCRIBE <http://example.org/bob>' --to ttl"
+)]
+pub(crate) struct Query {
+    /// The query
+    #[arg(long, value_name = "TEXT", group = "text")]
+    query: Option<String>,
+
+    /// The file that holds the query
+    #[arg(long, value_name = "FILE", group = "text")]
+    query_file: Option<PathBuf>,
+
+    /// The format of results: json, xml, csv, tsv or table [default: by the extension of --output,
+    /// or a table on a terminal, or tsv]
+    #[arg(long, value_name = "FORMAT")]
+    results: Option<ResultsFormat>,
+
+    #[command(flatten)]
+    inputs: Inputs,
+
+    #[command(flatten)]
+    evaluating: Evaluating,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+enum Target<'a> {
+    Graph(Output<'a>),
+    Results(ResultsFormat),
+}
+
+impl Query {
+    pub(super) fn run(self) -> Result<Status> {
+        let text = self.query.as_deref().unwrap_or_default();
+        let query = match (&self.query_file, self.inputs.reading.base.as_deref()) {
+            (Some(path), base) => sparql::Query::parse_path(path, base),
+            (None, Some(base)) => sparql::Query::parse_with_base(text, base),
+            (None, None) => sparql::Query::parse(text),
+        };
+        let query = query.map_err(|error| Failure::at("--query", error))?;
+        let target = self.target(&query)?;
+        let data = self.inputs.read()?;
+        let query = self.evaluating.apply(query, &data)?;
+        let answer = data.query(&query).map_err(failure)?;
+        match target {
+            Target::Graph(output) => output.write(&answer.into_graph()?)?,
+            Target::Results(format) => self.write(answer, format)?,
+        }
+        Ok(Status::Success)
+    }
+
+    fn target(&self, query: &sparql::Query) -> Result<Target<'_>> {
+        if query.gives_graph() {
+            if self.results.is_some() {
+                return Err(Failure::new("--results is for SELECT and ASK: this query gives RDF")
+                    .hint("--to FORMAT chooses the syntax"));
+            }
+            return self.destination.check().map(Target::Graph);
+        }
+        if let Some(option) = self.destination.rdf_option() {
+            return Err(Failure::new(format!("{option} is for RDF: this query gives results"))
+                .hint("--results FORMAT chooses their format, and ORDER BY sorts them"));
+        }
+        let format = match (self.results, self.destination.plain_file()?) {
+            (Some(format), _) => format,
+            (None, Some(path)) => ResultsFormat::from_path(path).ok_or_else(|| {
+                Failure::new(format!("{}: the name tells no results format", path.display())).hint(
+                    "end it in .srj, .json, .srx, .xml, .csv or .tsv, or use --results FORMAT",
+                )
+            })?,
+            (None, None) if io::stdout().is_terminal() => ResultsFormat::Table,
+            (None, None) => ResultsFormat::Tsv,
+        };
+        Ok(Target::Results(format))
+    }
+
+    fn write(&self, answer: Answer<'_>, format: ResultsFormat) -> Result<()> {
+        let written = match self.destination.file() {
+            Some(path) => answer.write_path(path, format),
+            None => answer.write(io::stdout().lock(), format),
+        };
+        written.map_err(|error| match error.kind() {
+            ErrorKind::Io => Failure::at(STDOUT, error),
+            _ => failure(error),
+        })
+    }
+}
