@@ -7,7 +7,10 @@
 //! ```
 
 macro_rules! vocabulary {
-    ($(#[$doc:meta])* $prefix:ident = $namespace:literal; $($name:ident = $local:literal,)*) => {
+    (
+        $(#[$doc:meta])* $prefix:ident = $namespace:literal; $($name:ident = $local:literal,)*
+        $(; $($item:item)*)?
+    ) => {
         $(#[$doc])*
         pub mod $prefix {
             use crate::term::{Tail, TermRef};
@@ -19,6 +22,7 @@ macro_rules! vocabulary {
                 pub const $name: TermRef<'static> =
                     TermRef::new(concat!($namespace, $local), Tail::Iri);
             )*
+            $($($item)*)?
         }
     };
 }
@@ -42,6 +46,10 @@ vocabulary! {
     PLAIN_LITERAL = "PlainLiteral",
     PREDICATE = "predicate",
     PROPERTY = "Property",
+    PROPOSITION_FORM = "PropositionForm",
+    PROPOSITION_FORM_OBJECT = "propositionFormObject",
+    PROPOSITION_FORM_PREDICATE = "propositionFormPredicate",
+    PROPOSITION_FORM_SUBJECT = "propositionFormSubject",
     REIFIES = "reifies",
     REST = "rest",
     SEQ = "Seq",
@@ -50,6 +58,13 @@ vocabulary! {
     TYPE = "type",
     VALUE = "value",
     XML_LITERAL = "XMLLiteral",
+    ;
+    /// The digits of a container membership property, `rdf:_n`. There may be any number of them.
+    pub(crate) fn membership_number(iri: &str) -> Option<&str> {
+        let digits = iri.strip_prefix(NAMESPACE)?.strip_prefix('_')?;
+        matches!(digits.as_bytes(), [b'1'..=b'9', rest @ ..] if rest.iter().all(u8::is_ascii_digit))
+            .then_some(digits)
+    }
 }
 
 vocabulary! {
