@@ -9,6 +9,10 @@ use crate::{Error, ErrorKind, Result, limits};
 /// The most marks and brackets outside of data. Each may lengthen a chain that the parser walks.
 const LINKS: usize = 128 * limits::SPARQL_DEPTH;
 
+/// The most tokens that the parser may read again, beyond a few times each.
+const REREADS: usize = 1 << 20;
+const FREE_READS: usize = 16;
+
 /// The bytes of stack that the parser may need for each bracket around, and for each link.
 const NESTING_STACK: usize = if cfg!(debug_assertions) { 128 << 10 } else { 32 << 10 };
 const LINK_STACK: usize = if cfg!(debug_assertions) { 2 << 10 } else { 512 };
@@ -39,6 +43,7 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
     let (mut deepest, mut links, mut negations) = (0, 0, 0);
     // Whether the next braces hold data, and how many brackets were open outside those that do.
     let (mut before_data, mut outside_data) = (false, None);
+    let mut reads = Reads::default();
     for token in tokens(text).filter(|token| token.kind != Kind::Gap) {
         negations = if token.text == "!" { negations + 1 } else { 0 };
         match token.kind {
@@ -63,6 +68,7 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
         links += match token.kind {
             _ if outside_data.is_some() => 0,
             Kind::Open | Kind::Mark => usize::from(token.text != "," || open.last() != Some(&"(")),
+            Kind::Word if token.is("VALUES") => 1,
             Kind::Word => token.text.matches(['-', '.']).count(),
             _ => 0,
         };
@@ -70,11 +76,52 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
             let limit = limits::SPARQL_NESTING;
             return refuse(token, format!("brackets are nested past the limit of {limit}"));
         }
+        if outside_data.is_none() && reads.add(token, open.len()) > REREADS {
+            let calls = "`!`, REGEX, SUBSTR, REPLACE, GROUP_CONCAT or calls by IRI";
+            return refuse(token, format!("{calls} are nested too deeply: split them with BIND"));
+        }
         if links > LINKS {
             return refuse(token, format!("operators and brackets pass the limit of {LINKS}"));
         }
     }
     Ok(Survey { edits, stack: (deepest + 4) * NESTING_STACK + links * LINK_STACK })
+}
+
+/// Counts the parser's work. It tries some constructs in two ways, so each level of them doubles it.
+#[derive(Default)]
+struct Reads<'a> {
+    /// How often the inside of each open bracket may be read.
+    times: Vec<usize>,
+    previous: Option<Token<'a>>,
+    /// Whether a `!` applies to the next bracket.
+    is_negated: bool,
+    again: usize,
+}
+
+impl<'a> Reads<'a> {
+    /// Takes a token that leaves `depth` brackets open, and gives the rereads so far.
+    fn add(&mut self, token: Token<'a>, depth: usize) -> usize {
+        self.times.truncate(depth);
+        let times = self.times.last().copied().unwrap_or(1);
+        if token.kind == Kind::Open {
+            let is_retried = token.text == "(" && self.previous.is_some_and(is_retried);
+            let doublings = u8::from(is_retried) + u8::from(self.is_negated);
+            self.times.resize(depth, times << doublings);
+        }
+        let is_name = matches!(token.kind, Kind::Word | Kind::Iri);
+        self.is_negated = token.text == "!" || (self.is_negated && is_name);
+        self.previous = Some(token);
+        self.again += times.saturating_sub(FREE_READS);
+        self.again
+    }
+}
+
+/// Whether a call has two rules: for an optional argument, or as a function and as an aggregate.
+fn is_retried(name: Token<'_>) -> bool {
+    // A word may begin with what stands before the name, as in `1-SUBSTR` or `DISTINCTREGEX`.
+    let word = name.text.to_ascii_uppercase();
+    let keywords = ["REGEX", "SUBSTR", "REPLACE", "GROUP_CONCAT"];
+    name.kind == Kind::Iri || word.contains(':') || keywords.iter().any(|end| word.ends_with(end))
 }
 
 /// In an expression, the parser may read an IRI as `<` and more operands, unless `//` stops it.

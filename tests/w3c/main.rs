@@ -4,6 +4,10 @@
 
 mod canon;
 mod manifest;
+#[cfg(feature = "sparql")]
+mod sparql;
+#[cfg(feature = "sparql")]
+mod sparql_tables;
 mod syntaxes;
 mod tally;
 

@@ -76,14 +76,18 @@ impl Manifest {
 /// A test, or anything else that a manifest speaks of.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
-    data: &'a Dataset,
+    pub(crate) data: &'a Dataset,
     pub(crate) term: TermRef<'a>,
 }
 
 impl<'a> Node<'a> {
     pub(crate) fn object(self, predicate: TermRef<'_>) -> Option<Self> {
+        self.objects(predicate).into_iter().next()
+    }
+
+    pub(crate) fn objects(self, predicate: TermRef<'_>) -> Vec<Self> {
         let pattern = quadrille::Pattern::any().subject(self.term).predicate(predicate);
-        self.data.matching(pattern).next().map(|quad| Self { term: quad.object, ..self })
+        self.data.matching(pattern).map(|quad| Self { term: quad.object, ..self }).collect()
     }
 
     pub(crate) fn iri(self) -> &'a str {

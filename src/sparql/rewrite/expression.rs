@@ -3,17 +3,17 @@
 //! It reads a literal as its value, and so forgets how it was written: `STR(01)` would be `"1"`,
 //! and the `DATATYPE` of an `xsd:int` would be `xsd:integer`.
 
-use std::mem::replace;
+use std::mem::{replace, take};
 
 use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, Function, OrderExpression,
+    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression,
 };
 use spargebra::term::Literal;
 
 use super::{Context, Rewriter};
-use crate::Result;
 use crate::sparql::functions::Private;
 use crate::sparql::walk::Node;
+use crate::{Error, ErrorKind, Result, limits};
 
 impl Rewriter<'_> {
     pub(super) fn expression(
@@ -21,6 +21,9 @@ impl Rewriter<'_> {
         expression: &mut Expression,
         context: &Context,
     ) -> Result<()> {
+        if let Expression::In(operand, _) = expression {
+            check_copies(operand)?;
+        }
         for part in Node::Expression(expression).children() {
             match part {
                 Node::Expression(part) => self.expression(part, context)?,
@@ -55,6 +58,40 @@ impl Rewriter<'_> {
         }
         Ok(())
     }
+
+    /// Sorts by the class of each key before the key itself, which makes the order total.
+    pub(super) fn rank_keys(&mut self, rows: &mut GraphPattern, keys: &mut Vec<OrderExpression>) {
+        for mut key in take(keys) {
+            let (OrderExpression::Asc(of) | OrderExpression::Desc(of)) = &mut key;
+            // A key is read twice, and a copy would double the query for each subquery in it.
+            if !matches!(of, Expression::Variable(_)) {
+                let variable = self.hidden();
+                let expression = replace(of, variable.clone().into());
+                *rows = GraphPattern::Extend { inner: take(rows).into(), variable, expression };
+            }
+            let rank = Private::Rank.call(vec![of.clone()]);
+            keys.push(match key {
+                OrderExpression::Asc(_) => OrderExpression::Asc(rank),
+                OrderExpression::Desc(_) => OrderExpression::Desc(rank),
+            });
+            keys.push(key);
+        }
+    }
+}
+
+/// The evaluator copies the operand of `IN` for each item, so lists inside an operand multiply.
+fn check_copies(operand: &mut Expression) -> Result<()> {
+    let mut copies = 1_usize;
+    Node::Expression(operand).each(|node, _| {
+        if let Node::Expression(Expression::In(_, items)) = node {
+            copies = copies.saturating_mul(items.len().max(1));
+        }
+    });
+    if copies > limits::SPARQL_DEPTH {
+        let message = "the operand of IN holds too many lists of IN: split it with BIND";
+        return Err(Error::new(ErrorKind::Limit, message));
+    }
+    Ok(())
 }
 
 pub(super) fn unique_text() -> Expression {
@@ -84,20 +121,15 @@ pub(super) fn keep_parts(expression: &mut Expression) {
     }
 }
 
-pub(super) fn keep_sample(aggregate: &mut AggregateExpression) {
-    if let AggregateExpression::FunctionCall { name: AggregateFunction::Sample, expr, .. } =
-        aggregate
-    {
-        verbatim(expr);
+pub(super) fn mend_aggregate(aggregate: &mut AggregateExpression) {
+    let AggregateExpression::FunctionCall { name, expr, distinct } = aggregate else { return };
+    match name {
+        AggregateFunction::Sample => verbatim(expr),
+        // The evaluator keeps a language tag that all the values share. `CONCAT` with "" drops it.
+        AggregateFunction::GroupConcat { .. } if !*distinct => {
+            let parts = vec![expr.clone(), Literal::new_simple_literal("").into()];
+            *expr = Expression::FunctionCall(Function::Concat, parts);
+        }
+        _ => {}
     }
-}
-
-/// Sorts by the class of each key before the key itself, which makes the order total.
-pub(super) fn rank_keys(keys: &mut Vec<OrderExpression>) {
-    let rank = |key: &Expression| Private::Rank.call(vec![key.clone()]);
-    let ranked = keys.drain(..).flat_map(|key| match &key {
-        OrderExpression::Asc(of) => [OrderExpression::Asc(rank(of)), key],
-        OrderExpression::Desc(of) => [OrderExpression::Desc(rank(of)), key],
-    });
-    *keys = ranked.collect();
 }

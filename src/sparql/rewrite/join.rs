@@ -16,6 +16,8 @@ use crate::term::ox;
 const UNKNOWN: TermId = TermId(u32::MAX - 1);
 /// A guess at the solutions of a path from a known end.
 const PATH_SOLUTIONS: u64 = 100;
+/// Past this many parts, `VALUES` run in the order written. Reordering takes a power of their number.
+const JOINED_AT_ONCE: usize = 8;
 
 /// One lookup. No triple term stands in it.
 enum Step {
@@ -42,10 +44,23 @@ impl Rewriter<'_> {
             !steps.is_empty() && self.lookup_size(other, context).is_some_and(|size| size >= start)
         });
         let (mut context, mut joined) = (context.clone(), None);
-        for mut part in early {
+        for (at, mut part) in early.into_iter().enumerate() {
+            let is_looped = at >= JOINED_AT_ONCE && matches!(part, GraphPattern::Values { .. });
+            // A product can outgrow its inputs without bound, so each is watched on its own.
+            if let Some(so_far) = &mut joined
+                && at > 1
+                && !is_looped
+                && self.adapter.run.is_cancellable()
+            {
+                // The evaluator's planner does not push a filter through a slice.
+                let inner = Box::new(std::mem::take(so_far));
+                *so_far = GraphPattern::Slice { inner, start: 0, length: Some(usize::MAX) };
+                self.watch(so_far);
+            }
             let after = context.after(&part);
             self.pattern(&mut part, &std::mem::replace(&mut context, after))?;
             joined = Some(match joined {
+                Some(left) if is_looped => lateral(left, part),
                 Some(left) => GraphPattern::Join { left: Box::new(left), right: part.into() },
                 None => part,
             });

@@ -6,6 +6,8 @@
 mod expression;
 mod graph;
 mod join;
+mod minus;
+mod path;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
@@ -143,17 +145,16 @@ impl Rewriter<'_> {
             }
             GraphPattern::Extend { .. } => self.extensions(pattern, context)?,
             GraphPattern::Values { .. } => self.watch(pattern),
+            GraphPattern::Path { .. } => path::allow_no_steps(pattern),
             GraphPattern::Service { silent: true, .. } => *pattern = GraphPattern::default(),
             GraphPattern::Service { name, .. } => {
                 let message = format!("SERVICE {name} is refused, as a query opens no network");
                 return Err(Error::new(ErrorKind::Unsupported, message));
             }
-            // The evaluator would take a graph's variable, or an outer one, as shared.
-            GraphPattern::Minus { left, right } if in_scope(left).is_disjoint(&in_scope(right)) => {
-                *pattern = take(left);
-                self.pattern(pattern, context)?;
+            GraphPattern::Minus { left, right } => {
+                *pattern = self.minus(take(left), take(right), context)?;
             }
-            GraphPattern::Minus { left, right } | GraphPattern::Union { left, right } => {
+            GraphPattern::Union { left, right } => {
                 self.pattern(left, context)?;
                 self.pattern(right, context)?;
             }
@@ -189,9 +190,11 @@ impl Rewriter<'_> {
             }
         }
         match pattern {
-            GraphPattern::OrderBy { expression, .. } => expression::rank_keys(expression),
+            GraphPattern::OrderBy { inner, expression } => self.rank_keys(inner, expression),
             GraphPattern::Group { aggregates, .. } => {
-                aggregates.iter_mut().for_each(|(_, aggregate)| expression::keep_sample(aggregate));
+                aggregates
+                    .iter_mut()
+                    .for_each(|(_, aggregate)| expression::mend_aggregate(aggregate));
                 self.watch(pattern);
                 // Grouping drops the variables that are not its keys.
                 if let Some(bindings) = self.bindings() {

@@ -1,0 +1,222 @@
+//! Bound values, the graphs that a query sees, exact terms and errors.
+
+use quadrille::sparql::Query;
+use quadrille::{ErrorKind, Term};
+
+use crate::{NONE, iri, ordered, query, rows, select, trig};
+
+#[test]
+fn a_bound_value_stands_wherever_its_variable_does() {
+    let data = trig(":a :p :b, :c . :b :p :c . :c :q :a . :a { :x :p :y } :b { :y :p :x }");
+    for (text, expected) in [
+        ("SELECT ?o { ?v :p ?o }", &[":b", ":c"][..]),
+        ("SELECT ?v ?o { ?o :q ?v }", &[":a :c"]),
+        ("SELECT ?v { :b :p ?v }", &[]),
+        ("SELECT ?o { { SELECT ?o { ?v :p ?o } } }", &[":b", ":c"]),
+        ("SELECT ?s { ?s :p :c FILTER(?s != ?v) }", &[":b"]),
+        ("SELECT ?s { ?s :p :c { FILTER(BOUND(?v)) } }", &[":a", ":b"]),
+        ("SELECT ?s { ?s :p :c FILTER EXISTS { ?v :p ?s } }", &[":b"]),
+        ("SELECT ?s { ?s :p :c MINUS { ?v :p ?s } }", &[":a"]),
+        ("SELECT ?s ?v { ?s :p :c OPTIONAL { ?v :p ?s } }", &[":a :a", ":b :a"]),
+        ("SELECT ?o { ?v :p/:p ?o }", &[":c"]),
+        ("SELECT ?o { ?v :q* ?o }", &[":a"]),
+        ("SELECT ?s { GRAPH ?v { ?s ?p ?o } }", &[":x"]),
+        ("SELECT ?v (COUNT(*) AS ?n) { ?v :p ?o } GROUP BY ?v", &[r#":a "2"^^xsd:integer"#]),
+        ("SELECT (STR(?v) AS ?text) {}", &[r#""urn:a""#]),
+    ] {
+        assert_eq!(rows(&data, &query(text).bind("v", iri("a")).unwrap()), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_bound_blank_node_is_that_node_and_no_wildcard() {
+    let data = trig("_:a :p :x . _:b :p :y . :z :p <<( _:a :p :x )>> . _:a { :x :p :y }");
+    let bound = |text, label| query(text).bind("v", Term::blank_node(label).unwrap()).unwrap();
+    assert_eq!(rows(&data, &bound("SELECT ?v ?o { ?v :p ?o }", "a")), ["_:a :x"]);
+    assert_eq!(rows(&data, &bound("SELECT ?o { ?v :p+ ?o }", "b")), [":y"]);
+    assert_eq!(rows(&data, &bound("SELECT ?o { ?v :p ?o }", "c")), NONE);
+    assert_eq!(rows(&data, &bound("SELECT ?s { ?s :p <<( ?v ?p ?o )>> }", "a")), [":z"]);
+    assert_eq!(rows(&data, &bound("SELECT ?s { GRAPH ?v { ?s ?p ?o } }", "a")), [":x"]);
+    let graph = data.query(&bound("CONSTRUCT { ?v :q ?o } { ?v :p ?o }", "a")).unwrap();
+    assert!(graph.into_graph().unwrap() == trig("_:a :q :x ."));
+}
+
+#[test]
+fn a_bound_value_is_never_read_as_text() {
+    let attack = r#"x" } UNION { ?s ?p ?o } # \u0022"#;
+    let data = trig(&format!(":a :p \"x\" . :b :p {} .", Term::literal(attack)));
+    let bound = query("SELECT ?s { ?s :p ?v }").bind("v", Term::literal(attack)).unwrap();
+    assert_eq!(rows(&data, &bound), [":b"]);
+}
+
+#[test]
+fn a_bound_value_that_cannot_stand_in_its_place_matches_nothing() {
+    let data = trig(":a :p :b . :g { :a :p :b }");
+    for text in ["SELECT ?s { ?s ?v ?o }", "SELECT ?s { GRAPH ?v { ?s ?p ?o } }"] {
+        assert_eq!(rows(&data, &query(text).bind("v", Term::literal("p")).unwrap()), NONE);
+    }
+}
+
+#[test]
+fn an_unknown_or_assigned_variable_cannot_be_bound() {
+    for text in [
+        "SELECT * { ?s ?p ?o }",
+        "SELECT * { BIND(1 AS ?value) }",
+        "SELECT (1 AS ?value) {}",
+        "SELECT * { { SELECT (COUNT(*) AS ?value) {} } }",
+    ] {
+        let error = query(text).bind("value", iri("a")).unwrap_err();
+        assert!(error.message().contains("value"), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_default_graph_of_several_graphs_holds_a_triple_once() {
+    let data =
+        trig(":a :p :b . :g { :a :p :b . :b :p :c } :h { :a :p :b . :c :p :d } :i { :a :p :e }");
+    let union = |text| rows(&data, &query(text).union_default_graph());
+    assert_eq!(select(&data, "SELECT ?o { ?s :p ?o }"), [":b"]);
+    assert_eq!(union("SELECT ?o { ?s :p ?o }"), [":b", ":c", ":d", ":e"]);
+    assert_eq!(union("SELECT ?o { :a :p/:p/:p ?o }"), [":d"]);
+    assert_eq!(union("SELECT ?g { GRAPH ?g { :a :p :b } }"), [":g", ":h"]);
+    assert_eq!(select(&data, "SELECT ?o FROM :g FROM :h FROM :g { ?s :p ?o }"), [":b", ":c", ":d"]);
+    assert_eq!(select(&data, "SELECT ?o FROM :g FROM :h { :a :p+ ?o }"), [":b", ":c", ":d"]);
+}
+
+#[test]
+fn from_and_from_named_hide_the_other_graphs() {
+    let data = trig(":a :p :b . :g { :a :p :c } :h { :a :p :d }");
+    let all = "{ { ?s :p ?o } UNION { GRAPH ?g { ?s :p ?o } } }";
+    for (from, expected) in [
+        ("", &["- :b", ":g :c", ":h :d"][..]),
+        ("FROM :g", &["- :c"]),
+        ("FROM :absent", &[]),
+        ("FROM NAMED :g FROM NAMED :g", &[":g :c"]),
+        ("FROM :h FROM NAMED :g", &["- :d", ":g :c"]),
+    ] {
+        assert_eq!(select(&data, &format!("SELECT ?g ?o {from} {all}")), expected, "{from}");
+    }
+    assert_eq!(select(&data, "SELECT ?o FROM NAMED :g { GRAPH :h { ?s :p ?o } }"), NONE);
+}
+
+#[test]
+fn graph_ranges_over_the_graphs_that_exist_even_if_empty() {
+    let mut data = trig(":g { :a :p :b }");
+    data.create_graph(&iri("h")).unwrap();
+    assert_eq!(select(&data, "SELECT ?g { GRAPH ?g {} }"), [":g", ":h"]);
+    assert_eq!(select(&data, "SELECT ?x { GRAPH :h { BIND(:a AS ?x) } }"), [":a"]);
+    assert_eq!(select(&data, "SELECT ?x { GRAPH :a { BIND(:a AS ?x) } }"), NONE);
+    assert_eq!(
+        select(&data, "SELECT ?g ?n { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?s ?p ?o } } }"),
+        [r#":g "1"^^xsd:integer"#, r#":h "0"^^xsd:integer"#]
+    );
+}
+
+#[test]
+fn terms_keep_their_spelling_and_their_datatype() {
+    let data = trig(r#":a :p 01 . :b :p 1 . :c :p "1"^^xsd:byte ."#);
+    let spelt = [r#""01"^^xsd:integer"#, r#""1"^^xsd:byte"#, r#""1"^^xsd:integer"#];
+    assert_eq!(select(&data, "SELECT DISTINCT ?o { ?s :p ?o }"), spelt);
+    assert_eq!(select(&data, "SELECT ?x { ?s :p ?o BIND(?o AS ?x) }"), spelt);
+    assert_eq!(select(&data, "SELECT ?o { ?s :p ?o } GROUP BY ?o"), spelt);
+    for (pattern, expected) in [
+        ("?s :p 01", &[":a"][..]),
+        ("?s :p ?o VALUES ?o { 01 }", &[":a"]),
+        ("BIND(01 AS ?o) ?s :p ?o", &[":a"]),
+        ("?s :p ?o FILTER(?o = 1)", &[":a", ":b", ":c"]),
+        ("?s :p ?o FILTER(sameTerm(?o, 1))", &[":b"]),
+        ("?s :p ?o FILTER(sameTerm(?o, 01))", &[":a"]),
+        ("?s :p ?o . :a :p ?x FILTER(!sameTerm(?o, ?x))", &[":b", ":c"]),
+        ("?s :p ?o FILTER(STR(?o) = '01')", &[":a"]),
+        ("?s :p ?o FILTER(DATATYPE(?o) = xsd:byte)", &[":c"]),
+    ] {
+        assert_eq!(select(&data, &format!("SELECT ?s {{ {pattern} }}")), expected, "{pattern}");
+    }
+}
+
+#[test]
+fn a_path_of_no_steps_leads_from_a_constant_to_itself_once() {
+    let data = trig(":a :p :b . :b :p :a . :g { :a :p :c }");
+    for (pattern, expected) in [
+        (":a :p* ?x", &[":a", ":b"][..]),
+        ("?x :p? :absent", &[":absent"]),
+        (":absent :p* :absent", &["-"]),
+        (":absent :p* :a", &[]),
+        (":a :p ?x . :absent :p* ?x", &[]),
+        ("GRAPH ?x { :absent :p* ?y }", &[":g"]),
+    ] {
+        assert_eq!(select(&data, &format!("SELECT ?x {{ {pattern} }}")), expected, "{pattern}");
+    }
+}
+
+#[test]
+fn order_by_sorts_any_mixture_of_kinds() {
+    let values = (0..40).flat_map(|n| {
+        let n = n * 17 % 40;
+        [
+            format!("{n}"),
+            format!("{n}.5e0"),
+            format!("'{n}'"),
+            format!("'{n}'@en"),
+            format!("'{n}x'^^xsd:integer"),
+            format!("'2000-01-01T{:02}:00:00{}'^^xsd:dateTime", n % 24, ["", "Z", "+09:00"][n % 3]),
+            format!("'P{n}{}'^^xsd:duration", ["D", "M"][n % 2]),
+            format!(":{n}, _:{n}, 'NaN'^^xsd:double, true"),
+        ]
+    });
+    let data = trig(&format!(":s :p {} .", values.collect::<Vec<_>>().join(", ")));
+    let sorted = ordered(&data, &query("SELECT ?o { ?s ?p ?o } ORDER BY ?o"));
+    assert_eq!(sorted.len(), data.len());
+    assert!(sorted[..40].iter().all(|term| term.starts_with("_:")));
+    assert!(sorted[40..80].iter().all(|term| term.starts_with(':')) && sorted[40..80].is_sorted());
+    let numeric =
+        sorted.iter().filter(|term| term.ends_with("integer") || term.ends_with("double"));
+    let numbers = numeric.filter_map(|term| term.split('"').nth(1)?.parse::<f64>().ok());
+    let numbers: Vec<_> = numbers.filter(|number| !number.is_nan()).collect();
+    assert!(numbers.len() == 80 && numbers.is_sorted(), "{numbers:?}");
+}
+
+#[test]
+fn a_syntax_error_gives_its_place() {
+    for (text, line, columns) in [
+        ("SELECT *\nWHERE {\n  ?s ?p ?o ) }", 3, 12..=14),
+        ("SELECT *\r\n{ ?s ?p 'ééééééé' ) }", 2, 19..=21),
+        ("SELECT * {\n\n?s unknown:p ?o }", 3, 4..=18),
+        ("SELECT * {\n?s ?p ?o", 2, 9..=9),
+    ] {
+        let error = Query::parse(text).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::Syntax, Some(line)), "{error}");
+        assert!(columns.contains(&error.column().unwrap()), "{error}");
+    }
+}
+
+#[test]
+fn a_byte_order_mark_and_any_line_ending_are_read() {
+    let data = trig(":a :p :b .");
+    for text in ["\u{feff}SELECT ?o { ?s ?p ?o }", "SELECT ?o # {\r{ ?s ?p ?o }\r\n"] {
+        assert_eq!(rows(&data, &Query::parse(text).unwrap()), [":b"]);
+    }
+}
+
+#[test]
+fn service_is_refused_unless_it_is_silent() {
+    let data = trig(":a :p :b .");
+    let run = || -> quadrille::Result<usize> {
+        let rows = data.query(&query("SELECT * { SERVICE :s { ?s ?p ?o } }"))?.into_rows()?;
+        Ok(rows.collect::<Result<Vec<_>, _>>()?.len())
+    };
+    assert_eq!(run().unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(select(&data, "SELECT ?o ?x { :a :p ?o SERVICE SILENT :s { ?x ?y ?z } }"), [":b -"]);
+}
+
+#[test]
+fn each_form_gives_its_own_kind_of_answer() {
+    let data = trig(":a :p [ :q :b ] . :b :p :c .");
+    let answer = |text| data.query(&query(text)).unwrap();
+    assert!(answer("ASK { :b :p :c }").into_boolean().unwrap());
+    assert!(!answer("ASK { :b :p :a }").into_boolean().unwrap());
+    let described = answer("DESCRIBE :a").into_graph().unwrap();
+    assert!(described.is_isomorphic(&trig(":a :p [ :q :b ] .")).unwrap());
+    assert!(answer("ASK {}").into_rows().is_err() && answer("SELECT * {}").into_graph().is_err());
+    assert!(query("DESCRIBE :a").gives_graph() && !query("ASK {}").gives_graph());
+}

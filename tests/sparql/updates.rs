@@ -1,0 +1,108 @@
+//! Updates: what they report, what they see, and that each is all or nothing.
+
+use quadrille::{Cancel, Dataset, ErrorKind, Profile, Term};
+
+use crate::{iri, select, trig, update};
+
+#[test]
+fn the_report_counts_the_quads_that_changed() {
+    let mut data = trig(":a :p :b, :c .");
+    let text = "INSERT DATA { :a :p :b, :d, :e } ; DELETE DATA { :a :p :c, :f }";
+    let report = data.update(&update(text)).unwrap();
+    assert_eq!((report.inserted, report.removed), (2, 1));
+    assert!(data == trig(":a :p :b, :d, :e ."));
+}
+
+#[test]
+fn all_deletions_come_before_any_insertion() {
+    let mut data = trig(":a :p :b . :b :p :a, :c .");
+    data.update(&update("DELETE { ?s :p ?o } INSERT { ?o :p ?s } WHERE { ?s :p ?o }")).unwrap();
+    assert!(data == trig(":b :p :a . :a :p :b . :c :p :b ."));
+}
+
+#[test]
+fn a_failure_undoes_the_operations_before_it() {
+    let before = trig(":a :p :b . :g { :a :p :c }");
+    for last in [
+        "LOAD :document",
+        "CREATE GRAPH :new",
+        "DROP GRAPH :absent",
+        "CLEAR GRAPH :absent",
+        "INSERT { ?s ?p ?o } WHERE { SERVICE :s { ?s ?p ?o } }",
+    ] {
+        let mut data = before.clone();
+        let text = format!("DROP ALL ; INSERT DATA {{ GRAPH :new {{ :x :y :z }} }} ; {last}");
+        assert!(data.update(&update(&text)).is_err(), "{last}");
+        assert!(data == before && !data.contains_graph(&iri("new")), "{last}");
+        data.check().unwrap();
+    }
+}
+
+#[test]
+fn load_is_refused_unless_it_is_silent() {
+    let mut data = Dataset::new();
+    assert_eq!(data.update(&update("LOAD :d")).unwrap_err().kind(), ErrorKind::Unsupported);
+    data.update(&update("LOAD SILENT :d ; INSERT DATA { :a :p :b }")).unwrap();
+    assert!(data == trig(":a :p :b ."));
+}
+
+#[test]
+fn a_quad_outside_the_profile_fails_the_whole_update() {
+    let mut data = Dataset::with_profile(Profile::Rdf11);
+    let text = "INSERT DATA { :a :p :b } ; INSERT DATA { :a :p <<( :a :p :b )>> }";
+    assert_eq!(data.update(&update(text)).unwrap_err().kind(), ErrorKind::Profile);
+    assert!(data.is_empty());
+}
+
+#[test]
+fn a_cancelled_update_changes_nothing() {
+    let (mut data, cancel) = (trig(":a :p :b ."), Cancel::new());
+    cancel.cancel();
+    for text in ["CLEAR ALL", "INSERT DATA { :a :p :c }", "DELETE WHERE { ?s ?p ?o }"] {
+        let error = data.update(&update(text).cancellable(&cancel)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Cancelled);
+        assert!(data == trig(":a :p :b ."));
+    }
+}
+
+#[test]
+fn using_and_the_union_hold_a_triple_once() {
+    for update in [
+        update("INSERT { [] :saw ?o } USING :g USING :h WHERE { ?s :p ?o }"),
+        update("INSERT { [] :saw ?o } WHERE { ?s :p ?o }").union_default_graph(),
+    ] {
+        let mut data = trig(":g { :a :p :b } :h { :a :p :b, :c }");
+        data.update(&update).unwrap();
+        assert_eq!(select(&data, "SELECT ?o { ?s :saw ?o }"), [":b", ":c"]);
+    }
+}
+
+#[test]
+fn with_changes_the_default_graph_and_leaves_the_named_ones() {
+    let mut data = trig(":g { :a :p :b } :h { :b :p :c }");
+    let text = "WITH :g INSERT { ?s :q ?o } WHERE { ?s :p ?x GRAPH :h { ?x :p ?o } }";
+    data.update(&update(text)).unwrap();
+    assert!(data == trig(":g { :a :p :b ; :q :c } :h { :b :p :c }"));
+}
+
+#[test]
+fn a_bound_value_reaches_every_operation_and_template() {
+    let mut data = trig("_:a :p 01 . _:b :p 2 .");
+    let text = "DELETE { ?s :p ?o } INSERT { ?s :was ?o } WHERE { ?s :p ?o } ;
+                INSERT { ?s :p ?new } WHERE {}";
+    let bound = update(text).bind("s", Term::blank_node("a").unwrap()).unwrap();
+    data.update(&bound.bind("new", Term::literal("\" } ; DROP ALL #")).unwrap()).unwrap();
+    assert!(data == trig(r#"_:a :was 01 ; :p '" } ; DROP ALL #' . _:b :p 2 ."#));
+}
+
+#[test]
+fn blank_nodes_of_the_text_are_new_at_each_run() {
+    let mut data = trig("_:a :p :b .");
+    let insert = update("INSERT DATA { _:a :p :b ; :q <<( _:a :p :b )>> }");
+    for _ in 0..2 {
+        data.update(&insert).unwrap();
+    }
+    let expected =
+        "_:a :p :b . _:b :p :b ; :q <<( _:b :p :b )>> . _:c :p :b ; :q <<( _:c :p :b )>> .";
+    assert!(data.is_isomorphic(&trig(expected)).unwrap());
+}
