@@ -181,7 +181,10 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
 
     fn internalize_term(&self, term: oxrdf::Term) -> Result<Value> {
         let mut owned = None;
-        let term = ox::lend(term.as_ref(), &mut owned)?;
+        let mut term = ox::lend(term.as_ref(), &mut owned)?;
+        if let Some(unmasked) = term.note().strip_prefix(' ') {
+            term = TermRef::typed(term.text, unmasked)?;
+        }
         if let Some(constant) = term.as_iri().and_then(|name| self.constants.get(name)) {
             return Ok(constant.clone());
         }

@@ -1,12 +1,14 @@
 //! The functions that the rewriting calls, and the state that they share with the adapter.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode, Term};
-use spareval::{ExpressionTerm, QueryEvaluator};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, LiteralRef, NamedNode, Term};
+use parking_lot::Mutex;
+use spareval::{AggregateFunctionAccumulator, ExpressionTerm, QueryEvaluator};
 use spargebra::algebra::{Expression, Function};
 
 use crate::{Cancel, Result};
@@ -14,6 +16,15 @@ use crate::{Cancel, Result};
 /// A name that no query and no dataset can hold, as no IRI starts with a space.
 pub(super) fn private(name: impl std::fmt::Display) -> NamedNode {
     NamedNode::new_unchecked(format!(" {name}"))
+}
+
+/// The literal with a private datatype, so that the evaluator does not read it as a value. The
+/// adapter gives it its own back.
+pub(super) fn masked(literal: LiteralRef<'_>) -> Literal {
+    if literal.language().is_some() {
+        return literal.into_owned();
+    }
+    Literal::new_typed_literal(literal.value(), private(literal.datatype().as_str()))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,10 +37,16 @@ pub(super) enum Private {
     Parsed,
     /// A number for each class of terms that have an order among themselves.
     Rank,
+    /// As `STRDT`, but [`masked`].
+    MaskedLiteral,
+    /// An aggregate: a number for the table of how a group's literals were written.
+    Spellings,
+    /// A value as such a table has it, [`masked`]. It has no value if that is the canonical form.
+    Respell,
 }
 
 impl Private {
-    fn name(self) -> NamedNode {
+    pub(super) fn name(self) -> NamedNode {
         private(self as u8)
     }
 
@@ -45,6 +62,7 @@ pub(super) struct Run {
     ticks: AtomicU32,
     stopped: AtomicBool,
     verbatim: AtomicBool,
+    spellings: Mutex<Vec<HashMap<Term, Literal>>>,
 }
 
 impl Run {
@@ -96,11 +114,55 @@ impl Run {
         let run = Arc::clone(self);
         let is_alive = move |_: &[Term]| Some(Literal::from(run.is_alive()).into());
         let rank = |terms: &[Term]| Some(Literal::from(rank(terms.first()?)).into());
+        let run = Arc::clone(self);
+        let respell = move |terms: &[Term]| {
+            let [value, Term::Literal(table)] = terms else { return None };
+            let tables = run.spellings.lock();
+            Some(
+                masked(tables.get(table.value().parse::<usize>().ok()?)?.get(value)?.as_ref())
+                    .into(),
+            )
+        };
+        let run = Arc::clone(self);
+        let spellings =
+            move || Box::new(Spellings { run: Arc::clone(&run), table: HashMap::new() }) as _;
         QueryEvaluator::new()
+            .with_custom_function(Private::MaskedLiteral.name(), masked_literal)
+            .with_custom_function(Private::Respell.name(), respell)
+            .with_custom_aggregate_function(Private::Spellings.name(), spellings)
             .with_custom_function(Private::IsAlive.name(), is_alive)
             .with_custom_function(Private::Verbatim.name(), set_verbatim(true))
             .with_custom_function(Private::Parsed.name(), set_verbatim(false))
             .with_custom_function(Private::Rank.name(), rank)
+    }
+}
+
+fn masked_literal(terms: &[Term]) -> Option<Term> {
+    let [Term::Literal(text), Term::NamedNode(datatype)] = terms else { return None };
+    let needs_tag = [rdf::LANG_STRING, rdf::DIR_LANG_STRING].contains(&datatype.as_ref());
+    let literal = LiteralRef::new_typed_literal(text.value(), datatype);
+    (text.datatype() == xsd::STRING && !needs_tag).then(|| masked(literal).into())
+}
+
+/// From the canonical form of each value in a group to the way that it was written, if they differ.
+struct Spellings {
+    run: Arc<Run>,
+    table: HashMap<Term, Literal>,
+}
+
+impl AggregateFunctionAccumulator for Spellings {
+    fn accumulate(&mut self, written: Term) {
+        let Term::Literal(literal) = &written else { return };
+        let canonical = Term::from(ExpressionTerm::from(written.clone()));
+        if canonical != written {
+            self.table.insert(canonical, literal.clone());
+        }
+    }
+
+    fn finish(&mut self) -> Option<Term> {
+        let mut tables = self.run.spellings.lock();
+        tables.push(Some(std::mem::take(&mut self.table)).filter(|table| !table.is_empty())?);
+        Some(Literal::from(tables.len() as u64 - 1).into())
     }
 }
 

@@ -220,3 +220,29 @@ fn each_form_gives_its_own_kind_of_answer() {
     assert!(answer("ASK {}").into_rows().is_err() && answer("SELECT * {}").into_graph().is_err());
     assert!(query("DESCRIBE :a").gives_graph() && !query("ASK {}").gives_graph());
 }
+
+#[test]
+fn literals_that_are_picked_or_built_stay_as_they_are_written() {
+    let data = trig(":a :p 1.50, 2 . :b :p 1.5, '07'^^xsd:int . :c :p 'x'@en .");
+    let extremes = query(
+        "SELECT ?s (MIN(?n) AS ?min) (MAX(?n) AS ?max) { ?s :p ?n FILTER isNumeric(?n) } GROUP BY ?s",
+    );
+    let expected =
+        [r#":a "1.50"^^xsd:decimal "2"^^xsd:integer"#, r#":b "1.5"^^xsd:decimal "07"^^xsd:int"#];
+    assert_eq!(rows(&data, &extremes), expected);
+    for (expression, expected) in [
+        ("STRDT('007', xsd:byte)", r#""007"^^xsd:byte"#),
+        ("STRDT('a', xsd:string)", r#""a""#),
+        ("STRDT('a'@en, xsd:byte)", "-"),
+        ("IF(?n > 1, ?n, ?n + 1)", r#""07"^^xsd:int"#),
+        ("COALESCE(1 / 0, 1.50)", r#""1.50"^^xsd:decimal"#),
+        ("COALESCE(?none, 'a', 1)", r#""a""#),
+    ] {
+        let text = format!("SELECT ?x {{ :b :p ?n FILTER (?n = 7) BIND ({expression} AS ?x) }}");
+        assert_eq!(rows(&data, &query(&text)), [expected], "{expression}");
+    }
+    assert_eq!(
+        rows(&data, &query("SELECT (GROUP_CONCAT(DISTINCT ?n) AS ?x) { :c :p ?n }")),
+        [r#""x""#]
+    );
+}

@@ -12,12 +12,6 @@ use crate::tally::{Outcome, Tally};
 
 /// The tests that fail, each with its cause. One that passes must leave the list.
 const KNOWN_FAILURES: &[(&str, &str)] = &[
-    ("sparql11/aggregates#agg-min-01", EXTREME),
-    ("sparql11/aggregates#agg-min-02", EXTREME),
-    ("sparql11/aggregates#agg-min-distinct", EXTREME),
-    ("sparql11/aggregates#agg-max-01", EXTREME),
-    ("sparql11/aggregates#agg-max-02", EXTREME),
-    ("sparql11/aggregates#agg-max-distinct", EXTREME),
     (
         "sparql12/grouping#select-variable-reuse",
         "spargebra refuses to reuse a SELECT's variable after grouping",
@@ -26,12 +20,12 @@ const KNOWN_FAILURES: &[(&str, &str)] = &[
     ("sparql12/syntax-triple-terms-negative#tripleterm-subject-06", SUBJECT),
     ("sparql12/syntax#nested-aggregate-functions", "spargebra accepts an aggregate inside another"),
 ];
-const EXTREME: &str = "spareval's MIN and MAX respell the number that they pick";
 const SUBJECT: &str = "spargebra accepts any subject in the triple term of an expression";
 
 /// The tests that expect one spelling of a number where the specification allows several. Their
 /// numbers are compared by datatype and value. One that passes exactly must leave the list.
 const BY_VALUE: &[&str] = &[
+    "sparql11/aggregates#agg-min-02",
     "sparql11/aggregates#agg-sum-02",
     "sparql11/aggregates#agg-avg-02",
     "sparql11/aggregates#agg-err-02",

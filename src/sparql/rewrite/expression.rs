@@ -8,10 +8,10 @@ use std::mem::{replace, take};
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression,
 };
-use spargebra::term::Literal;
+use spargebra::term::{Literal, Variable};
 
 use super::{Context, Rewriter};
-use crate::sparql::functions::Private;
+use crate::sparql::functions::{Private, masked};
 use crate::sparql::walk::Node;
 use crate::{Error, ErrorKind, Result, limits};
 
@@ -115,21 +115,67 @@ fn verbatim(expression: &mut Expression) {
 }
 
 /// Keeps the object of a triple term that is taken apart or built.
-pub(super) fn keep_parts(expression: &mut Expression) {
+fn keep_parts(expression: &mut Expression) {
     if let Expression::FunctionCall(Function::Object | Function::Triple, arguments) = expression {
         arguments.last_mut().into_iter().for_each(verbatim);
     }
 }
 
-pub(super) fn mend_aggregate(aggregate: &mut AggregateExpression) {
-    let AggregateExpression::FunctionCall { name, expr, distinct } = aggregate else { return };
-    match name {
-        AggregateFunction::Sample => verbatim(expr),
-        // The evaluator keeps a language tag that all the values share. `CONCAT` with "" drops it.
-        AggregateFunction::GroupConcat { .. } if !*distinct => {
-            let parts = vec![expr.clone(), Literal::new_simple_literal("").into()];
-            *expr = Expression::FunctionCall(Function::Concat, parts);
+/// Makes an expression whose result is bound to a variable give a literal as it is written.
+pub(super) fn keep_result(expression: &mut Expression) {
+    let keep_choice = |choice: &mut Expression| match choice {
+        Expression::Variable(_) => verbatim(choice),
+        Expression::Literal(literal) => *literal = masked(literal.as_ref()),
+        _ => keep_result(choice),
+    };
+    match expression {
+        Expression::If(_, then, otherwise) => {
+            [&mut **then, otherwise].into_iter().for_each(keep_choice)
         }
-        _ => {}
+        Expression::Coalesce(choices) => choices.iter_mut().for_each(keep_choice),
+        Expression::FunctionCall(Function::StrDt, arguments) => {
+            *expression = Private::MaskedLiteral.call(take(arguments));
+        }
+        _ => keep_parts(expression),
+    }
+}
+
+impl Rewriter<'_> {
+    /// Gives the variables that are now to be bound after the grouping.
+    pub(super) fn mend_aggregates(
+        &mut self,
+        aggregates: &mut Vec<(Variable, AggregateExpression)>,
+    ) -> Vec<(Variable, Expression)> {
+        let (mut after, mut added) = (Vec::new(), Vec::new());
+        for (variable, aggregate) in aggregates.iter_mut() {
+            let AggregateExpression::FunctionCall { name, expr, .. } = aggregate else { continue };
+            let result = self.hidden();
+            let mended = match (name, &*expr) {
+                // The evaluator keeps a language tag that all the values share.
+                (AggregateFunction::GroupConcat { .. }, _) => {
+                    Expression::FunctionCall(Function::Str, vec![result.clone().into()])
+                }
+                (AggregateFunction::Min | AggregateFunction::Max, Expression::Variable(_)) => {
+                    let (spellings, mut expr) = (self.hidden(), expr.clone());
+                    verbatim(&mut expr);
+                    let name = AggregateFunction::Custom(Private::Spellings.name());
+                    added.push((
+                        spellings.clone(),
+                        AggregateExpression::FunctionCall { name, expr, distinct: false },
+                    ));
+                    let respelled =
+                        Private::Respell.call(vec![result.clone().into(), spellings.into()]);
+                    Expression::Coalesce(vec![respelled, result.clone().into()])
+                }
+                (AggregateFunction::Sample, _) => {
+                    verbatim(expr);
+                    continue;
+                }
+                _ => continue,
+            };
+            after.push((replace(variable, result), mended));
+        }
+        aggregates.append(&mut added);
+        after
     }
 }

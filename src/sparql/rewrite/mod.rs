@@ -92,6 +92,17 @@ fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
     GraphPattern::Lateral { left: left.into(), right: right.into() }
 }
 
+fn extended(
+    inner: GraphPattern,
+    steps: impl Iterator<Item = (Variable, Expression)>,
+) -> GraphPattern {
+    steps.fold(inner, |inner, (variable, expression)| GraphPattern::Extend {
+        inner: inner.into(),
+        variable,
+        expression,
+    })
+}
+
 fn in_graph(name: NamedNodePattern, inner: GraphPattern) -> GraphPattern {
     GraphPattern::Graph { name, inner: inner.into() }
 }
@@ -192,9 +203,8 @@ impl Rewriter<'_> {
         match pattern {
             GraphPattern::OrderBy { inner, expression } => self.rank_keys(inner, expression),
             GraphPattern::Group { aggregates, .. } => {
-                aggregates
-                    .iter_mut()
-                    .for_each(|(_, aggregate)| expression::mend_aggregate(aggregate));
+                let after = self.mend_aggregates(aggregates);
+                *pattern = extended(take(pattern), after.into_iter());
                 self.watch(pattern);
                 // Grouping drops the variables that are not its keys.
                 if let Some(bindings) = self.bindings() {
@@ -219,14 +229,12 @@ impl Rewriter<'_> {
         let outer = self.seed.replace((seed, false));
         for (_, expression) in &mut steps {
             self.expression(expression, &after)?;
-            expression::keep_parts(expression);
+            expression::keep_result(expression);
         }
         if let Some((seed, true)) = std::mem::replace(&mut self.seed, outer) {
             steps.push((seed, expression::unique_text()));
         }
-        *pattern = steps.into_iter().rfold(inner, |inner, (variable, expression)| {
-            GraphPattern::Extend { inner: inner.into(), variable, expression }
-        });
+        *pattern = extended(inner, steps.into_iter().rev());
         Ok(())
     }
 }
