@@ -43,6 +43,8 @@ pub enum ErrorKind {
     Limit,
     /// A search ran past its [`Budget`](crate::Budget) without an answer.
     Budget,
+    /// The triples of a list, a statement or an encoded triple term do not form one.
+    Structure,
     /// The file is not a Quadrille snapshot.
     NotASnapshot,
     /// The snapshot ends early.

@@ -119,6 +119,7 @@ mod snapshot;
 #[cfg(feature = "sparql")]
 pub mod sparql;
 mod store;
+mod structure;
 #[cfg(feature = "syntaxes")]
 mod syntax;
 mod term;
@@ -135,6 +136,7 @@ pub use rdfc::{Canonical, HashAlgorithm};
 pub use skolem::Skolemizer;
 pub use snapshot::is_snapshot;
 pub use store::Store;
+pub use structure::Container;
 #[cfg(feature = "syntaxes")]
 pub use syntax::{ExportOptions, ExportReport, Format, ImportOptions, ImportReport, Progress};
 pub use term::{
