@@ -64,6 +64,9 @@ pub enum ErrorKind {
     /// A query or an update does not fit its use: it lacks a variable that was to be bound, names a
     /// graph that does not exist, or gives another form of answer than was asked for.
     Query,
+    /// A literal has no value, or none that fits the Rust type that was asked for; or a datatype
+    /// cannot be recognized or registered.
+    Value,
     /// Reading or writing failed. [`Error::io_error`] has the details.
     Io,
     /// The self-check found a broken invariant, which is a bug in Quadrille.

@@ -79,7 +79,8 @@
 //!
 //! - A lookup, an insert, a removal and a count take logarithmic time. A match then costs tens of
 //!   nanoseconds. Matches come in no particular order.
-//! - Terms are kept exactly: `"007"^^xsd:integer` is not `"7"^^xsd:integer`.
+//! - Terms are kept exactly: `"007"^^xsd:integer` is not `"7"^^xsd:integer`. Their [`value`]s
+//!   are equal.
 //! - A blank node is its label, in every dataset. An import gives a document's blank nodes fresh
 //!   labels, so two documents never share one by accident.
 //! - A named graph exists until it is dropped, even when it is empty.
@@ -93,6 +94,7 @@
 //! | none | terms, datasets, stores, snapshots, comparison and skolemization, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
+//! | `html` | the values of `rdf:HTML` literals |
 //! | `cli` | the `quadrille` command |
 
 #![forbid(unsafe_code)]
@@ -104,6 +106,8 @@ mod dataset;
 mod dictionary;
 mod error;
 mod file;
+#[cfg(feature = "html")]
+mod html;
 mod id;
 mod index;
 mod join;
@@ -124,6 +128,7 @@ mod structure;
 mod syntax;
 mod term;
 mod threads;
+pub mod value;
 pub mod vocab;
 
 pub use budget::Budget;
@@ -148,3 +153,8 @@ pub use term::{
 #[cfg(all(doctest, feature = "syntaxes"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+/// Runs the examples of the page on values.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/values.md")]
+struct ValuesPage;

@@ -1,0 +1,108 @@
+//! `rdf:JSON`. Its lexical space is I-JSON: no repeated keys, lone surrogates or noncharacters.
+
+use std::fmt::Write;
+
+use json_event_parser::{JsonEvent, LowLevelJsonParser};
+
+use super::number;
+
+/// Containers name their members by index, so that nothing recurses or is copied at each level.
+enum Node {
+    Scalar(String),
+    Array(Vec<usize>),
+    Object(Vec<(String, usize)>),
+}
+
+/// The form of RFC 8785, which lacks `-0` and the infinities: those are `-0` and `±1e+400` here.
+pub(super) fn canonical(form: &str) -> Option<String> {
+    let nodes = parse(form)?;
+    let (mut out, mut open) = (String::new(), vec![(0, 0)]);
+    while let Some((node, done)) = open.pop() {
+        let ([start, end], member) = match &nodes[node] {
+            Node::Scalar(text) => {
+                out.push_str(text);
+                continue;
+            }
+            Node::Array(items) => (['[', ']'], items.get(done).map(|item| (None, item))),
+            Node::Object(entries) => (['{', '}'], entries.get(done).map(|(k, v)| (Some(k), v))),
+        };
+        out.extend((done == 0).then_some(start));
+        let Some((key, &member)) = member else {
+            out.push(end);
+            continue;
+        };
+        out.extend((done > 0).then_some(','));
+        if let Some(key) = key {
+            out.extend([&string(key)?, ":"]);
+        }
+        open.extend([(node, done + 1), (member, 0)]);
+    }
+    Some(out)
+}
+
+/// The root is the first node.
+fn parse(form: &str) -> Option<Vec<Node>> {
+    // The parser would skip a byte order mark.
+    let mut rest = Some(form).filter(|form| !form.starts_with('\u{FEFF}'))?.as_bytes();
+    let mut parser = LowLevelJsonParser::new().with_max_stack_size(usize::MAX);
+    let (mut nodes, mut open, mut key) = (Vec::new(), Vec::<usize>::new(), None);
+    loop {
+        let step = parser.parse_next(rest, true);
+        rest = &rest[step.consumed_bytes..];
+        let node = match step.event?.ok()? {
+            JsonEvent::Eof => return (open.is_empty() && !nodes.is_empty()).then_some(nodes),
+            JsonEvent::ObjectKey(name) => {
+                key = Some(name.into_owned());
+                continue;
+            }
+            JsonEvent::EndArray | JsonEvent::EndObject => {
+                if let Node::Object(entries) = &mut nodes[open.pop()?] {
+                    entries.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
+                    if entries.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+                        return None;
+                    }
+                }
+                continue;
+            }
+            JsonEvent::StartArray => Node::Array(Vec::new()),
+            JsonEvent::StartObject => Node::Object(Vec::new()),
+            JsonEvent::String(text) => Node::Scalar(string(&text)?),
+            JsonEvent::Number(text) => Node::Scalar(double(number::float(&text)?)),
+            JsonEvent::Boolean(truth) => Node::Scalar(truth.to_string()),
+            JsonEvent::Null => Node::Scalar("null".to_owned()),
+        };
+        let index = nodes.len();
+        match open.last().map(|&parent| &mut nodes[parent]) {
+            Some(Node::Array(items)) => items.push(index),
+            Some(Node::Object(entries)) => entries.push((key.take()?, index)),
+            _ => {}
+        }
+        open.extend((!matches!(node, Node::Scalar(_))).then_some(index));
+        nodes.push(node);
+    }
+}
+
+fn string(text: &str) -> Option<String> {
+    let mut out = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => out.extend(['\\', c]),
+            '\u{8}' => out.push_str("\\b"),
+            '\u{C}' => out.push_str("\\f"),
+            '\t' | '\n' | '\r' => out.extend(c.escape_default()),
+            ..' ' => write!(out, "\\u{:04x}", u32::from(c)).ok()?,
+            '\u{FDD0}'..='\u{FDEF}' => return None,
+            _ if u32::from(c) & 0xFFFE == 0xFFFE => return None,
+            _ => out.push(c),
+        }
+    }
+    Some(out + "\"")
+}
+
+fn double(number: f64) -> String {
+    match number.abs() {
+        0.0 | 1e-6..1e21 => number.to_string(),
+        ..1.0 => format!("{number:e}"),
+        _ => format!("{number:e}").replace("inf", "1e400").replace('e', "e+"),
+    }
+}
