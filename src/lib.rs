@@ -104,6 +104,7 @@ mod cancel;
 mod compare;
 mod dataset;
 mod dictionary;
+pub mod entailment;
 mod error;
 mod file;
 #[cfg(feature = "html")]

@@ -186,6 +186,11 @@ impl Index {
         self.graphs.range(Range::ALL).map(|row| TermId(row[0]))
     }
 
+    /// An index of the same triple terms, and of no quads.
+    pub(crate) fn without_quads(&self) -> Self {
+        Self { triple_terms: self.triple_terms.clone(), ..Self::default() }
+    }
+
     pub(crate) fn add_triple_term(&mut self, id: TermId, triple: [TermId; 3]) {
         self.triple_terms.insert(IdQuad { triple, graph: GraphId::from(id) });
     }

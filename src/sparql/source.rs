@@ -1,14 +1,14 @@
 //! Queries and updates that are kept in files.
 
-use std::fs;
+use std::fs::File;
 use std::path::Path;
 
 use super::{Query, Update};
 use crate::Result;
-use crate::syntax::file_iri;
+use crate::syntax::{file_iri, read_text};
 
 impl Query {
-    /// Parses a UTF-8 file. Without a `base`, that is the file's own IRI. An error names the file.
+    /// Parses a file in UTF-8 or UTF-16. Without a `base`, that is the file's own IRI. An error names the file.
     pub fn parse_path(path: impl AsRef<Path>, base: Option<&str>) -> Result<Self> {
         parse_path(path.as_ref(), base, Self::parse_with_base)
     }
@@ -23,9 +23,9 @@ impl Update {
 
 fn parse_path<T>(path: &Path, base: Option<&str>, parse: fn(&str, &str) -> Result<T>) -> Result<T> {
     let read = || {
-        let text = fs::read_to_string(path)?;
+        let text = read_text(File::open(path)?)?;
         let base = base.map_or_else(|| file_iri(path), |base| Ok(base.to_owned()))?;
-        parse(text.strip_prefix('\u{FEFF}').unwrap_or(&text), &base)
+        parse(&text, &base)
     };
     read().map_err(|error| error.in_file(path))
 }

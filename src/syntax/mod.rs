@@ -10,5 +10,5 @@ pub use import::{ImportOptions, ImportReport, Progress};
 #[cfg(feature = "sparql")]
 pub(crate) use {
     export::{Prefixes, check_xml_text, is_bare, is_local_name},
-    import::file_iri,
+    import::{file_iri, read_text},
 };

@@ -90,7 +90,6 @@ impl Datatypes {
     }
 
     /// Adds the datatypes that every RDF interpretation recognizes.
-    #[allow(dead_code)]
     pub(crate) fn with_strings(mut self) -> Self {
         let strings = [xsd::STRING, rdf::LANG_STRING, rdf::DIR_LANG_STRING];
         for index in strings.iter().filter_map(|iri| Builtin::index(iri.text)) {

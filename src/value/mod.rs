@@ -114,7 +114,6 @@ impl Value {
     }
 
     /// Whether the value space of a built-in or registered datatype holds the value.
-    #[allow(dead_code)]
     pub(crate) fn is_in(&self, datatype_iri: &str) -> bool {
         match self.space {
             Space::Registered => self.term.as_ref().note() == datatype_iri,

@@ -9,7 +9,6 @@ use crate::vocab::{rdf, xsd};
 /// Every value of a built-in datatype is in exactly the same built-in datatypes as one of these.
 ///
 /// So one datatype is within another, and several have a value in common, just if that is so here.
-#[allow(dead_code)]
 pub(crate) fn samples() -> &'static [Value] {
     static SAMPLES: LazyLock<Vec<Value>> = LazyLock::new(|| {
         let forms: [(TermRef<'_>, &[&str]); 20] = [

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod reasoning;
 mod sparql;
 
 use std::fs;

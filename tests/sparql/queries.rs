@@ -246,3 +246,17 @@ fn literals_that_are_picked_or_built_stay_as_they_are_written() {
         [r#""x""#]
     );
 }
+
+#[test]
+fn a_file_is_read_as_utf_8_or_by_its_mark() {
+    let (folder, text) = (tempfile::tempdir().unwrap(), "SELECT ?x {\nBIND ('é' AS ?x) }");
+    let parse = |bytes: Vec<u8>| {
+        let path = folder.path().join("query.rq");
+        std::fs::write(&path, bytes).unwrap();
+        quadrille::sparql::Query::parse_path(path, None)
+    };
+    let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(rows(&trig(""), &parse(wide).unwrap()), ["\"é\""]);
+    let error = parse(text.chars().map(|latin| latin as u8).collect()).unwrap_err();
+    assert_eq!((error.line(), error.column()), (Some(2), Some(8)));
+}

@@ -4,6 +4,7 @@
 
 mod canon;
 mod manifest;
+mod semantics;
 #[cfg(feature = "sparql")]
 mod sparql;
 #[cfg(feature = "sparql")]

@@ -145,6 +145,12 @@ fn absolute_iri(text: &str) -> Result<String, Error> {
 }
 
 impl Reading {
+    /// Reads two inputs apart.
+    pub(crate) fn read_both(&self, inputs: [Input; 2]) -> Result<[ManuallyDrop<Dataset>; 2]> {
+        Input::check_all(&inputs)?;
+        Ok([self.read(&inputs[..1])?, self.read(&inputs[1..])?])
+    }
+
     /// Merges inputs. The dataset is never dropped, as the end of the process frees it faster.
     pub(crate) fn read(&self, inputs: &[Input]) -> Result<ManuallyDrop<Dataset>> {
         Input::check_all(inputs)?;

@@ -10,6 +10,7 @@ mod format;
 mod input;
 mod output;
 mod progress;
+mod reasoning;
 mod sparql;
 mod term;
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Pattern, QuadRef};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, Status};
 use crate::format::FileFormat;
 
 pub(crate) const STDOUT: &str = "standard output";
@@ -16,6 +16,19 @@ pub(crate) const STDOUT: &str = "standard output";
 /// Writes a line to standard output. Unlike `println!`, it does not panic on a closed pipe.
 pub(crate) fn print(line: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{line}").map_err(|error| Failure::at(STDOUT, error))
+}
+
+/// Prints the answer to a question of yes or no, and gives it as a status.
+pub(crate) fn answer(is_yes: bool, text: impl Display) -> Result<Status> {
+    status(is_yes, print(text))
+}
+
+/// The status is the answer, so a reader that leaves must not turn it into a yes.
+pub(crate) fn status(is_yes: bool, printed: Result<()>) -> Result<Status> {
+    match printed {
+        Err(failure) if !failure.is_closed_pipe() => Err(failure),
+        _ => Ok(if is_yes { Status::Success } else { Status::No }),
+    }
 }
 
 #[derive(Args)]

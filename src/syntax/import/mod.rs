@@ -22,6 +22,8 @@ pub use options::ImportOptions;
 pub use report::{ImportReport, Progress};
 use sink::Sink;
 use source::Source;
+#[cfg(feature = "sparql")]
+pub(crate) use source::read_text;
 
 use crate::term::validate;
 use crate::{Dataset, Format, GraphName, Result, Skolemizer};

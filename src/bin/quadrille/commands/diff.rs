@@ -8,7 +8,7 @@ use clap::Args;
 use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
 use crate::input::{Input, Reading};
-use crate::output::STDOUT;
+use crate::output::{STDOUT, status};
 
 /// Say whether two datasets are isomorphic, and show what differs
 #[derive(Args)]
@@ -37,16 +37,9 @@ pub(crate) struct Diff {
 
 impl Diff {
     pub(super) fn run(self) -> Result<Status> {
-        let inputs = [self.a, self.b];
-        Input::check_all(&inputs)?;
-        let (a, b) = (self.reading.read(&inputs[..1])?, self.reading.read(&inputs[1..])?);
+        let [a, b] = self.reading.read_both([self.a, self.b])?;
         let diff = self.budget.spend(|budget| a.diff(&b, budget))?;
-        match show(&diff).map_err(|error| Failure::at(STDOUT, error)) {
-            // The status is the answer, so a reader that leaves must not turn it into a yes.
-            Err(failure) if !failure.is_closed_pipe() => Err(failure),
-            _ if diff.is_empty() => Ok(Status::Success),
-            _ => Ok(Status::No),
-        }
+        status(diff.is_empty(), show(&diff).map_err(|error| Failure::at(STDOUT, error)))
     }
 }
 

@@ -2,9 +2,12 @@
 
 mod canon;
 mod completions;
+mod consistent;
 mod convert;
 mod deskolemize;
 mod diff;
+mod entails;
+mod infer;
 mod matching;
 mod query;
 mod skolemize;
@@ -22,6 +25,9 @@ pub(crate) enum Command {
     Match(matching::Match),
     Query(query::Query),
     Update(update::Update),
+    Infer(infer::Infer),
+    Entails(entails::Entails),
+    Consistent(consistent::Consistent),
     Stats(stats::Stats),
     Validate(validate::Validate),
     Skolemize(skolemize::Skolemize),
@@ -38,6 +44,9 @@ impl Command {
             Self::Match(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Update(command) => command.run(),
+            Self::Infer(command) => command.run(),
+            Self::Entails(command) => command.run(),
+            Self::Consistent(command) => command.run(),
             Self::Stats(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Skolemize(command) => command.run(),

@@ -93,6 +93,18 @@ impl Read for Source<'_> {
     }
 }
 
+/// A whole text that is no RDF document: UTF-8, unless its first bytes show another encoding.
+#[cfg(feature = "sparql")]
+pub(crate) fn read_text(reader: impl Read) -> Result<String> {
+    let mut bytes = Vec::new();
+    encoding::decode(Box::new(reader), None)?.read_to_end(&mut bytes)?;
+    String::from_utf8(bytes).map_err(|error| {
+        let (bytes, at) = (error.as_bytes(), error.utf8_error().valid_up_to());
+        let message = format!("byte 0x{:02X} is not UTF-8: convert the text to that", bytes[at]);
+        crate::place::Place::default().locate(bytes, at, Error::new(ErrorKind::Syntax, message))
+    })
+}
+
 /// The next bytes, which are fewer only at the end.
 fn take(input: &mut Stream<'_>, bytes: usize) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();

@@ -1,0 +1,72 @@
+//! The axiomatic triples of RDF 1.2 Semantics.
+
+use super::Regime;
+use crate::TermRef;
+use crate::vocab::{rdf, rdfs};
+
+type Axiom<'a> = [TermRef<'a>; 3];
+
+const RDF_PROPERTIES: [TermRef<'_>; 8] = [
+    rdf::TYPE,
+    rdf::SUBJECT,
+    rdf::PREDICATE,
+    rdf::OBJECT,
+    rdf::REIFIES,
+    rdf::FIRST,
+    rdf::REST,
+    rdf::VALUE,
+];
+
+/// Each property with its domain and its range.
+const SIGNATURES: [Axiom<'_>; 17] = [
+    [rdf::TYPE, rdfs::RESOURCE, rdfs::CLASS],
+    [rdf::REIFIES, rdfs::RESOURCE, rdfs::PROPOSITION],
+    [rdf::SUBJECT, rdf::STATEMENT, rdfs::RESOURCE],
+    [rdf::PREDICATE, rdf::STATEMENT, rdfs::RESOURCE],
+    [rdf::OBJECT, rdf::STATEMENT, rdfs::RESOURCE],
+    [rdf::FIRST, rdf::LIST, rdfs::RESOURCE],
+    [rdf::REST, rdf::LIST, rdf::LIST],
+    [rdf::VALUE, rdfs::RESOURCE, rdfs::RESOURCE],
+    [rdfs::DOMAIN, rdf::PROPERTY, rdfs::CLASS],
+    [rdfs::RANGE, rdf::PROPERTY, rdfs::CLASS],
+    [rdfs::SUB_PROPERTY_OF, rdf::PROPERTY, rdf::PROPERTY],
+    [rdfs::SUB_CLASS_OF, rdfs::CLASS, rdfs::CLASS],
+    [rdfs::MEMBER, rdfs::RESOURCE, rdfs::RESOURCE],
+    [rdfs::SEE_ALSO, rdfs::RESOURCE, rdfs::RESOURCE],
+    [rdfs::IS_DEFINED_BY, rdfs::RESOURCE, rdfs::RESOURCE],
+    [rdfs::COMMENT, rdfs::RESOURCE, rdfs::LITERAL],
+    [rdfs::LABEL, rdfs::RESOURCE, rdfs::LITERAL],
+];
+
+const INCLUSIONS: [Axiom<'_>; 6] = [
+    [rdf::ALT, rdfs::SUB_CLASS_OF, rdfs::CONTAINER],
+    [rdf::BAG, rdfs::SUB_CLASS_OF, rdfs::CONTAINER],
+    [rdf::SEQ, rdfs::SUB_CLASS_OF, rdfs::CONTAINER],
+    [rdfs::CONTAINER_MEMBERSHIP_PROPERTY, rdfs::SUB_CLASS_OF, rdf::PROPERTY],
+    [rdfs::DATATYPE, rdfs::SUB_CLASS_OF, rdfs::CLASS],
+    [rdfs::IS_DEFINED_BY, rdfs::SUB_PROPERTY_OF, rdfs::SEE_ALSO],
+];
+
+fn signature([property, domain, range]: Axiom<'_>) -> [Axiom<'_>; 2] {
+    [[property, rdfs::DOMAIN, domain], [property, rdfs::RANGE, range]]
+}
+
+/// The axioms of the RDF or the RDFS regime that name none of `rdf:_1`, `rdf:_2` and so on.
+pub(super) fn fixed(regime: Regime) -> Vec<Axiom<'static>> {
+    let mut axioms = Vec::from(RDF_PROPERTIES.map(|property| [property, rdf::TYPE, rdf::PROPERTY]));
+    axioms.push([rdf::NIL, rdf::TYPE, rdf::LIST]);
+    if regime == Regime::Rdfs {
+        axioms.extend(SIGNATURES.into_iter().flat_map(signature).chain(INCLUSIONS));
+    }
+    axioms
+}
+
+/// The axioms about one of those.
+pub(super) fn of_membership(regime: Regime, property: TermRef<'_>) -> Vec<Axiom<'_>> {
+    let mut axioms = vec![[property, rdf::TYPE, rdf::PROPERTY]];
+    if regime == Regime::Rdfs {
+        axioms.push([property, rdf::TYPE, rdfs::CONTAINER_MEMBERSHIP_PROPERTY]);
+        axioms.extend(signature([property, rdfs::RESOURCE, rdfs::RESOURCE]));
+    }
+    axioms
+}

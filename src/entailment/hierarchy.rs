@@ -1,0 +1,108 @@
+//! Questions about classes and properties that need no closure.
+
+use roaring::{MultiOps, RoaringBitmap};
+
+use crate::id::{IdPattern, TermId};
+use crate::vocab::{rdf, rdfs};
+use crate::{Graph, Position, TermRef, TermSet};
+
+impl<'a> Graph<'a> {
+    /// The terms that have a class as their type, or one of its [subclasses](Self::subclasses).
+    ///
+    /// It costs a union of one bitmap for each of those. A subproperty of `rdf:type` counts as that.
+    /// Domains and ranges do not: they take a [`Reasoner`](crate::entailment::Reasoner).
+    ///
+    /// ```
+    /// # use quadrille::{Dataset, Quad, Term, vocab::{rdf, rdfs}};
+    /// # let [tom, cat, animal] = ["tom", "Cat", "Animal"].map(|name| Term::iri(format!("urn:{name}")).unwrap());
+    /// let mut data = Dataset::new();
+    /// data.insert(Quad::new(&tom, rdf::TYPE, &cat))?;
+    /// data.insert(Quad::new(&cat, rdfs::SUB_CLASS_OF, &animal))?;
+    ///
+    /// assert!(data.union_graph().instances(&animal).contains(&tom));
+    /// assert!(data.union_graph().superclasses(&cat).contains(&animal));
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn instances<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
+        let classes = self.reach(
+            self.ids(class.into()),
+            &self.meaning(rdfs::SUB_CLASS_OF),
+            Position::Subject,
+        );
+        TermSet::from_ids(
+            self.data,
+            self.step(&classes, &self.meaning(rdf::TYPE), Position::Subject),
+        )
+    }
+
+    /// The other classes that a chain of `rdfs:subClassOf`, or of its subproperties, leads to from
+    /// this one. It costs a lookup for each.
+    pub fn superclasses<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
+        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Position::Object)
+    }
+
+    /// The classes that have this one among their [superclasses](Self::superclasses).
+    pub fn subclasses<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
+        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Position::Subject)
+    }
+
+    /// The other properties that a chain of `rdfs:subPropertyOf`, or of its subproperties, leads to
+    /// from this one. It costs a lookup for each.
+    pub fn superproperties<'t>(self, property: impl Into<TermRef<'t>>) -> TermSet<'a> {
+        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Position::Object)
+    }
+
+    /// The properties that have this one among their [superproperties](Self::superproperties).
+    pub fn subproperties<'t>(self, property: impl Into<TermRef<'t>>) -> TermSet<'a> {
+        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Position::Subject)
+    }
+
+    fn relatives(self, term: TermRef<'_>, link: TermRef<'_>, end: Position) -> TermSet<'a> {
+        let start = self.ids(term);
+        TermSet::from_ids(self.data, self.reach(start.clone(), &self.meaning(link), end) - start)
+    }
+
+    fn ids(self, term: TermRef<'_>) -> RoaringBitmap {
+        self.data.dictionary.id(term).map(|id| id.0).into_iter().collect()
+    }
+
+    /// A property with its subproperties.
+    fn meaning(self, property: TermRef<'_>) -> RoaringBitmap {
+        // Each subproperty of `rdfs:subPropertyOf` may name further ones.
+        let mut links = self.ids(rdfs::SUB_PROPERTY_OF);
+        loop {
+            let more = self.reach(links.clone(), &links, Position::Subject);
+            if more.len() == links.len() {
+                return self.reach(self.ids(property), &links, Position::Subject);
+            }
+            links = more;
+        }
+    }
+
+    /// Some terms, and all that any number of steps lead to.
+    fn reach(
+        self,
+        mut reached: RoaringBitmap,
+        links: &RoaringBitmap,
+        end: Position,
+    ) -> RoaringBitmap {
+        let mut new = reached.clone();
+        while !new.is_empty() {
+            new = self.step(&new, links, end) - &reached;
+            reached |= &new;
+        }
+        reached
+    }
+
+    /// The terms at one end of the links that have one of `from` at the other.
+    fn step(self, from: &RoaringBitmap, links: &RoaringBitmap, end: Position) -> RoaringBitmap {
+        let Some(graphs) = self.graphs else { return RoaringBitmap::new() };
+        let ends = |link, term| {
+            let [link, term] = [link, term].map(|id| Some(TermId(id)));
+            let triple =
+                if end == Position::Subject { [None, link, term] } else { [term, link, None] };
+            self.data.index.terms(end, IdPattern { triple, graphs })
+        };
+        links.iter().flat_map(|link| from.iter().map(move |term| ends(link, term))).union()
+    }
+}

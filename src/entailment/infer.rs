@@ -1,0 +1,143 @@
+//! Materializes the closure.
+
+use super::closure::{Closure, Run};
+use super::theory::{Literals, Theory};
+use super::workspace::{Part, Workspace};
+use super::{IdTriple, Reasoner, Rule};
+use crate::budget::Meter;
+use crate::id::{Graphs, IdPattern, IdQuad, TermId};
+use crate::index::Pending;
+use crate::threads::Threads;
+use crate::vocab::rdf;
+use crate::{Dataset, GraphNameRef, Result};
+
+impl Reasoner {
+    /// Adds to a graph what follows by the rules from the triples in scope and is not among them.
+    /// Gives the number of triples that are new to that graph, which is created if need be.
+    ///
+    /// Only legal RDF comes out, with literals as they were written, and without
+    /// [tautologies](Self::tautologies). It does not check that the triples are consistent. To start
+    /// afresh after a change, drop the graph and infer again.
+    ///
+    /// It changes nothing if it fails: if the profile forbids the graph's name, or the hierarchies
+    /// outgrow the [budget](Self::budget). The new triples are indexed on all cores.
+    pub fn infer<'t>(
+        &self,
+        data: &mut Dataset,
+        graph: impl Into<GraphNameRef<'t>>,
+    ) -> Result<usize> {
+        let (graph, mut work) = (graph.into(), Workspace::new(data));
+        let mut meter = self.budget.meter("inference");
+        work.data.create_graph(graph)?;
+        let graph = work.data.intern_graph(graph)?;
+        let (mut pending, mut added) = (Pending::default(), 0);
+        let axioms = Theory::new(self, &mut work, Literals::Terms)?;
+        let parts = self.parts(data);
+        let base = axioms.clone().with_schema(&mut work, parts.len(), &mut meter)?;
+        let mut axioms = (!self.tautologies).then_some(axioms);
+        for (at, part) in parts.into_iter().enumerate() {
+            let mut theory = base.with_part(&mut work, part)?;
+            theory.close(&mut work, &mut meter)?;
+            if let Some(axioms) = &mut axioms {
+                extend_axioms(axioms, &theory, &mut work, &mut meter)?;
+            }
+            // What all parts share is written with the first.
+            let hidden = axioms.iter().chain((at > 0).then_some(&base)).map(|known| &known.closure);
+            let sieve = Sieve {
+                theory: &theory,
+                hidden: hidden.collect(),
+                base: &base.closure,
+                data,
+                part,
+            };
+            for (run, _) in theory.closure.runs().filter(|&(_, rule)| rule != Rule::Asserted) {
+                sieve.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
+                if pending.is_due(|| work.data.index.heap_bytes()) {
+                    added += work.data.index.merge(&mut pending, Threads::available());
+                }
+            }
+        }
+        added += work.data.index.merge(&mut pending, Threads::available());
+        *data = work.finish();
+        Ok(added)
+    }
+}
+
+/// Closes the theory of no premises, with the axioms of each `rdf:_n` that another theory mentions.
+fn extend_axioms(
+    axioms: &mut Theory<'_>,
+    other: &Theory<'_>,
+    work: &mut Workspace,
+    meter: &mut Meter,
+) -> Result<()> {
+    let is_membership = |&id: &u32| {
+        work.data.dictionary.term(TermId(id)).as_iri().and_then(rdf::membership_number).is_some()
+    };
+    let properties = other.closure.members(other.closure.terms.property).into_iter().flatten();
+    let memberships = properties.filter(is_membership).collect();
+    axioms.mention(work, &memberships)?;
+    axioms.close(work, meter)
+}
+
+/// Lets through the derived triples that are wanted.
+struct Sieve<'a> {
+    theory: &'a Theory<'a>,
+    hidden: Vec<&'a Closure>,
+    /// What was there before the part's triples, and so may be among them without being marked.
+    base: &'a Closure,
+    data: &'a Dataset,
+    part: Part,
+}
+
+impl Sieve<'_> {
+    fn pass(&self, work: &Workspace, run: Run<'_>, mut take: impl FnMut(IdTriple)) {
+        let Theory { closure, no_subjects, reasoner, .. } = self.theory;
+        let (terms, is_renamed) = (closure.terms, work.has_renamed());
+        let mut take = |triple, is_in_base: bool| {
+            let triple = if is_renamed { work.restored(triple) } else { triple };
+            if !((is_in_base || is_renamed) && self.is_asserted(triple)) {
+                take(triple);
+            }
+        };
+        match run {
+            Run::Members(class, _) if class == terms.resource && !reasoner.tautologies => {}
+            Run::Members(class, members) => {
+                let hidden = self.hidden.iter().filter_map(|other| other.members(class));
+                let members =
+                    hidden.fold(members - no_subjects, |members, hidden| members - hidden);
+                let in_base = self.base.members(class);
+                for member in &members {
+                    take(
+                        [TermId(member), terms.rdf_type, class],
+                        in_base.is_some_and(|set| set.contains(member)),
+                    );
+                }
+            }
+            Run::Pairs(predicate, _) if work.data.dictionary.term(predicate).as_iri().is_none() => {
+            }
+            Run::Pairs(p, pairs) => {
+                let is_tautology = |s, o| match p == terms.sub_class_of {
+                    true => o == s || o == terms.resource,
+                    false => o == s && p == terms.sub_property_of,
+                };
+                for &[s, o] in pairs.iter().filter(|pair| !no_subjects.contains(pair[0].0)) {
+                    let is_in = |other: &Closure| other.reason([s, p, o]).is_some();
+                    if (reasoner.tautologies || !is_tautology(s, o))
+                        && !self.hidden.iter().any(|other| is_in(other))
+                    {
+                        take([s, p, o], is_in(self.base));
+                    }
+                }
+            }
+        }
+    }
+
+    fn is_asserted(&self, triple: IdTriple) -> bool {
+        let graphs = match self.part {
+            Part::Nothing => return false,
+            Part::Union(graphs) => graphs,
+            Part::Merge => Graphs::Any,
+        };
+        self.data.index.scan(IdPattern { triple: triple.map(Some), graphs }).next().is_some()
+    }
+}

@@ -1,0 +1,74 @@
+//! Lean graphs: those in which no blank node says only what other triples say already.
+
+use super::IdTriple;
+use super::instance::{Shape, components};
+use crate::budget::Meter;
+use crate::id::{GraphId, Graphs, IdQuad};
+use crate::{Budget, Dataset, Graph, Result};
+
+impl Graph<'_> {
+    /// Whether the graph has no instance that is a proper subgraph of it.
+    ///
+    /// It takes a join for each group of connected blank nodes, and fails past the budget.
+    pub fn is_lean(self, budget: Budget) -> Result<bool> {
+        let (Some(graphs), mut meter) = (self.graphs, budget.meter(TASK)) else { return Ok(true) };
+        for triples in self.blank_components() {
+            if smaller_instance(self.data, graphs, &triples, &mut meter)?.is_some() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A lean subgraph that says all that this graph does, as the default graph of a new dataset.
+    /// Any two such subgraphs are isomorphic. It fails past the budget.
+    ///
+    /// ```
+    /// use quadrille::{Budget, Dataset, Quad, Term, vocab::rdf};
+    ///
+    /// let cat = Term::iri("urn:Cat")?;
+    /// let mut data = Dataset::new();
+    /// data.insert(Quad::new(Term::iri("urn:tom")?, rdf::TYPE, &cat))?;
+    /// data.insert(Quad::new(Term::blank_node("some")?, rdf::TYPE, &cat))?;
+    ///
+    /// assert!(!data.default_graph().is_lean(Budget::default())?);
+    /// assert_eq!(data.default_graph().lean_core(Budget::default())?.len(), 1);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn lean_core(self, budget: Budget) -> Result<Dataset> {
+        let (mut core, mut meter, graph) =
+            (self.to_dataset()?, budget.meter(TASK), GraphId::DEFAULT);
+        // A group that cannot shrink now cannot once others have, so each is settled in its turn.
+        let mut open = core.default_graph().blank_components();
+        while let Some(triples) = open.pop() {
+            let Some(instance) = smaller_instance(&core, Graphs::One(graph), &triples, &mut meter)?
+            else {
+                continue;
+            };
+            let (kept, dropped): (Vec<_>, _) =
+                triples.into_iter().partition(|own| instance.binary_search(own).is_ok());
+            dropped.into_iter().for_each(|triple| _ = core.remove_ids(IdQuad { triple, graph }));
+            meter.spend(kept.len())?;
+            open.extend(components(kept.into_iter(), &core.dictionary, drop));
+        }
+        Ok(core)
+    }
+
+    fn blank_components(self) -> Vec<Vec<IdTriple>> {
+        components(self.iter().into_ids().map(|quad| quad.triple), &self.data.dictionary, drop)
+    }
+}
+
+const TASK: &str = "looking for redundant blank nodes";
+
+/// An instance of some triples of a graph, in that graph, that does without one of them.
+fn smaller_instance(
+    data: &Dataset,
+    graphs: Graphs<GraphId>,
+    triples: &[IdTriple],
+    meter: &mut Meter,
+) -> Result<Option<Vec<IdTriple>>> {
+    let misses_one =
+        |instance: &[IdTriple]| triples.iter().any(|own| instance.binary_search(own).is_err());
+    Shape::new(triples, &data.dictionary, |id| id).find(data, graphs, meter, misses_one)
+}

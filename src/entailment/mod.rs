@@ -1,0 +1,52 @@
+//! What a graph means under the simple, RDF and RDFS regimes of RDF 1.2 Semantics.
+//!
+//! ```
+//! use quadrille::entailment::{Reasoner, Regime};
+//! use quadrille::{Dataset, Quad, Term, Triple, vocab::{rdf, rdfs}};
+//!
+//! let [tom, cat, animal, inferred] =
+//!     ["tom", "Cat", "Animal", "inferred"].map(|name| Term::iri(format!("urn:{name}")).unwrap());
+//! let mut data = Dataset::new();
+//! data.insert(Quad::new(&tom, rdf::TYPE, &cat))?;
+//! data.insert(Quad::new(&cat, rdfs::SUB_CLASS_OF, &animal))?;
+//!
+//! let reasoner = Reasoner::new(Regime::Rdfs);
+//! let claim = Triple::new(&tom, rdf::TYPE, &animal);
+//! println!("{}", reasoner.explain(&data, &claim)?.unwrap());
+//!
+//! reasoner.infer(&mut data, &inferred)?;
+//! assert!(data.graph(&inferred).contains(&claim));
+//! data.drop_graph(&inferred);
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! A [`Graph`](crate::Graph) answers the commonest questions without a reasoner:
+//! [`instances`](crate::Graph::instances), [`superclasses`](crate::Graph::superclasses) and
+//! [`is_lean`](crate::Graph::is_lean).
+
+mod axioms;
+mod closure;
+mod consistency;
+mod entails;
+mod explanation;
+mod facts;
+mod hierarchy;
+mod infer;
+mod instance;
+mod lean;
+mod reasoner;
+mod theory;
+mod workspace;
+
+pub use consistency::Inconsistency;
+pub use explanation::{Explanation, Rule, Step};
+pub use reasoner::{Reasoner, Regime, Scope};
+
+use crate::id::TermId;
+
+type IdTriple = [TermId; 3];
+type Map<K, V> = hashbrown::HashMap<K, V, crate::random::Hasher>;
+
+fn map<K, V>() -> Map<K, V> {
+    Map::with_hasher(crate::random::hasher())
+}
