@@ -1,13 +1,8 @@
-//! The report of a suite that holds Quadrille to its own figures, and the data for such suites.
-
-use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+//! The report of a suite that holds Quadrille to its own figures.
 
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::generate::Lines;
 use crate::output::{self, figure, print_table, verdict};
 
 /// A figure, the one that it is held against, and the bound on their ratio.
@@ -65,15 +60,4 @@ pub(crate) fn print(checks: &[Check]) {
         vec![measure, check.unit.into(), value, against, ratio + "×", target, met]
     }));
     print_table(&rows);
-}
-
-/// Writes a file of this many generated quads into the folder.
-pub(crate) fn generate_file(folder: &Path, quads: usize, seed: u64) -> Result<PathBuf> {
-    eprintln!("generating {} quads", output::whole(quads));
-    let path = folder.join(format!("{quads}.nq"));
-    let mut file = BufWriter::new(File::create(&path)?);
-    Lines::new(seed).take(quads).try_for_each(|line| file.write_all(line.as_bytes()))?;
-    // Otherwise the kernel would write it out during a timing.
-    file.into_inner()?.sync_all()?;
-    Ok(path)
 }

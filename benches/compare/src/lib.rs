@@ -5,6 +5,7 @@
 
 mod blank_nodes;
 mod checks;
+mod files;
 #[path = "../../store/generate.rs"]
 mod generate;
 #[path = "../../../tests/support/graphs.rs"]

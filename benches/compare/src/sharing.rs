@@ -10,7 +10,8 @@ use quadrille::{Dataset, Pattern, Quad, Store};
 use serde::{Deserialize, Serialize};
 
 use crate::checks::Target::{AtLeast, AtMost};
-use crate::checks::{generate_file, report};
+use crate::checks::report;
+use crate::files::generate_file;
 use crate::generate::Lines;
 use crate::measure::{Figures, medians, time, weigh};
 use crate::output::{self, whole};

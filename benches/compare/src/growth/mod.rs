@@ -11,7 +11,8 @@ use quadrille::{Dataset, Format, ImportOptions, Quad};
 use serde::{Deserialize, Serialize};
 
 use crate::checks::Target::{AtLeast, AtMost};
-use crate::checks::{Check, generate_file, report};
+use crate::checks::{Check, report};
+use crate::files::generate_file;
 use crate::generate::{self, Lines};
 use crate::measure::{Figures, cores, medians, time, weigh};
 use crate::output::{self, whole};
