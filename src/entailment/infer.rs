@@ -48,7 +48,7 @@ impl Reasoner {
                 hidden: hidden.collect(),
                 base: &base.closure,
                 data,
-                part,
+                parts: [part, self.schema_part(data)],
             };
             for (run, _) in theory.closure.runs().filter(|&(_, rule)| rule != Rule::Asserted) {
                 sieve.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
@@ -86,7 +86,8 @@ struct Sieve<'a> {
     /// What was there before the part's triples, and so may be among them without being marked.
     base: &'a Closure,
     data: &'a Dataset,
-    part: Part,
+    /// The part and the schema.
+    parts: [Part; 2],
 }
 
 impl Sieve<'_> {
@@ -133,11 +134,14 @@ impl Sieve<'_> {
     }
 
     fn is_asserted(&self, triple: IdTriple) -> bool {
-        let graphs = match self.part {
-            Part::Nothing => return false,
-            Part::Union(graphs) => graphs,
-            Part::Merge => Graphs::Any,
+        let holds = |graphs| {
+            let pattern = IdPattern { triple: triple.map(Some), graphs };
+            self.data.index.scan(pattern).next().is_some()
         };
-        self.data.index.scan(IdPattern { triple: triple.map(Some), graphs }).next().is_some()
+        self.parts.into_iter().any(|part| match part {
+            Part::Nothing => false,
+            Part::Union(graphs) => holds(graphs),
+            Part::Merge => holds(Graphs::Any),
+        })
     }
 }

@@ -8,7 +8,7 @@ use quadrille::{Dataset, Term, TermKind, TermRef, Triple};
 
 use crate::trig;
 
-pub type Triples = BTreeSet<Triple>;
+pub(crate) type Triples = BTreeSet<Triple>;
 
 const STRINGS: [TermRef<'_>; 3] = [xsd::STRING, rdf::LANG_STRING, rdf::DIR_LANG_STRING];
 
@@ -37,7 +37,7 @@ const AXIOMS: &str = "
     rdfs:Datatype rdfs:subClassOf rdfs:Class .
     rdf:_1 a rdf:Property, rdfs:ContainerMembershipProperty ; rdfs:domain rdfs:Resource ; rdfs:range rdfs:Resource .";
 
-pub fn triples(data: &Dataset) -> Triples {
+pub(crate) fn triples(data: &Dataset) -> Triples {
     data.union_graph().iter().map(Triple::from).collect()
 }
 
@@ -55,7 +55,7 @@ fn membership_axioms(property: &Term) -> [Triple; 4] {
 }
 
 /// What holds with no premises, with strings as the only datatypes.
-pub fn given() -> Vec<(Rule, Triple)> {
+pub(crate) fn given() -> Vec<(Rule, Triple)> {
     let mut given =
         Vec::from_iter(triples(&trig(AXIOMS)).into_iter().map(|axiom| (Rule::Axiom, axiom)));
     for (at, datatype) in STRINGS.into_iter().enumerate() {
@@ -73,7 +73,7 @@ pub fn given() -> Vec<(Rule, Triple)> {
 }
 
 /// What follows from one triple.
-pub fn from_one(triple: &Triple) -> Vec<(Rule, Triple)> {
+pub(crate) fn from_one(triple: &Triple) -> Vec<(Rule, Triple)> {
     let Triple { subject: s, predicate: p, object: o } = triple;
     let mut found = vec![(Rule::RdfD2, typed(p, rdf::PROPERTY))];
     for term in [s, p, o] {
@@ -114,7 +114,7 @@ pub fn from_one(triple: &Triple) -> Vec<(Rule, Triple)> {
 }
 
 /// What follows from two triples in this order.
-pub fn from_two(first: &Triple, second: &Triple) -> Vec<(Rule, Triple)> {
+pub(crate) fn from_two(first: &Triple, second: &Triple) -> Vec<(Rule, Triple)> {
     let ((a, link, b), (s, p, o)) = (
         (&first.subject, &first.predicate, &first.object),
         (&second.subject, &second.predicate, &second.object),
@@ -133,7 +133,7 @@ pub fn from_two(first: &Triple, second: &Triple) -> Vec<(Rule, Triple)> {
 }
 
 /// Every rule on every triple and pair, again and again.
-pub fn closure(premises: &Triples) -> Triples {
+pub(crate) fn closure(premises: &Triples) -> Triples {
     let mut all = Triples::from_iter(
         given().into_iter().map(|(_, triple)| triple).chain(premises.iter().cloned()),
     );
@@ -163,7 +163,7 @@ pub fn closure(premises: &Triples) -> Triples {
     }
 }
 
-pub fn is_legal(triple: &Triple) -> bool {
+pub(crate) fn is_legal(triple: &Triple) -> bool {
     let is_node = triple.subject.as_blank_node().is_some_and(|label| !label.starts_with("witness"));
     triple.predicate.as_iri().is_some() && (is_node || triple.subject.as_iri().is_some())
 }
@@ -183,7 +183,11 @@ fn unify(pattern: TermRef<'_>, term: TermRef<'_>, bound: &mut BTreeMap<Term, Ter
 }
 
 /// Whether a graph holds an instance of some triples, by trying every triple for each.
-pub fn has_instance(graph: &Triples, patterns: &[Triple], bound: &BTreeMap<Term, Term>) -> bool {
+pub(crate) fn has_instance(
+    graph: &Triples,
+    patterns: &[Triple],
+    bound: &BTreeMap<Term, Term>,
+) -> bool {
     let Some((pattern, rest)) = patterns.split_first() else { return true };
     graph.iter().filter(|triple| triple.predicate == pattern.predicate).any(|triple| {
         let mut bound = bound.clone();
