@@ -4,6 +4,7 @@
 
 mod reasoning;
 mod sparql;
+mod validate;
 
 use std::fs;
 use std::io::Write;

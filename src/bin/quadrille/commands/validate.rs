@@ -1,17 +1,24 @@
 //! `quadrille validate`.
 
+use std::collections::HashSet;
+use std::fmt::Display;
+
 use clap::Args;
-use quadrille::{Error, ErrorKind};
+use quadrille::value::{NoValue, iri_warnings};
+use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
 
 use crate::failure::{Result, Status, placed, say};
 use crate::input::{Input, Inputs, warn_of_skips};
 use crate::output::print;
 
-/// Check each input for syntax errors
+/// The most warnings that are shown for one input.
+const SHOWN: usize = 20;
+
+/// Check each input for syntax errors, and warn of ill-typed literals and ill-advised IRIs
 #[derive(Args)]
 #[command(after_help = "\
 It reports the first error of each input, or with --lenient the first hundred. The exit status is 0 \
-if all are valid, 1 if one is invalid, and 2 if one cannot be checked.
+if all are valid, 1 if one is invalid, and 2 if one cannot be checked. Warnings do not change it.
 
 Examples:
   quadrille validate *.ttl
@@ -39,7 +46,8 @@ impl Validate {
 
     fn check(&self, input: &Input) -> (Status, String) {
         let reading = &self.inputs.reading;
-        match reading.add(input, &mut None) {
+        let mut data = None;
+        let outcome = match reading.add(input, &mut data) {
             Ok(Some(report)) if reading.lenient && report.skipped > 0 => {
                 for error in &report.errors {
                     say("error", placed(input, error));
@@ -60,8 +68,69 @@ impl Validate {
                     (Status::Error, "not checked".to_owned())
                 }
             }
+        };
+        if let Some(data) = &data {
+            warn_of_terms(input, data);
+        }
+        outcome
+    }
+}
+
+/// Warns once of each doubtful term, with one of the quads that hold it.
+fn warn_of_terms(input: &Input, data: &Dataset) {
+    let (mut seen, mut pending) = (HashSet::new(), Vec::new());
+    let (mut literals, mut iris) = (0, 0);
+    for quad in data.iter() {
+        let terms = [quad.subject, quad.predicate, quad.object].into_iter();
+        let terms = terms.chain(quad.graph.as_term());
+        pending.extend(terms.clone().rev());
+        while let Some(term) = pending.pop() {
+            if !seen.insert(term) {
+                continue;
+            }
+            match term.kind() {
+                TermKind::Triple(t) => pending.extend([t.object, t.predicate, t.subject]),
+                TermKind::Literal(literal) => pending.push(literal.datatype()),
+                _ => {}
+            }
+            let Some(doubt) = doubt(term) else { continue };
+            *if term.as_iri().is_some() { &mut iris } else { &mut literals } += 1;
+            if literals + iris <= SHOWN {
+                let quad = Vec::from_iter(terms.clone().map(abridged)).join(" ");
+                say("warning", format_args!("{input}: {} {doubt}, in {quad} .", abridged(term)));
+            }
         }
     }
+    if literals + iris > 0 {
+        let count = |n, what| format!("{n} {what}{}", if n == 1 { "" } else { "s" });
+        let shown = if literals + iris > SHOWN {
+            format!(", of which {SHOWN} are shown")
+        } else {
+            "".into()
+        };
+        let (literals, iris) =
+            (count(literals, "ill-typed literal"), count(iris, "ill-advised IRI"));
+        say("warning", format_args!("{input}: {literals} and {iris}{shown}"));
+    }
+}
+
+fn doubt(term: TermRef<'_>) -> Option<String> {
+    if let Some(literal) = term.as_literal() {
+        return (literal.value() == Err(NoValue::IllTyped)).then(|| "is ill-typed".to_owned());
+    }
+    let warnings = Vec::from_iter(iri_warnings(term).iter().map(ToString::to_string));
+    (!warnings.is_empty()).then(|| format!("has {}", warnings.join(" and ")))
+}
+
+/// Leaves out the middle of a long term, since a literal's datatype is at its end.
+fn abridged(term: impl Display) -> String {
+    const END: usize = 80;
+    let mut text = term.to_string();
+    if text.len() > 3 * END {
+        let middle = text.floor_char_boundary(END)..text.floor_char_boundary(text.len() - END);
+        text.replace_range(middle, "…");
+    }
+    text
 }
 
 fn blames_the_content(error: &Error) -> bool {
