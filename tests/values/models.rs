@@ -55,8 +55,6 @@ proptest! {
 
     #[test]
     fn date_times_agree(forms in pair(&[DATE, "T", TIME, ZONE])) {
-        // oxsdatatypes lets every February have 29 days.
-        prop_assume!(!forms.iter().any(|form| form.contains("02-29") && !form.starts_with("2000")));
         agree::<ox::DateTime>(&forms, xsd::DATE_TIME);
     }
 
