@@ -14,7 +14,7 @@ fn main() -> Result<()> {
     println!("mapping: {:?}", ours.isomorphism(&theirs, Budget::default())?);
 
     let canonical = ours.canonicalize(HashAlgorithm::Sha256, Budget::default())?;
-    println!("\n{canonical}SHA-256: {}\n", canonical.digest());
+    println!("\n{canonical}SHA-256: {}\n", canonical.hex_digest());
 
     let moved = dataset("<urn:ada> <urn:home> _:x .\n_:x <urn:city> \"Paris\" .")?;
     let diff = ours.diff(&moved, Budget::default())?;

@@ -51,7 +51,7 @@ impl IdQuad {
 }
 
 /// The graphs that a pattern looks in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Graphs<G> {
     #[default]
     Any,

@@ -7,6 +7,7 @@
 //! | [`Dataset`] | the quads. It is a value, and a clone costs the same at any size |
 //! | [`Pattern`] | which quads to match |
 //! | [`Graph`], [`TermSet`] | a view of one graph or of the union; a set with `&`, `\|` and `-` |
+//! | [`Clause`], [`Solution`] | one pattern of a join, with variables; their values |
 //! | [`Store`] | one dataset shared by threads, with transactions |
 //!
 //! # Insert and match
@@ -31,6 +32,29 @@
 //! assert!(parisians.contains(&alice));
 //! # Ok::<(), quadrille::Error>(())
 //! ```
+//!
+//! # Join
+//!
+//! ```
+//! # use quadrille::{Dataset, Quad, Term, vocab::rdfs};
+//! use quadrille::{Clause, var};
+//!
+//! # let iri = |name| Term::iri(format!("http://example.org/{name}"));
+//! # let (alice, lives_in, paris) = (iri("alice")?, iri("livesIn")?, iri("paris")?);
+//! # let mut data = Dataset::new();
+//! data.insert(Quad::new(&alice, &lives_in, &paris))?;
+//! data.insert(Quad::new(&paris, rdfs::LABEL, Term::literal("Paris")))?;
+//!
+//! for solution in data.join([
+//!     Clause::new(var("who"), &lives_in, var("city")),
+//!     Clause::new(var("city"), rdfs::LABEL, var("name")),
+//! ]) {
+//!     assert_eq!(solution.get("name").unwrap(), Term::literal("Paris"));
+//! }
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! The `sparql` feature adds queries and updates, in a module of that name.
 //!
 //! # Import and export RDF text
 //!
@@ -75,8 +99,31 @@
 //! [`Dataset::canonicalize`] gives the RDFC-1.0 form, and a [`Skolemizer`] turns blank nodes into
 //! IRIs.
 //!
-//! # Costs and quirks
+//! # What the data means
 //!
+//! ```
+//! use quadrille::entailment::{Reasoner, Regime};
+//! use quadrille::{Dataset, Quad, Term, vocab::{rdf, rdfs}};
+//!
+//! let iri = |name| Term::iri(format!("http://example.org/{name}"));
+//! let (alice, age, person) = (iri("alice")?, iri("age")?, iri("Person")?);
+//! let mut data = Dataset::new();
+//! data.try_extend([Quad::new(&alice, &age, 42), Quad::new(&age, rdfs::DOMAIN, &person)])?;
+//!
+//! for years in data.objects(&alice, &age) {
+//!     assert_eq!(u8::try_from(years)?, 42);
+//! }
+//! Reasoner::new(Regime::Rdfs).infer(&mut data, &iri("inferred")?)?;
+//! assert!(data.subjects(rdf::TYPE, &person).contains(&alice));
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! [`value`] has the values of literals, and [`entailment`] the reasoning. [`Graph::list`],
+//! [`Graph::members`] and [`Graph::annotations`] read what RDF spells out in several triples.
+//!
+//! # Costs and limits
+//!
+//! - Everything is in memory, at some tens of bytes a quad with its text.
 //! - A lookup, an insert, a removal and a count take logarithmic time. A match then costs tens of
 //!   nanoseconds. Matches come in no particular order.
 //! - Terms are kept exactly: `"007"^^xsd:integer` is not `"7"^^xsd:integer`. Their [`value`]s
@@ -84,18 +131,24 @@
 //! - A blank node is its label, in every dataset. An import gives a document's blank nodes fresh
 //!   labels, so two documents never share one by accident.
 //! - A named graph exists until it is dropped, even when it is empty.
-//! - Reads cannot fail. A write that fails changes nothing, and its [`Error`] says what was wrong
-//!   and where. The fixed limits are in [`limits`].
+//! - Matching, counting and joining cannot fail. A write that fails changes nothing, and its
+//!   [`Error`] says what was wrong and where.
+//! - A dataset holds about 4 billion distinct terms. The other fixed limits are in [`limits`].
 //!
 //! # Features
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | none | terms, datasets, stores, snapshots, comparison and skolemization, in pure Rust |
+//! | none | terms, datasets, joins, stores, snapshots, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
+//! | `sparql` | SPARQL 1.1 and 1.2 queries and updates; it needs a C compiler |
+//! | `rdfa` | import of RDFa and JSON-LD from web pages |
+//! | `html` | the values of `rdf:HTML` literals; `rdfa` includes it |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
-//! | `html` | the values of `rdf:HTML` literals |
-//! | `cli` | the `quadrille` command |
+//! | `oxrdf-0-3` | `TryFrom` conversions of terms, triples and quads to and from oxrdf 0.3 |
+//! | `cli` | the `quadrille` command, with all of the above that it can use |
+//!
+//! A feature that uses oxrdf turns on its `rdf-12`, for your own use of it too.
 
 #![forbid(unsafe_code)]
 
@@ -113,6 +166,8 @@ mod id;
 mod index;
 mod join;
 pub mod limits;
+#[cfg(all(doctest, feature = "cli"))]
+mod manual;
 #[cfg(feature = "syntaxes")]
 mod place;
 mod prefetch;
@@ -142,20 +197,10 @@ pub use rdfc::{Canonical, HashAlgorithm};
 pub use skolem::Skolemizer;
 pub use snapshot::is_snapshot;
 pub use store::Store;
-pub use structure::Container;
+pub use structure::ContainerKind;
 #[cfg(feature = "syntaxes")]
 pub use syntax::{ExportOptions, ExportReport, Format, ImportOptions, ImportReport, Progress};
 pub use term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,
 };
-
-/// Runs the example of the README.
-#[cfg(all(doctest, feature = "syntaxes"))]
-#[doc = include_str!("../README.md")]
-struct Readme;
-
-/// Runs the examples of the page on values.
-#[cfg(doctest)]
-#[doc = include_str!("../docs/values.md")]
-struct ValuesPage;

@@ -148,7 +148,7 @@ impl Dataset {
     }
 
     /// Replaces the well-known Skolem IRIs of every authority with fresh blank nodes, and gives the
-    /// node of each IRI.
+    /// node of each IRI. It costs a pass over the terms and the quads.
     ///
     /// Literals are never touched. An IRI that stands anywhere as a predicate or a datatype is left
     /// alone everywhere, as a blank node could not take all its places.

@@ -48,23 +48,40 @@ fn an_empty_graph_exists_until_it_is_dropped() {
         assert!(data.graph_names().eq([graph.as_ref()]));
         assert!(!data.create_graph(&graph).unwrap());
         assert_ne!(data, Dataset::new());
-        assert!(data.drop_graph(&graph) && !data.drop_graph(&graph));
+        assert_eq!([data.drop_graph(&graph), data.drop_graph(&graph)], [Some(0), None]);
         assert_eq!(data.stats(), Dataset::new().stats());
     }
+}
+
+#[test]
+fn a_pattern_starts_from_a_quad_and_frees_its_positions() {
+    let mut data = members("ab");
+    let quad = member("a").in_graph(iri("g"));
+    data.insert(&quad).unwrap();
+    let count = |pattern| data.count(pattern);
+    let exact = Pattern::from(quad.as_ref());
+    assert_eq!([count(exact), count(quad.triple().into())], [1, 2]);
+    assert_eq!(exact.with(Position::GraphName, None), quad.triple().into());
+    let anywhere = Pattern::any().with(Position::Subject, Some(quad.subject.as_ref()));
+    assert_eq!(
+        anywhere.with(Position::GraphName, quad.graph.as_term()),
+        anywhere.graph(&quad.graph)
+    );
+    assert_eq!(anywhere.with(Position::Subject, None), Pattern::any());
 }
 
 #[test]
 fn the_default_graph_always_exists() {
     let mut data = members("a");
     assert!(!data.create_graph(GraphNameRef::Default).unwrap());
-    assert!(data.drop_graph(GraphNameRef::Default) && data.is_empty());
+    assert!(data.drop_graph(GraphNameRef::Default) == Some(1) && data.is_empty());
     assert!(data.contains_graph(GraphNameRef::Default));
 }
 
 #[test]
 fn a_term_in_use_is_not_thereby_a_graph() {
     let mut data = members("a");
-    assert!(!data.contains_graph(&iri("a")) && !data.drop_graph(&iri("a")));
+    assert!(!data.contains_graph(&iri("a")) && data.drop_graph(&iri("a")).is_none());
     assert_eq!(data, members("a"));
 }
 

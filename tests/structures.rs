@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use quadrille::GraphNameRef::Default;
 use quadrille::vocab::rdf;
 use quadrille::{
-    Container, Dataset, ErrorKind, GraphName, Profile, Quad, Result, Term, Triple, limits,
+    ContainerKind, Dataset, ErrorKind, GraphName, Profile, Quad, Result, Term, Triple, limits,
 };
 
 fn term(word: &str) -> Term {
@@ -88,7 +88,7 @@ fn members_come_in_numeric_order_through_gaps_and_repeats() {
         ":c rdf:_10 :d; :c rdf:_2 :b; :c rdf:_2 :a; :c rdf:_9 :a; :c rdf:_{huge} :e;
          :c rdf:_0 :no; :c rdf:_01 :no; :c rdf:_ :no; :c rdf:_1x :no; :c rdf:_+1 :no; :c :_1 :no"
     ));
-    data.insert_members(Default, &term(":c"), Container::Bag, [term(":f")]).unwrap();
+    data.insert_members(Default, &term(":c"), ContainerKind::Bag, [term(":f")]).unwrap();
     let members = [":a", ":b", ":a", ":d", ":e", ":f"].map(term);
     assert_eq!(data.default_graph().members(&term(":c")), members);
     assert!(data.contains(Quad::new(term(":c"), term(&format!("rdf:_1{:040}", 0)), term(":f"))));
@@ -98,7 +98,7 @@ fn members_come_in_numeric_order_through_gaps_and_repeats() {
 fn a_large_container_is_numbered_from_one() {
     let (node, items) = (term(":c"), Vec::from_iter((1..=70_000).map(|n| term(&format!(":{n}")))));
     let mut data = Dataset::new();
-    data.insert_members(Default, &node, Container::Seq, &items).unwrap();
+    data.insert_members(Default, &node, ContainerKind::Seq, &items).unwrap();
     assert_eq!(data.default_graph().members(&node), items);
     assert!(data.contains(Quad::new(&node, term("rdf:_70000"), term(":70000"))));
 }
@@ -112,7 +112,11 @@ fn a_failed_write_changes_nothing() {
     let backwards = Triple::new(term("\"a\""), term(":b"), term(":c"));
     let profile = ErrorKind::Profile;
     refused(data.insert_list(&graph, &items), profile, "base direction");
-    refused(data.insert_members(&graph, &node, Container::Alt, &items), profile, "base direction");
+    refused(
+        data.insert_members(&graph, &node, ContainerKind::Alt, &items),
+        profile,
+        "base direction",
+    );
     refused(data.insert_statement(Default, &node, &backwards), profile, "subject");
     refused(data.insert_statement(&graph, &node, &triple), ErrorKind::Structure, "<urn:other>");
     refused(data.annotate(&graph, &node, &triple, [(&node, &node)]), profile, "triple term");
@@ -237,7 +241,7 @@ proptest! {
         let head = data.insert_list(&graph, &items).unwrap();
         prop_assert_eq!(data.len(), 2 * items.len());
         let (first, second) = items.split_at(cut.min(items.len()));
-        let kinds = [(Container::Bag, rdf::BAG), (Container::Seq, rdf::SEQ), (Container::Alt, rdf::ALT)];
+        let kinds = [(ContainerKind::Bag, rdf::BAG), (ContainerKind::Seq, rdf::SEQ), (ContainerKind::Alt, rdf::ALT)];
         for (kind, class) in kinds {
             let node = Term::fresh_blank_node();
             data.insert_members(&graph, &node, kind, first).unwrap();
@@ -265,7 +269,7 @@ proptest! {
                 let found = view.annotations(triple).into_iter().map(Triple::from);
                 prop_assert_eq!(BTreeSet::from_iter(found), notes.collect());
                 prop_assert_eq!(view.statement(&node("s", at)).unwrap(), triple.as_ref());
-                prop_assert_eq!(nodes("s"), view.statements(triple).iter().map(Term::from).collect());
+                prop_assert_eq!(nodes("s"), view.statements_of(triple).iter().map(Term::from).collect());
                 prop_assert_eq!(nodes("r"), view.reifiers(triple).iter().map(Term::from).collect());
             }
         }

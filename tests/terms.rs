@@ -152,6 +152,13 @@ fn vocabularies_hold_the_standard_iris() {
 #[test]
 fn serde_sees_n_triples_and_refuses_invalid_terms() {
     assert_eq!(serde_json::to_string(&parse("_:a")).unwrap(), r#""_:a""#);
+    let quad: Quad = "_:s <urn:p> _:o .".parse().unwrap();
+    let json = r#"{"subject":"_:s","predicate":"<urn:p>","object":"_:o","graph":null}"#;
+    assert_eq!(serde_json::to_string(&quad).unwrap(), json);
+    assert_eq!(
+        serde_json::to_string(&quad.in_graph(parse("_:g"))).unwrap(),
+        json.replace("null", "\"_:g\"")
+    );
     let error = serde_json::from_str::<Term>(r#""<relative>""#).unwrap_err();
     assert!(error.to_string().contains("relative"), "{error}");
 }

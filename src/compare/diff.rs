@@ -47,7 +47,7 @@ impl Dataset {
     ///
     /// let diff = old.diff(&new, Budget::default())?;
     /// assert_eq!((diff.removed.len(), diff.added.len()), (1, 1));
-    /// old.apply(&diff)?;
+    /// old.apply_diff(&diff)?;
     /// assert!(old.is_isomorphic(&new)?);
     /// # Ok::<(), quadrille::Error>(())
     /// ```
@@ -56,7 +56,8 @@ impl Dataset {
     }
 
     /// Removes what a diff lists as removed, and then adds what it lists as added, all or nothing.
-    pub fn apply(&mut self, diff: &Diff) -> Result<()> {
+    /// It costs a removal or an insert for each.
+    pub fn apply_diff(&mut self, diff: &Diff) -> Result<()> {
         let mut data = self.clone();
         for quad in &diff.removed {
             data.remove(quad);

@@ -83,10 +83,10 @@ impl Dataset {
     }
 
     fn filtered(&self, keeps: impl Fn(IdQuad) -> bool) -> Self {
+        let (staying, going): (Vec<_>, Vec<_>) =
+            self.index.scan(IdPattern::ANY).partition(|&quad| keeps(quad));
         let mut kept = self.clone();
-        for quad in self.index.scan(IdPattern::ANY).filter(|&quad| !keeps(quad)) {
-            kept.remove_ids(quad);
-        }
+        kept.shed(going.len(), |_| going, |_| staying);
         kept
     }
 
@@ -99,7 +99,7 @@ impl Dataset {
 }
 
 /// Each of these gives a dataset with the triples in its default graph, and the profile and the
-/// prefixes of this graph's dataset.
+/// prefixes of this graph's dataset. Each costs a bulk insert of those triples.
 impl Graph<'_> {
     /// A copy of the triples.
     pub fn to_dataset(self) -> Result<Dataset> {
@@ -108,9 +108,7 @@ impl Graph<'_> {
 
     /// The triples of both, in which blank nodes with one label are one node.
     pub fn union(self, other: Graph<'_>) -> Result<Dataset> {
-        let mut union = self.to_dataset()?;
-        union.try_extend(other)?;
-        Ok(union)
+        self.to_dataset()?.union(&other.to_dataset()?)
     }
 
     /// The triples of both, with their blank nodes kept apart. See [`Dataset::merge`].

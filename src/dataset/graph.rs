@@ -53,8 +53,7 @@ impl<'a> Graph<'a> {
 
     /// Whether the triple is in the graph.
     pub fn contains<'t>(self, triple: impl Into<TripleRef<'t>>) -> bool {
-        let pattern = Pattern { triple: triple.into().terms().map(Some), ..Pattern::any() };
-        self.matching(pattern).into_ids().next().is_some()
+        self.matching(triple.into().into()).into_ids().next().is_some()
     }
 
     /// Every triple, once, in no particular order.

@@ -46,30 +46,31 @@ impl Dataset {
         Ok(self.index.create_graph(name))
     }
 
-    /// Removes the quads of a graph and keeps the graph. Gives the number removed.
+    /// Removes the quads of a graph and keeps the graph. Gives the number removed, at the cost of
+    /// [`remove_matching`](Self::remove_matching).
     pub fn clear_graph<'t>(&mut self, name: impl Into<GraphNameRef<'t>>) -> usize {
         self.remove_matching(Pattern::any().graph(name))
     }
 
-    /// Removes a graph with its quads, and says whether that changed anything.
+    /// [Clears](Self::clear_graph) a graph and removes it. Gives the number of quads that it had, or
+    /// `None` if there was no such graph.
     ///
     /// The default graph cannot go, so it is only cleared.
-    pub fn drop_graph<'t>(&mut self, name: impl Into<GraphNameRef<'t>>) -> bool {
+    pub fn drop_graph<'t>(&mut self, name: impl Into<GraphNameRef<'t>>) -> Option<usize> {
         let name = name.into();
-        let cleared = self.clear_graph(name) > 0;
-        let Some(name) = name.as_term().and_then(|name| self.dictionary.id(name)) else {
-            return cleared;
-        };
+        let cleared = self.clear_graph(name);
+        let Some(name) = name.as_term() else { return Some(cleared) };
+        let name = self.dictionary.id(name)?;
         let existed = self.index.forget_graph(name);
         self.release(name);
-        existed
+        existed.then_some(cleared)
     }
 
     /// Adds the triples of one graph to another, and gives the number that were new there.
     ///
     /// The target is created if need be, and keeps the triples that it had: to replace them, as
     /// SPARQL's `COPY` does, [clear](Self::clear_graph) it first. A source that does not exist
-    /// counts as empty. Fails if the profile forbids the target's name.
+    /// counts as empty. It costs a bulk insert, with no term to look up. Fails if the profile forbids the target's name.
     pub fn copy_graph<'t>(
         &mut self,
         from: impl Into<GraphNameRef<'t>>,

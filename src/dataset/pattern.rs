@@ -1,7 +1,7 @@
 //! Quad patterns.
 
 use crate::id::Graphs;
-use crate::{GraphNameRef, TermRef};
+use crate::{GraphNameRef, Position, QuadRef, TermRef, TripleRef};
 
 /// Which quads to match. Start from [`Pattern::any`] and bind what you know.
 ///
@@ -16,7 +16,7 @@ use crate::{GraphNameRef, TermRef};
 /// let people_in_named_graphs = people.any_named_graph();
 /// # Ok::<(), quadrille::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Pattern<'a> {
     pub(crate) triple: [Option<TermRef<'a>>; 3],
@@ -56,6 +56,15 @@ impl<'a> Pattern<'a> {
         Self { graphs: Graphs::One(graph.into()), ..self }
     }
 
+    /// Binds a position to a term, or frees it with `None`. It suits terms that may be missing.
+    pub fn with(mut self, position: Position, term: Option<TermRef<'a>>) -> Self {
+        match self.triple.get_mut(position as usize) {
+            Some(slot) => *slot = term,
+            None => self.graphs = term.map_or(Graphs::Any, |name| Graphs::One(name.into())),
+        }
+        self
+    }
+
     /// Matches only in the default graph.
     pub fn default_graph(self) -> Self {
         self.graph(GraphNameRef::Default)
@@ -64,5 +73,19 @@ impl<'a> Pattern<'a> {
     /// Matches in every graph but the default one.
     pub fn any_named_graph(self) -> Self {
         Self { graphs: Graphs::AnyNamed, ..self }
+    }
+}
+
+/// Matches the triple, in any graph.
+impl<'a> From<TripleRef<'a>> for Pattern<'a> {
+    fn from(triple: TripleRef<'a>) -> Self {
+        Self { triple: triple.terms().map(Some), ..Self::any() }
+    }
+}
+
+/// Matches the quad alone.
+impl<'a> From<QuadRef<'a>> for Pattern<'a> {
+    fn from(quad: QuadRef<'a>) -> Self {
+        Self::from(quad.triple()).graph(quad.graph)
     }
 }

@@ -18,7 +18,8 @@ pub struct Stats {
     /// The distinct terms. Graph names and the parts of triple terms count, and so do the datatypes
     /// of literals that are neither `xsd:string` nor language-tagged.
     pub terms: usize,
-    /// The groups of quads that share two terms and are large enough to have a bitmap.
+    /// The groups of quads that share two terms and are large enough to have a bitmap. How large that
+    /// is may change from one release to the next.
     pub bitmaps: usize,
     /// All the heap that the dataset holds, including what it shares with its clones.
     pub heap_bytes: usize,
@@ -31,9 +32,8 @@ pub struct Stats {
 impl Dataset {
     /// Counts and memory. It visits every page and leaf, but no quad.
     pub fn stats(&self) -> Stats {
-        let sizes = self.index.sizes();
         let dictionary_bytes = self.dictionary.heap_bytes();
-        let index_bytes = sizes.tree_bytes + sizes.bitmap_bytes;
+        let index_bytes = self.index.heap_bytes();
         // The nodes of a B-tree map are about half full.
         let entry = 2 * size_of::<(String, String)>();
         let prefixes = self.prefixes().map(|(prefix, iri)| entry + prefix.len() + iri.len());
@@ -42,7 +42,7 @@ impl Dataset {
             default_graph_quads: self.index.count(IdPattern::in_graph(GraphId::DEFAULT)),
             named_graphs: self.index.graph_count(),
             terms: self.dictionary.len(),
-            bitmaps: sizes.dense_groups,
+            bitmaps: self.index.bitmap_count(),
             heap_bytes: dictionary_bytes + index_bytes + prefixes.sum::<usize>(),
             dictionary_bytes,
             index_bytes,

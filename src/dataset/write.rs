@@ -1,7 +1,7 @@
 //! Inserting and removing quads.
 
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
-use crate::id::IdPattern;
+use crate::id::{IdPattern, IdQuad};
 use crate::index::Access;
 use crate::threads::Threads;
 use crate::{AsQuad, QuadRef, Result};
@@ -67,23 +67,33 @@ impl Dataset {
     pub fn remove_matching(&mut self, pattern: Pattern<'_>) -> usize {
         let Some(pattern) = self.pattern_ids(&pattern) else { return 0 };
         let removed = self.index.count(pattern);
-        // A bulk insert of what stays costs a fraction of a removal for each quad.
-        if removed > ((self.len() + self.index.graph_count()) / 4).max(1 << 12)
-            && let Ok(rest) = self.without(pattern)
-        {
-            *self = rest;
-        } else {
-            for quad in Vec::from_iter(self.index.scan(pattern)) {
-                self.remove_ids(quad);
-            }
-        }
+        let staying = |data: &Self| {
+            data.index.scan(IdPattern::ANY).filter(|&quad| !pattern.matches(quad)).collect()
+        };
+        self.shed(removed, |data| data.index.scan(pattern).collect(), staying);
         removed
     }
 
-    fn without(&self, pattern: IdPattern) -> Result<Self> {
+    /// Removes `count` quads and keeps their graphs. It asks for the quads that go, or for the others.
+    pub(super) fn shed(
+        &mut self,
+        count: usize,
+        going: impl FnOnce(&Self) -> Vec<IdQuad>,
+        staying: impl FnOnce(&Self) -> Vec<IdQuad>,
+    ) {
+        // A bulk insert of what stays costs a fraction of a removal for each quad.
+        if count > ((self.len() + self.index.graph_count()) / 4).max(1 << 12)
+            && let Ok(rest) = self.with_only(staying(self))
+        {
+            *self = rest;
+        } else {
+            going(self).into_iter().for_each(|quad| _ = self.remove_ids(quad));
+        }
+    }
+
+    fn with_only(&self, quads: Vec<IdQuad>) -> Result<Self> {
         let mut rest = self.empty_like();
-        let staying = self.index.scan(IdPattern::ANY).filter(|&quad| !pattern.matches(quad));
-        rest.try_extend(staying.map(|quad| self.quad(quad)))?;
+        rest.try_extend(quads.into_iter().map(|quad| self.quad(quad)))?;
         self.graph_names().try_for_each(|name| rest.create_graph(name).map(drop))?;
         Ok(rest)
     }

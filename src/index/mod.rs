@@ -76,13 +76,6 @@ pub(crate) enum Access {
     Write,
 }
 
-/// Counts and sizes for a dataset's statistics.
-pub(crate) struct Sizes {
-    pub(crate) dense_groups: usize,
-    pub(crate) tree_bytes: usize,
-    pub(crate) bitmap_bytes: usize,
-}
-
 #[inline]
 fn graph_row(name: u32) -> Row {
     [name, 0, 0, 0]
@@ -216,19 +209,17 @@ impl Index {
         [&self.default, &self.named, &self.triple_terms]
     }
 
-    pub(crate) fn heap_bytes(&self) -> usize {
-        let sizes = self.sizes();
-        sizes.tree_bytes + sizes.bitmap_bytes
+    fn grouped(&self) -> impl Iterator<Item = &dense::GroupedTree> {
+        self.parts().into_iter().flat_map(|orders| &orders.0)
     }
 
-    pub(crate) fn sizes(&self) -> Sizes {
-        let grouped = || self.parts().into_iter().flat_map(|orders| &orders.0);
-        let trees = grouped().map(|grouped| &grouped.tree).chain([&self.by_graph, &self.graphs]);
-        Sizes {
-            dense_groups: grouped().map(|grouped| grouped.dense_groups()).sum(),
-            tree_bytes: trees.map(Tree::heap_bytes).sum(),
-            bitmap_bytes: grouped().map(|grouped| grouped.bitmap_bytes()).sum(),
-        }
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let grouped = self.grouped().map(|each| each.tree.heap_bytes() + each.bitmap_bytes());
+        grouped.sum::<usize>() + self.by_graph.heap_bytes() + self.graphs.heap_bytes()
+    }
+
+    pub(crate) fn bitmap_count(&self) -> usize {
+        self.grouped().map(dense::GroupedTree::dense_groups).sum()
     }
 
     /// Checks each tree and bitmap, and that they all agree.

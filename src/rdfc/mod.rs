@@ -70,7 +70,7 @@ impl Dataset {
     ///
     /// let canonical = data.canonicalize(HashAlgorithm::Sha256, Budget::default())?;
     /// assert_eq!(canonical.to_string(), "_:c14n0 <urn:knows> <urn:ada> .\n");
-    /// assert_eq!(canonical.digest().len(), 64);
+    /// assert_eq!(canonical.hex_digest().len(), 64);
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn canonicalize(&self, hash: HashAlgorithm, budget: Budget) -> Result<Canonical> {
@@ -111,7 +111,7 @@ impl Canonical {
     }
 
     /// The hash of the canonical N-Quads, in lower-case hexadecimal.
-    pub fn digest(&self) -> String {
+    pub fn hex_digest(&self) -> String {
         fn of<D: Digest>(canonical: &Canonical, mut digest: D) -> String {
             let Ok(()) = canonical.lines(|line| {
                 digest.update(line);

@@ -48,7 +48,7 @@ impl Dataset {
         save::save(self, &mut writer)
     }
 
-    /// Loads a snapshot, and checks all of it, so the file need not be trusted.
+    /// Loads a snapshot, and checks all of it, so the file need not be trusted. It takes linear time.
     ///
     /// The error's [kind](Error::kind) says whether the file is foreign, cut short, damaged or from
     /// a newer release. A large file is loaded on more than one thread, where there is one to spare.

@@ -9,7 +9,7 @@ use crate::{Dataset, Graph, GraphNameRef, Pattern, Quad, Result, Term, TermRef};
 /// The class of a container. It tells a reader what the order of the members means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Container {
+pub enum ContainerKind {
     /// `rdf:Bag`: the order means nothing.
     Bag,
     /// `rdf:Seq`: the order matters.
@@ -18,7 +18,7 @@ pub enum Container {
     Alt,
 }
 
-impl Container {
+impl ContainerKind {
     fn class(self) -> TermRef<'static> {
         match self {
             Self::Bag => rdf::BAG,
@@ -60,11 +60,11 @@ impl Dataset {
     /// [`try_extend`](Self::try_extend) does: all or none.
     ///
     /// ```
-    /// use quadrille::{Container, Dataset, GraphNameRef, Term};
+    /// use quadrille::{ContainerKind, Dataset, GraphNameRef, Term};
     ///
     /// let (podium, names) = (Term::iri("urn:podium")?, ["Ada", "Grace"].map(Term::literal));
     /// let mut data = Dataset::new();
-    /// data.insert_members(GraphNameRef::Default, &podium, Container::Seq, &names)?;
+    /// data.insert_members(GraphNameRef::Default, &podium, ContainerKind::Seq, &names)?;
     /// assert_eq!(data.default_graph().members(&podium), names);
     /// # Ok::<(), quadrille::Error>(())
     /// ```
@@ -72,7 +72,7 @@ impl Dataset {
         &mut self,
         graph: impl Into<GraphNameRef<'t>>,
         container: impl Into<TermRef<'t>>,
-        kind: Container,
+        kind: ContainerKind,
         members: impl IntoIterator<Item = impl Into<Term>>,
     ) -> Result<()> {
         let (graph, container) = (graph.into(), container.into());

@@ -8,16 +8,11 @@ mod reification;
 
 use std::fmt::Display;
 
-pub use container::Container;
+pub use container::ContainerKind;
 
 use crate::error::excerpt;
 use crate::vocab::rdf;
 use crate::{Error, ErrorKind, Graph, Pattern, Position, QuadRef, Result, TermRef, TripleRef};
-
-/// Runs the examples of the manual's page.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/structures.md")]
-struct Manual;
 
 fn malformed(what: &str, node: TermRef<'_>, fault: impl Display) -> Error {
     Error::new(ErrorKind::Structure, format!("the {what} {} {fault}", excerpt(node)))

@@ -28,7 +28,7 @@ impl<'a> Graph<'a> {
     /// The nodes that have the terms of a triple as `rdf:subject`, `rdf:predicate` and `rdf:object`.
     ///
     /// It costs three counts, and two lookups for each node that has the rarest of the three.
-    pub fn statements<'t>(self, triple: impl Into<TripleRef<'t>>) -> TermSet<'a> {
+    pub fn statements_of<'t>(self, triple: impl Into<TripleRef<'t>>) -> TermSet<'a> {
         let terms = triple.into().terms();
         let mut parts = [0, 1, 2].map(|at| (STATEMENT.parts[at], terms[at]));
         parts.sort_by_cached_key(|&(p, o)| self.data.count(Pattern::any().predicate(p).object(o)));

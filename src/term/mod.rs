@@ -4,8 +4,10 @@ mod borrowed;
 pub(crate) mod lexer;
 mod literal;
 mod owned;
-#[cfg(feature = "syntaxes")]
+#[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
 pub(crate) mod ox;
+#[cfg(feature = "oxrdf-0-3")]
+mod oxrdf_0_3;
 mod parse;
 mod print;
 mod profile;

@@ -243,6 +243,12 @@ impl From<TermRef<'_>> for Term {
     }
 }
 
+impl From<LiteralRef<'_>> for Term {
+    fn from(literal: LiteralRef<'_>) -> Self {
+        TermRef::from(literal).into()
+    }
+}
+
 impl From<&Term> for Term {
     fn from(term: &Term) -> Self {
         term.clone()

@@ -3,7 +3,9 @@
 //! A term that is only lent has not been validated.
 
 use super::{Tail, too_nested};
-use crate::{Direction, GraphNameRef, QuadRef, Result, Term, TermRef, limits};
+use crate::{Direction, Result, Term, TermRef, limits};
+#[cfg(feature = "syntaxes")]
+use crate::{GraphNameRef, QuadRef};
 
 pub(crate) fn lend_iri(iri: &oxrdf::NamedNode) -> TermRef<'_> {
     TermRef::new(iri.as_str(), Tail::Iri)
@@ -20,6 +22,7 @@ fn lend_subject(subject: &oxrdf::NamedOrBlankNode) -> TermRef<'_> {
     }
 }
 
+#[cfg(feature = "syntaxes")]
 pub(crate) fn lend_graph_name(graph: &oxrdf::GraphName) -> GraphNameRef<'_> {
     match graph {
         oxrdf::GraphName::NamedNode(node) => lend_iri(node).into(),
@@ -69,6 +72,7 @@ fn lend_nested<'a>(
     Ok(Term::as_ref(owned.insert(built)))
 }
 
+#[cfg(feature = "syntaxes")]
 pub(crate) fn lend_quad<T>(
     quad: &oxrdf::Quad,
     take: impl FnOnce(QuadRef<'_>) -> Result<T>,
@@ -80,7 +84,7 @@ pub(crate) fn lend_quad<T>(
 }
 
 /// Fails on a triple term that only generalized RDF allows.
-#[cfg(feature = "sparql")]
+#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
 pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode};
 
@@ -102,12 +106,14 @@ pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     })
 }
 
-#[cfg(feature = "sparql")]
-fn to_triple(triple: crate::TripleRef<'_>) -> Result<oxrdf::Triple> {
+#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
+pub(super) fn to_triple(triple: crate::TripleRef<'_>) -> Result<oxrdf::Triple> {
     let [subject, predicate, object] = triple.terms().map(to_term);
-    oxrdf::Triple::from_terms(subject?, predicate?, object?).map_err(|_| {
-        let triple = crate::error::excerpt(triple);
-        let message = format!("only generalized RDF can hold the triple {triple}");
-        crate::Error::new(crate::ErrorKind::Unrepresentable, message)
-    })
+    oxrdf::Triple::from_terms(subject?, predicate?, object?).map_err(|_| generalized(triple))
+}
+
+#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
+pub(super) fn generalized(statement: impl std::fmt::Display) -> crate::Error {
+    let message = format!("only generalized RDF can hold {}", crate::error::excerpt(statement));
+    crate::Error::new(crate::ErrorKind::Unrepresentable, message)
 }

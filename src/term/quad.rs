@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Term, TermRef, Triple, TripleRef};
 
-/// The graph of a quad.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+/// The graph of a quad. For serde it is an `Option` of a term.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum GraphName {
     /// The default graph, which has no name.
     #[default]
@@ -15,8 +15,7 @@ pub enum GraphName {
 }
 
 /// A borrowed [`GraphName`]. Whatever takes one also takes a term.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-#[serde(rename = "GraphName")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum GraphNameRef<'a> {
     /// The default graph, which has no name.
     #[default]
@@ -216,9 +215,27 @@ impl<'a> From<&'a Quad> for QuadRef<'a> {
     }
 }
 
-impl<T: Into<Term>> From<T> for GraphName {
-    fn from(name: T) -> Self {
+impl From<Term> for GraphName {
+    fn from(name: Term) -> Self {
+        Self::Named(name)
+    }
+}
+
+impl From<&Term> for GraphName {
+    fn from(name: &Term) -> Self {
+        Self::Named(name.clone())
+    }
+}
+
+impl From<TermRef<'_>> for GraphName {
+    fn from(name: TermRef<'_>) -> Self {
         Self::Named(name.into())
+    }
+}
+
+impl From<&Self> for GraphName {
+    fn from(graph: &Self) -> Self {
+        graph.clone()
     }
 }
 

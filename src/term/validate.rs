@@ -77,7 +77,7 @@ pub(crate) fn is_name_character(c: char) -> bool {
 }
 
 /// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
-#[cfg(feature = "syntaxes")]
+#[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
 pub(crate) fn term(term: crate::TermRef<'_>, keeps_labels: bool) -> Result<()> {
     match term.tail {
         super::Tail::Iri => iri(term.text),

@@ -35,6 +35,15 @@ macro_rules! from_term {
                 read(term, stringify!($target), $from)
             }
         }
+
+        $(#[$doc])*
+        impl TryFrom<&Term> for $target {
+            type Error = Error;
+
+            fn try_from(term: &Term) -> Result<Self> {
+                term.as_ref().try_into()
+            }
+        }
     };
 }
 

@@ -30,10 +30,20 @@ pub struct Datatypes {
 }
 
 impl Datatypes {
-    /// Every built-in datatype: the 39 of [`xsd`], `rdf:langString` and `rdf:dirLangString`; with the
-    /// feature `syntaxes`, `rdf:XMLLiteral` and `rdf:JSON`; and with `html`, `rdf:HTML`.
+    /// The 39 datatypes of [`xsd`], `rdf:langString` and `rdf:dirLangString`. No cargo feature
+    /// changes this set.
+    pub fn standard() -> Self {
+        Self::built_in(|datatype| ![rdf::XML_LITERAL, rdf::JSON, rdf::HTML].contains(&datatype.iri))
+    }
+
+    /// Every datatype of this build: the [standard](Self::standard) ones; with the feature
+    /// `syntaxes`, `rdf:XMLLiteral` and `rdf:JSON`; and with `html`, `rdf:HTML`.
     pub fn all() -> Self {
-        let built = (0..BUILTINS.len()).filter(|&i| BUILTINS[i].missing_feature().is_none());
+        Self::built_in(|datatype| datatype.missing_feature().is_none())
+    }
+
+    fn built_in(is_wanted: impl Fn(&Builtin) -> bool) -> Self {
+        let built = (0..BUILTINS.len()).filter(|&index| is_wanted(&BUILTINS[index]));
         Self { builtin: built.map(|index| 1 << index).sum(), ..Self::none() }
     }
 

@@ -12,7 +12,7 @@
 //! assert_eq!(value("300", xsd::BYTE), Err(NoValue::IllTyped));
 //!
 //! // Rust's types become terms with `From`, and come back with `TryFrom<TermRef>`.
-//! assert_eq!(u8::try_from(Term::from(7).as_ref())?, 7);
+//! assert_eq!(u8::try_from(&Term::from(7))?, 7);
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 
@@ -40,7 +40,6 @@ use std::hash::{Hash, Hasher};
 use self::builtin::{Builtin, Space};
 pub use self::datatypes::Datatypes;
 pub use self::iri::{IriWarning, iri_warnings};
-#[allow(unused_imports)]
 pub(crate) use self::samples::samples;
 use crate::error::{Error, ErrorKind};
 use crate::term::{LiteralRef, Tail, Term, TermRef};

@@ -100,7 +100,7 @@ proptest! {
     #[test]
     fn a_diff_applied_to_one_side_gives_the_other(left in lines(5, 5), right in lines(5, 5), seed: u64) {
         let (mut a, b) = (build(&left, 0), build(&right, seed));
-        a.apply(&a.diff(&b, Budget::default())?)?;
+        a.apply_diff(&a.diff(&b, Budget::default())?)?;
         prop_assert!(a.is_isomorphic(&b)?);
         a.check()?;
     }
@@ -141,6 +141,6 @@ fn deterministic_iris_stay_the_same() {
     lines.push("<urn:a> <urn:b> <urn:c> <urn:g>".into());
     let mut data = dataset(lines);
     data.skolemize(&skolemizer()).unwrap();
-    let digest = data.canonicalize(HashAlgorithm::Sha256, Budget::default()).unwrap().digest();
+    let digest = data.canonicalize(HashAlgorithm::Sha256, Budget::default()).unwrap().hex_digest();
     assert_eq!(digest, "3fd40a5004e2cfc60295ce93753e138ad165b51944dce0b878cd406568355de1");
 }

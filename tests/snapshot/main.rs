@@ -102,7 +102,7 @@ fn a_loaded_dataset_can_be_changed_and_emptied() {
     data = data.union(&every_kind()).unwrap();
     assert_holds(&saved(&data), &every_kind());
     for name in every_kind().graph_names() {
-        assert!(data.drop_graph(name));
+        assert!(data.drop_graph(name).is_some());
     }
     data.remove_matching(Pattern::any());
     assert_eq!(data.stats().terms, 0);
@@ -123,7 +123,7 @@ fn removed_text_is_not_in_the_file() {
     data.set_prefix("secret", "urn:secret").unwrap();
     let tells = |data: &Dataset| saved(data).windows(6).any(|bytes| bytes == b"secret");
     let before = data.clone();
-    assert!(data.remove(&quad) && data.drop_graph(&iri("secret-graph")));
+    assert!(data.remove(&quad) && data.drop_graph(&iri("secret-graph")).is_some());
     assert!(data.remove_prefix("secret"));
     assert!(tells(&before) && !tells(&data));
 }

@@ -243,8 +243,9 @@ impl Modelled {
                 assert_eq!(self.data.clear_graph(graph(name)), self.delete(whole(name)));
             }
             Operation::DropGraph(name) => {
-                let changed = (self.delete(whole(name)) > 0) | self.graphs.remove(&name);
-                assert_eq!(self.data.drop_graph(graph(name)), changed);
+                let removed = self.delete(whole(name));
+                let existed = self.graphs.remove(&name) || graph(name).as_term().is_none();
+                assert_eq!(self.data.drop_graph(graph(name)), existed.then_some(removed));
             }
             Operation::CopyGraph(from, to) => {
                 let source = self.rows.iter().filter(|row| row[3] == from);

@@ -19,6 +19,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(again, data);
 
     again.iter().for_each(|quad| assert!(data.remove(quad)));
-    again.graph_names().for_each(|name| assert!(data.drop_graph(name)));
+    again.graph_names().for_each(|name| assert!(data.drop_graph(name).is_some()));
     assert_eq!(data.stats().terms, 0);
 });

@@ -116,7 +116,8 @@ impl Extreme {
         let (remove, _) = time(|| quads.iter().filter(|&quad| inserted.remove(quad)).count());
         let mut seen = HashSet::new();
         let graphs: Vec<_> = quads.iter().map(|q| &q.graph).filter(|&g| seen.insert(g)).collect();
-        let (drop, _) = time(|| graphs.iter().filter(|&&name| imported.drop_graph(name)).count());
+        let (drop, _) =
+            time(|| graphs.iter().filter(|&&name| imported.drop_graph(name).is_some()).count());
         ensure!(inserted.is_empty() && imported.is_empty(), "quads outlived their removal");
 
         let all =

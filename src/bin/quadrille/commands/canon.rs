@@ -66,7 +66,7 @@ impl Canon {
         let canonical = self.budget.spend(|budget| data.canonicalize(hash, budget))?;
         match output {
             Some(path) => canonical.write_path(path)?,
-            None if self.digest => print(canonical.digest())?,
+            None if self.digest => print(canonical.hex_digest())?,
             None => canonical.write(io::stdout().lock()).map_err(|e| Failure::at(STDOUT, e))?,
         }
         Ok(Status::Success)
