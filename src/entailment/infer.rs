@@ -33,7 +33,8 @@ impl Reasoner {
         let (mut pending, mut added) = (Pending::default(), 0);
         let axioms = Theory::new(self, &mut work, Literals::Terms)?;
         let parts = self.parts(data);
-        let base = axioms.clone().with_schema(&mut work, parts.len(), &mut meter)?;
+        let mut base = axioms.clone().with_schema(&mut work, parts.len(), &mut meter)?;
+        base.closure.index();
         let mut axioms = (!self.tautologies).then_some(axioms);
         for (at, part) in parts.into_iter().enumerate() {
             let mut theory = base.with_part(&mut work, part)?;
@@ -42,15 +43,15 @@ impl Reasoner {
                 extend_axioms(axioms, &theory, &mut work, &mut meter)?;
             }
             // What all parts share is written with the first.
-            let hidden = axioms.iter().chain((at > 0).then_some(&base)).map(|known| &known.closure);
+            let runs = theory.closure.runs_after((at > 0).then_some(&base.closure));
             let sieve = Sieve {
                 theory: &theory,
-                hidden: hidden.collect(),
+                axioms: axioms.as_ref().map(|axioms| &axioms.closure),
                 base: &base.closure,
                 data,
                 parts: [part, self.schema_part(data)],
             };
-            for (run, _) in theory.closure.runs().filter(|&(_, rule)| rule != Rule::Asserted) {
+            for (run, _) in runs.filter(|&(_, rule)| rule != Rule::Asserted) {
                 sieve.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
                 if pending.is_due(|| work.data.index.heap_bytes()) {
                     added += work.data.index.merge(&mut pending, Threads::available());
@@ -82,7 +83,8 @@ fn extend_axioms(
 /// Lets through the derived triples that are wanted.
 struct Sieve<'a> {
     theory: &'a Theory<'a>,
-    hidden: Vec<&'a Closure>,
+    /// What follows from no premises, unless that is wanted too.
+    axioms: Option<&'a Closure>,
     /// What was there before the part's triples, and so may be among them without being marked.
     base: &'a Closure,
     data: &'a Dataset,
@@ -103,9 +105,10 @@ impl Sieve<'_> {
         match run {
             Run::Members(class, _) if class == terms.resource && !reasoner.tautologies => {}
             Run::Members(class, members) => {
-                let hidden = self.hidden.iter().filter_map(|other| other.members(class));
-                let members =
-                    hidden.fold(members - no_subjects, |members, hidden| members - hidden);
+                let mut members = members - no_subjects;
+                if let Some(hidden) = self.axioms.and_then(|axioms| axioms.members(class)) {
+                    members -= hidden;
+                }
                 let in_base = self.base.members(class);
                 for member in &members {
                     take(
@@ -124,7 +127,7 @@ impl Sieve<'_> {
                 for &[s, o] in pairs.iter().filter(|pair| !no_subjects.contains(pair[0].0)) {
                     let is_in = |other: &Closure| other.reason([s, p, o]).is_some();
                     if (reasoner.tautologies || !is_tautology(s, o))
-                        && !self.hidden.iter().any(|other| is_in(other))
+                        && !self.axioms.is_some_and(is_in)
                     {
                         take([s, p, o], is_in(self.base));
                     }

@@ -7,6 +7,7 @@ mod premises;
 mod rules;
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use roaring::RoaringBitmap;
 
@@ -85,6 +86,16 @@ struct Relation {
     seen: usize,
 }
 
+impl Relation {
+    fn index(&mut self) {
+        self.places.get_or_insert_with(|| {
+            let mut places = map();
+            places.extend(self.pairs.iter().copied().zip(0..));
+            places
+        });
+    }
+}
+
 /// The members of one class.
 #[derive(Clone, Default)]
 struct Class {
@@ -101,16 +112,17 @@ pub(super) enum Run<'a> {
     Members(TermId, &'a RoaringBitmap),
 }
 
+/// A clone shares each relation and class until it adds to it.
 #[derive(Clone)]
 pub(super) struct Closure {
     pub(super) terms: Vocabulary,
-    relations: BTreeMap<TermId, Relation>,
-    classes: BTreeMap<TermId, Class>,
+    relations: BTreeMap<TermId, Rc<Relation>>,
+    classes: BTreeMap<TermId, Rc<Class>>,
     class_runs: usize,
     /// The predicates and the classes with triples that the rules have not seen.
     new_relations: RoaringBitmap,
     new_classes: RoaringBitmap,
-    schema: Schema,
+    schema: Rc<Schema>,
 }
 
 impl Closure {
@@ -128,7 +140,8 @@ impl Closure {
                 self.add_pairs(predicate, &pairs, reason);
             } else {
                 let runs = vec![(pairs.len(), reason)];
-                self.relations.insert(predicate, Relation { pairs, runs, places: None, seen: 0 });
+                let relation = Relation { pairs, runs, places: None, seen: 0 };
+                self.relations.insert(predicate, relation.into());
                 self.new_relations.insert(predicate.0);
             }
         }
@@ -137,7 +150,7 @@ impl Closure {
     pub(super) fn add_members(&mut self, class: TermId, members: &RoaringBitmap, reason: Reason) {
         let new = self.members(class).map_or_else(|| members.clone(), |known| members - known);
         if !new.is_empty() {
-            let known = self.classes.entry(class).or_default();
+            let known = Rc::make_mut(self.classes.entry(class).or_default());
             known.members |= &new;
             known.runs.push((new, reason, self.class_runs));
             self.class_runs += 1;
@@ -154,13 +167,15 @@ impl Closure {
             }
             return;
         }
-        let Relation { pairs: known, runs, places, .. } =
-            self.relations.entry(predicate).or_default();
-        let places = places.get_or_insert_with(|| {
-            let mut places = map();
-            places.extend(known.iter().copied().zip(0..));
-            places
-        });
+        let relation = self.relations.entry(predicate).or_default();
+        if let Some(places) = &relation.places
+            && pairs.iter().all(|pair| places.contains_key(pair))
+        {
+            return;
+        }
+        let relation = Rc::make_mut(relation);
+        relation.index();
+        let Relation { pairs: known, runs, places: Some(places), .. } = relation else { return };
         let before = known.len();
         places.reserve(pairs.len());
         for &pair in pairs {
@@ -178,6 +193,11 @@ impl Closure {
         self.classes.get(&class).map(|class| &class.members)
     }
 
+    /// Makes each call of `reason` a lookup.
+    pub(super) fn index(&mut self) {
+        self.relations.values_mut().for_each(|relation| Rc::make_mut(relation).index());
+    }
+
     /// Why the triple is here, if it is. It may cost a pass over the triples of its predicate.
     pub(super) fn reason(&self, [s, p, o]: IdTriple) -> Option<Reason> {
         if p == self.terms.rdf_type {
@@ -189,7 +209,7 @@ impl Closure {
                 .find(|run| run.0.contains(s.0))
                 .map(|run| run.1);
         }
-        let Relation { pairs, runs, places, .. } = self.relations.get(&p)?;
+        let Relation { pairs, runs, places, .. } = &**self.relations.get(&p)?;
         let place = match places {
             Some(places) => *places.get(&[s, o])?,
             None => pairs.iter().position(|&pair| pair == [s, o])?,
@@ -198,17 +218,26 @@ impl Closure {
     }
 
     pub(super) fn runs(&self) -> impl Iterator<Item = (Run<'_>, Rule)> {
-        let related =
-            self.relations.iter().flat_map(|(&predicate, Relation { pairs, runs, .. })| {
-                runs.iter().scan(0, move |start, &(end, reason)| {
-                    Some((
-                        Run::Pairs(predicate, &pairs[std::mem::replace(start, end)..end]),
-                        reason.rule,
-                    ))
-                })
-            });
-        let typed = self.classes.iter().flat_map(|(&class, Class { runs, .. })| {
-            runs.iter().map(move |(members, reason, _)| (Run::Members(class, members), reason.rule))
+        self.runs_after(None)
+    }
+
+    /// The runs that were added since this was cloned from another.
+    pub(super) fn runs_after<'a>(
+        &'a self,
+        origin: Option<&'a Self>,
+    ) -> impl Iterator<Item = (Run<'a>, Rule)> {
+        let related = self.relations.iter().flat_map(move |(&predicate, relation)| {
+            let old = origin.and_then(|origin| origin.relations.get(&predicate));
+            let (runs, pairs) = old.map_or((0, 0), |old| (old.runs.len(), old.pairs.len()));
+            relation.runs[runs..].iter().scan(pairs, move |start, &(end, reason)| {
+                let pairs = &relation.pairs[std::mem::replace(start, end)..end];
+                Some((Run::Pairs(predicate, pairs), reason.rule))
+            })
+        });
+        let typed = self.classes.iter().flat_map(move |(&id, class)| {
+            let old = origin.and_then(|origin| origin.classes.get(&id));
+            let runs = &class.runs[old.map_or(0, |old| old.runs.len())..];
+            runs.iter().map(move |(members, reason, _)| (Run::Members(id, members), reason.rule))
         });
         related.chain(typed)
     }

@@ -2,6 +2,7 @@
 //! those with all the others. Types move a bitmap at a time.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use roaring::{MultiOps, RoaringBitmap};
 
@@ -72,7 +73,9 @@ impl Closure {
 
     fn follow_relation(&mut self, predicate: TermId, meter: &mut Meter) -> Result<()> {
         let terms = self.terms;
-        let Some(relation) = self.relations.get_mut(&predicate) else { return Ok(()) };
+        let Some(relation) = self.relations.get_mut(&predicate).map(Rc::make_mut) else {
+            return Ok(());
+        };
         let start = std::mem::replace(&mut relation.seen, relation.pairs.len());
         let is_schema = [terms.domain, terms.range, terms.sub_class_of, terms.sub_property_of]
             .contains(&predicate);
@@ -99,7 +102,7 @@ impl Closure {
 
     fn follow_class(&mut self, class: TermId) {
         let terms = self.terms;
-        let Some(known) = self.classes.get_mut(&class) else { return };
+        let Some(known) = self.classes.get_mut(&class).map(Rc::make_mut) else { return };
         let start = std::mem::replace(&mut known.seen, known.runs.len());
         let new = known.runs[start..].iter().map(|run| &run.0).union();
         let pairs = |object: Option<TermId>| {
@@ -154,7 +157,7 @@ impl Closure {
                 (false, _) => bitmap(self.seen_pairs(predicate).iter().map(|pair| pair[end])),
             };
             for &[_, class] in same {
-                self.schema.signatures[end].add(predicate, class);
+                Rc::make_mut(&mut self.schema).signatures[end].add(predicate, class);
                 self.add_members(class, &members, SIGNATURE_RULES[end].through(predicate));
             }
         }
@@ -165,7 +168,7 @@ impl Closure {
     }
 
     fn hierarchy(&mut self, predicate: TermId) -> &mut Hierarchy {
-        let Schema { classes, properties, .. } = &mut self.schema;
+        let Schema { classes, properties, .. } = Rc::make_mut(&mut self.schema);
         if predicate == self.terms.sub_class_of { classes } else { properties }
     }
 
@@ -176,10 +179,11 @@ impl Closure {
         [child, parent]: Pair,
         meter: &mut Meter,
     ) -> Result<()> {
+        if child == parent {
+            return Ok(());
+        }
         let hierarchy = self.hierarchy(predicate);
-        if child == parent
-            || hierarchy.ancestors.get(&child).is_some_and(|known| known.contains(parent.0))
-        {
+        if hierarchy.ancestors.get(&child).is_some_and(|known| known.contains(parent.0)) {
             return Ok(());
         }
         hierarchy.parents.add(child, parent);
