@@ -44,7 +44,9 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
     // Whether the next braces hold data, and how many brackets were open outside those that do.
     let (mut before_data, mut outside_data) = (false, None);
     let mut reads = Reads::default();
+    let mut keys = Keys::default();
     for token in tokens(text).filter(|token| token.kind != Kind::Gap) {
+        edits.extend(keys.add(token).into_iter().flatten());
         negations = if token.text == "!" { negations + 1 } else { 0 };
         match token.kind {
             Kind::Open => {
@@ -61,6 +63,10 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
                 outside_data = outside_data.filter(|&outside| open.len() > outside);
             }
             Kind::Iri if open.last() == Some(&"(") => edits.extend(unmistakable(token)),
+            Kind::Word if is_capitalized_boolean(token) => {
+                let text = token.text.to_ascii_lowercase().into();
+                edits.push(Edit { at: token.at, removed: token.text.len(), text });
+            }
             Kind::Word => before_data |= token.is("DATA") || token.is("VALUES"),
             _ => {}
         }
@@ -85,6 +91,32 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
         }
     }
     Ok(Survey { edits, stack: (deepest + 4) * NESTING_STACK + links * LINK_STACK })
+}
+
+/// The parser knows `true` and `false` only in lower case.
+fn is_capitalized_boolean(token: Token<'_>) -> bool {
+    let word = token.text.trim_end_matches('.');
+    ["true", "false"].iter().any(|&known| word != known && word.eq_ignore_ascii_case(known))
+}
+
+/// Finds `(?a AS ?b)` in `GROUP BY`, where the parser forgets `?b` unless `?a` is in a call.
+#[derive(Default)]
+struct Keys<'a> {
+    are_open: bool,
+    last: [Option<Token<'a>>; 2],
+}
+
+impl<'a> Keys<'a> {
+    fn add(&mut self, token: Token<'a>) -> Option<[Edit; 2]> {
+        self.are_open =
+            token.is("GROUP") || (self.are_open && !token.is("SELECT") && token.text != "}");
+        let [before, key] = self.last;
+        self.last = [key, Some(token)];
+        let key =
+            key.filter(|key| self.are_open && token.is("AS") && key.text.starts_with(['?', '$']))?;
+        let insert = |at, text: &'static str| Edit { at, removed: 0, text: text.into() };
+        (before?.text == "(").then(|| [insert(key.at, "COALESCE("), insert(key.end(), ")")])
+    }
 }
 
 /// Counts the parser's work. It tries some constructs in two ways, so each level of them doubles it.

@@ -112,16 +112,26 @@ fn explain(text: &str, at: usize, expected: Vec<&str>) -> Error {
     let tokens = Vec::from_iter(tokens(text).filter(|token| token.kind != Kind::Gap));
     let blamed = tokens.partition_point(|token| token.end() <= at);
     let is_sentence = |words: &&str| words.starts_with(char::is_alphabetic) && words.contains(' ');
-    let undeclared = undeclared_prefix(&tokens[..tokens.len().min(blamed + 1)]);
-    let (at, message) =
-        match (undeclared, expected.into_iter().find(is_sentence), tokens.get(blamed)) {
-            (Some((at, prefix)), ..) => (at, format!("the prefix {prefix}: is not declared")),
-            (_, Some(reason), _) => (at, reason.to_owned()),
-            (_, _, Some(token)) => {
-                (token.at, format!("`{}` is not expected here", excerpt(token.text)))
-            }
-            (_, _, None) => (text.trim_end().len(), "the text ends too early".to_owned()),
-        };
+    let read = &tokens[..tokens.len().min(blamed + 1)];
+    let undeclared = undeclared_prefix(read);
+    let lone_quote = read.iter().find(|token| matches!(token.text, "'" | "\""));
+    let (at, message) = match (
+        undeclared,
+        expected.into_iter().find(is_sentence),
+        lone_quote,
+        tokens.get(blamed),
+    ) {
+        (Some((at, prefix)), ..) => (at, format!("the prefix {prefix}: is not declared")),
+        (_, Some("IRI parsing failed"), ..) => {
+            (at, "an IRI is not valid, or is relative and there is no base".to_owned())
+        }
+        (_, Some(reason), ..) => (at, reason.to_owned()),
+        (.., Some(quote), _) => {
+            (quote.at, "this string is not closed, or has a bad escape".to_owned())
+        }
+        (.., Some(token)) => (token.at, format!("`{}` is not expected here", excerpt(token.text))),
+        (.., None) => (text.trim_end().len(), "the text ends too early".to_owned()),
+    };
     Place::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Syntax, message))
 }
 

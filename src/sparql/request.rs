@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
-use spargebra::algebra::GraphPattern;
+use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::{TermPattern, TriplePattern};
 
 use super::parse::with_stack;
@@ -25,7 +25,7 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn add(&mut self, pattern: &mut GraphPattern) {
-        // The rewriting may chain any of the triple patterns.
+        // The rewriting may chain any of the triple patterns, steps of paths and sort keys.
         let (mut deepest, mut joined) = (0, 0);
         Node::Pattern(pattern).each(|node, depth| {
             deepest = deepest.max(depth);
@@ -34,6 +34,10 @@ impl Outline {
                 Node::Pattern(GraphPattern::Bgp { patterns }) => {
                     joined += patterns.iter().map(links).sum::<usize>();
                 }
+                Node::Pattern(GraphPattern::OrderBy { expression, .. }) => {
+                    joined += 2 * expression.len();
+                }
+                Node::Path(PropertyPathExpression::Sequence(..)) => joined += 1,
                 Node::Pattern(GraphPattern::Extend { variable, .. }) => {
                     self.assigned.insert(variable.as_str().to_owned());
                 }

@@ -201,3 +201,11 @@ fn rows_come_lazily_and_end_with_one_error_when_cancelled() {
     assert_eq!(rows.find_map(Result::err).unwrap().kind(), ErrorKind::Cancelled);
     assert!(rows.next().is_none());
 }
+
+#[test]
+fn sort_keys_count_as_a_chain() {
+    let sorted =
+        |keys: usize| format!("{{ SELECT * {{ ?s ?p ?o }} ORDER BY {} }}", "STR(?o) ".repeat(keys));
+    assert_eq!(run(&sorted(100)), [None; 2]);
+    assert_eq!(run(&sorted(20_000)), [Some(ErrorKind::Limit); 2]);
+}

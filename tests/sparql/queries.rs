@@ -183,6 +183,8 @@ fn a_syntax_error_gives_its_place() {
         ("SELECT *\r\n{ ?s ?p 'ééééééé' ) }", 2, 19..=21),
         ("SELECT * {\n\n?s unknown:p ?o }", 3, 4..=18),
         ("SELECT * {\n?s ?p ?o", 2, 9..=9),
+        ("SELECT * {\n?s ?p 'not closed }\nLIMIT 1", 2, 7..=7),
+        ("SELECT * {\n?s <relative> ?o }", 2, 4..=14),
     ] {
         let error = Query::parse(text).unwrap_err();
         assert_eq!((error.kind(), error.line()), (ErrorKind::Syntax, Some(line)), "{error}");
@@ -259,4 +261,51 @@ fn a_file_is_read_as_utf_8_or_by_its_mark() {
     assert_eq!(rows(&trig(""), &parse(wide).unwrap()), ["\"é\""]);
     let error = parse(text.chars().map(|latin| latin as u8).collect()).unwrap_err();
     assert_eq!((error.line(), error.column()), (Some(2), Some(8)));
+}
+
+#[test]
+fn each_way_through_an_alternative_path_is_a_solution() {
+    let data = trig(":a :p :b ; :q :b , :c . :b :r :d . :c :r :d .");
+    assert_eq!(select(&data, "SELECT ?o { :a :p|:q ?o }"), [":b", ":b", ":c"]);
+    assert_eq!(select(&data, "SELECT ?o { :a :p|:q/:r ?o }"), [":b", ":d", ":d"]);
+    assert_eq!(select(&data, "SELECT ?s { :b ^(:p|:q) ?s }"), [":a", ":a"]);
+    assert_eq!(select(&data, "SELECT ?o { :a (:p|:q)+ ?o }"), [":b", ":c"]);
+    assert_eq!(select(&data, "SELECT ?o { :absent :p*|:q ?o }"), [":absent"]);
+}
+
+#[test]
+fn a_literal_at_the_start_of_a_path_is_compared_by_value() {
+    let data = trig(":a :n 01 . :b :n 1.0 . :c :n 2 .");
+    for group in ["?v (^:n)+ ?s", "?v ^:n|:p ?s", "?s :n ?v . ?v :p* ?w", "?s :n ?v . ?v :p? ?v"] {
+        let text = format!("SELECT ?s {{ {group} FILTER(?v = 1) }}");
+        assert_eq!(select(&data, &text), [":a", ":b"], "{group}");
+    }
+}
+
+#[test]
+fn only_variables_tell_counted_solutions_apart() {
+    let data = trig(":a :p :b , :c . :b :q :d . :c :q :d .");
+    for group in ["?s :p []", "?s :p/:q ?o", ":a :p []"] {
+        let text = format!("SELECT (STR(COUNT(DISTINCT *)) AS ?n) {{ {group} }}");
+        assert_eq!(select(&data, &text), ["\"1\""], "{group}");
+    }
+}
+
+#[test]
+fn a_key_of_a_group_can_be_renamed() {
+    let data = trig(":a :n 01 . :b :n 01 . :c :n 1 .");
+    let text = "SELECT (STR(?k) AS ?key) (STR(COUNT(*)) AS ?c) { ?s :n ?n } GROUP BY (?n AS ?k)";
+    assert_eq!(select(&data, text), [r#""01" "2""#, r#""1" "1""#]);
+}
+
+#[test]
+fn booleans_are_keywords_in_any_case() {
+    let data = trig(":a :p true . :b :p false .");
+    assert_eq!(select(&data, "SELECT ?s { ?s :p TRUE. FILTER(!False) }"), [":a"]);
+}
+
+#[test]
+fn a_new_blank_node_is_made_before_the_patterns_that_follow_it() {
+    let data = trig(":a :p :b , :c .");
+    assert_eq!(select(&data, "SELECT DISTINCT ?n { BIND(BNODE() AS ?n) :a :p ?o }").len(), 1);
 }

@@ -51,11 +51,12 @@ fn flat_triples() -> impl Strategy<Value = String> {
 }
 
 fn condition() -> impl Strategy<Value = String> {
-    (select(VARIABLES), node(), 0..5).prop_map(|(a, b, kind)| match kind {
+    (select(VARIABLES), node(), 0..6).prop_map(|(a, b, kind)| match kind {
         0 => format!("BOUND({a})"),
         1 => format!("!BOUND({a})"),
         2 => format!("{a} = {b}"),
         3 => format!("sameTerm({a}, {b})"),
+        4 => format!("{a} IN (:a, {b}, :a)"),
         _ => format!("{a} != {b}"),
     })
 }
@@ -70,7 +71,11 @@ fn group() -> impl Strategy<Value = Group> {
     leaf.prop_map(|text| Group::new(|_| text.clone())).prop_recursive(3, 8, 2, |inner| {
         let pair = (inner.clone(), inner.clone(), select(&["", "OPTIONAL", "UNION", "MINUS"][..]));
         let one = || inner.clone();
+        let words = select(&["OPTIONAL", "MINUS"][..]);
         prop_oneof![
+            3 => (one(), words.clone(), triples(), words, triples(), one()).prop_map(|(a, first, b, second, c, d)| {
+                Group::new(|n| format!("{{ {} }} {first} {{ {b} }} {second} {{ {c} }} {{ {} }}", a.0[n], d.0[n]))
+            }),
             6 => pair.prop_map(|(a, b, word)| Group::new(|n| format!("{{ {} }} {word} {{ {} }}", a.0[n], b.0[n]))),
             2 => (one(), condition()).prop_map(|(a, test)| Group::new(|n| format!("{{ {} }} FILTER({test})", a.0[n]))),
             1 => (one(), flat_triples(), select(&["", "NOT"][..])).prop_map(|(a, b, not)| {

@@ -63,13 +63,17 @@ impl Rewriter<'_> {
     pub(super) fn rank_keys(&mut self, rows: &mut GraphPattern, keys: &mut Vec<OrderExpression>) {
         for mut key in take(keys) {
             let (OrderExpression::Asc(of) | OrderExpression::Desc(of)) = &mut key;
-            // A key is read twice, and a copy would double the query for each subquery in it.
-            if !matches!(of, Expression::Variable(_)) {
+            // The evaluator would work out a key anew for each comparison.
+            let mut stored = |expression| {
                 let variable = self.hidden();
-                let expression = replace(of, variable.clone().into());
+                let name = Expression::from(variable.clone());
                 *rows = GraphPattern::Extend { inner: take(rows).into(), variable, expression };
+                name
+            };
+            if !matches!(of, Expression::Variable(_)) {
+                *of = stored(replace(of, Literal::from(false).into()));
             }
-            let rank = Private::Rank.call(vec![of.clone()]);
+            let rank = stored(Private::Rank.call(vec![of.clone()]));
             keys.push(match key {
                 OrderExpression::Asc(_) => OrderExpression::Asc(rank),
                 OrderExpression::Desc(_) => OrderExpression::Desc(rank),

@@ -8,11 +8,12 @@ mod graph;
 mod join;
 mod minus;
 mod path;
+mod shape;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
-use spargebra::algebra::{Expression, GraphPattern, QueryDataset};
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, QueryDataset};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern, Variable};
 
 use super::adapter::{Adapter, Constants, Relation, Value};
@@ -49,6 +50,7 @@ pub(super) fn prepare<'a>(
         rewriter.bindings.insert(Variable::new_unchecked(name), (value, spelled));
     }
     let bound = rewriter.bindings.keys().cloned().collect();
+    shape::reshape(Node::Pattern(pattern));
     rewriter.pattern(pattern, &Context { graph: None, bound })?;
     if has_template {
         *pattern = rewriter.with_bindings(take(pattern));
@@ -86,6 +88,10 @@ fn in_scope(pattern: &GraphPattern) -> BTreeSet<Variable> {
     let mut variables = BTreeSet::new();
     pattern.on_in_scope_variable(|variable| _ = variables.insert(variable.clone()));
     variables
+}
+
+fn joined(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    GraphPattern::Join { left: left.into(), right: right.into() }
 }
 
 fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
@@ -156,7 +162,7 @@ impl Rewriter<'_> {
             }
             GraphPattern::Extend { .. } => self.extensions(pattern, context)?,
             GraphPattern::Values { .. } => self.watch(pattern),
-            GraphPattern::Path { .. } => path::allow_no_steps(pattern),
+            GraphPattern::Path { .. } => self.path(pattern),
             GraphPattern::Service { silent: true, .. } => *pattern = GraphPattern::default(),
             GraphPattern::Service { name, .. } => {
                 let message = format!("SERVICE {name} is refused, as a query opens no network");
@@ -189,7 +195,16 @@ impl Rewriter<'_> {
 
     /// Rewrites the parts of a pattern in turn, each with the variables of those before it.
     fn parts(&mut self, pattern: &mut GraphPattern, context: &Context) -> Result<()> {
-        let mut context = context.clone();
+        let (mut context, needs_lookups) = (context.clone(), shape::needs_lookups(pattern));
+        if let GraphPattern::Group { inner, aggregates, .. } = pattern
+            && aggregates.iter().any(|(_, aggregate)| {
+                *aggregate == AggregateExpression::CountSolutions { distinct: true }
+            })
+        {
+            // Blank nodes and hidden variables must not tell solutions apart.
+            let variables = Vec::from_iter(in_scope(inner));
+            **inner = GraphPattern::Project { inner: take(inner), variables };
+        }
         for part in Node::Pattern(pattern).children() {
             match part {
                 Node::Pattern(part) => {
@@ -201,6 +216,10 @@ impl Rewriter<'_> {
             }
         }
         match pattern {
+            GraphPattern::LeftJoin { left, .. } if needs_lookups => {
+                let left = take(&mut **left);
+                *pattern = lateral(left, take(pattern));
+            }
             GraphPattern::OrderBy { inner, expression } => self.rank_keys(inner, expression),
             GraphPattern::Group { aggregates, .. } => {
                 let after = self.mend_aggregates(aggregates);
