@@ -177,7 +177,7 @@ fn assert_joins(data: &Dataset, rows: &BTreeSet<Row>, lines: &[Line]) {
             assert_eq!(taken + rest.count(), expected.len(), "a count after {taken}");
         }
         if let Some(first) = expected.first() {
-            let mut names: Vec<_> = view.join(clauses()).variables().map(str::to_owned).collect();
+            let mut names = view.join(clauses()).variables();
             names.sort();
             assert!(names.iter().eq(first.keys()));
         }

@@ -32,8 +32,6 @@ impl fmt::Display for Inconsistency {
     }
 }
 
-impl std::error::Error for Inconsistency {}
-
 impl Reasoner {
     /// A contradiction among the triples in scope, or `None` if they are consistent.
     ///
@@ -54,21 +52,9 @@ impl Reasoner {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn inconsistency(&self, data: &Dataset) -> Result<Option<Inconsistency>> {
-        let (mut work, mut meter, parts) =
-            (Workspace::new(data), self.budget.meter("inference"), self.parts(data));
-        let base = Theory::new(self, &mut work, Literals::Values)?.with_schema(
-            &mut work,
-            parts.len(),
-            &mut meter,
-        )?;
-        for part in parts {
-            let mut theory = base.with_part(&mut work, part)?;
-            theory.close(&mut work, &mut meter)?;
-            if let Some(clash) = theory.clash() {
-                return Ok(Some(theory.report(&work, clash)));
-            }
-        }
-        Ok(None)
+        self.find_in_parts(Workspace::new(data), Literals::Values, |theory, work| {
+            theory.clash().map(|clash| theory.report(work, clash))
+        })
     }
 }
 

@@ -14,14 +14,14 @@ use crate::dictionary::Dictionary;
 use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 use crate::index::Pending;
 use crate::threads::Threads;
-use crate::{Dataset, GraphName, Result};
+use crate::{Dataset, GraphNameRef, Result};
 
 impl Reasoner {
     /// Whether the conclusion is true wherever the premises are. Its blank nodes stand for anything,
     /// and inconsistent premises entail everything.
     ///
     /// With [`Scope::EachGraph`], each graph of the conclusion must follow from the premises' graph
-    /// of the same name. With [`Scope::Graph`], a conclusion that lacks the graph is read from its
+    /// of the same name. With [`Scope::NamedGraph`], a conclusion that lacks the graph is read from its
     /// default one.
     ///
     /// Fails if the search for the blank nodes runs past the [budget](Self::budget).
@@ -73,19 +73,17 @@ impl Reasoner {
 
     /// Each part of the conclusion, after the part of the premises that it must follow from.
     fn paired_parts(&self, premises: &Dataset, conclusion: &Dataset) -> Vec<(Part, Part)> {
-        let pair = |own: &GraphName, claimed| {
-            (Part::graph(premises, own), Part::graph(conclusion, claimed))
-        };
+        let pair = |own, claimed| (Part::graph(premises, own), Part::graph(conclusion, claimed));
         match &self.scope {
-            Scope::Graph(name) if !conclusion.contains_graph(name) => {
-                vec![pair(name, &GraphName::Default)]
+            Scope::NamedGraph(name) if !conclusion.contains_graph(name) => {
+                vec![pair(name.into(), GraphNameRef::Default)]
             }
             Scope::EachGraph => {
-                let names = [GraphName::Default]
+                let names = conclusion.graph_names().map(GraphNameRef::Named);
+                [GraphNameRef::Default]
                     .into_iter()
-                    .chain(conclusion.graph_names().map(GraphName::from));
-                names
-                    .map(|name| (Part::graph(premises, &name), Part::graph(conclusion, &name)))
+                    .chain(names)
+                    .map(|name| pair(name, name))
                     .collect()
             }
             _ => self.parts(premises).into_iter().zip(self.parts(conclusion)).collect(),

@@ -50,15 +50,13 @@ pub enum Rule {
     Rdfs13,
     /// A triple term is a proposition.
     Rdfs14,
-    /// A member of a datatype is a member of each that has all of its values.
-    ValueSpace,
 }
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut name = format!("{self:?}");
         name[..1].make_ascii_lowercase();
-        f.pad(if *self == Self::ValueSpace { "value space" } else { &name })
+        f.pad(&name)
     }
 }
 
@@ -115,35 +113,21 @@ impl Reasoner {
         data: &Dataset,
         triple: impl Into<TripleRef<'t>>,
     ) -> Result<Option<Explanation>> {
-        let (mut work, mut meter) = (Workspace::new(data), self.budget.meter("inference"));
-        let [s, p, o] = triple.into().terms();
-        let (wanted, parts) =
-            ([work.intern(s)?, work.intern(p)?, work.intern(o)?], self.parts(data));
-        let base = Theory::new(self, &mut work, Literals::Terms)?.with_schema(
-            &mut work,
-            parts.len(),
-            &mut meter,
-        )?;
-        for part in parts {
-            let mut theory = base.with_part(&mut work, part)?;
-            theory.close(&mut work, &mut meter)?;
-            let closure = &theory.closure;
+        let (mut work, [s, p, o]) = (Workspace::new(data), triple.into().terms());
+        let wanted = [work.intern(s)?, work.intern(p)?, work.intern(o)?];
+        self.find_in_parts(work, Literals::Terms, |Theory { closure, .. }, work| {
             let renamed = || {
                 let mut triples = closure.runs().flat_map(|(run, _)| closure.triples(&run));
                 triples.find(|&triple| work.restored(triple) == wanted)
             };
-            let found = closure
-                .reason(wanted)
-                .map(|_| wanted)
-                .or_else(|| work.has_renamed().then(renamed)?);
-            if let Some(found) = found {
-                let step =
-                    |(triple, rule, premises)| Step { triple: work.decode(triple), rule, premises };
-                let steps = proof(closure, &work.data, vec![found]).into_iter().map(step).collect();
-                return Ok(Some(Explanation { steps }));
-            }
-        }
-        Ok(None)
+            let found = closure.reason(wanted).map(|_| wanted);
+            let found = found.or_else(|| work.has_renamed().then(renamed)?)?;
+            let step =
+                |(triple, rule, premises)| Step { triple: work.decode(triple), rule, premises };
+            Some(Explanation {
+                steps: proof(closure, &work.data, vec![found]).into_iter().map(step).collect(),
+            })
+        })
     }
 }
 

@@ -9,9 +9,12 @@ use crate::{Budget, Dataset, Graph, Result};
 impl Graph<'_> {
     /// Whether the graph has no instance that is a proper subgraph of it.
     ///
-    /// It takes a join for each group of connected blank nodes, and fails past the budget.
-    pub fn is_lean(self, budget: Budget) -> Result<bool> {
-        let (Some(graphs), mut meter) = (self.graphs, budget.meter(TASK)) else { return Ok(true) };
+    /// It takes a join for each group of connected blank nodes, and fails past the default
+    /// [`Budget`]. [`lean_core`](Self::lean_core) takes another.
+    pub fn is_lean(self) -> Result<bool> {
+        let (Some(graphs), mut meter) = (self.graphs, Budget::default().meter(TASK)) else {
+            return Ok(true);
+        };
         for triples in self.blank_components() {
             if smaller_instance(self.data, graphs, &triples, &mut meter)?.is_some() {
                 return Ok(false);
@@ -31,7 +34,7 @@ impl Graph<'_> {
     /// data.insert(Quad::new(Term::iri("urn:tom")?, rdf::TYPE, &cat))?;
     /// data.insert(Quad::new(Term::blank_node("some")?, rdf::TYPE, &cat))?;
     ///
-    /// assert!(!data.default_graph().is_lean(Budget::default())?);
+    /// assert!(!data.default_graph().is_lean()?);
     /// assert_eq!(data.default_graph().lean_core(Budget::default())?.len(), 1);
     /// # Ok::<(), quadrille::Error>(())
     /// ```

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::value::Datatypes;
-use crate::{Budget, GraphName, GraphNameRef};
+use crate::{Budget, GraphName, GraphNameRef, Term};
 
 /// How much of the RDF and RDFS vocabularies has a meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,8 +35,8 @@ pub enum Scope {
     /// Those of the default graph.
     #[default]
     DefaultGraph,
-    /// Those of one graph.
-    Graph(GraphName),
+    /// Those of the graph with this name.
+    NamedGraph(Term),
     /// Those of all graphs. A blank node is the same in each.
     Union,
     /// Those of all graphs, with the blank nodes of each taken as its own.
@@ -70,9 +70,10 @@ pub struct Reasoner {
 
 impl Reasoner {
     /// A reasoner over the default graph. The simple regime recognizes no datatype, and the others
-    /// recognize [all](Datatypes::all).
+    /// recognize the [standard](Datatypes::standard) ones.
     pub fn new(regime: Regime) -> Self {
-        let datatypes = if regime == Regime::Simple { Datatypes::none() } else { Datatypes::all() };
+        let datatypes =
+            if regime == Regime::Simple { Datatypes::none() } else { Datatypes::standard() };
         let (scope, budget) = Default::default();
         Self { regime, datatypes, scope, schema: None, tautologies: false, budget }
     }
@@ -90,16 +91,16 @@ impl Reasoner {
         Self { scope, ..self }
     }
 
-    /// Adds the triples of this graph to the premises, and to each graph that is on its own.
+    /// Chooses a graph whose triples count beside those in scope, and beside each graph on its own.
     pub fn schema<'t>(self, graph: impl Into<GraphNameRef<'t>>) -> Self {
         Self { schema: Some(graph.into().into()), ..self }
     }
 
-    /// Whether [`infer`](Self::infer) also gives what holds whatever the data says: the axioms and
+    /// Makes [`infer`](Self::infer) also give what holds whatever the data says: the axioms and
     /// what follows from them alone, that each term is an `rdfs:Resource`, and that each class and
-    /// property includes itself. By default it does not.
-    pub fn tautologies(self, tautologies: bool) -> Self {
-        Self { tautologies, ..self }
+    /// property includes itself.
+    pub fn tautologies(self) -> Self {
+        Self { tautologies: true, ..self }
     }
 
     /// Bounds the search for the blank nodes of a conclusion, and the size of the hierarchies.

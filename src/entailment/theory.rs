@@ -48,6 +48,28 @@ pub(super) struct Theory<'a> {
     pub(super) written: BTreeMap<IdTriple, IdTriple>,
 }
 
+impl Reasoner {
+    /// Closes each part of a dataset in turn, until `look` finds something in one.
+    pub(super) fn find_in_parts<T>(
+        &self,
+        mut work: Workspace,
+        literals: Literals,
+        look: impl Fn(&Theory<'_>, &Workspace) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let (mut meter, parts) = (self.budget.meter("inference"), self.parts(&work.data));
+        let axioms = Theory::new(self, &mut work, literals)?;
+        let base = axioms.with_schema(&mut work, parts.len(), &mut meter)?;
+        for part in parts {
+            let mut theory = base.with_part(&mut work, part)?;
+            theory.close(&mut work, &mut meter)?;
+            if let Some(found) = look(&theory, &work) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+}
+
 impl<'a> Theory<'a> {
     /// The theory of no premises. It is not closed yet.
     pub(super) fn new(
@@ -259,7 +281,7 @@ impl<'a> Theory<'a> {
                     |datatype| self.closure.members(datatype).cloned().unwrap_or_default();
                 let new = members(narrow) - members(wide);
                 is_closed &= new.is_empty();
-                self.closure.add_members(wide, &new, Rule::ValueSpace.through(narrow));
+                self.closure.add_members(wide, &new, Rule::RdfD1.through(narrow));
             }
             if is_closed {
                 return Ok(());

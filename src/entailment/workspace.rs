@@ -7,7 +7,7 @@ use super::{IdTriple, Map, Reasoner, Scope, map};
 use crate::id::{GraphId, Graphs, IdPattern, TermId};
 use crate::random::UniqueNames;
 use crate::term::Tail;
-use crate::{Dataset, GraphName, Position, Result, TermRef, Triple};
+use crate::{Dataset, GraphNameRef, Position, Result, TermRef, Triple};
 
 /// Triples that count together.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,8 +18,8 @@ pub(super) enum Part {
 }
 
 impl Part {
-    pub(super) fn graph(data: &Dataset, name: &GraphName) -> Self {
-        data.graph_id(name.as_ref()).map_or(Self::Nothing, |graph| Self::Union(Graphs::One(graph)))
+    pub(super) fn graph<'t>(data: &Dataset, name: impl Into<GraphNameRef<'t>>) -> Self {
+        data.graph_id(name.into()).map_or(Self::Nothing, |graph| Self::Union(Graphs::One(graph)))
     }
 }
 
@@ -29,7 +29,7 @@ impl Reasoner {
         let one = |graph| Part::Union(Graphs::One(graph));
         match &self.scope {
             Scope::DefaultGraph => vec![one(GraphId::DEFAULT)],
-            Scope::Graph(name) => vec![Part::graph(data, name)],
+            Scope::NamedGraph(name) => vec![Part::graph(data, name)],
             Scope::Union => vec![Part::Union(Graphs::Any)],
             Scope::Merge => vec![Part::Merge],
             Scope::EachGraph => {

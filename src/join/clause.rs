@@ -1,6 +1,6 @@
 //! The patterns of a join, as a user writes them.
 
-use crate::{Term, TermRef, limits};
+use crate::{LiteralRef, Term, TermRef, limits};
 
 /// One pattern of a [join](crate::Dataset::join): three terms or variables, and maybe a graph.
 ///
@@ -95,6 +95,12 @@ impl<'a> Slot<'a> {
 impl<'a> From<TermRef<'a>> for Slot<'a> {
     fn from(term: TermRef<'a>) -> Self {
         Self(Content::Term(term))
+    }
+}
+
+impl<'a> From<LiteralRef<'a>> for Slot<'a> {
+    fn from(literal: LiteralRef<'a>) -> Self {
+        TermRef::from(literal).into()
     }
 }
 

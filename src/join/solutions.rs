@@ -32,8 +32,8 @@ impl<'a> Solutions<'a> {
     }
 
     /// The names of the variables, in the order in which the clauses first use them.
-    pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.names.iter().map(|name| &**name)
+    pub fn variables(&self) -> Vec<String> {
+        self.names.iter().map(|name| name.to_string()).collect()
     }
 
     /// The same solutions, until the signal goes off. Then comes one error, and no more.
@@ -136,6 +136,8 @@ impl<'a> Iterator for CancellableSolutions<'a> {
         next.inspect_err(|_| self.solutions = None).transpose()
     }
 }
+
+impl FusedIterator for CancellableSolutions<'_> {}
 
 /// A value for each variable of a join. It holds ids, and decodes a term when asked for it.
 #[derive(Clone)]

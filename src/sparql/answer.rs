@@ -56,7 +56,7 @@ impl<'a> Answer<'a> {
 }
 
 /// The rows of a `SELECT`. Each is computed when it is asked for, unless the query sorts or groups
-/// them. After an error there are no more.
+/// them. After an error there are no more. It is not `Send`, though each [`Row`] is.
 #[must_use = "iterators are lazy"]
 pub struct Rows<'a> {
     data: &'a Dataset,
@@ -79,8 +79,8 @@ impl<'a> Rows<'a> {
     }
 
     /// The names of the columns, without `?`.
-    pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.names.iter().map(|name| &**name)
+    pub fn variables(&self) -> Vec<String> {
+        self.names.iter().map(|name| name.to_string()).collect()
     }
 
     pub(super) fn data(&self) -> &'a Dataset {

@@ -122,7 +122,7 @@ fn serialize(
     format: QueryResultsFormat,
     convert: fn(TermRef<'_>) -> Result<oxrdf::Term>,
 ) -> Result<()> {
-    let variables: Vec<_> = rows.variables().map(Variable::new_unchecked).collect();
+    let variables: Vec<_> = rows.variables().into_iter().map(Variable::new_unchecked).collect();
     let serializer = QueryResultsSerializer::from_format(format);
     let mut serializer = serializer.serialize_solutions_to_writer(out, variables.clone())?;
     let mut bound = Vec::new();

@@ -29,7 +29,7 @@ use crate::{Cancel, Dataset, Error, ErrorKind, Pattern, Quad, QuadRef, Result, T
 /// let rename = rename.bind("who", Term::iri("urn:alice")?)?.bind("new", Term::literal("Alice"))?;
 ///
 /// let store = Store::new();
-/// assert_eq!(store.write(|data| data.update(&rename))?.inserted, 1);
+/// assert_eq!(store.write(|data| data.update(&rename))?.quads_added, 1);
 /// # Ok::<(), quadrille::Error>(())
 /// ```
 #[derive(Clone)]
@@ -41,9 +41,9 @@ pub struct Update(Request<spargebra::Update>);
 #[non_exhaustive]
 pub struct UpdateReport {
     /// The quads that were inserted where they were not.
-    pub inserted: usize,
+    pub quads_added: usize,
     /// The quads that were removed from where they were.
-    pub removed: usize,
+    pub quads_removed: usize,
 }
 
 impl Update {
@@ -218,17 +218,18 @@ impl Change<'_> {
             let mut terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
             terms.try_for_each(|term| validate::term(term, true))?;
         }
-        self.report.inserted += self.data.try_extend(quads)?;
+        self.report.quads_added += self.data.try_extend(quads)?;
         Ok(())
     }
 
     fn remove(&mut self, quad: &oxrdf::Quad) -> Result<()> {
-        self.report.removed += usize::from(ox::lend_quad(quad, |quad| Ok(self.data.remove(quad)))?);
+        self.report.quads_removed +=
+            usize::from(ox::lend_quad(quad, |quad| Ok(self.data.remove(quad)))?);
         Ok(())
     }
 
     fn clear(&mut self, graphs: &GraphTarget, silent: bool) -> Result<()> {
-        self.report.removed += self.data.remove_matching(match graphs {
+        self.report.quads_removed += self.data.remove_matching(match graphs {
             GraphTarget::NamedNode(name) => {
                 require(
                     silent || self.data.contains_graph(ox::lend_iri(name)),

@@ -128,8 +128,8 @@ fn the_scope_chooses_what_counts() {
     assert!(holds(Scope::Union, "[] a :Animal ; :p :b ."));
     assert!(holds(Scope::Merge, "[] a :Animal .") && !holds(Scope::Merge, "[] a :Cat ; :p :b ."));
     assert!(
-        holds(Scope::Graph(name("g").into()), "[] a :Cat .")
-            && !holds(Scope::Graph(name("h").into()), "[] a :Cat .")
+        holds(Scope::NamedGraph(name("g")), "[] a :Cat .")
+            && !holds(Scope::NamedGraph(name("h")), "[] a :Cat .")
     );
     assert!(
         holds(Scope::EachGraph, ":g { [] a :Cat }") && !holds(Scope::EachGraph, ":h { [] a :Cat }")
@@ -229,7 +229,7 @@ fn a_long_chain_of_blank_nodes_needs_no_stack_and_no_budget() {
     let reasoner = Reasoner::new(Regime::Simple).budget(Budget::steps(0));
     assert!(reasoner.entails(&data, &data).unwrap());
     assert!(!reasoner.entails(&data, &chain(&name("next"), node, 30_001)).unwrap());
-    assert!(data.default_graph().is_lean(Budget::steps(0)).unwrap());
+    assert_eq!(data.default_graph().lean_core(Budget::steps(0)).unwrap(), data);
 }
 
 #[test]
@@ -244,7 +244,7 @@ fn a_hard_search_ends_with_its_budget() {
         simple.budget(budget).entails(&clique(11), &clique(12)).unwrap_err().kind(),
         ErrorKind::Budget
     );
-    assert_eq!(clique(12).default_graph().is_lean(budget).unwrap_err().kind(), ErrorKind::Budget);
+    assert_eq!(clique(12).default_graph().lean_core(budget).unwrap_err().kind(), ErrorKind::Budget);
 }
 
 #[test]
@@ -257,7 +257,7 @@ fn real_data_entails_itself_and_its_core() {
         let mut data = Dataset::new();
         data.import_path(folder.join(file)).unwrap();
         let core = data.union_graph().lean_core(Budget::default()).unwrap();
-        assert!(core.default_graph().is_lean(Budget::default()).unwrap(), "{file}");
+        assert!(core.default_graph().is_lean().unwrap(), "{file}");
         assert!(
             Reasoner::new(Regime::Simple).scope(Scope::Union).equivalent(&data, &core).unwrap(),
             "{file}"

@@ -80,7 +80,7 @@ proptest! {
     fn the_closure_is_that_of_the_rules_applied_naively(text in schema_graph(9)) {
         let data = trig(&text);
         let all = expected(&triples(&data));
-        prop_assert_eq!(&inferred(&rdfs().tautologies(true), &data), &all);
+        prop_assert_eq!(&inferred(&rdfs().tautologies(), &data), &all);
 
         let always = closure(&triples(&trig("rdf:_2 a rdf:Property .")));
         let is_tautology = |triple: &Triple| {
@@ -126,7 +126,7 @@ proptest! {
     fn each_graph_is_closed_on_its_own_with_the_schema(texts in [schema_graph(4), schema_graph(4), schema_graph(4)]) {
         let [first, second, schema] = &texts;
         let data = trig(&format!("{first} :second {{ {second} }} :schema {{ {schema} }}"));
-        let reasoner = rdfs().tautologies(true).scope(Scope::EachGraph).schema(&Term::iri("urn:schema").unwrap());
+        let reasoner = rdfs().tautologies().scope(Scope::EachGraph).schema(&Term::iri("urn:schema").unwrap());
         let each = [first, second, ""].map(|text| {
             let own = triples(&trig(text));
             expected(&(&own | &triples(&trig(schema))))
@@ -173,7 +173,7 @@ proptest! {
         let data = trig(&text);
         let core = data.default_graph().lean_core(Budget::default()).unwrap();
         core.check().unwrap();
-        prop_assert_eq!(data.default_graph().is_lean(Budget::default()).unwrap(), is_lean(&triples(&data)));
+        prop_assert_eq!(data.default_graph().is_lean().unwrap(), is_lean(&triples(&data)));
         prop_assert!(is_lean(&triples(&core)) && triples(&core).is_subset(&triples(&data)));
         prop_assert!(has_instance(&triples(&core), &Vec::from_iter(triples(&data)), &BTreeMap::new()));
     }

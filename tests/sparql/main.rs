@@ -38,7 +38,7 @@ fn update(text: &str) -> Update {
 #[track_caller]
 fn ordered(data: &Dataset, query: &Query) -> Vec<String> {
     let rows = data.query(query).unwrap().into_rows().unwrap();
-    let names: Vec<String> = rows.variables().map(Into::into).collect();
+    let names = rows.variables();
     rows.map(|row| {
         let row = row.unwrap();
         let cell = |name: &String| row.get(name).map_or("-".into(), |term| term.to_string());

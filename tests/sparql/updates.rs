@@ -9,7 +9,7 @@ fn the_report_counts_the_quads_that_changed() {
     let mut data = trig(":a :p :b, :c .");
     let text = "INSERT DATA { :a :p :b, :d, :e } ; DELETE DATA { :a :p :c, :f }";
     let report = data.update(&update(text)).unwrap();
-    assert_eq!((report.inserted, report.removed), (2, 1));
+    assert_eq!((report.quads_added, report.quads_removed), (2, 1));
     assert!(data == trig(":a :p :b, :d, :e ."));
 }
 

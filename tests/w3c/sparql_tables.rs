@@ -81,8 +81,7 @@ impl Table {
             return Ok(Self::boolean(value));
         }
         let rows = answer.into_rows()?;
-        let mut table =
-            Self { variables: rows.variables().map(Into::into).collect(), rows: vec![] };
+        let mut table = Self { variables: rows.variables().into_iter().collect(), rows: vec![] };
         for row in rows {
             table.rows.push(row?.iter().map(|(name, term)| (name.into(), term.into())).collect());
         }

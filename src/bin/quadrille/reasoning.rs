@@ -79,6 +79,8 @@ impl Reasoning {
                 datatypes = datatypes.with(&iri.term(premises)?)?;
             }
             reasoner = reasoner.datatypes(datatypes);
+        } else if !matches!(self.regime, RegimeArg::Simple) {
+            reasoner = reasoner.datatypes(Datatypes::all());
         }
         if let Some(schema) = &self.schema {
             let name = schema.graph_name(premises)?;

@@ -1,5 +1,6 @@
 //! The options that `query` and `update` share.
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
@@ -37,22 +38,34 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A query or an update.
 pub(crate) trait Request: Sized {
+    /// Parses the file if there is one, and else the text.
+    fn read(text: Option<&str>, file: Option<&Path>, base: Option<&str>) -> Result<Self>;
     const BIND: fn(Self, &str, Term) -> Result<Self, Error>;
     const UNION: fn(Self) -> Self;
     const CANCELLABLE: fn(Self, &Cancel) -> Self;
 }
 
-impl Request for Query {
-    const BIND: fn(Self, &str, Term) -> Result<Self, Error> = Self::bind;
-    const UNION: fn(Self) -> Self = Self::union_default_graph;
-    const CANCELLABLE: fn(Self, &Cancel) -> Self = Self::cancellable;
+macro_rules! request {
+    ($Request:ty, $option:literal) => {
+        impl Request for $Request {
+            fn read(text: Option<&str>, file: Option<&Path>, base: Option<&str>) -> Result<Self> {
+                let parsed = match (file, text.unwrap_or_default(), base) {
+                    (Some(path), _, base) => Self::parse_path(path, base),
+                    (None, text, Some(base)) => Self::parse_with_base(text, base),
+                    (None, text, None) => Self::parse(text),
+                };
+                parsed.map_err(|error| Failure::at($option, error))
+            }
+
+            const BIND: fn(Self, &str, Term) -> Result<Self, Error> = Self::bind;
+            const UNION: fn(Self) -> Self = Self::union_default_graph;
+            const CANCELLABLE: fn(Self, &Cancel) -> Self = Self::cancellable;
+        }
+    };
 }
 
-impl Request for Update {
-    const BIND: fn(Self, &str, Term) -> Result<Self, Error> = Self::bind;
-    const UNION: fn(Self) -> Self = Self::union_default_graph;
-    const CANCELLABLE: fn(Self, &Cancel) -> Self = Self::cancellable;
-}
+request!(Query, "--query");
+request!(Update, "--update");
 
 impl Evaluating {
     /// Applies the options, and starts the clock.

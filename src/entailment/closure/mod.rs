@@ -64,13 +64,17 @@ pub(super) struct Reason {
     through: TermId,
 }
 
+impl Reason {
+    const NO_TERM: TermId = TermId(0);
+}
+
 impl Rule {
     pub(super) fn through(self, term: TermId) -> Reason {
         Reason { rule: self, through: term }
     }
 
     pub(super) fn alone(self) -> Reason {
-        self.through(TermId(0))
+        self.through(Reason::NO_TERM)
     }
 }
 

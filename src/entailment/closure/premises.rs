@@ -18,6 +18,8 @@ impl Closure {
             |schema, end| [schema].into_iter().chain(self.first_with(through, end, s)).collect();
         match rule {
             Rule::Asserted | Rule::Axiom | Rule::RdfD1a | Rule::Rdfs1 => Vec::new(),
+            // What is in one datatype is in each that has all of its values.
+            Rule::RdfD1 if through != Reason::NO_TERM => vec![[s, p, through]],
             Rule::RdfD1 | Rule::Rdfs4 | Rule::Rdfs14 => {
                 Vec::from_iter(self.assertion_with(s, dictionary))
             }
@@ -29,12 +31,7 @@ impl Closure {
             Rule::Rdfs5 | Rule::Rdfs11 => vec![[s, p, through], [through, p, o]],
             Rule::Rdfs7 => vec![[through, terms.sub_property_of, p], [s, through, o]],
             Rule::Rdfs9 => vec![[through, terms.sub_class_of, o], [s, p, through]],
-            Rule::Rdfs6
-            | Rule::Rdfs8
-            | Rule::Rdfs10
-            | Rule::Rdfs12
-            | Rule::Rdfs13
-            | Rule::ValueSpace => {
+            Rule::Rdfs6 | Rule::Rdfs8 | Rule::Rdfs10 | Rule::Rdfs12 | Rule::Rdfs13 => {
                 vec![[s, terms.rdf_type, through]]
             }
         }

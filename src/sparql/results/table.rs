@@ -20,7 +20,7 @@ const GAP: usize = 2;
 pub(super) fn write(mut rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
     let data = rows.data().clone();
     let mut prefixes = Prefixes::new(&data, |_, _| true, is_local_name);
-    let head: Vec<_> = rows.variables().map(|name| defuse(format!("?{name}"))).collect();
+    let head: Vec<_> = rows.variables().iter().map(|name| defuse(format!("?{name}"))).collect();
     let mut widths = vec![0; head.len()];
     loop {
         let mut page = Vec::new();

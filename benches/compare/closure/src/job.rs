@@ -78,5 +78,6 @@ impl Job {
 
 fn infer(data: &mut Dataset, tautologies: bool) -> Result<usize> {
     let reasoner = Reasoner::new(Regime::Rdfs).scope(Scope::Union).datatypes(Datatypes::none());
-    Ok(reasoner.tautologies(tautologies).infer(data, &Term::iri("urn:compare:inferred")?)?)
+    let reasoner = if tautologies { reasoner.tautologies() } else { reasoner };
+    Ok(reasoner.infer(data, &Term::iri("urn:compare:inferred")?)?)
 }

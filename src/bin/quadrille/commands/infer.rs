@@ -63,7 +63,8 @@ impl Infer {
             None => GraphName::Default,
         };
         self.reasoning.ask(&data.clone(), |reasoner| {
-            reasoner.tautologies(self.tautologies).infer(&mut data, &graph)
+            let reasoner = if self.tautologies { reasoner.tautologies() } else { reasoner };
+            reasoner.infer(&mut data, &graph)
         })?;
         if self.only_inferred {
             *data = data.graph(&graph).to_dataset()?;

@@ -10,7 +10,7 @@ use quadrille::sparql::{self, Answer, ResultsFormat};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Inputs;
 use crate::output::{Destination, Output, STDOUT};
-use crate::sparql::{Evaluating, failure};
+use crate::sparql::{Evaluating, Request, failure};
 
 /// Run a SPARQL query
 #[derive(Args)]
@@ -55,13 +55,8 @@ enum Target<'a> {
 
 impl Query {
     pub(super) fn run(self) -> Result<Status> {
-        let text = self.query.as_deref().unwrap_or_default();
-        let query = match (&self.query_file, self.inputs.reading.base.as_deref()) {
-            (Some(path), base) => sparql::Query::parse_path(path, base),
-            (None, Some(base)) => sparql::Query::parse_with_base(text, base),
-            (None, None) => sparql::Query::parse(text),
-        };
-        let query = query.map_err(|error| Failure::at("--query", error))?;
+        let base = self.inputs.reading.base.as_deref();
+        let query = sparql::Query::read(self.query.as_deref(), self.query_file.as_deref(), base)?;
         let target = self.target(&query)?;
         let data = self.inputs.read()?;
         let query = self.evaluating.apply(query, &data)?;

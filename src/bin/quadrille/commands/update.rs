@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use quadrille::sparql;
 
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Destination;
-use crate::sparql::{Evaluating, failure};
+use crate::sparql::{Evaluating, Request, failure};
 
 /// Run a SPARQL update, and write the dataset that results
 #[derive(Args)]
@@ -42,13 +42,9 @@ pub(crate) struct Update {
 
 impl Update {
     pub(super) fn run(self) -> Result<Status> {
-        let text = self.update.as_deref().unwrap_or_default();
-        let update = match (&self.update_file, self.inputs.reading.base.as_deref()) {
-            (Some(path), base) => sparql::Update::parse_path(path, base),
-            (None, Some(base)) => sparql::Update::parse_with_base(text, base),
-            (None, None) => sparql::Update::parse(text),
-        };
-        let update = update.map_err(|error| Failure::at("--update", error))?;
+        let base = self.inputs.reading.base.as_deref();
+        let update =
+            sparql::Update::read(self.update.as_deref(), self.update_file.as_deref(), base)?;
         let output = self.destination.check()?;
         let mut data = self.inputs.read()?;
         let update = self.evaluating.apply(update, &data)?;
