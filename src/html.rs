@@ -1,32 +1,24 @@
 //! HTML as a tree, parsed by html5ever. Nodes lie in one vector, so nothing recurses on depth.
 
+mod parse;
+mod tags;
+
 use std::borrow::Cow;
 use std::cell::{Cell, Ref, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{HashMap, HashSet};
 use std::{io, iter};
 
-use html5ever::serialize::{HtmlSerializer, SerializeOpts, Serializer};
-use html5ever::tendril::{StrTendril, TendrilSink};
-use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, Tracer, TreeSink};
-use html5ever::{Attribute, ParseOpts, Parser, QualName, local_name, ns};
+use html5ever::serialize::{HtmlSerializer, SerializeOpts, Serializer, TraversalScope};
+use html5ever::tendril::StrTendril;
+use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeSink};
+use html5ever::{Attribute, QualName};
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::XML_NESTING;
-
-/// The bytes that are parsed between two checks of the limits.
-const CHUNK: usize = 256;
-/// Misnested formatting elements are copied again and again. This bounds the tree, for each byte.
-const GROWTH: usize = 16;
-/// The most places in one tag where an attribute could start. html5ever compares every pair of
-/// attributes, and shows none before the tag ends.
-const TAG_BREAKS: usize = 1 << 15;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct NodeId(usize);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct NodeId(usize);
 
 const DOCUMENT: NodeId = NodeId(0);
 
-/// A parsed fragment. Adjacent text is one node, and a template's contents are its children.
+/// A parsed page or fragment. Adjacent text is one node, and a template's contents are its children.
 pub(crate) struct Tree {
     nodes: Vec<Node>,
     root: NodeId,
@@ -43,9 +35,49 @@ struct Node {
 
 pub(crate) enum Content {
     Document,
-    Element { name: QualName, attributes: BTreeMap<QualName, StrTendril>, holds_html: bool },
+    Element(Element),
     Text(String),
     Comment(StrTendril),
+}
+
+pub(crate) struct Element {
+    pub(crate) name: QualName,
+    /// As they are written in a page, and in order of name in a fragment.
+    pub(crate) attributes: Vec<Attribute>,
+    /// The offset after its start tag, or after the tag that implied it.
+    #[cfg_attr(not(feature = "rdfa"), expect(dead_code))]
+    pub(crate) offset: usize,
+    holds_html: bool,
+}
+
+#[cfg(feature = "rdfa")]
+impl Element {
+    /// Whether it is the element of HTML, not of SVG or MathML, with this name.
+    pub(crate) fn is(&self, name: &str) -> bool {
+        self.name.ns == html5ever::ns!(html) && &*self.name.local == name
+    }
+
+    /// Each attribute's prefix, which may be empty, the rest of its name, and its value. The parser
+    /// itself takes names apart only in SVG and MathML.
+    pub(crate) fn written(&self) -> impl Iterator<Item = (&str, &str, &str)> {
+        self.attributes.iter().map(|Attribute { name, value }| {
+            let (prefix, local) = match &name.prefix {
+                Some(prefix) => (&**prefix, &*name.local),
+                None => name
+                    .local
+                    .split_once(':')
+                    .filter(|(prefix, _)| !prefix.is_empty())
+                    .unwrap_or(("", &name.local)),
+            };
+            (prefix, local, &**value)
+        })
+    }
+
+    /// The value of an attribute without a prefix.
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        let has_name = |a: &&Attribute| &*a.name.local == name && a.name.ns.is_empty();
+        self.attributes.iter().find(has_name).map(|attribute| &*attribute.value)
+    }
 }
 
 /// Every node is entered, and left after its children.
@@ -55,53 +87,58 @@ pub(crate) enum Step<'a> {
 }
 
 impl Tree {
-    /// Parses the content of a `body` with scripting off, in linear time. Fails only at a limit.
-    pub(crate) fn fragment(html: &str) -> Result<Self> {
-        let mut options = ParseOpts::default();
-        options.tokenizer.discard_bom = false;
-        options.tree_builder.scripting_enabled = false;
-        let body = QualName::new(None, ns!(html), local_name!("body"));
-        let parser = html5ever::parse_fragment(Sink::new(), options, body, Vec::new(), false);
-        let mut tree = feed(parser, html)?;
-        // The parser puts a fragment in an `html` element.
-        tree.root = tree.node(DOCUMENT).first.unwrap_or(DOCUMENT);
-        Ok(tree)
-    }
-
     /// The nodes under the root, in document order.
     pub(crate) fn walk(&self) -> impl Iterator<Item = Step<'_>> {
+        self.walk_under(self.root).map(|(_, step)| step)
+    }
+
+    /// The nodes under one, in document order.
+    pub(crate) fn walk_under(&self, root: NodeId) -> impl Iterator<Item = (NodeId, Step<'_>)> {
         let enter = |id: NodeId| (id, true);
-        let steps =
-            iter::successors(self.node(self.root).first.map(enter), move |&(id, enters)| {
-                let node = self.node(id);
-                if enters {
-                    return Some(node.first.map_or((id, false), enter));
-                }
-                let parent = node.parent.filter(|&parent| parent != self.root);
-                node.next.map(enter).or(parent.map(|parent| (parent, false)))
-            });
+        let steps = iter::successors(self.node(root).first.map(enter), move |&(id, enters)| {
+            let node = self.node(id);
+            if enters {
+                return Some(node.first.map_or((id, false), enter));
+            }
+            let parent = node.parent.filter(|&parent| parent != root);
+            node.next.map(enter).or(parent.map(|parent| (parent, false)))
+        });
         steps.map(|(id, enters)| {
             let content = &self.node(id).content;
-            if enters { Step::Enter(content) } else { Step::Leave(content) }
+            (id, if enters { Step::Enter(content) } else { Step::Leave(content) })
         })
     }
 
-    /// The standard's serialization, with attributes in order of name.
+    /// The standard's serialization.
     pub(crate) fn to_html(&self) -> io::Result<String> {
-        let options = SerializeOpts { scripting_enabled: false, ..SerializeOpts::default() };
+        self.inner_html(self.root)
+    }
+
+    /// The standard's serialization of what is under a node.
+    pub(crate) fn inner_html(&self, root: NodeId) -> io::Result<String> {
+        let traversal_scope =
+            TraversalScope::ChildrenOnly(self.element(root).map(|e| e.name.clone()));
+        let options =
+            SerializeOpts { scripting_enabled: false, traversal_scope, ..SerializeOpts::default() };
         let mut out = HtmlSerializer::new(Vec::new(), options);
-        for step in self.walk() {
+        for (_, step) in self.walk_under(root) {
             match step {
-                Step::Enter(Content::Element { name, attributes, .. }) => {
-                    out.start_elem(name.clone(), attributes.iter().map(|(k, v)| (k, &**v)))?;
+                Step::Enter(Content::Element(Element { name, attributes, .. })) => {
+                    out.start_elem(name.clone(), attributes.iter().map(|a| (&a.name, &*a.value)))?;
                 }
-                Step::Leave(Content::Element { name, .. }) => out.end_elem(name.clone())?,
+                Step::Leave(Content::Element(Element { name, .. })) => {
+                    out.end_elem(name.clone())?
+                }
                 Step::Enter(Content::Text(text)) => out.write_text(text)?,
                 Step::Enter(Content::Comment(text)) => out.write_comment(text)?,
                 _ => {}
             }
         }
         String::from_utf8(out.writer).map_err(io::Error::other)
+    }
+
+    fn element(&self, id: NodeId) -> Option<&Element> {
+        if let Content::Element(element) = &self.node(id).content { Some(element) } else { None }
     }
 
     fn node(&self, id: NodeId) -> &Node {
@@ -153,58 +190,29 @@ impl Tree {
     }
 }
 
-/// Parses a little at a time, and stops before the cost of a byte can grow with the input.
-fn feed(mut parser: Parser<Sink>, html: &str) -> Result<Tree> {
-    let limit = |what: String| Err(Error::new(ErrorKind::Limit, format!("the HTML {what}")));
-    let (mut rest, mut weight, mut breaks) = (html, 0, 0);
-    while !rest.is_empty() {
-        let chunk;
-        (chunk, rest) = rest.split_at(rest.floor_char_boundary(CHUNK));
-        parser.process(chunk.into());
-
-        let (builder, held) = (&parser.tokenizer.sink, Count::default());
-        builder.trace_handles(&held);
-        // An open formatting element is held twice.
-        if held.0.get() > 2 * XML_NESTING + CHUNK {
-            return limit(format!("nests more than {XML_NESTING} elements"));
-        }
-        if weight != builder.sink.weight.get() {
-            (weight, breaks) = (builder.sink.weight.get(), 0);
-        }
-        if weight > GROWTH * (html.len() + CHUNK) {
-            return limit(format!("grows more than {GROWTH} times as its tags are repaired"));
-        }
-        breaks += chunk.bytes().filter(|b| b.is_ascii_whitespace() || b"/'\"".contains(b)).count();
-        if breaks > TAG_BREAKS {
-            return limit(format!("has over {TAG_BREAKS} spaces, slashes and quotes in one tag"));
-        }
-    }
-    Ok(parser.finish())
-}
-
-/// Counts the nodes that the parser holds: those that it may search for each tag.
-#[derive(Default)]
-struct Count(Cell<usize>);
-
-impl Tracer for Count {
-    type Handle = NodeId;
-
-    fn trace_handle(&self, _: &NodeId) {
-        self.0.update(|count| count + 1);
-    }
-}
-
 struct Sink {
     tree: RefCell<Tree>,
     /// The nodes made or moved so far, and the bytes of their attributes.
     weight: Cell<usize>,
+    /// How much of the text the parser has been given.
+    offset: Cell<usize>,
+    /// The element that was made last.
+    newest: Cell<Option<NodeId>>,
+    /// The attributes of `html` and `body`, to which later tags may add.
+    merged: RefCell<HashMap<NodeId, HashSet<QualName>>>,
 }
 
 impl Sink {
     fn new() -> Self {
         let mut tree = Tree { nodes: Vec::new(), root: DOCUMENT };
         tree.add(Content::Document);
-        Self { tree: RefCell::new(tree), weight: Cell::new(0) }
+        let (weight, offset, newest, merged) = Default::default();
+        Self { tree: RefCell::new(tree), weight, offset, newest, merged }
+    }
+
+    fn weigh(&self, attributes: &[Attribute]) {
+        let bytes: usize = attributes.iter().map(|a| a.name.local.len() + a.value.len()).sum();
+        self.weight.update(|weight| weight + bytes);
     }
 
     fn insert(&self, parent: NodeId, next: Option<NodeId>, child: NodeOrText<NodeId>) {
@@ -232,26 +240,28 @@ impl TreeSink for Sink {
 
     fn elem_name<'a>(&'a self, target: &'a NodeId) -> Ref<'a, QualName> {
         Ref::map(self.tree.borrow(), |tree| match &tree.node(*target).content {
-            Content::Element { name, .. } => name,
+            Content::Element(element) => &element.name,
             _ => unreachable!("html5ever asks only for the names of elements"),
         })
     }
 
     fn create_element(&self, name: QualName, attrs: Vec<Attribute>, flags: ElementFlags) -> NodeId {
         let holds_html = flags.mathml_annotation_xml_integration_point;
-        let element = Content::Element { name, attributes: BTreeMap::new(), holds_html };
-        let id = self.tree.borrow_mut().add(element);
-        self.add_attrs_if_missing(&id, attrs);
+        self.weigh(&attrs);
+        let element = Element { name, attributes: attrs, offset: self.offset.get(), holds_html };
+        let id = self.tree.borrow_mut().add(Content::Element(element));
+        self.newest.set(Some(id));
         id
     }
 
     fn add_attrs_if_missing(&self, target: &NodeId, attrs: Vec<Attribute>) {
         let content = &mut self.tree.borrow_mut().nodes[target.0].content;
-        if let Content::Element { attributes, .. } = content {
-            for Attribute { name, value } in attrs {
-                self.weight.update(|weight| weight + name.local.len() + value.len());
-                attributes.entry(name).or_insert(value);
-            }
+        if let Content::Element(Element { attributes, .. }) = content {
+            self.weigh(&attrs);
+            let mut merged = self.merged.borrow_mut();
+            let own = || attributes.iter().map(|a| a.name.clone()).collect();
+            let names = merged.entry(*target).or_insert_with(own);
+            attributes.extend(attrs.into_iter().filter(|a| names.insert(a.name.clone())));
         }
     }
 
@@ -297,7 +307,7 @@ impl TreeSink for Sink {
     }
 
     fn is_mathml_annotation_xml_integration_point(&self, id: &NodeId) -> bool {
-        self.get(*id, |node| matches!(node.content, Content::Element { holds_html: true, .. }))
+        self.tree.borrow().element(*id).is_some_and(|element| element.holds_html)
     }
 
     fn allow_declarative_shadow_roots(&self, _: &NodeId) -> bool {

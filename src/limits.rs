@@ -22,6 +22,19 @@ pub const XML_NESTING: usize = 1024;
 /// The most attributes of a node or a property in RDF/XML.
 pub const XML_ATTRIBUTES: usize = 1024;
 
+/// The deepest nesting of elements in a web page.
+pub const HTML_NESTING: usize = 1024;
+
+/// The most attributes in one tag of HTML. The parser compares every pair of them.
+pub const HTML_ATTRIBUTES: usize = 1 << 15;
+
+/// The bytes that a page's RDFa may expand to, whatever the size of the page: 128 MiB. Nested
+/// properties, hanging links and patterns all state one text many times.
+pub const RDFA_BYTES: usize = 128 << 20;
+
+/// Beyond [`RDFA_BYTES`], the bytes that it may expand to for each byte of the page.
+pub const RDFA_FACTOR: usize = 32;
+
 /// The longest chain of JSON-LD term definitions and contexts in which each needs the next.
 pub const JSON_LD_CHAIN: usize = 128;
 

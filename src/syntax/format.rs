@@ -33,14 +33,24 @@ pub enum Format {
     RdfXml,
     /// JSON-LD, `.jsonld`.
     JsonLd,
+    /// A web page with RDFa or JSON-LD in it, `.html`. It is read with the feature `rdfa`, and is
+    /// never written.
+    Html,
 }
 
 /// The extensions of compressed files, which say nothing of the syntax.
 pub(super) const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
 
 impl Format {
-    const ALL: [Self; 6] =
-        [Self::NTriples, Self::NQuads, Self::Turtle, Self::TriG, Self::RdfXml, Self::JsonLd];
+    const ALL: [Self; 7] = [
+        Self::NTriples,
+        Self::NQuads,
+        Self::Turtle,
+        Self::TriG,
+        Self::RdfXml,
+        Self::JsonLd,
+        Self::Html,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -50,6 +60,7 @@ impl Format {
             Self::TriG => "TriG",
             Self::RdfXml => "RDF/XML",
             Self::JsonLd => "JSON-LD",
+            Self::Html => "HTML",
         }
     }
 
@@ -62,6 +73,7 @@ impl Format {
             Self::TriG => &["trig"],
             Self::RdfXml => &["rdf", "rdfxml", "rdfs", "owl", "xml"],
             Self::JsonLd => &["jsonld", "json-ld", "json"],
+            Self::Html => &["html", "htm", "xhtml"],
         }
     }
 
@@ -76,6 +88,7 @@ impl Format {
             Self::TriG => &["application/trig", "application/x-trig"],
             Self::RdfXml => &["application/rdf+xml", "application/xml", "text/xml"],
             Self::JsonLd => &["application/ld+json", "application/json"],
+            Self::Html => &["text/html", "application/xhtml+xml"],
         }
     }
 
@@ -91,7 +104,12 @@ impl Format {
 
     /// Whether the syntax can hold named graphs.
     pub fn has_named_graphs(self) -> bool {
-        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd | Self::Html)
+    }
+
+    /// Whether an export can write the syntax. [`Html`](Self::Html) is only read.
+    pub fn is_writable(self) -> bool {
+        self != Self::Html
     }
 
     /// The syntax that a file's name suggests. It looks past an extension such as `.gz`.
@@ -107,7 +125,7 @@ impl Format {
 }
 
 /// The last extension that is not a compressor's, in lower case.
-fn extension(path: &Path) -> Option<String> {
+pub(super) fn extension(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
     let (_, extensions) = name.split_once('.')?;
     extensions.rsplit('.').find(|part| !COMPRESSED.contains(part)).map(str::to_owned)

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Value;
 use super::builtin::Space;
-use crate::html::{Content, Step, Tree};
+use crate::html::{Content, Element, Step, Tree};
 use crate::vocab::rdf;
 
 /// Two trees can serialize alike, so a serialization serves only if it parses to its tree again.
@@ -30,10 +30,10 @@ fn describe(tree: &Tree) -> String {
     let mut put = |mark: char, text: &str| _ = write!(out, "{mark}{}:{text}", text.len());
     for step in tree.walk() {
         match step {
-            Step::Enter(Content::Element { name, attributes, .. }) => {
+            Step::Enter(Content::Element(Element { name, attributes, .. })) => {
                 put('<', &name.local);
                 put('#', &name.ns);
-                for (name, value) in attributes {
+                for html5ever::Attribute { name, value } in attributes {
                     put('@', &name.local);
                     put('#', &name.ns);
                     put('=', value);
@@ -41,7 +41,7 @@ fn describe(tree: &Tree) -> String {
             }
             Step::Enter(Content::Text(text)) => put('"', text),
             Step::Enter(Content::Comment(text)) => put('!', text),
-            Step::Leave(Content::Element { .. }) => put('>', ""),
+            Step::Leave(Content::Element(_)) => put('>', ""),
             _ => {}
         }
     }

@@ -4,6 +4,8 @@
 
 mod canon;
 mod manifest;
+#[cfg(feature = "rdfa")]
+mod rdfa;
 mod semantics;
 #[cfg(feature = "sparql")]
 mod sparql;

@@ -102,12 +102,12 @@ impl Inputs {
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct Reading {
-    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld or qds
+    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld, html or qds
     #[arg(long, value_name = "FORMAT")]
     from: Option<FileFormat>,
 
     /// The encoding of text that has no byte-order mark, such as windows-1252 [default: utf-8, or
-    /// what XML declares]
+    /// what XML or HTML declares]
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
 

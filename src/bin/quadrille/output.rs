@@ -96,6 +96,12 @@ impl Destination {
             Some(path) => self.check_file(path)?,
             None => self.to.unwrap_or(FileFormat::Text(Format::NQuads)),
         };
+        if let FileFormat::Text(format) = format
+            && !format.is_writable()
+        {
+            return Err(Failure::new(format!("{format} is only read, and cannot be written"))
+                .hint("write nt, nq, ttl, trig, rdf, jsonld or qds"));
+        }
         if format == FileFormat::Snapshot {
             if path.is_none() && io::stdout().is_terminal() {
                 return Err(Failure::new(

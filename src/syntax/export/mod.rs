@@ -75,6 +75,9 @@ impl Dataset {
                            .rdf or .jsonld, or give the format";
             Error::new(ErrorKind::UnknownFormat, message).in_file(path)
         })?;
+        if !format.is_writable() {
+            return Err(unwritable(format).in_file(path));
+        }
         file::replace(path, |file| {
             if !gzip {
                 return write(self, file, format, &options);
@@ -85,6 +88,11 @@ impl Dataset {
             Ok(report)
         })
     }
+}
+
+fn unwritable(format: Format) -> Error {
+    let message = format!("{format} is only read: write nt, nq, ttl, trig, rdf or jsonld");
+    Error::new(ErrorKind::Unsupported, message)
 }
 
 fn wants_gzip(path: &Path) -> Result<bool> {
@@ -108,13 +116,14 @@ fn write(
     if let Some(skolemizer) = options.skolemizer {
         return write_skolemized(data.clone(), writer, format, options, skolemizer);
     }
-    let selection = Selection::new(data, format, options)?;
+    let selection = || Selection::new(data, format, options);
     let mut out = Output::new(writer);
     match format {
-        Format::NTriples | Format::NQuads => lines::write(&selection, &mut out)?,
-        Format::Turtle | Format::TriG => turtle::write(&selection, &mut out)?,
-        Format::RdfXml => rdf_xml::write(&selection, &mut out)?,
-        Format::JsonLd => json_ld::write(&selection, &mut out)?,
+        Format::NTriples | Format::NQuads => lines::write(&selection()?, &mut out)?,
+        Format::Turtle | Format::TriG => turtle::write(&selection()?, &mut out)?,
+        Format::RdfXml => rdf_xml::write(&selection()?, &mut out)?,
+        Format::JsonLd => json_ld::write(&selection()?, &mut out)?,
+        Format::Html => return Err(unwritable(format)),
     }
     out.finish().map(|()| ExportReport::default())
 }

@@ -3,6 +3,8 @@
 //! `source` turns a reader's bytes into UTF-8, a reader for the syntax turns that into quads, and
 //! `sink` takes them into the dataset, all or nothing.
 
+#[cfg(feature = "rdfa")]
+mod html;
 mod jsonld;
 mod lines;
 mod options;
@@ -100,11 +102,18 @@ fn import(
     let (mut source, format) = Source::open(reader, &mut options)?;
     let mut sink = Sink::new(data, format, &options)?;
     let read = match format {
+        #[cfg(not(feature = "rdfa"))]
+        Format::Html => Err(crate::Error::new(
+            crate::ErrorKind::UnknownFormat,
+            "this is an HTML page: reading its RDFa and JSON-LD needs the cargo feature `rdfa`",
+        )),
         _ if source.is_blank => Ok(()),
         Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink),
         Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base),
         Format::RdfXml => rdfxml::read(&mut source, &mut sink, base),
-        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, options.contexts),
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, &mut options.contexts),
+        #[cfg(feature = "rdfa")]
+        Format::Html => html::read(&mut source, &mut sink, base, &mut options),
     };
     read.map_err(|error| source.explain(error))?;
     let (report, prefixes) = sink.finish()?;

@@ -150,6 +150,20 @@ impl<'a> Sink<'a> {
         self.report.skipped += statements;
     }
 
+    /// Reads a document that lies inside another. `place` moves its errors to the outer one.
+    #[cfg(feature = "rdfa")]
+    pub(super) fn embedded(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+        place: impl Fn(Error) -> Error,
+    ) -> Result<()> {
+        let earlier = self.report.errors.len();
+        let outcome = read(self);
+        let errors = self.report.errors.split_off(earlier);
+        self.report.errors.extend(errors.into_iter().map(&place));
+        outcome.map_err(place)
+    }
+
     pub(super) fn remember_prefix(&mut self, prefix: &str, namespace: &str) {
         if !self.prefixes.contains_key(prefix) {
             self.prefixes.insert(prefix.to_owned(), namespace.to_owned());

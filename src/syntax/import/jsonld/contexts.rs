@@ -10,22 +10,21 @@ type Loader = Box<dyn Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync>;
 
 #[derive(Default)]
 pub(in crate::syntax::import) struct Contexts {
-    documents: HashMap<String, Vec<u8>>,
+    /// `None` for one that the loader does not have.
+    documents: HashMap<String, Option<Vec<u8>>>,
     loader: Option<Loader>,
 }
 
 impl Contexts {
-    /// Hands over a context's document, without a byte-order mark.
-    pub(super) fn take(&mut self, iri: &str) -> Result<Vec<u8>> {
-        let document = match (self.documents.remove(iri), &self.loader) {
-            (None, Some(loader)) => loader(iri).map_err(|error| within(iri, error.into()))?,
-            (document, _) => document,
-        };
-        let mut document = document.ok_or_else(|| missing(iri))?;
-        if document.starts_with("\u{FEFF}".as_bytes()) {
-            document.drain(..3);
+    /// A context's document, without a byte-order mark. It is kept for a page's other scripts.
+    pub(super) fn get(&mut self, iri: &str) -> Result<Vec<u8>> {
+        if let (false, Some(loader)) = (self.documents.contains_key(iri), &self.loader) {
+            let document = loader(iri).map_err(|error| within(iri, error.into()))?;
+            self.documents.insert(iri.to_owned(), document);
         }
-        Ok(document)
+        let document = self.documents.get(iri).and_then(Option::as_deref);
+        let document = document.ok_or_else(|| missing(iri))?;
+        Ok(document.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(document).to_vec())
     }
 }
 
@@ -64,7 +63,7 @@ impl ImportOptions<'_> {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn context(mut self, iri: impl Into<String>, document: impl Into<Vec<u8>>) -> Self {
-        self.contexts.documents.insert(iri.into(), document.into());
+        self.contexts.documents.insert(iri.into(), Some(document.into()));
         self
     }
 

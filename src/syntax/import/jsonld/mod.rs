@@ -27,7 +27,7 @@ use super::source::Source;
 
 use crate::error::excerpt;
 use crate::term::validate;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Format, Result};
 
 /// The levels of JSON, and of contexts, that oxjsonld may recurse through on the caller's stack.
 /// Unoptimized, a level of JSON can take more than 64 KiB.
@@ -39,14 +39,9 @@ pub(super) fn read(
     source: &mut Source<'_>,
     sink: &mut Sink<'_>,
     base: Option<&str>,
-    contexts: Contexts,
+    contexts: &mut Contexts,
 ) -> Result<()> {
-    let mut text = Vec::new();
-    while !source.fill(&mut text, 1 << 20)? {}
-    if text.iter().all(|byte| b" \t\r\n".contains(byte)) {
-        return Ok(());
-    }
-    read_text(&text, sink, base, contexts).map_err(|error| {
+    read_text(&source.whole()?, sink, base, contexts).map_err(|error| {
         if sink.settings.lenient && error.kind() == ErrorKind::Syntax {
             return error.reworded(|why| format!("{why}; JSON-LD has no safe place to resume"));
         }
@@ -54,12 +49,15 @@ pub(super) fn read(
     })
 }
 
-fn read_text(
+pub(super) fn read_text(
     text: &[u8],
     sink: &mut Sink<'_>,
     base: Option<&str>,
-    contexts: Contexts,
+    contexts: &mut Contexts,
 ) -> Result<()> {
+    if text.iter().all(|byte| b" \t\r\n".contains(byte)) {
+        return Ok(());
+    }
     let outline = json::check(text)?;
     let (loaded, chain) = survey::contexts(text, &outline, base, contexts)?;
     let mut builder = JsonLdParser::new();
@@ -98,6 +96,13 @@ impl Reader<'_> {
         let mut drops = Drops::default();
         let bare_graph = self.bare_graph(outline);
         let text = bare_graph.as_deref().unwrap_or(self.text);
+        // A lenient import goes on after a page's bad script, which must then have left no quad.
+        if sink.settings.lenient && sink.settings.format == Format::Html {
+            for builder in [self.builder.clone(), self.builder.clone().lenient()] {
+                let mut trial = self.parser(builder, text);
+                while self.next(&mut trial)?.is_some() {}
+            }
+        }
         let mut checked = self.parser(self.builder.clone(), text);
         while let Some(quad) = self.next(&mut checked)? {
             drops.keep(&quad);

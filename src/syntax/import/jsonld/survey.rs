@@ -2,6 +2,7 @@
 //! without bound.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::mem;
 use std::rc::Rc;
 
 use oxiri::Iri;
@@ -27,19 +28,12 @@ pub(super) fn contexts(
     text: &[u8],
     outline: &Outline,
     base: Option<&str>,
-    supplied: Contexts,
+    supplied: &mut Contexts,
 ) -> Result<(Loaded, usize)> {
-    let mut survey = Survey { supplied, ..Survey::default() };
-    let mut seen = HashSet::new();
-    let mut longest = 0;
-    for (bytes, _) in &outline.contexts {
-        let context = &text[bytes.clone()];
-        if seen.insert(context) {
-            (survey.parts, survey.entries) = (0, 0);
-            let chain = survey.context(&Json::parse(context), base, 0);
-            longest = longest.max(chain.map_err(|error| json::locate(text, bytes.start, error))?);
-        }
-    }
+    let mut survey = Survey { supplied: mem::take(supplied), ..Survey::default() };
+    let longest = survey.document(text, outline, base);
+    *supplied = survey.supplied;
+    let longest = longest?;
     survey.scoped.check(text, outline)?;
     Ok((survey.loaded, longest.max(survey.deepest_document)))
 }
@@ -58,6 +52,22 @@ struct Survey {
 }
 
 impl Survey {
+    /// The longest chain in any context of a document.
+    fn document(&mut self, text: &[u8], outline: &Outline, base: Option<&str>) -> Result<usize> {
+        let mut seen = HashSet::new();
+        let mut longest = 0;
+        for (bytes, _) in &outline.contexts {
+            let context = &text[bytes.clone()];
+            if seen.insert(context) {
+                (self.parts, self.entries) = (0, 0);
+                let chain = self.context(&Json::parse(context), base, 0);
+                longest =
+                    longest.max(chain.map_err(|error| json::locate(text, bytes.start, error))?);
+            }
+        }
+        Ok(longest)
+    }
+
     /// The longest chain in a context that has `level` others around it.
     fn context(&mut self, context: &Json, base: Option<&str>, level: usize) -> Result<usize> {
         bounded(level)?;
@@ -131,7 +141,7 @@ impl Survey {
 
     fn load(&mut self, iri: &str) -> Option<Rc<Json>> {
         if !self.loaded.contains_key(iri) {
-            let document = self.supplied.take(iri).and_then(|text| {
+            let document = self.supplied.get(iri).and_then(|text| {
                 let outline = json::check(&text).map_err(|error| within(iri, error))?;
                 self.deepest_document = self.deepest_document.max(outline.depth);
                 self.parsed.insert(iri.to_owned(), Rc::new(Json::parse(&text)));

@@ -48,12 +48,12 @@ pub(super) fn literal(xml: &mut Xml<'_, '_>) -> Result<String> {
     Ok(out)
 }
 
-pub(super) fn write_text(out: &mut String, text: &str) {
+pub(in crate::syntax::import) fn write_text(out: &mut String, text: &str) {
     escape(out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'));
 }
 
 /// The name is given in parts.
-pub(super) fn write_attribute(out: &mut String, name: &[&str], value: &str) {
+pub(in crate::syntax::import) fn write_attribute(out: &mut String, name: &[&str], value: &str) {
     out.push(' ');
     out.extend(name.iter().copied());
     out.push_str("=\"");

@@ -16,16 +16,26 @@ const DECLARATION_BYTES: usize = 1024;
 const CHUNK_BYTES: u64 = 32 << 10;
 
 /// The text in UTF-8, without a byte-order mark. What the first bytes show wins over the caller's
-/// label, and that over an XML declaration.
-pub(super) fn decode<'a>(mut input: Stream<'a>, label: Option<&str>) -> Result<Stream<'a>> {
+/// label, that over a page's `meta` element, and that over an XML declaration.
+pub(super) fn decode<'a>(
+    mut input: Stream<'a>,
+    label: Option<&str>,
+    is_page: bool,
+) -> Result<Stream<'a>> {
     let start = peek(&mut input, DECLARATION_BYTES)?;
-    let given = label.map(|label| Decoder::new(label).map(|_| label)).transpose()?;
+    let given = label.map(|label| Decoder::new(label, is_page).map(|_| label)).transpose()?;
     let (shown, mark) = shown_by(&start);
     take(&mut input, mark)?;
     // A declaration that reads as ASCII is not in UTF-16, whatever it says, as .NET's often do.
     let declared = declaration(&start).map(|(_, label)| label).filter(|label| !is_wide(label));
-    let label = shown.or(given).or(declared).unwrap_or("UTF-8");
-    if let Some(decoder) = Decoder::new(label)? {
+    let label = shown.or(given);
+    #[cfg(feature = "rdfa")]
+    let label = match label {
+        None if is_page => super::meta::encoding(&peek(&mut input, super::sniff::WINDOW_BYTES)?),
+        label => label,
+    };
+    let label = label.or(declared).unwrap_or("UTF-8");
+    if let Some(decoder) = Decoder::new(label, is_page)? {
         input = Box::new(Decoded {
             input,
             decoder,
@@ -88,8 +98,8 @@ enum Decoder {
 }
 
 impl Decoder {
-    /// UTF-8 needs none.
-    fn new(label: &str) -> Result<Option<Self>> {
+    /// UTF-8 needs none. For a page, a label means what it does to a browser.
+    fn new(label: &str, is_page: bool) -> Result<Option<Self>> {
         let name = label.trim().to_ascii_lowercase();
         let name = match name.as_str() {
             "utf-32" | "utf-32be" => return Ok(Some(Self::Utf32(u32::from_be_bytes))),
@@ -99,7 +109,7 @@ impl Decoder {
         };
         match Encoding::for_label_no_replacement(name.as_bytes()) {
             Some(encoding) if encoding == UTF_8 => Ok(None),
-            Some(encoding) if encoding.is_single_byte() => {
+            Some(encoding) if encoding.is_single_byte() && !is_page => {
                 Ok(Some(Self::Table((0..=255).map(|b| character(encoding, name, b)).collect())))
             }
             Some(encoding) => Ok(Some(Self::Other(encoding.new_decoder_without_bom_handling()))),

@@ -5,6 +5,7 @@ use std::path::Path;
 use memchr::{memchr2, memmem, memrchr2};
 
 use super::compression::Compression;
+use crate::syntax::format::extension;
 use crate::{Dataset, Error, ErrorKind, Format, ImportOptions, Result, is_snapshot};
 
 /// How much text is looked at.
@@ -38,7 +39,10 @@ pub(super) fn refuse_binary(start: &[u8], was_compressed: bool) -> Result<()> {
 
 /// The syntax of a text that starts with `head`. A name holds unless the text is plainly another.
 pub(super) fn format(head: &[u8], name: Option<&Path>, lenient: bool) -> Result<Format> {
-    let named = name.and_then(Format::from_path);
+    if is_page(head, name) {
+        return Ok(Format::Html);
+    }
+    let named = name.and_then(Format::from_path).filter(|&named| named != Format::Html);
     // `.xml` and `.json` are also the names of much that is not RDF, and would read as nonsense.
     let is_rdf = |format, sign: &str| {
         has(head, sign) || named == Some(format) && !name.is_some_and(Format::is_generic_name)
@@ -55,19 +59,67 @@ pub(super) fn format(head: &[u8], name: Option<&Path>, lenient: bool) -> Result<
             .then_some(Format::JsonLd)
             .ok_or_else(|| ask("the JSON has no JSON-LD keyword"));
     }
-    let has_directive = ["@prefix", "@base", "@version", "prefix ", "prefix\t", "base ", "base<"]
-        .iter()
-        .any(|word| starts_with(text, word));
-    let first_word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    let has_term = text.starts_with(b"_:") || text.starts_with(b"<") && has(first_word, "://");
     let may_be_trig = ["<", "[", "{", "(", "graph", "version"].iter().any(|w| starts_with(text, w));
     match named {
-        Some(Format::RdfXml | Format::JsonLd) | None if has_directive => Ok(Format::TriG),
-        Some(Format::RdfXml | Format::JsonLd) | None if has_term => lines_or_trig(head, lenient),
+        Some(Format::RdfXml | Format::JsonLd) | None if has_directive(text) => Ok(Format::TriG),
+        Some(Format::RdfXml | Format::JsonLd) | None if has_term(text) => {
+            lines_or_trig(head, lenient)
+        }
         Some(named) => Ok(named),
         None if may_be_trig || text.is_empty() => lines_or_trig(head, lenient),
         None => Err(ask("neither the name nor the content tells the syntax")),
     }
+}
+
+/// Whether a text is to be read as HTML. Under the name of an RDF syntax a page is a failed
+/// download. Only ASCII is looked at, so the text need not be decoded yet.
+pub(super) fn is_page(head: &[u8], name: Option<&Path>) -> bool {
+    let head = head.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(head);
+    let root = xml_root(head);
+    let start = root.unwrap_or(head.trim_ascii_start());
+    let is_plainly_html = root.is_some_and(is_html) || is_html_part(start);
+    match name.and_then(Format::from_path) {
+        Some(Format::Html) => {
+            let text = skip_comments(head);
+            let is_rdf_xml = root
+                .is_some_and(|root| opens(root, "<rdf:RDF") || opens(root, "<!doctype rdf:RDF"));
+            let first_tag = text.split(|&byte| byte == b'>').next().unwrap_or_default();
+            let is_turtle = root.is_none() && (has_directive(text) || has_term(first_tag));
+            is_plainly_html || !(is_rdf_xml || is_turtle || is_json(head))
+        }
+        Some(_) if name.and_then(extension).as_deref() != Some("xml") => false,
+        _ => is_plainly_html,
+    }
+}
+
+fn is_html(root: &[u8]) -> bool {
+    opens(root, "<!doctype html") || opens(root, "<html")
+}
+
+/// A page may leave out its first tags. Turtle can start with `<p>` too, but has no `</p>`.
+fn is_html_part(mut text: &[u8]) -> bool {
+    for tag in ["<html>", "<head>", "<body>"] {
+        if starts_with(text, tag) {
+            text = text[tag.len()..].trim_ascii_start();
+        }
+    }
+    let names = "head body meta link base title script style main header nav article section div \
+                 span p a h1 h2 ul ol dl table";
+    names.split(' ').any(|name| {
+        opens(text, &format!("<{name}"))
+            && (text[name.len() + 1] != b'>' || has(text, &format!("</{name}>")))
+    })
+}
+
+fn has_directive(text: &[u8]) -> bool {
+    ["@prefix", "@base", "@version", "prefix ", "prefix\t", "base ", "base<"]
+        .iter()
+        .any(|word| starts_with(text, word))
+}
+
+fn has_term(text: &[u8]) -> bool {
+    let first_word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    text.starts_with(b"_:") || text.starts_with(b"<") && has(first_word, "://")
 }
 
 /// N-Quads and TriG each hold N-Triples, and neither holds the other. What both accept means the
@@ -137,20 +189,29 @@ fn xml_root(text: &[u8]) -> Option<&[u8]> {
     is_markup.then_some(rest)
 }
 
+fn opens(root: &[u8], tag: &str) -> bool {
+    starts_with(root, tag)
+        && root.get(tag.len()).is_some_and(|&b| b == b'>' || b.is_ascii_whitespace())
+}
+
+pub(in crate::syntax::import) fn not_rdf() -> Error {
+    unknown("this is an HTML page, not RDF: a download may have given a page in place of the data")
+}
+
 fn refuse_other_xml(root: &[u8]) -> Result<()> {
-    let opens = |tag| {
-        starts_with(root, tag)
-            && root.get(str::len(tag)).is_some_and(|&b| b == b'>' || b.is_ascii_whitespace())
-    };
-    Err(unknown(if opens("<!doctype html") || opens("<html") {
-        "this is an HTML page, not RDF: a download may have given a page in place of the data"
-    } else if (opens("<Ontology") || opens("<!doctype Ontology"))
-        && ["ontologyIRI", "<Prefix ", "<Declaration>"].iter().any(|sign| has(root, sign))
-    {
-        "this is OWL/XML, not RDF: save the ontology as RDF/XML or Turtle"
-    } else if opens("<TriX") {
-        "this is TriX, which Quadrille does not read: convert it to TriG or N-Quads"
-    } else {
-        return Ok(());
-    }))
+    if is_html(root) {
+        return Err(not_rdf());
+    }
+    let opens = |tag| opens(root, tag);
+    Err(unknown(
+        if (opens("<Ontology") || opens("<!doctype Ontology"))
+            && ["ontologyIRI", "<Prefix ", "<Declaration>"].iter().any(|sign| has(root, sign))
+        {
+            "this is OWL/XML, not RDF: save the ontology as RDF/XML or Turtle"
+        } else if opens("<TriX") {
+            "this is TriX, which Quadrille does not read: convert it to TriG or N-Quads"
+        } else {
+            return Ok(());
+        },
+    ))
 }
