@@ -19,7 +19,7 @@ fn main() -> Result<()> {
     }
 
     let archive = Term::iri("http://example.org/archive")?;
-    data.copy_graph(&staff, &archive)?;
+    data.copy_triples(&staff, &archive)?;
     let union = data.union_graph().len();
     println!("\nWith a copy of the list: {} quads, but still {union} triples.", data.len());
 

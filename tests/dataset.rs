@@ -89,7 +89,7 @@ fn a_term_in_use_is_not_thereby_a_graph() {
 fn copying_a_graph_adds_to_the_target() {
     let (graph, mut data) = (iri("g"), members("ab"));
     data.try_extend(["b", "c"].map(|name| member(name).in_graph(&graph))).unwrap();
-    assert_eq!(data.copy_graph(GraphNameRef::Default, &graph).unwrap(), 1);
+    assert_eq!(data.copy_triples(GraphNameRef::Default, &graph).unwrap(), 1);
     assert_eq!(names(data.graph(&graph).subjects(rdf::TYPE, rdf::BAG)), "abc");
     assert_eq!((data.len(), data.default_graph().len(), data.union_graph().len()), (5, 2, 3));
 }

@@ -37,8 +37,12 @@ fn every_page_is_listed_and_its_links_lead_somewhere() {
             let target = page.with_file_name(if file.is_empty() { name } else { file });
             let target = fs::read_to_string(target).unwrap_or_else(|_| panic!("{name}: {link}"));
             let headings = target.lines().filter_map(|line| line.strip_prefix("##"));
-            let mut anchors = headings
-                .map(|line| line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-"));
+            let mut anchors = headings.map(|line| {
+                line.trim_start_matches(['#', ' '])
+                    .to_lowercase()
+                    .replace(['`', ':', '.'], "")
+                    .replace(' ', "-")
+            });
             assert!(anchor.is_empty() || anchors.any(|known| known == anchor), "{name}: {link}");
         }
     }

@@ -251,7 +251,7 @@ impl Modelled {
                 let source = self.rows.iter().filter(|row| row[3] == from);
                 let copies: Vec<Row> = source.map(|&[s, p, o, _]| [s, p, o, to]).collect();
                 let expected = self.add_graph(to).and_then(|_| self.add(&copies));
-                assert_eq!(self.data.copy_graph(graph(from), graph(to)).map_err(kind), expected);
+                assert_eq!(self.data.copy_triples(graph(from), graph(to)).map_err(kind), expected);
             }
             Operation::Clear => {
                 self.data.clear();

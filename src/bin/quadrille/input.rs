@@ -165,7 +165,7 @@ impl Reading {
         if let Some(graph) = &self.into_graph
             && let name @ GraphName::Named(_) = graph.graph_name(&data)?
         {
-            data.copy_graph(&GraphName::Default, &name)?;
+            data.copy_triples(&GraphName::Default, &name)?;
             data.clear_graph(&GraphName::Default);
         }
         Ok(data)

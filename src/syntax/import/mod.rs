@@ -137,7 +137,7 @@ fn import_skolemized(
     let mut report = import(&mut document, reader, options)?;
     report.skolem_iris = document.skolemize(skolemizer)?;
     if target != GraphName::Default {
-        document.copy_graph(&GraphName::Default, &target)?;
+        document.copy_triples(&GraphName::Default, &target)?;
         document.clear_graph(&GraphName::Default);
     }
     let union = data.union(&document)?;
