@@ -92,7 +92,7 @@ impl Skolemizer {
         let in_order = parts.components.iter().flat_map(|component| &component.nodes).zip(0_u64..);
         let iri = |place: u64| {
             let digest = whole.clone().chain_update(place.to_le_bytes()).finalize();
-            self.iri(&format!("{digest:.32x}"))
+            self.iri(&hex::encode(&digest[..16]))
         };
         Ok(in_order.filter(|(id, _)| is_chosen(id)).map(|(&id, place)| (id, iri(place))).collect())
     }

@@ -32,8 +32,8 @@ impl HashAlgorithm {
     /// The hash of some text, in lower-case hexadecimal.
     fn hex(self, text: &str) -> String {
         match self {
-            Self::Sha256 => format!("{:x}", Sha256::digest(text)),
-            Self::Sha384 => format!("{:x}", Sha384::digest(text)),
+            Self::Sha256 => hex::encode(Sha256::digest(text)),
+            Self::Sha384 => hex::encode(Sha384::digest(text)),
         }
     }
 }
