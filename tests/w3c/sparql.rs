@@ -75,7 +75,7 @@ fn every_test_of_sparql_passes_or_is_listed() {
             }
         }
     }
-    tally.finish("SPARQL, as expected", 764);
+    tally.finish("SPARQL, passing or failing as listed", 764);
     assert!(unseen.is_empty(), "no test is called {unseen:?}");
 }
 
