@@ -45,7 +45,8 @@ pub(super) fn parse<T, U>(
             let mut edits = survey.edits;
             edits.extend(tokens(text).filter_map(padding));
             edits.push(Edit { at: text.len(), removed: 0, text: format!("\n{PADDING}").into() });
-            edits.sort_by_key(|edit| edit.at);
+            // At one place, what is only inserted goes before what replaces.
+            edits.sort_by_key(|edit| (edit.at, edit.removed));
             let padded = edited(text, &edits);
             let message = rule(parser, &padded).err().unwrap_or(first).to_string();
             Err(match fault(&padded, &message) {

@@ -309,3 +309,10 @@ fn a_new_blank_node_is_made_before_the_patterns_that_follow_it() {
     let data = trig(":a :p :b , :c .");
     assert_eq!(select(&data, "SELECT DISTINCT ?n { BIND(BNODE() AS ?n) :a :p ?o }").len(), 1);
 }
+
+#[test]
+fn a_fault_is_placed_after_words_that_were_respelled_for_the_parser() {
+    let text = "SELECT ?k { ?s ?p TRUE,False FILTER(<a:b>) } GROUP BY (?s AS ?k) ]";
+    let error = quadrille::sparql::Query::parse(text).unwrap_err();
+    assert_eq!(error.byte_offset(), Some(text.len() as u64 - 1), "{error}");
+}

@@ -16,6 +16,10 @@ pub(crate) fn agree(document: &[u8], format: Format) -> bool {
     if document.starts_with(b"\x1F\x8B") || opened > limits::TRIPLE_TERM_NESTING {
         return ours.is_ok();
     }
+    // Differs: we read UTF-16 and UTF-32, told by a byte-order mark or by the zeros of ASCII.
+    if let [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..] | [0, _, ..] | [_, 0, ..] = document {
+        return ours.is_ok();
+    }
     let shown = document.escape_ascii();
     match (ours, expected(document, format)) {
         (Ok(report), Ok(quads)) => {
