@@ -180,6 +180,25 @@ const _: () = {
     const fn send_and_sync<T: Send + Sync>() {}
     send_and_sync::<(Dataset, Store, Error, Term, Quad)>();
     send_and_sync::<(TermRef, QuadRef, Pattern, Graph, Quads, Triples, TermSet, Terms)>();
+    use quadrille::entailment::{Explanation, Inconsistency, Reasoner};
+    send_and_sync::<(Explanation, Inconsistency, Reasoner)>();
+    use quadrille::{
+        Budget, Cancel, CancellableSolutions, Clause, Skolemizer, Solution, Solutions,
+    };
+    send_and_sync::<(Budget, Cancel, CancellableSolutions, Clause, Skolemizer, Solution, Solutions)>(
+    );
+    #[cfg(feature = "syntaxes")]
+    {
+        use quadrille::{ExportOptions, ExportReport, ImportOptions, ImportReport};
+        const fn send<T: Send>() {}
+        send::<ImportOptions>();
+        send_and_sync::<(ExportOptions, ExportReport, ImportReport)>();
+    }
+    #[cfg(feature = "sparql")]
+    {
+        use quadrille::sparql::{Query, Row, Update};
+        send_and_sync::<(Query, Row, Update)>();
+    }
 };
 
 #[test]

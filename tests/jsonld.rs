@@ -18,21 +18,18 @@ fn options() -> ImportOptions<'static> {
 /// Imports on a stack of 2 MiB.
 fn import(
     text: impl AsRef<[u8]>,
-    options: impl FnOnce() -> ImportOptions<'static> + Send,
+    options: ImportOptions<'_>,
 ) -> Result<(Dataset, ImportReport), Error> {
     let (text, mut data) = (text.as_ref(), Dataset::new());
     let report = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(2 << 20);
-        thread.spawn_scoped(scope, || data.import(text, options())).unwrap().join().unwrap()
+        thread.spawn_scoped(scope, || data.import(text, options)).unwrap().join().unwrap()
     });
     assert!(report.is_ok() || data.is_empty());
     Ok((data, report?))
 }
 
-fn refusal(
-    text: impl AsRef<[u8]>,
-    options: impl FnOnce() -> ImportOptions<'static> + Send,
-) -> Error {
+fn refusal(text: impl AsRef<[u8]>, options: ImportOptions<'_>) -> Error {
     import(text, options).map(|(_, report)| report).unwrap_err()
 }
 
@@ -56,7 +53,7 @@ fn assert_reads(document: &str, trig: &str) {
     let trig =
         format!("PREFIX : <urn:> PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> {trig}");
     let expected = canonical(oxttl::TriGParser::new().for_slice(&trig).map(Result::unwrap));
-    let found = model(&import(document, options).unwrap().0);
+    let found = model(&import(document, options()).unwrap().0);
     assert!(
         found == expected,
         "found:
@@ -71,12 +68,12 @@ const CONTEXT: &str = r#"{"@context": {"name": "urn:name"}}"#;
 
 #[test]
 fn contexts_come_from_the_options_or_the_loader() {
-    let marked = || options().context(IRI, format!("\u{FEFF}{CONTEXT}"));
+    let marked = options().context(IRI, format!("\u{FEFF}{CONTEXT}"));
     assert_eq!(import(REMOTE, marked).unwrap().0.len(), 1);
     let loader = |iri: &str| Ok((iri == "http://a.example/d").then(|| CONTEXT.into()));
-    let both = || options().context(IRI, r#"{"@context": "d"}"#).context_loader(loader);
+    let both = options().context(IRI, r#"{"@context": "d"}"#).context_loader(loader);
     assert_eq!(import(REMOTE, both).unwrap().0.len(), 1);
-    let error = refusal(REMOTE, || options().context_loader(|_| Err(io::Error::other("no disk"))));
+    let error = refusal(REMOTE, options().context_loader(|_| Err(io::Error::other("no disk"))));
     assert_eq!(error.kind(), ErrorKind::Io);
     assert!(error.message().contains(IRI) && error.message().contains("no disk"), "{error}");
 }
@@ -86,13 +83,13 @@ fn a_missing_context_is_named_even_in_lenient_mode() {
     let scoped = json!({"@context": {"t": {"@id": "urn:t", "@context": IRI}}}).to_string();
     let imported = json!({"@context": {"@import": IRI}}).to_string();
     for document in [REMOTE, &scoped, &imported] {
-        for error in [refusal(document, options), refusal(document, || options().lenient())] {
+        for error in [refusal(document, options()), refusal(document, options().lenient())] {
             assert_eq!((error.kind(), error.line()), (ErrorKind::MissingContext, Some(1)));
             assert!(error.message().contains(&format!("--context {IRI}=FILE")), "{error}");
         }
     }
     let literal = json!({"urn:p": {"@type": "@json", "@value": {"@context": IRI}}});
-    assert_eq!(import(literal.to_string(), options).unwrap().0.len(), 1);
+    assert_eq!(import(literal.to_string(), options()).unwrap().0.len(), 1);
 }
 
 #[test]
@@ -100,7 +97,7 @@ fn bad_supplied_contexts_are_refused() {
     let scoped = |context| json!({"a": "t", "t": {"@id": "urn:t", "@context": context}});
     for context in [json!(IRI), scoped(json!(IRI)), scoped(json!({"@import": IRI}))] {
         let context = json!({"@context": context}).to_string();
-        let error = refusal(REMOTE, || options().context(IRI, context));
+        let error = refusal(REMOTE, options().context(IRI, context));
         assert!(error.kind() == ErrorKind::Syntax && error.message().contains("cycle"), "{error}");
     }
     for (context, kind) in [
@@ -109,7 +106,7 @@ fn bad_supplied_contexts_are_refused() {
         (format!("{CONTEXT} x"), ErrorKind::Syntax),
         ("{}".into(), ErrorKind::Syntax),
     ] {
-        let error = refusal(REMOTE, || options().context(IRI, context));
+        let error = refusal(REMOTE, options().context(IRI, context));
         assert!(error.kind() == kind && error.message().contains(IRI), "{error}");
     }
 }
@@ -123,7 +120,7 @@ fn drops_are_counted_with_reason_and_place() {
         "_:p": 1,
         "unmapped": {"urn:d": {"@id": "not counted"}, "urn:e": 1},
         "urn:f f": {"urn:g": 1}}"#;
-    let (data, report) = import(document, options).unwrap();
+    let (data, report) = import(document, options()).unwrap();
     assert_eq!((data.len(), report.skipped), (1, 6));
     let lines: Vec<_> = report.errors.iter().map(Error::line).collect();
     assert_eq!(lines, [Some(2), Some(3), Some(4), Some(5), Some(7), None]);
@@ -132,7 +129,7 @@ fn drops_are_counted_with_reason_and_place() {
         assert!(error.message().contains(reason), "{error}");
     }
     let many = json!({"_:p": Vec::from_iter(0..500)}).to_string();
-    assert_eq!(import(many, options).unwrap().1.skipped, 500);
+    assert_eq!(import(many, options()).unwrap().1.skipped, 500);
 }
 
 fn nodes() -> impl Strategy<Value = Value> {
@@ -168,7 +165,7 @@ proptest! {
         });
         let text = json!({"@context": context, "@graph": [node]}).to_string();
         let strict: Result<Vec<_>, _> = oxjsonld::JsonLdParser::new().for_slice(&text).collect();
-        let ours = import(&text, options);
+        let ours = import(&text, options());
         prop_assert_eq!(ours.is_ok(), strict.is_ok());
         if let (Ok((data, report)), Ok(strict)) = (ours, strict) {
             if !text.contains("plain") {
@@ -188,17 +185,17 @@ fn nesting_works_up_to_the_limit() {
     for depth in (1..=20).chain([JSON_NESTING - 1]) {
         for (start, quads) in [("", depth), (scoped, 2 * depth)] {
             let document = nested(&format!(r#"{{{start}"urn:p":"#), depth);
-            assert_eq!(import(document, options).unwrap().1.quads_read, quads);
+            assert_eq!(import(document, options()).unwrap().1.quads_read, quads);
         }
     }
-    assert!(import(nested(r#"{"urn:p":"#, JSON_NESTING), options).is_ok());
+    assert!(import(nested(r#"{"urn:p":"#, JSON_NESTING), options()).is_ok());
     for depth in [JSON_NESTING + 1, 200_000] {
-        let error = refusal(nested(r#"{"urn:p":"#, depth), || options().lenient());
+        let error = refusal(nested(r#"{"urn:p":"#, depth), options().lenient());
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert_eq!(error.byte_offset(), Some(9 * JSON_NESTING as u64));
     }
     let wide = nested(r#"{"urn:p":"#, 250).replace('1', &format!("[{}0]", "0,".repeat(50_000)));
-    assert_eq!(refusal(wide, options).kind(), ErrorKind::Limit);
+    assert_eq!(refusal(wide, options()).kind(), ErrorKind::Limit);
 }
 
 #[test]
@@ -213,7 +210,7 @@ fn containers_nest_up_to_the_limit() {
                 _ => (level.repeat(depth), depth),
             };
             let document = format!("{open}{{}}{}", "}".repeat(close));
-            assert!(import(document, options).unwrap().0.len() >= depth / 2);
+            assert!(import(document, options()).unwrap().0.len() >= depth / 2);
         }
     }
 }
@@ -225,7 +222,7 @@ fn chains_of_definitions_are_bounded() {
     };
     for length in (1..=16).chain([127]) {
         let document = json!({"@context": links(&mut (0..length)), "t0": 1});
-        assert_eq!(import(document.to_string(), options).unwrap().0.len(), 1);
+        assert_eq!(import(document.to_string(), options()).unwrap().0.len(), 1);
     }
     let mut ring = links(&mut (0..5_000));
     ring["t5000"] = json!("t0");
@@ -236,7 +233,7 @@ fn chains_of_definitions_are_bounded() {
     let scoped = (0..5_000).map(|n| (format!("urn:t{n}"), json!({"@context": {}}))).collect();
     for context in [links(&mut (0..128)), links(&mut (0..5_000)), ring, odd, nulls, scoped] {
         let document = json!({"@context": context}).to_string();
-        let error = refusal(document, || options().context(IRI, even.clone()));
+        let error = refusal(document, options().context(IRI, even.clone()));
         assert_eq!((error.kind(), error.column()), (ErrorKind::Limit, Some(13)), "{error}");
     }
 }
@@ -248,29 +245,29 @@ fn remote_contexts_cannot_multiply_or_go_on_for_ever() {
             let copies = if iri.len() - IRI.len() < levels { copies } else { 0 };
             Ok(Some(json!({"@context": vec![format!("{iri}c"); copies]}).to_string().into()))
         };
-        assert_eq!(refusal(REMOTE, || options().context_loader(loader)).kind(), ErrorKind::Limit);
+        assert_eq!(refusal(REMOTE, options().context_loader(loader)).kind(), ErrorKind::Limit);
     }
 }
 
 #[test]
 fn long_strings_work_up_to_the_limit() {
     let document = |bytes| format!("{{\"urn:p\":\n \"{}\"}}", "x".repeat(bytes));
-    assert_eq!(import(document(8 << 20), options).unwrap().0.len(), 1);
-    let error = refusal(document(TERM_BYTES + 1), options);
+    assert_eq!(import(document(8 << 20), options()).unwrap().0.len(), 1);
+    let error = refusal(document(TERM_BYTES + 1), options());
     assert_eq!((error.kind(), error.line(), error.column()), (ErrorKind::Limit, Some(2), Some(2)));
 }
 
 #[test]
 fn a_blank_file_is_empty_and_a_cut_one_is_an_error() {
     for blank in ["", " \r\n\t", "\u{FEFF}", "[]", "{}"] {
-        assert!(import(blank, options).unwrap().0.is_empty());
+        assert!(import(blank, options()).unwrap().0.is_empty());
     }
     let whole = r#"[{"urn:p": ["é\u00e9", 1.5, true]}, {"urn:q": null}]"#;
     for end in 1..whole.len() {
-        assert_eq!(refusal(&whole.as_bytes()[..end], options).kind(), ErrorKind::Syntax);
+        assert_eq!(refusal(&whole.as_bytes()[..end], options()).kind(), ErrorKind::Syntax);
     }
     for garbage in ["x", "{}", ",", "]", "\0"] {
-        assert_eq!(refusal(format!("{whole}\n{garbage}"), options).line(), Some(2));
+        assert_eq!(refusal(format!("{whole}\n{garbage}"), options()).line(), Some(2));
     }
 }
 
@@ -280,12 +277,12 @@ fn errors_show_their_line_with_any_line_end() {
         let document = |value: &[u8]| {
             [format!("{{{end}\"urn:é\": ").as_bytes(), value, end.as_bytes(), b"}"].concat()
         };
-        assert_eq!(import(document(b"1"), options).unwrap().0.len(), 1);
-        let error = refusal(document(b"?"), || options().lenient());
+        assert_eq!(import(document(b"1"), options()).unwrap().0.len(), 1);
+        let error = refusal(document(b"?"), options().lenient());
         assert_eq!((error.line(), error.column()), (Some(2), Some(10)));
         assert!(error.message().contains("no safe place to resume"));
         assert!(format!("{error:#}").ends_with("\n  \"urn:é\": ?\n           ^"), "{error:#}");
-        let error = refusal(document(b"\"caf\xE9\""), options);
+        let error = refusal(document(b"\"caf\xE9\""), options());
         assert!(error.line() == Some(2) && error.message().contains("Latin-1"), "{error}");
     }
 }
@@ -294,7 +291,7 @@ fn errors_show_their_line_with_any_line_end() {
 fn misplaced_keywords_are_errors() {
     let graph = json!({"g": {"@id": "urn:g", "@container": "@graph"}});
     for document in [json!({"@id": 1}), json!({"@context": graph, "g": {"@list": [1]}})] {
-        assert_eq!(refusal(document.to_string(), options).kind(), ErrorKind::Syntax);
+        assert_eq!(refusal(document.to_string(), options()).kind(), ErrorKind::Syntax);
     }
 }
 
@@ -302,7 +299,7 @@ fn misplaced_keywords_are_errors() {
 fn prefixes_are_remembered() {
     let object = r#"{"@context": {"ex": "http://a.example/", "name": "urn:name"}}"#;
     for document in [object.to_owned(), format!("[{object}]")] {
-        let (data, _) = import(document, options).unwrap();
+        let (data, _) = import(document, options()).unwrap();
         assert_eq!(Vec::from_iter(data.prefixes()), [("ex", "http://a.example/")]);
     }
 }

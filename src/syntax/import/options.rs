@@ -9,7 +9,7 @@ use super::jsonld::Contexts;
 use crate::threads::Threads;
 use crate::{Format, GraphName, Skolemizer};
 
-pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>;
+pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>;
 
 /// How to import a document. A [`Format`] converts into the default options for that syntax.
 ///
@@ -126,7 +126,7 @@ impl<'a> ImportOptions<'a> {
 
     /// Calls back, on the calling thread, as the input is read. `Break` cancels the import, which
     /// then fails with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
-    pub fn progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
+    pub fn progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
     }
 }
