@@ -186,6 +186,7 @@ mod term;
 mod threads;
 pub mod value;
 pub mod vocab;
+mod xml;
 
 pub use budget::Budget;
 pub use cancel::Cancel;

@@ -70,7 +70,8 @@ impl Dataset {
     ///
     /// The target is created if need be, and keeps the triples that it had: to replace them, as
     /// SPARQL's `COPY` does, [clear](Self::clear_graph) it first. A source that does not exist
-    /// counts as empty. It costs a bulk insert, with no term to look up. Fails if the profile forbids the target's name.
+    /// counts as empty. It costs a bulk insert, with no term to look up. Fails if the profile
+    /// forbids the target's name.
     pub fn copy_triples<'t>(
         &mut self,
         from: impl Into<GraphNameRef<'t>>,

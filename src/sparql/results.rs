@@ -11,8 +11,8 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::{Answer, Rows};
 use crate::error::excerpt;
-use crate::syntax::check_xml_text;
 use crate::term::ox::to_term;
+use crate::xml;
 use crate::{Error, ErrorKind, Result, TermKind, TermRef, file};
 
 /// A way to write rows or a boolean. It parses from its name, such as `json`.
@@ -144,7 +144,7 @@ fn xml_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     // Only an object can be a literal, or the conversion would have failed.
     let objects = std::iter::successors(Some(term), |term| Some(term.as_triple()?.object));
     for literal in objects.filter_map(TermRef::as_literal) {
-        check_xml_text(literal.lexical_form()).map_err(|reason| {
+        xml::check_text(literal.lexical_form()).map_err(|reason| {
             let message = format!("cannot write {}: {reason}; JSON can hold it", excerpt(term));
             Error::new(ErrorKind::Unrepresentable, message)
         })?;

@@ -9,6 +9,6 @@ pub use format::Format;
 pub use import::{ImportOptions, ImportReport, Progress};
 #[cfg(feature = "sparql")]
 pub(crate) use {
-    export::{Prefixes, check_xml_text, is_bare, is_local_name},
+    export::{Prefixes, is_bare, is_local_name},
     import::{file_iri, read_text},
 };

@@ -10,6 +10,7 @@ use super::moment::{Moment, Parts};
 use super::{NoValue, Value, number, text};
 use crate::term::{LiteralRef, TermRef};
 use crate::vocab::{rdf, xsd};
+use crate::xml::is_nc_name;
 
 /// A primitive value space. No two share a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +72,7 @@ pub(super) static BUILTINS: [Builtin; 44] = [
     strings(xsd::TOKEN, text::is_token),
     strings(xsd::NMTOKEN, text::is_name_token),
     strings(xsd::NAME, text::is_name),
-    strings(xsd::NC_NAME, text::is_nc_name),
+    strings(xsd::NC_NAME, is_nc_name),
     strings(xsd::LANGUAGE, text::is_language),
     primitive(xsd::ANY_URI, Space::AnyUri),
     primitive(xsd::BOOLEAN, Space::Boolean),

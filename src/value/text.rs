@@ -1,6 +1,6 @@
 //! Strings, names and binary data.
 
-use crate::term::validate::{is_name_character, is_name_start};
+use crate::xml::{continues_nc_name, starts_nc_name};
 
 /// Whether every character is a `Char` of XML 1.1.
 pub(super) fn is_string(text: &str) -> bool {
@@ -16,15 +16,11 @@ pub(super) fn is_token(text: &str) -> bool {
 }
 
 pub(super) fn is_name_token(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| is_name_character(c) || c == ':' || c == '.')
+    !text.is_empty() && text.chars().all(|c| continues_nc_name(c) || c == ':')
 }
 
 pub(super) fn is_name(text: &str) -> bool {
-    text.starts_with(|c| is_name_start(c) || c == ':' || c == '_') && is_name_token(text)
-}
-
-pub(super) fn is_nc_name(text: &str) -> bool {
-    is_name(text) && !text.contains(':')
+    text.starts_with(|c| starts_nc_name(c) || c == ':') && is_name_token(text)
 }
 
 /// XML Schema's pattern, which is looser than BCP 47.

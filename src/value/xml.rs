@@ -7,10 +7,8 @@ use std::collections::{BTreeSet, HashMap};
 use quick_xml::escape::{resolve_xml_entity, unescape_with};
 use quick_xml::{Reader, events::Event};
 
-use super::text::is_nc_name;
+use crate::xml::{self, XML, XMLNS, is_character, is_nc_name};
 
-const XML: &str = "http://www.w3.org/XML/1998/namespace";
-const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 const SPACE: [char; 3] = [' ', '\t', '\n'];
 
 /// A prefix, which may be empty, and a local name.
@@ -204,25 +202,17 @@ fn split_name(name: &str) -> Option<Name<'_>> {
     }
 }
 
-fn is_character(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
-}
-
 fn unescape(raw: &str) -> Option<String> {
     let text = unescape_with(raw, resolve_xml_entity).ok()?;
     text.chars().all(is_character).then(|| text.into_owned())
 }
 
 fn text(text: &str) -> Piece<'static> {
-    Piece::Other(escape(text).replace('>', "&gt;"))
+    let mut out = String::new();
+    xml::write_text(&mut out, text);
+    Piece::Other(out)
 }
 
 fn write_attribute(out: &mut String, (prefix, local): Name<'_>, value: &str) {
-    let value = escape(value).replace('"', "&quot;").replace('\t', "&#x9;").replace('\n', "&#xA;");
-    out.extend([" ", prefix, if prefix.is_empty() { "" } else { ":" }, local, "=\"", &value, "\""]);
-}
-
-/// What text and attribute values both escape.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('\r', "&#xD;")
+    xml::write_attribute(out, &[prefix, if prefix.is_empty() { "" } else { ":" }, local], value);
 }

@@ -21,7 +21,7 @@ fn rdf_xml_holds_rdf_1_2_and_carriage_returns() {
     <rdf:type rdf:resource="http://example.org/T"/>
     <ex:p rdf:parseType="Triple">
       <rdf:Description rdf:nodeID="b0">
-        <ns1:c xml:lang="ar" its:dir="rtl"> &lt;a&gt;&#13;TAB</ns1:c>
+        <ns1:c xml:lang="ar" its:dir="rtl"> &lt;a&gt;&#xD;TAB</ns1:c>
       </rdf:Description>
     </ex:p>
   </rdf:Description>

@@ -21,9 +21,7 @@ pub use options::{ExportOptions, ExportReport};
 use output::Output;
 use selection::Selection;
 #[cfg(feature = "sparql")]
-pub(crate) use {
-    prefixes::Prefixes, rdf_xml::check_xml_text, turtle::is_bare, turtle::is_local_name,
-};
+pub(crate) use {prefixes::Prefixes, turtle::is_bare, turtle::is_local_name};
 
 use super::format::COMPRESSED;
 use crate::id::Graphs;

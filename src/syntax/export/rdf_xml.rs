@@ -7,9 +7,9 @@ use super::selection::{IdMap, IdSet};
 use super::{Output, Selection};
 use crate::Result;
 use crate::id::{GraphId, TermId};
-use crate::term::Tail;
-use crate::term::validate::{self, is_name_character, is_name_start};
+use crate::term::{Tail, validate};
 use crate::vocab::rdf;
+use crate::xml::{self, XML, XMLNS, write_attribute};
 
 const INDENT: usize = 2;
 
@@ -59,7 +59,7 @@ impl<'a> Survey<'a> {
     /// Fails if a triple cannot be written.
     fn new(selection: &Selection<'a>) -> Result<Self> {
         let mut survey = Self {
-            prefixes: Prefixes::new(selection.data, allows_prefix, is_xml_name),
+            prefixes: Prefixes::new(selection.data, allows_prefix, xml::is_nc_name),
             elements: IdMap::default(),
             unprefixed: BTreeMap::new(),
             has_direction: false,
@@ -77,7 +77,7 @@ impl<'a> Survey<'a> {
                 if objects.insert(object) {
                     let term = dictionary.term(object);
                     if term.as_literal().is_some() {
-                        check_xml_text(term.text)
+                        xml::check_text(term.text)
                             .map_err(|reason| selection.refuse(quad, reason))?;
                     }
                     triple = dictionary.triple_parts(object);
@@ -105,8 +105,9 @@ impl<'a> Survey<'a> {
     /// Writes the start of the root element, and gives the element name of every predicate.
     fn open_document(mut self, selection: &Selection<'_>, out: &mut Output<'_>) -> IdMap<String> {
         let attribute = |out: &mut Output<'_>, name: &str, value: &str| {
-            out.line(2 * INDENT);
-            write_attribute(name, value, out);
+            // The attribute brings the last space of its indent.
+            out.line(2 * INDENT - 1);
+            write_attribute(&mut out.text, &[name], value);
         };
         out.push("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rdf:RDF");
         let mut declared = self.prefixes.in_use();
@@ -145,7 +146,7 @@ impl Writer<'_, '_> {
     fn description(&mut self, subject: TermId, pairs: &[[TermId; 2]], indent: usize) -> Result<()> {
         self.out.line(indent);
         self.out.push("<rdf:Description");
-        self.node(" rdf:about", subject);
+        self.node("rdf:about", subject);
         self.out.push(">");
         pairs.iter().try_for_each(|&pair| self.property(pair, indent + INDENT))?;
         self.out.line(indent);
@@ -164,17 +165,19 @@ impl Writer<'_, '_> {
         } else if let Some(literal) = term.as_literal() {
             // An XML literal too is escaped text: a reader would rewrite it as markup.
             match term.tail {
-                Tail::Typed(datatype) => write_attribute(" rdf:datatype", datatype, self.out),
-                Tail::Tagged(tag, _) => write_attribute(" xml:lang", tag, self.out),
+                Tail::Typed(datatype) => {
+                    write_attribute(&mut self.out.text, &["rdf:datatype"], datatype)
+                }
+                Tail::Tagged(tag, _) => write_attribute(&mut self.out.text, &["xml:lang"], tag),
                 _ => {}
             }
             if let Some(direction) = literal.direction() {
                 self.out.show(format_args!(" its:dir=\"{direction}\""));
             }
             self.out.push(">");
-            write_text(term.text, self.out);
+            xml::write_text(&mut self.out.text, term.text);
         } else {
-            self.node(" rdf:resource", object);
+            self.node("rdf:resource", object);
             self.out.push("/>");
             return self.out.spill();
         }
@@ -185,7 +188,7 @@ impl Writer<'_, '_> {
     /// Writes an IRI as this attribute, or a blank node as `rdf:nodeID`.
     fn node(&mut self, attribute: &str, id: TermId) {
         if let Some(iri) = self.selection.term(id).as_iri() {
-            return write_attribute(attribute, iri, self.out);
+            return write_attribute(&mut self.out.text, &[attribute], iri);
         }
         self.out.push(" rdf:nodeID=\"");
         self.out.label(id);
@@ -193,33 +196,11 @@ impl Writer<'_, '_> {
     }
 }
 
-/// The value is an IRI or a language tag, so it has no quote and no white space.
-fn write_attribute(name: &str, value: &str, out: &mut Output<'_>) {
-    out.text.extend([name, "=\""]);
-    write_text(value, out);
-    out.push("\"");
-}
-
-/// Tabs and line feeds survive in an element, but a reader turns a carriage return into the latter.
-fn write_text(mut text: &str, out: &mut Output<'_>) {
-    while let Some(at) = text.bytes().position(|byte| matches!(byte, b'&' | b'<' | b'>' | b'\r')) {
-        let escape = match text.as_bytes()[at] {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            _ => "&#13;",
-        };
-        out.text.extend([&text[..at], escape]);
-        text = &text[at + 1..];
-    }
-    out.push(text);
-}
-
 /// Splits an IRI into a namespace and the longest local name that XML allows.
 fn split(iri: &str) -> Option<(&str, &str)> {
-    let run = iri.trim_end_matches(continues_xml_name).len();
+    let run = iri.trim_end_matches(xml::continues_nc_name).len();
     let mut splits = iri[run..]
-        .match_indices(starts_xml_name)
+        .match_indices(xml::starts_nc_name)
         .map(|(at, _)| iri.split_at(run + at))
         .filter(|(namespace, _)| allows_namespace(namespace));
     // A namespace that ends inside a percent escape is no IRI, so it is the last resort.
@@ -237,29 +218,6 @@ fn allows_prefix(name: &str, namespace: &str) -> bool {
 
 /// XML keeps two namespaces for itself, and RDF/XML forbids those that extend its own.
 fn allows_namespace(namespace: &str) -> bool {
-    !matches!(namespace, "http://www.w3.org/XML/1998/namespace" | "http://www.w3.org/2000/xmlns/")
+    !matches!(namespace, XML | XMLNS)
         && namespace.strip_prefix(rdf::NAMESPACE).is_none_or(str::is_empty)
-}
-
-/// XML's `NCName`.
-fn is_xml_name(name: &str) -> bool {
-    name.starts_with(starts_xml_name) && name.chars().all(continues_xml_name)
-}
-
-fn starts_xml_name(c: char) -> bool {
-    is_name_start(c) || c == '_'
-}
-
-fn continues_xml_name(c: char) -> bool {
-    is_name_character(c) || c == '.'
-}
-
-/// Gives the reason why XML cannot hold the text, if there is one.
-pub(crate) fn check_xml_text(text: &str) -> Result<(), String> {
-    let forbidden = text.chars().find(|&c| !is_xml_character(c));
-    forbidden.map_or(Ok(()), |c| Err(format!("XML forbids the character U+{:04X}", u32::from(c))))
-}
-
-fn is_xml_character(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }

@@ -8,6 +8,7 @@ use super::tokens::too_long;
 use super::xml::{Event, Scopes, Xml};
 use crate::Result;
 use crate::limits::LINE_BYTES;
+pub(in crate::syntax::import) use crate::xml::{write_attribute, write_text};
 
 /// Reads the content of the element that has just started, and its end.
 pub(super) fn literal(xml: &mut Xml<'_, '_>) -> Result<String> {
@@ -46,34 +47,4 @@ pub(super) fn literal(xml: &mut Xml<'_, '_>) -> Result<String> {
         }
     }
     Ok(out)
-}
-
-pub(in crate::syntax::import) fn write_text(out: &mut String, text: &str) {
-    escape(out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'));
-}
-
-/// The name is given in parts.
-pub(in crate::syntax::import) fn write_attribute(out: &mut String, name: &[&str], value: &str) {
-    out.push(' ');
-    out.extend(name.iter().copied());
-    out.push_str("=\"");
-    escape(out, value, |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'));
-    out.push('"');
-}
-
-fn escape(out: &mut String, mut text: &str, is_special: impl Fn(u8) -> bool) {
-    while let Some(at) = text.bytes().position(&is_special) {
-        out.push_str(&text[..at]);
-        out.push_str(match text.as_bytes()[at] {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'"' => "&quot;",
-            b'\t' => "&#x9;",
-            b'\n' => "&#xA;",
-            _ => "&#xD;",
-        });
-        text = &text[at + 1..];
-    }
-    out.push_str(text);
 }

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::syntax;
-use super::tokens::{Tokens, is_character, is_local_name, is_space, quoted, too_long, word};
+use super::tokens::{Tokens, is_space, quoted, too_long, word};
 use crate::limits::{LINE_BYTES, XML_ENTITY_BYTES, XML_ENTITY_FACTOR};
+use crate::xml::{is_character, is_nc_name};
 use crate::{Error, ErrorKind, Result};
 
 /// The text of each entity. An external one has none.
@@ -95,7 +96,7 @@ impl Dtd {
             && rest
                 .split('%')
                 .skip(1)
-                .any(|after| after.split_once(';').is_some_and(|(name, _)| is_local_name(name)))
+                .any(|after| after.split_once(';').is_some_and(|(name, _)| is_nc_name(name)))
         {
             return Err(syntax("XML allows no parameter entity inside a declaration here"));
         }

@@ -7,14 +7,14 @@ use std::rc::Rc;
 use oxiri::Iri;
 
 use super::super::source::Source;
-use super::canonical::{self, write_attribute, write_text};
+use super::canonical;
 use super::tokens::{is_space, too_long};
-use super::xml::{Element, Event, Name, XML, Xml, repeated};
+use super::xml::{Element, Event, Name, Xml, repeated};
 use super::{past_limit, syntax};
 use crate::Result;
-use crate::limits::XML_ATTRIBUTES;
-use crate::limits::{LINE_BYTES, TRIPLE_TERM_NESTING};
+use crate::limits::{LINE_BYTES, TRIPLE_TERM_NESTING, XML_ATTRIBUTES};
 use crate::term::{too_nested, validate};
+use crate::xml::{XML, write_attribute, write_text};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const ITS: &str = "http://www.w3.org/2005/11/its";

@@ -13,7 +13,7 @@ use super::super::source::Source;
 use super::{past_limit, syntax};
 use crate::limits::LINE_BYTES;
 use crate::place::{Place, not_utf8};
-use crate::term::validate::{is_name_character, is_name_start};
+use crate::xml::is_character;
 use crate::{Error, Result};
 
 /// The bytes of a read, and those that are kept before a token for an error to show.
@@ -147,18 +147,8 @@ pub(super) fn too_long() -> Error {
     past_limit("the bytes of a text or a tag are", LINE_BYTES)
 }
 
-pub(super) fn is_character(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
-}
-
 pub(super) fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
-}
-
-/// Whether this is an XML name without a colon.
-pub(super) fn is_local_name(name: &str) -> bool {
-    name.starts_with(|c| c == '_' || is_name_start(c))
-        && name.chars().all(|c| c == '.' || is_name_character(c))
 }
 
 /// Splits off the first word, and the space around it.

@@ -5,12 +5,11 @@ use std::rc::Rc;
 
 use super::super::source::Source;
 use super::dtd::{Dtd, Replacement, reference};
-use super::tokens::{Tokens, is_local_name, is_space, quoted, too_long, word};
+use super::tokens::{Tokens, is_space, quoted, too_long, word};
 use super::{past_limit, syntax};
 use crate::limits::{LINE_BYTES, XML_NESTING};
+use crate::xml::{XML, is_nc_name};
 use crate::{Error, Result};
-
-pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
 
 /// The namespace that each prefix has inside the open elements.
 #[derive(Default)]
@@ -259,7 +258,7 @@ impl<'s, 'a> Xml<'s, 'a> {
     }
 
     fn name(&self, written: String, is_element: bool) -> Result<Name> {
-        if !written.splitn(2, ':').all(is_local_name) {
+        if !written.splitn(2, ':').all(is_nc_name) {
             return Err(syntax(format_args!("'{written}' is not an XML name")));
         }
         let local_start = written.find(':').map_or(0, |at| at + 1);
