@@ -186,6 +186,28 @@ mod pages {
     }
 
     #[test]
+    fn the_text_of_a_time_counts_as_its_datetime() {
+        for time in ["datetime=2024>x", ">2024"] {
+            gives(
+                format!("<time property=schema:a resource=r {time}"),
+                "<> s:a '2024'^^xsd:gYear .",
+            );
+            gives(
+                format!("<time property=schema:a typeof=schema:T {time}"),
+                "<> s:a '2024'^^xsd:gYear . [] a s:T .",
+            );
+        }
+    }
+
+    #[test]
+    fn content_gives_an_html_literal() {
+        gives(
+            "<meta property=schema:a datatype=rdf:HTML content='<b>a</b>'>",
+            "<> s:a '<b>a</b>'^^rdf:HTML .",
+        );
+    }
+
+    #[test]
     fn markup_becomes_a_literal() {
         let inner = "a&amp;<b z=1 a='\"'>c<br></b><!--d-->";
         gives(
@@ -226,6 +248,69 @@ mod pages {
             ),
             "<> s:a '<b>&amp;]<'; s:b <d/e>; <urn:p> '<&>' .",
         );
+    }
+
+    const XHTML: &str = "<!DOCTYPE html PUBLIC '-//W3C//DTD XHTML+RDFa 1.0//EN' 'x'>";
+
+    #[test]
+    fn what_only_looks_like_cdata_hides_nothing() {
+        for before in [
+            "<!-- <![CDATA[ -->",
+            "<br title='<![CDATA['/>",
+            "<script>//<![CDATA[\n//]]&gt;</script>",
+            "<STYLE>/*<![CDATA[*/</STYLE>",
+            "<textarea><![CDATA[</textarea>",
+        ] {
+            for after in ["", "<![CDATA[]]>"] {
+                gives(format!("{XHTML}{before}<p property='schema:a'>a{after}"), "<> s:a 'a' .");
+            }
+        }
+        gives(format!("{XHTML}<![CDATA[ ]]&gt;<br/><p property='schema:a'>a"), "<> s:a 'a' .");
+        gives(
+            format!("{XHTML}<meta property='schema:a' content='<![CDATA[a]]>'/>"),
+            "<> s:a '<![CDATA[a]]>' .",
+        );
+    }
+
+    #[test]
+    fn cdata_is_text_wherever_it_falls() {
+        for (name, spaces) in (0..300).flat_map(|n| [("p", n), ("title", n)]) {
+            let element = format!("<{name} property='schema:a'><![CDATA[<b>&lt;]]]>&lt;</{name}>");
+            gives(format!("{XHTML}{}{element}", " ".repeat(spaces)), "<> s:a '<b>&lt;]<' .");
+        }
+    }
+
+    #[test]
+    fn a_slash_that_ends_a_url_closes_no_element() {
+        gives(
+            format!("{XHTML}<a rel=schema:a href=/b/><i property=schema:c>c</i></a>"),
+            "<> s:a </b/> . </b/> s:c 'c' .",
+        );
+    }
+
+    #[test]
+    fn a_script_may_have_comments_and_wrappers() {
+        let json = r#"{"@id": "", "urn:p": [["\"// /* é */ <!-- -->\\", -1]]}"#;
+        let trig = r#"<> <urn:p> '"// /* é */ <!-- -->\\', -1 ."#;
+        for (before, after) in [
+            ("<![CDATA[", "]]>"),
+            ("<![CDATA[[", "]]]>"),
+            ("//<![CDATA[\n", "\n//]]>"),
+            ("/* <![CDATA[ */", "/* ]]> */"),
+            ("<!--", "-->"),
+            ("\n<!--//--><![CDATA[//><!--\n", "\n//--><!]]>\n"),
+            ("// \"é\r\n[ /* a\n */", "// b\n]"),
+        ] {
+            for start in ["", XHTML] {
+                gives(start.to_owned() + &script(&format!("{before}{json}{after}")), trig);
+            }
+        }
+        gives(script(&format!("// <![CDATA[ {json} // ]]>")), trig);
+        gives(script("/* nothing */"), "");
+        for (bad, column) in [("/* é */ [oops]", 10), ("[] /* a", 4), ("// a {}", 1)] {
+            let error = fails(script(&format!("\n{bad}")), options(), ErrorKind::Syntax, "");
+            assert_eq!((error.line(), error.column()), (Some(2), Some(column)));
+        }
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod parse;
 mod tags;
+mod xhtml;
 
 use std::borrow::Cow;
 use std::cell::{Cell, Ref, RefCell};

@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 
-use html5ever::tendril::TendrilSink;
-use html5ever::tree_builder::Tracer;
-use html5ever::{ParseOpts, Parser, QualName, local_name, ns};
+use html5ever::tokenizer::states::RawKind;
+use html5ever::tokenizer::{BufferQueue, Tokenizer, TokenizerOpts};
+use html5ever::tree_builder::{Tracer, TreeBuilder, TreeBuilderOpts, TreeSink, create_element};
+use html5ever::{QualName, TokenizerResult, local_name, ns};
 
 use super::tags::OpenTags;
+use super::xhtml::Builder;
 use super::{Content, DOCUMENT, NodeId, Sink, Tree};
 use crate::error::{Error, ErrorKind, Location, Result};
 use crate::limits::{HTML_ATTRIBUTES, HTML_NESTING};
@@ -15,18 +17,14 @@ use crate::limits::{HTML_ATTRIBUTES, HTML_NESTING};
 const CHUNK: usize = 256;
 /// Misnested formatting elements are copied again and again. This bounds the tree, for each byte.
 const GROWTH: usize = 16;
-/// The elements that have no end tag.
-const VOID: [&str; 18] = [
-    "area", "base", "basefont", "bgsound", "br", "col", "embed", "frame", "hr", "img", "input",
-    "keygen", "link", "meta", "param", "source", "track", "wbr",
-];
 
 impl Tree {
     /// Parses the content of a `body` with scripting off, in linear time. Fails only at a limit.
     pub(crate) fn fragment(html: &str) -> Result<Self> {
-        let body = QualName::new(None, ns!(html), local_name!("body"));
-        let parser = html5ever::parse_fragment(Sink::new(), options(), body, Vec::new(), false);
-        let mut tree = Feeder::new(parser, false).run(html, &mut || Ok(()))?;
+        let (sink, body) = (Sink::new(), QualName::new(None, ns!(html), local_name!("body")));
+        let body = create_element(&sink, body, Vec::new());
+        let builder = TreeBuilder::new_for_fragment(sink, body, None, options());
+        let mut tree = Feeder::new(builder, false).run(html, &mut || Ok(()))?;
         // The parser puts a fragment in an `html` element.
         tree.root = tree.node(DOCUMENT).first.unwrap_or(DOCUMENT);
         for node in &mut tree.nodes {
@@ -45,7 +43,7 @@ impl Tree {
         is_xhtml: bool,
         go_on: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Self> {
-        Feeder::new(html5ever::parse_document(Sink::new(), options()), is_xhtml).run(html, go_on)
+        Feeder::new(TreeBuilder::new(Sink::new(), options()), is_xhtml).run(html, go_on)
     }
 
     #[cfg(feature = "rdfa")]
@@ -58,31 +56,34 @@ impl Tree {
     }
 }
 
-fn options() -> ParseOpts {
-    let mut options = ParseOpts::default();
-    options.tokenizer.discard_bom = false;
-    options.tree_builder.scripting_enabled = false;
-    options
+fn options() -> TreeBuilderOpts {
+    TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() }
 }
 
 struct Feeder {
-    parser: Parser<Sink>,
-    is_xhtml: bool,
-    /// In XHTML, whether the parser is in a script or a style, where it takes `&amp;` as it stands.
-    in_raw_text: bool,
+    tokenizer: Tokenizer<Builder>,
+    input: BufferQueue,
+    /// In XHTML, where the last `]]>` is. A CDATA section that would never end is read as in HTML.
+    last_cdata_end: usize,
+    /// Whether a CDATA section is open in raw text, where the tokenizer does not look for them.
     in_cdata: bool,
 }
 
 impl Feeder {
-    fn new(parser: Parser<Sink>, is_xhtml: bool) -> Self {
-        Self { parser, is_xhtml, in_raw_text: false, in_cdata: false }
+    fn new(builder: TreeBuilder<NodeId, Sink>, is_xhtml: bool) -> Self {
+        let options = TokenizerOpts { discard_bom: false, ..TokenizerOpts::default() };
+        let tokenizer = Tokenizer::new(Builder::new(builder, is_xhtml), options);
+        Self { tokenizer, input: BufferQueue::default(), last_cdata_end: 0, in_cdata: false }
     }
 
     fn sink(&self) -> &Sink {
-        &self.parser.tokenizer.sink.sink
+        &self.tokenizer.sink.inner.sink
     }
 
     fn run(mut self, html: &str, go_on: &mut dyn FnMut() -> Result<()>) -> Result<Tree> {
+        if self.tokenizer.sink.is_xhtml {
+            self.last_cdata_end = html.rfind("]]>").unwrap_or(0);
+        }
         let (mut at, mut weight) = (0, 0);
         // A tag that is still open started no earlier than the last chunk that changed the tree.
         let (mut tags, mut scanned) = (OpenTags::default(), 0);
@@ -96,7 +97,7 @@ impl Feeder {
             let place = Location { offset: Some(at as u64), ..Location::default() };
             let limit = |what| Err(Error::new(ErrorKind::Limit, what).at(place));
             let held = Count::default();
-            self.parser.tokenizer.sink.trace_handles(&held);
+            self.tokenizer.sink.inner.trace_handles(&held);
             // An open formatting element is held twice.
             if held.0.get() > 2 * HTML_NESTING + CHUNK {
                 return Err(Tree::too_deep().at(place));
@@ -110,12 +111,14 @@ impl Feeder {
                 return limit(format!("the HTML grows more than {GROWTH} times as it is repaired"));
             }
         }
-        Ok(self.parser.finish())
+        self.tokenizer.end();
+        Ok(self.tokenizer.sink.inner.sink.finish())
     }
 
     /// Parses up to the next `>`, so that an element knows where its tag ends. Gives the new offset.
     fn feed(&mut self, html: &str, at: usize, end: usize) -> usize {
-        let marks: &[char] = if self.is_xhtml { &['>', '<', ']'] } else { &['>'] };
+        let raw = self.tokenizer.sink.raw.get();
+        let marks: &[char] = if raw.is_some() { &['>', '<', ']'] } else { &['>'] };
         let end = match html[at..end].find(marks).map(|length| at + length) {
             Some(mark) if mark == at || html[mark..].starts_with('>') => mark + 1,
             Some(mark) => mark,
@@ -123,32 +126,19 @@ impl Feeder {
         };
         let piece = &html[at..end];
         self.sink().offset.set(end);
-        if !self.is_xhtml {
-            self.parser.process(piece.into());
-            return end;
-        }
+        self.tokenizer.sink.allows_cdata = at < self.last_cdata_end;
+        self.in_cdata &= raw.is_some();
         let bracket = if self.in_cdata { "]]>" } else { "<![CDATA[" };
-        if html[at..].starts_with(bracket) {
+        if raw.is_some() && html[at..].starts_with(bracket) {
             self.in_cdata = !self.in_cdata;
             return at + bracket.len();
         }
-        if self.in_cdata && !self.in_raw_text {
-            self.parser.process(piece.replace('&', "&amp;").replace('<', "&lt;").into());
-            return end;
-        }
-        self.parser.process(piece.into());
-        self.in_raw_text &= !["</script", "</style"].iter().any(|tag| html[at..].starts_with(tag));
-        let newest = self.sink().newest.take();
-        let name = newest.and_then(|id| Some(self.sink().tree.borrow().element(id)?.name.clone()));
-        if let Some(name) =
-            name.filter(|name| name.ns == ns!(html) && !VOID.contains(&&*name.local))
-        {
-            if html[..end].ends_with("/>") {
-                self.parser.process(format!("</{}>", name.local).into());
-            } else {
-                self.in_raw_text = matches!(&*name.local, "script" | "style");
-            }
-        }
+        self.input.push_back(match raw {
+            Some(RawKind::Rcdata) if self.in_cdata => piece.replace('&', "&amp;").into(),
+            _ => piece.into(),
+        });
+        // The tokenizer pauses after a script and at a declared encoding.
+        while !matches!(self.tokenizer.feed(&self.input), TokenizerResult::Done) {}
         end
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! A page is parsed whole, as its base, its encoding and its patterns may come after what they
 //! apply to. `rdfa` walks the tree, with `names` and `url` for the IRIs and `literal` for the
-//! values. `graph` holds the triples, and copies the patterns' properties.
+//! values. `graph` holds the triples, and copies the patterns' properties. `script` finds the JSON
+//! in a script.
 
 mod graph;
 mod literal;
 mod names;
 mod rdfa;
+mod script;
 mod url;
 
 use super::ImportOptions;
@@ -146,9 +148,10 @@ impl Page<'_> {
         base: Option<&str>,
         contexts: &mut Contexts,
     ) -> Result<()> {
-        let json = self.text_under(id);
+        let text = self.text_under(id);
+        let json = script::json(&text);
         let read = |sink: &mut Sink<'_>| {
-            let Err(error) = jsonld::read_text(json.as_bytes(), sink, base, contexts) else {
+            let Err(error) = jsonld::read_text(&json, sink, base, contexts) else {
                 return Ok(());
             };
             let lacks_context = sink.settings.lenient && error.kind() == ErrorKind::MissingContext;
@@ -160,7 +163,7 @@ impl Page<'_> {
         };
         sink.embedded(read, |error| match error.byte_offset() {
             Some(offset) => {
-                let at = self.offset_in(script, &json, offset as usize);
+                let at = self.offset_in(script, &text, offset as usize);
                 Place::default().locate(self.text.as_bytes(), at, error)
             }
             None => self.locate(script, error),

@@ -284,7 +284,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
         Ok(predicates)
     }
 
-    /// The value of `property`. It is `resource` unless an attribute asks for a literal.
+    /// The value of `property`. It is `resource` unless the element asks for a literal.
     fn value(
         &mut self,
         id: NodeId,
@@ -298,8 +298,10 @@ impl<'a> Walker<'a, '_, '_, '_> {
                 .filter(|node| !matches!(node, Node::Blank(_)))
                 .map(|node| Rc::clone(node.text()))
         });
-        let given = element.get("content").or(element.get("datetime"));
-        if let (None, None, Some(resource)) = (&datatype, given, resource) {
+        let content = element.get("content");
+        let given = content.or(element.get("datetime"));
+        let is_time = content.is_none() && (given.is_some() || element.is("time"));
+        if let (None, None, false, Some(resource)) = (&datatype, content, is_time, resource) {
             return Ok(resource);
         }
         let tree = &self.page.tree;
@@ -309,11 +311,10 @@ impl<'a> Walker<'a, '_, '_, '_> {
                 literal::xml(tree, id, self.names.prefixes(), |bytes| self.graph.spend(bytes))?
                     .into()
             }
-            (Some(iri), _) if iri == rdf::HTML.text => tree.inner_html(id)?.into(),
+            (Some(iri), None) if iri == rdf::HTML.text => tree.inner_html(id)?.into(),
             (_, Some(text)) => text.into(),
             (_, None) => descend().map(|()| self.page.text_under(id))?.into(),
         };
-        let is_time = element.get("content").is_none() && (given.is_some() || element.is("time"));
         let implied = || is_time.then(|| literal::time_datatype(&text))?.map(|iri| iri.text.into());
         Ok(match datatype.unwrap_or_else(implied) {
             Some(datatype) => Node::Typed(text, datatype),
