@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::names::is_ncname;
-use crate::Result;
-use crate::TermRef;
 use crate::html::{Content, Element, NodeId, Step, Tree};
-use crate::syntax::import::rdfxml::canonical::{write_attribute, write_text};
-use crate::term::validate::{is_name_character, is_name_start};
 use crate::vocab::xsd;
+use crate::xml::{
+    continues_nc_name, is_character, is_nc_name, starts_nc_name, write_attribute, write_text,
+};
+use crate::{Result, TermRef};
 
 /// The datatype that has this text as a lexical form, among those that HTML+RDFa tries.
 pub(super) fn time_datatype(text: &str) -> Option<TermRef<'static>> {
@@ -52,9 +51,7 @@ pub(super) fn xml(
         spend(out.len() - before)?;
     }
     // XML has no way to write these characters.
-    let is_barred =
-        |c| matches!(c, '\0'..='\x08' | '\x0B' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
-    Ok(out.replace('\x0C', " ").replace(is_barred, "\u{FFFD}"))
+    Ok(out.replace('\x0C', " ").replace(|c| !is_character(c), "\u{FFFD}"))
 }
 
 struct Open<'a> {
@@ -75,17 +72,17 @@ fn start_tag<'a>(
     let implied =
         element.attributes.iter().filter_map(|a| Some((a.name.prefix.as_deref()?, &*a.name.ns)));
     let mut declared: BTreeMap<_, _> = (inherited.chain(own).chain(implied))
-        .filter(|&(k, v)| is_ncname(k) && !v.is_empty() && !matches!(k, "xml" | "xmlns"))
+        .filter(|&(k, v)| is_nc_name(k) && !v.is_empty() && !matches!(k, "xml" | "xmlns"))
         .collect();
     if outer("") != Some(&element.name.ns) {
         declared.insert("", &element.name.ns);
     }
     let qualified = |prefix: &str, local: &str| match prefix {
-        "" => ncname(local),
+        "" => nc_name(local),
         _ if prefix == "xml" || declared.contains_key(prefix) || outer(prefix).is_some() => {
-            format!("{prefix}:{}", ncname(local))
+            format!("{prefix}:{}", nc_name(local))
         }
-        _ => ncname(&format!("{prefix}:{local}")),
+        _ => nc_name(&format!("{prefix}:{local}")),
     };
     let (prefix, local) = element.name.local.split_once(':').unwrap_or(("", &element.name.local));
     let name = qualified(prefix, local);
@@ -109,10 +106,10 @@ fn start_tag<'a>(
 }
 
 /// A name that XML allows. As HTML advises, any other character becomes `U` and six hex digits.
-fn ncname(name: &str) -> String {
+fn nc_name(name: &str) -> String {
     let mut out = String::new();
     for c in name.chars() {
-        if is_name_start(c) || c == '_' || !out.is_empty() && (is_name_character(c) || c == '.') {
+        if starts_nc_name(c) || !out.is_empty() && continues_nc_name(c) {
             out.push(c);
         } else {
             _ = write!(out, "U{:06X}", u32::from(c));

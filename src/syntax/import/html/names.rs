@@ -6,7 +6,8 @@ use std::rc::Rc;
 use super::graph::Node;
 use super::url::{self, Base};
 use crate::random::UniqueNames;
-use crate::term::validate::{self, is_name_character, is_name_start};
+use crate::term::validate;
+use crate::xml::{XML, is_nc_name};
 
 /// The prefixes of the W3C's initial context.
 const PREFIXES: [(&str, &str); 46] = [
@@ -54,7 +55,7 @@ const PREFIXES: [(&str, &str); 46] = [
     ("wdr", "http://www.w3.org/2007/05/powder#"),
     ("wdrs", "http://www.w3.org/2007/05/powder-s#"),
     ("xhv", "http://www.w3.org/1999/xhtml/vocab#"),
-    ("xml", "http://www.w3.org/XML/1998/namespace"),
+    ("xml", XML),
     ("xsd", "http://www.w3.org/2001/XMLSchema#"),
 ];
 
@@ -64,12 +65,6 @@ const TERMS: [(&str, &str); 3] = [
     ("license", "http://www.w3.org/1999/xhtml/vocab#license"),
     ("role", "http://www.w3.org/1999/xhtml/vocab#role"),
 ];
-
-/// XML's `NCName`.
-pub(super) fn is_ncname(name: &str) -> bool {
-    name.starts_with(|c| is_name_start(c) || c == '_')
-        && name.chars().all(|c| is_name_character(c) || c == '.')
-}
 
 /// What an element's names depend on, besides the prefixes.
 #[derive(Clone)]
@@ -116,7 +111,7 @@ impl<'a> Names<'a> {
 
     /// Says whether RDFa allows the declaration.
     pub(super) fn declare(&mut self, prefix: &str, namespace: &'a str) -> bool {
-        let is_allowed = prefix != "_" && is_ncname(prefix) && !namespace.is_empty();
+        let is_allowed = prefix != "_" && is_nc_name(prefix) && !namespace.is_empty();
         if is_allowed {
             let prefix = prefix.to_lowercase();
             self.hidden.push((prefix.clone(), self.prefixes.insert(prefix, namespace)));
@@ -181,7 +176,7 @@ impl<'a> Names<'a> {
             });
         }
         match &scope.vocabulary {
-            Some(vocabulary) if !word.starts_with('/') && is_ncname(&word.replace('/', "_")) => {
+            Some(vocabulary) if !word.starts_with('/') && is_nc_name(&word.replace('/', "_")) => {
                 Some(self.expanded([vocabulary, word].concat()))
             }
             _ => lookup(&TERMS, word).map(|iri| Node::Iri(iri.into())),

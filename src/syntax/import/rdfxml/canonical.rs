@@ -8,7 +8,7 @@ use super::tokens::too_long;
 use super::xml::{Event, Scopes, Xml};
 use crate::Result;
 use crate::limits::LINE_BYTES;
-pub(in crate::syntax::import) use crate::xml::{write_attribute, write_text};
+use crate::xml::{write_attribute, write_text};
 
 /// Reads the content of the element that has just started, and its end.
 pub(super) fn literal(xml: &mut Xml<'_, '_>) -> Result<String> {

@@ -3,7 +3,7 @@
 //! oxrdfxml takes XML on trust, so it never sees the document. `tokens`, `dtd` and `xml` read the
 //! XML, within the limits, and `filter` writes it again in a plain form that oxrdfxml reads exactly.
 
-pub(super) mod canonical;
+mod canonical;
 mod dtd;
 mod filter;
 mod tokens;
