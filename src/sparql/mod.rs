@@ -28,6 +28,7 @@ mod request;
 mod results;
 mod rewrite;
 mod scope;
+mod script;
 mod source;
 mod tokens;
 mod update;

@@ -15,7 +15,10 @@ use crate::{Error, ErrorKind, Result};
 /// Longer than any keyword.
 const PADDING: &str = "                ";
 
-pub(super) type Rule<T> = fn(SparqlParser, &str) -> Result<T, SparqlSyntaxError>;
+/// An error, and the byte at which the parser started to read.
+pub(super) type Refusal = (usize, SparqlSyntaxError);
+
+pub(super) type Rule<T> = fn(SparqlParser, &str) -> Result<T, Refusal>;
 
 /// Runs `work` with at least this many bytes of stack.
 #[inline]
@@ -39,7 +42,7 @@ pub(super) fn parse<T, U>(
     let survey = survey(text)?;
     with_stack(survey.stack, || match rule(parser.clone(), &edited(text, &survey.edits)) {
         Ok(parsed) => accept(parsed),
-        Err(first) => {
+        Err((_, first)) => {
             // The parser blames the end of the longest keyword that it tried, which may be tokens
             // after the fault. With wide gaps between the tokens, that end tells its start.
             let mut edits = survey.edits;
@@ -48,9 +51,10 @@ pub(super) fn parse<T, U>(
             // At one place, what is only inserted goes before what replaces.
             edits.sort_by_key(|edit| (edit.at, edit.removed));
             let padded = edited(text, &edits);
-            let message = rule(parser, &padded).err().unwrap_or(first).to_string();
-            Err(match fault(&padded, &message) {
-                Some((at, expected)) => explain(text, unedited(at, &edits), expected),
+            let (start, error) = rule(parser, &padded).err().unwrap_or((0, first));
+            let message = error.to_string();
+            Err(match fault(&padded[start..], &message) {
+                Some((at, expected)) => explain(text, unedited(start + at, &edits), expected),
                 None => Error::new(ErrorKind::Syntax, message),
             })
         }

@@ -11,7 +11,7 @@ use spargebra::SparqlParser;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 
 use super::adapter::failure;
-use super::parse::parse;
+use super::parse::{Refusal, parse};
 use super::request::{Deep, Outline, Request};
 use super::walk::triple_variables;
 use super::{Answer, Rows, rewrite};
@@ -40,12 +40,12 @@ pub struct Query(Request<spargebra::Query>);
 impl Query {
     /// Parses a query. A syntax error gives its line and column.
     pub fn parse(text: &str) -> Result<Self> {
-        parse(text, None, SparqlParser::parse_query, Self::new)
+        parse(text, None, whole, Self::new)
     }
 
     /// Parses a query whose relative IRIs resolve against a base, unless it declares its own.
     pub fn parse_with_base(text: &str, base: &str) -> Result<Self> {
-        parse(text, Some(base), SparqlParser::parse_query, Self::new)
+        parse(text, Some(base), whole, Self::new)
     }
 
     fn new(mut query: spargebra::Query) -> Result<Self> {
@@ -99,6 +99,10 @@ impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Query").field("bindings", &self.0.settings.bindings).finish_non_exhaustive()
     }
+}
+
+fn whole(parser: SparqlParser, text: &str) -> Result<spargebra::Query, Refusal> {
+    parser.parse_query(text).map_err(|error| (0, error))
 }
 
 fn parts(query: &mut spargebra::Query) -> (&mut GraphPattern, &mut Option<QueryDataset>) {

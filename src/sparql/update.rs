@@ -6,14 +6,15 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use spareval::DeleteInsertQuad;
-use spargebra::algebra::GraphTarget;
-use spargebra::term::{GraphName, GraphNamePattern, NamedNode, TriplePattern};
-use spargebra::{GraphUpdateOperation as Operation, SparqlParser};
+use spargebra::GraphUpdateOperation as Operation;
+use spargebra::algebra::{GraphPattern, GraphTarget};
+use spargebra::term::{GraphName, GraphNamePattern, NamedNode, NamedNodePattern, TriplePattern};
 
 use super::adapter::failure;
 use super::parse::parse;
-use super::request::{Outline, Request};
+use super::request::{Outline, Request, Settings};
 use super::rewrite;
+use super::script::{self, Part, Transfer};
 use super::walk::triple_variables;
 use crate::term::{ox, validate};
 use crate::{Cancel, Dataset, Error, ErrorKind, Pattern, Quad, QuadRef, Result, Term, TermRef};
@@ -34,7 +35,7 @@ use crate::{Cancel, Dataset, Error, ErrorKind, Pattern, Quad, QuadRef, Result, T
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Update(Request<spargebra::Update>);
+pub struct Update(Request<Vec<Part>>);
 
 /// What an update did. A quad that it removed and then inserted again counts in both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,17 +50,18 @@ pub struct UpdateReport {
 impl Update {
     /// Parses an update. A syntax error gives its line and column.
     pub fn parse(text: &str) -> Result<Self> {
-        parse(text, None, SparqlParser::parse_update, Self::new)
+        parse(text, None, script::parse, Self::new)
     }
 
     /// Parses an update whose relative IRIs resolve against a base, unless it declares its own.
     pub fn parse_with_base(text: &str, base: &str) -> Result<Self> {
-        parse(text, Some(base), SparqlParser::parse_update, Self::new)
+        parse(text, Some(base), script::parse, Self::new)
     }
 
-    fn new(mut update: spargebra::Update) -> Result<Self> {
+    fn new(mut parts: Vec<Part>) -> Result<Self> {
         let mut outline = Outline::default();
-        for operation in &mut update.operations {
+        let written = parts.iter_mut().filter(|part| part.transfer.is_none());
+        for operation in written.flat_map(|part| &mut part.update.operations) {
             let Operation::DeleteInsert { delete, insert, pattern, .. } = operation else {
                 continue;
             };
@@ -78,7 +80,7 @@ impl Update {
                 }
             }
         }
-        Request::new(update, outline).map(Self)
+        Request::new(parts, outline).map(Self)
     }
 
     /// Gives a variable a value in every operation, as [`Query::bind`](super::Query::bind) does.
@@ -119,13 +121,16 @@ impl fmt::Debug for Update {
 impl Dataset {
     /// Runs a SPARQL update: all of its operations or, if one fails, none.
     ///
-    /// Fails if it uses `LOAD` or `SERVICE`, creates a graph that exists, clears or drops one that
-    /// does not, inserts what the profile forbids, or is cancelled. `SILENT` skips such an operation.
+    /// Fails if it uses `LOAD` or `SERVICE`, creates a graph that exists, clears, drops, adds, copies
+    /// or moves one that does not, inserts what the profile forbids, or is cancelled. `SILENT` skips
+    /// such an operation.
     pub fn update(&mut self, Update(request): &Update) -> Result<UpdateReport> {
         let mut change = Change { data: self.clone(), request, report: UpdateReport::default() };
-        for operation in &request.algebra().operations {
-            request.settings.cancel.as_ref().map_or(Ok(()), |cancel| cancel.check("the update"))?;
-            request.run(|| change.apply(operation))?;
+        for Part { update, transfer } in request.algebra() {
+            match transfer {
+                Some(transfer) => change.transfer(update, *transfer)?,
+                None => change.run(update, &request.settings)?,
+            }
         }
         *self = change.data;
         Ok(change.report)
@@ -134,12 +139,46 @@ impl Dataset {
 
 struct Change<'a> {
     data: Dataset,
-    request: &'a Request<spargebra::Update>,
+    request: &'a Request<Vec<Part>>,
     report: UpdateReport,
 }
 
 impl Change<'_> {
-    fn apply(&mut self, operation: &Operation) -> Result<()> {
+    fn run(&mut self, update: &spargebra::Update, settings: &Settings) -> Result<()> {
+        let request = self.request;
+        update.operations.iter().try_for_each(|operation| {
+            settings.cancel.as_ref().map_or(Ok(()), |cancel| cancel.check("the update"))?;
+            request.run(|| self.apply(operation, update, settings))
+        })
+    }
+
+    /// Runs an `ADD`, `COPY` or `MOVE`, which takes one whole graph whatever the settings are.
+    fn transfer(&mut self, steps: &spargebra::Update, Transfer { silent }: Transfer) -> Result<()> {
+        let copy = steps.operations.iter().find_map(|step| match step {
+            Operation::DeleteInsert { insert, pattern, .. } => Some((&**pattern, insert.first()?)),
+            _ => None,
+        });
+        let Some((source, target)) = copy else { return Ok(()) };
+        if let GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), .. } = source
+            && !self.data.contains_graph(ox::lend_iri(name))
+        {
+            return require(silent, name, "does not exist");
+        }
+        let cancel = self.request.settings.cancel.clone();
+        self.run(steps, &Settings { cancel, ..Settings::default() })?;
+        if let GraphNamePattern::NamedNode(name) = &target.graph_name {
+            validate::iri(name.as_str())?;
+            self.data.create_graph(ox::lend_iri(name))?;
+        }
+        Ok(())
+    }
+
+    fn apply(
+        &mut self,
+        operation: &Operation,
+        update: &spargebra::Update,
+        settings: &Settings,
+    ) -> Result<()> {
         match operation {
             Operation::InsertData { data } => {
                 let mut fresh = BTreeMap::new();
@@ -158,15 +197,9 @@ impl Change<'_> {
             Operation::DeleteInsert { delete, insert, using, pattern } => {
                 let (before, mut pattern, mut inserted) =
                     (self.data.clone(), pattern.clone(), Vec::new());
-                let adapter = rewrite::prepare(
-                    &before,
-                    &mut pattern,
-                    using.as_ref(),
-                    &self.request.settings,
-                    true,
-                )?;
-                let (run, base) =
-                    (Arc::clone(&adapter.run), self.request.algebra().base_iri.clone());
+                let adapter =
+                    rewrite::prepare(&before, &mut pattern, using.as_ref(), settings, true)?;
+                let (run, base) = (Arc::clone(&adapter.run), update.base_iri.clone());
                 let evaluator = run.evaluator();
                 let changes = evaluator.prepare_delete_insert(
                     delete.clone(),

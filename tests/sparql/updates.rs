@@ -106,3 +106,54 @@ fn blank_nodes_of_the_text_are_new_at_each_run() {
         "_:a :p :b . _:b :p :b ; :q <<( _:b :p :b )>> . _:c :p :b ; :q <<( _:c :p :b )>> .";
     assert!(data.is_isomorphic(&trig(expected)).unwrap());
 }
+
+#[test]
+fn each_operation_may_declare_prefixes_and_a_base() {
+    let mut data = trig("");
+    let text =
+        "BASE <http://a/> PREFIX e: <e/> INSERT { e:s :p ?o } WHERE { BIND(IRI('o') AS ?o) } ;
+        BASE <b/> prefix f: <f/> INSERT { e:s f:p ?o ; :q <r> } WHERE { BIND(IRI('o') AS ?o) } ;
+        PREFIX e: <urn:e> # ;
+        INSERT DATA { e:s f:p <o> } ; PREFIX last: <urn:>";
+    data.update(&update(text)).unwrap();
+    let expected = trig(
+        "<http://a/e/s> :p <http://a/o> ; <http://a/b/f/p> <http://a/b/o> ; :q <http://a/b/r> .
+        :es <http://a/b/f/p> <http://a/b/o> .",
+    );
+    assert!(data.is_isomorphic(&expected).unwrap());
+}
+
+#[test]
+fn a_fault_is_placed_in_a_later_operation() {
+    let text = "CLEAR ALL ;\nPREFIX e: <urn:> COPY e:a TO e:b ;\nINSERT DATA { e:a e:b ] }";
+    let error = quadrille::sparql::Update::parse(text).unwrap_err();
+    assert_eq!((error.line(), error.column()), (Some(3), Some(23)), "{error}");
+}
+
+#[test]
+fn a_missing_source_leaves_the_target_alone() {
+    for verb in ["ADD", "COPY", "MOVE"] {
+        let mut data = trig(":g { :a :p :b }");
+        let error = data.update(&update(&format!("{verb} :typo TO :g"))).unwrap_err();
+        assert!(error.to_string().contains("<urn:typo> does not exist"), "{error}");
+        data.update(&update(&format!("{verb} SILENT :typo TO :g"))).unwrap();
+        assert_eq!(data.len(), 1, "{verb}");
+    }
+}
+
+#[test]
+fn an_empty_source_still_makes_its_target() {
+    let mut data = trig("");
+    data.update(&update("CREATE GRAPH :e ; MOVE :e TO :g")).unwrap();
+    assert!(data.contains_graph(&iri("g")) && !data.contains_graph(&iri("e")));
+}
+
+#[test]
+fn a_graph_is_moved_whole_whatever_the_settings() {
+    let mut data = trig(":a :p :b . :c :p :d . :g { :a :q :b . :c :q :d }");
+    let change = update("DELETE WHERE { ?s :p ?o } ; COPY DEFAULT TO :d ; MOVE :g TO :h");
+    data.update(&change.bind("s", iri("a")).unwrap().union_default_graph()).unwrap();
+    let expected = trig(":c :p :d . :d { :c :p :d } :h { :a :q :b . :c :q :d }");
+    assert!(data.is_isomorphic(&expected).unwrap());
+    assert!(update("MOVE :g TO :h").bind("s", iri("a")).is_err());
+}
