@@ -179,8 +179,11 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
         Ok(name.id().is_some_and(is_visible))
     }
 
-    fn internalize_term(&self, term: oxrdf::Term) -> Result<Value> {
+    fn internalize_term(&self, mut term: oxrdf::Term) -> Result<Value> {
         let mut owned = None;
+        if let oxrdf::Term::Triple(triple) = &mut term {
+            unmask_object(triple);
+        }
         let mut term = ox::lend(term.as_ref(), &mut owned)?;
         if let Some(unmasked) = term.note().strip_prefix(' ') {
             term = TermRef::typed(term.text, unmasked)?;
@@ -215,6 +218,19 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
             return Ok(ExpressionTerm::IntegerLiteral(integer));
         }
         Ok(ox::to_term(term)?.into())
+    }
+}
+
+fn unmask_object(triple: &mut oxrdf::Triple) {
+    match &mut triple.object {
+        oxrdf::Term::Triple(inner) => unmask_object(inner),
+        oxrdf::Term::Literal(literal) => {
+            if let Some(own) = literal.datatype().as_str().strip_prefix(' ') {
+                *literal =
+                    Literal::new_typed_literal(literal.value(), NamedNode::new_unchecked(own));
+            }
+        }
+        _ => {}
     }
 }
 

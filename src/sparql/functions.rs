@@ -43,6 +43,10 @@ pub(super) enum Private {
     Spellings,
     /// A value as such a table has it, [`masked`]. It has no value if that is the canonical form.
     Respell,
+    /// As `/`, which in the evaluator fails for zero divided by a decimal with a fraction.
+    Quotient,
+    /// Its argument, but a boolean as a term that the evaluator can compare with another such.
+    Comparable,
 }
 
 impl Private {
@@ -128,6 +132,8 @@ impl Run {
             move || Box::new(Spellings { run: Arc::clone(&run), table: HashMap::new() }) as _;
         QueryEvaluator::new()
             .with_custom_function(Private::MaskedLiteral.name(), masked_literal)
+            .with_custom_function(Private::Quotient.name(), quotient)
+            .with_custom_function(Private::Comparable.name(), comparable)
             .with_custom_function(Private::Respell.name(), respell)
             .with_custom_aggregate_function(Private::Spellings.name(), spellings)
             .with_custom_function(Private::IsAlive.name(), is_alive)
@@ -142,6 +148,44 @@ fn masked_literal(terms: &[Term]) -> Option<Term> {
     let needs_tag = [rdf::LANG_STRING, rdf::DIR_LANG_STRING].contains(&datatype.as_ref());
     let literal = LiteralRef::new_typed_literal(text.value(), datatype);
     (text.datatype() == xsd::STRING && !needs_tag).then(|| masked(literal).into())
+}
+
+fn quotient(terms: &[Term]) -> Option<Term> {
+    use ExpressionTerm::*;
+    let [a, b] = terms else { return None };
+    let (a, b) = (ExpressionTerm::from(a.clone()), ExpressionTerm::from(b.clone()));
+    let decimal = |term: &ExpressionTerm| match *term {
+        DecimalLiteral(value) => Some(value),
+        IntegerLiteral(value) => Some(value.into()),
+        _ => None,
+    };
+    let float = |term: &ExpressionTerm| match *term {
+        FloatLiteral(value) => Some(value),
+        _ => decimal(term).map(Into::into),
+    };
+    let double = |term: &ExpressionTerm| match *term {
+        DoubleLiteral(value) => Some(value),
+        FloatLiteral(value) => Some(value.into()),
+        _ => decimal(term).map(Into::into),
+    };
+    let quotient = if let (Some(a), Some(b)) = (decimal(&a), decimal(&b)) {
+        DecimalLiteral(if a == 0.into() && b != a { a } else { a.checked_div(b)? })
+    } else if let (Some(a), Some(b)) = (float(&a), float(&b)) {
+        FloatLiteral(a / b)
+    } else {
+        DoubleLiteral(double(&a)? / double(&b)?)
+    };
+    Some(quotient.into())
+}
+
+/// Strings have an order if their tags are the same, and no other string has this tag.
+fn comparable(terms: &[Term]) -> Option<Term> {
+    Some(match ExpressionTerm::from(terms.first()?.clone()) {
+        ExpressionTerm::BooleanLiteral(truth) => {
+            Literal::new_language_tagged_literal_unchecked(truth.to_string(), " ").into()
+        }
+        other => other.into(),
+    })
 }
 
 /// From the canonical form of each value in a group to the way that it was written, if they differ.

@@ -67,6 +67,7 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
                 let text = token.text.to_ascii_lowercase().into();
                 edits.push(Edit { at: token.at, removed: token.text.len(), text });
             }
+            Kind::Word if token.text.contains(':') => edits.extend(escaped_dots(token)),
             Kind::Word => before_data |= token.is("DATA") || token.is("VALUES"),
             _ => {}
         }
@@ -97,6 +98,20 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
 fn is_capitalized_boolean(token: Token<'_>) -> bool {
     let word = token.text.trim_end_matches('.');
     ["true", "false"].iter().any(|&known| word != known && word.eq_ignore_ascii_case(known))
+}
+
+/// The parser ends a prefixed name at its second run of dots, unless they are escaped.
+fn escaped_dots(word: Token<'_>) -> impl Iterator<Item = Edit> {
+    let (prefix, local) = word.text.split_once(':').unwrap_or_default();
+    let is_label = prefix == "_" || prefix.ends_with("._");
+    let local = if is_label || local.starts_with(['.', '-']) { "" } else { local };
+    let start = word.at + prefix.len() + 1;
+    let dots = local.trim_end_matches('.').match_indices('.');
+    dots.filter(move |&(at, _)| !local[..at].ends_with('\\')).map(move |(at, _)| Edit {
+        at: start + at,
+        removed: 0,
+        text: "\\".into(),
+    })
 }
 
 /// Finds `(?a AS ?b)` in `GROUP BY`, where the parser forgets `?b` unless `?a` is in a call.

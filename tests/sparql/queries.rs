@@ -316,3 +316,84 @@ fn a_fault_is_placed_after_words_that_were_respelled_for_the_parser() {
     let error = quadrille::sparql::Query::parse(text).unwrap_err();
     assert_eq!(error.byte_offset(), Some(text.len() as u64 - 1), "{error}");
 }
+
+#[track_caller]
+fn assert_values(cases: &[(&str, &str)]) {
+    for (expression, expected) in cases {
+        let text = format!("SELECT ({expression} AS ?x) {{ VALUES (?zero ?no) {{ (0 false) }} }}");
+        assert_eq!(select(&trig(""), &text), [*expected], "{expression}");
+    }
+}
+
+#[test]
+fn zero_can_be_divided_by_a_fraction() {
+    let chain = |start: &str| format!("{start}{}", " / 0.5 / 2.0".repeat(20));
+    assert_values(&[
+        ("0 / 1.5", r#""0"^^xsd:decimal"#),
+        ("?zero / (?zero - 0.25)", r#""0"^^xsd:decimal"#),
+        ("?zero / 0.0", "-"),
+        ("?no / 1.5", "-"),
+        (&chain("?zero"), r#""0"^^xsd:decimal"#),
+        (&chain("3"), r#""3"^^xsd:decimal"#),
+        (&chain("xsd:float(3)"), r#""3"^^xsd:float"#),
+        (&chain("3e0"), r#""3"^^xsd:double"#),
+    ]);
+}
+
+#[test]
+fn false_is_less_than_true() {
+    let (yes, no) = (r#""true"^^xsd:boolean"#, r#""false"^^xsd:boolean"#);
+    assert_values(&[
+        ("?no < true", yes),
+        ("?no >= '1'^^xsd:boolean", no),
+        ("(1 < 2) > ?no", yes),
+        ("true <= ?no", no),
+        ("?zero < true", "-"),
+        (&format!("{}?no{}", "(".repeat(21), " < true)".repeat(21)), yes),
+    ]);
+}
+
+#[test]
+fn a_constant_in_an_expression_stays_as_it_is_written() {
+    assert_values(&[
+        ("-1.50", r#""-1.50"^^xsd:decimal"#),
+        ("STR(+1e0)", r#""+1e0""#),
+        ("-9223372036854775808 + 1", r#""-9223372036854775807"^^xsd:integer"#),
+        ("-(-1)", r#""1"^^xsd:integer"#),
+        ("-'1x'^^xsd:integer", "-"),
+        ("STR(COALESCE(?none, 0.00))", r#""0.00""#),
+        ("STR(STRDT('01', xsd:integer))", r#""01""#),
+        ("DATATYPE(COALESCE(?none, 1))", "xsd:integer"),
+    ]);
+}
+
+#[test]
+fn a_literal_in_a_constant_triple_term_stays_as_it_is_written() {
+    let term = |object| format!("<<( :s :p <<( :s :p {object} )>> )>>");
+    let data =
+        trig(&format!(":a :r {} . :b :r {} . :c :r {} .", term("01"), term("1"), term("'x'")));
+    for (object, expected) in [("01", ":a"), ("1", ":b"), ("'x'", ":c")] {
+        let term = term(object);
+        for given in [format!("VALUES ?t {{ {term} }}"), format!("BIND({term} AS ?t)")] {
+            let text = format!("SELECT ?s {{ {given} ?s :r ?t }}");
+            assert_eq!(select(&data, &text), [expected], "{given}");
+        }
+    }
+}
+
+#[test]
+fn a_prefixed_name_may_hold_many_dots() {
+    let data = trig(":v1.2.3 :p :a.b..c , <urn:a.b.c.> .");
+    for group in [":v1.2.3 ?p :a.b..c.", r":v1\.2.3 ?p :a.b.c\..", "_:x.y.z ?p :a.b..c"] {
+        assert_eq!(select(&data, &format!("SELECT ?p {{ {group} }}")), [":p"], "{group}");
+    }
+}
+
+#[test]
+fn a_path_of_no_steps_leads_from_a_bound_value_to_itself() {
+    let data = trig(":a :p :b .");
+    for group in ["?s :p* ?o", "?o :p? ?s"] {
+        let from = query(&format!("SELECT ?s ?o {{ {group} }}")).bind("s", iri("absent")).unwrap();
+        assert_eq!(rows(&data, &from), [":absent :absent"], "{group}");
+    }
+}

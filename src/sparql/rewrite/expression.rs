@@ -5,15 +5,20 @@
 
 use std::mem::{replace, take};
 
+use oxrdf::vocab::xsd;
+use spareval::ExpressionTerm;
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression,
 };
-use spargebra::term::{Literal, Variable};
+use spargebra::term::{GroundTerm, Literal, Variable};
 
 use super::{Context, Rewriter};
 use crate::sparql::functions::{Private, masked};
 use crate::sparql::walk::Node;
 use crate::{Error, ErrorKind, Result, limits};
+
+/// The most nodes in an operation that is spelled twice. Nested ones would double at each level.
+const COPIED_NODES: usize = 32;
 
 impl Rewriter<'_> {
     pub(super) fn expression(
@@ -35,6 +40,7 @@ impl Rewriter<'_> {
                 Node::Path(_) => {}
             }
         }
+        mend_operator(expression);
         let Expression::FunctionCall(function, arguments) = expression else { return Ok(()) };
         match (function, &mut arguments[..]) {
             (Function::Str, [Expression::Literal(literal)]) => {
@@ -43,7 +49,8 @@ impl Rewriter<'_> {
             (Function::Datatype, [Expression::Literal(literal)]) => {
                 *expression = literal.datatype().into_owned().into();
             }
-            (Function::Str | Function::Datatype, [argument]) => verbatim(argument),
+            (Function::Str, [argument]) => keep_term(argument),
+            (Function::Datatype, [argument]) => verbatim(argument),
             // The evaluator takes the text for the label, which would be the same in every solution.
             (Function::BNode, [text]) => {
                 let seed = self.seed.as_mut().map_or_else(unique_text, |(seed, is_used)| {
@@ -83,6 +90,65 @@ impl Rewriter<'_> {
     }
 }
 
+fn mend_operator(expression: &mut Expression) {
+    use Expression::*;
+    let may_be_boolean = |operand: &Expression| match operand {
+        Literal(literal) => literal.datatype() == xsd::BOOLEAN,
+        _ => !matches!(operand, Add(..) | Subtract(..) | Multiply(..) | UnaryMinus(_)),
+    };
+    match expression {
+        UnaryPlus(operand) => {
+            *expression = signed('+', operand).unwrap_or_else(|| taken(expression))
+        }
+        UnaryMinus(operand) => {
+            *expression = signed('-', operand).unwrap_or_else(|| taken(expression))
+        }
+        Divide(_, by) if matches!(&**by, Literal(by) if by.datatype() != xsd::DECIMAL) => {}
+        Divide(..) => fall_back(expression, |slow| {
+            if let Divide(a, b) = slow {
+                *slow = Private::Quotient.call(vec![taken(a), taken(b)]);
+            }
+        }),
+        Less(a, b) | LessOrEqual(a, b) | Greater(a, b) | GreaterOrEqual(a, b)
+            if may_be_boolean(a) && may_be_boolean(b) =>
+        {
+            fall_back(expression, |slow| {
+                for operand in Node::Expression(slow).children() {
+                    if let Node::Expression(operand) = operand {
+                        *operand = Private::Comparable.call(vec![taken(operand)]);
+                    }
+                }
+            });
+        }
+        _ => {}
+    }
+}
+
+fn taken(expression: &mut Expression) -> Expression {
+    replace(expression, Expression::Coalesce(Vec::new()))
+}
+
+/// Gives an operation a slower form that has every value. A small one is first tried as it is.
+fn fall_back(operation: &mut Expression, mend: impl FnOnce(&mut Expression)) {
+    let mut nodes = 0;
+    Node::Expression(operation).each(|_, _| nodes += 1);
+    let fast = (nodes <= COPIED_NODES).then(|| operation.clone());
+    mend(operation);
+    if let Some(fast) = fast {
+        *operation = Expression::Coalesce(vec![fast, taken(operation)]);
+    }
+}
+
+/// The parser takes the sign of `-1.50` for an operator, whose result would be `-1.5`.
+fn signed(sign: char, operand: &Expression) -> Option<Expression> {
+    let Expression::Literal(number) = operand else { return None };
+    let signed = Literal::new_typed_literal(format!("{sign}{}", number.value()), number.datatype());
+    let is_bare = [xsd::INTEGER, xsd::DECIMAL, xsd::DOUBLE].contains(&number.datatype())
+        && number.value().starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    let value = ExpressionTerm::from(oxrdf::Term::from(signed.clone()));
+    (is_bare && !matches!(value, ExpressionTerm::OtherTypedLiteral { .. })).then(|| signed.into())
+}
+
 /// The evaluator copies the operand of `IN` for each item, so lists inside an operand multiply.
 fn check_copies(operand: &mut Expression) -> Result<()> {
     let mut copies = 1_usize;
@@ -114,33 +180,45 @@ fn verbatim(expression: &mut Expression) {
             [then, otherwise].into_iter().for_each(|e| verbatim(e))
         }
         Expression::Coalesce(choices) => choices.iter_mut().for_each(verbatim),
-        _ => keep_parts(expression),
+        Expression::FunctionCall(Function::Object | Function::Triple, arguments) => {
+            arguments.last_mut().into_iter().for_each(verbatim);
+        }
+        _ => {}
     }
 }
 
-/// Keeps the object of a triple term that is taken apart or built.
-fn keep_parts(expression: &mut Expression) {
-    if let Expression::FunctionCall(Function::Object | Function::Triple, arguments) = expression {
-        arguments.last_mut().into_iter().for_each(verbatim);
+/// Keeps the literal in a triple term of `VALUES` as it is written.
+pub(super) fn keep_object(term: &mut GroundTerm) {
+    let GroundTerm::Triple(triple) = term else { return };
+    match &mut triple.object {
+        GroundTerm::Literal(literal) => *literal = masked(literal.as_ref()),
+        object => keep_object(object),
+    }
+}
+
+/// As [`verbatim`], and for constants too. Their datatype is masked, so nothing may read it.
+fn keep_term(expression: &mut Expression) {
+    match expression {
+        Expression::Variable(_) => verbatim(expression),
+        Expression::Literal(literal) => *literal = masked(literal.as_ref()),
+        _ => keep_result(expression),
     }
 }
 
 /// Makes an expression whose result is bound to a variable give a literal as it is written.
 pub(super) fn keep_result(expression: &mut Expression) {
-    let keep_choice = |choice: &mut Expression| match choice {
-        Expression::Variable(_) => verbatim(choice),
-        Expression::Literal(literal) => *literal = masked(literal.as_ref()),
-        _ => keep_result(choice),
-    };
     match expression {
         Expression::If(_, then, otherwise) => {
-            [&mut **then, otherwise].into_iter().for_each(keep_choice)
+            [&mut **then, otherwise].into_iter().for_each(keep_term)
         }
-        Expression::Coalesce(choices) => choices.iter_mut().for_each(keep_choice),
+        Expression::Coalesce(choices) => choices.iter_mut().for_each(keep_term),
         Expression::FunctionCall(Function::StrDt, arguments) => {
             *expression = Private::MaskedLiteral.call(take(arguments));
         }
-        _ => keep_parts(expression),
+        Expression::FunctionCall(Function::Object | Function::Triple, arguments) => {
+            arguments.last_mut().into_iter().for_each(keep_term);
+        }
+        _ => {}
     }
 }
 
@@ -172,7 +250,7 @@ impl Rewriter<'_> {
                     Expression::Coalesce(vec![respelled, result.clone().into()])
                 }
                 (AggregateFunction::Sample, _) => {
-                    verbatim(expr);
+                    keep_term(expr);
                     continue;
                 }
                 _ => continue,

@@ -161,7 +161,10 @@ impl Rewriter<'_> {
                 *pattern = self.graph(name.clone(), take(inner), context)?;
             }
             GraphPattern::Extend { .. } => self.extensions(pattern, context)?,
-            GraphPattern::Values { .. } => self.watch(pattern),
+            GraphPattern::Values { bindings, .. } => {
+                bindings.iter_mut().flatten().flatten().for_each(expression::keep_object);
+                self.watch(pattern);
+            }
             GraphPattern::Path { .. } => self.path(pattern),
             GraphPattern::Service { silent: true, .. } => *pattern = GraphPattern::default(),
             GraphPattern::Service { name, .. } => {

@@ -31,7 +31,15 @@ pub(super) fn spelled_out(subject: TermPattern, path: &Path, object: TermPattern
 
 impl Rewriter<'_> {
     pub(super) fn path(&mut self, pattern: &mut GraphPattern) {
-        let GraphPattern::Path { subject, path, object } = &*pattern else { return };
+        let GraphPattern::Path { subject, path, object } = pattern else { return };
+        // A path of no steps matches a caller's value as it does a constant, in any graph.
+        for end in [&mut *subject, &mut *object] {
+            if let TermPattern::Variable(name) = end
+                && let Some((_, value)) = self.bindings.get(name)
+            {
+                *end = oxrdf::Term::from(value.clone()).into();
+            }
+        }
         let ends = (matches!(subject, TermPattern::Variable(_)) && may_start_anywhere(path))
             .then(|| [subject.clone(), object.clone()]);
         allow_no_steps(pattern);
