@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::script;
 use super::tokens::{Kind, Token, tokens};
 use crate::place::Place;
 use crate::{Error, ErrorKind, Result, limits};
@@ -12,6 +13,9 @@ const LINKS: usize = 128 * limits::SPARQL_DEPTH;
 /// The most tokens that the parser may read again, beyond a few times each.
 const REREADS: usize = 1 << 20;
 const FREE_READS: usize = 16;
+
+/// The most prefixes that may be copied into the parts of an update.
+const PREFIX_COPIES: usize = 4_000_000;
 
 /// The bytes of stack that the parser may need for each bracket around, and for each link.
 const NESTING_STACK: usize = if cfg!(debug_assertions) { 128 << 10 } else { 32 << 10 };
@@ -32,12 +36,8 @@ pub(super) struct Survey {
 }
 
 pub(super) fn survey(text: &str) -> Result<Survey> {
-    let refuse = |token: Token<'_>, message: String| {
-        Err(Place::default().locate(
-            text.as_bytes(),
-            token.at,
-            Error::new(ErrorKind::Limit, message),
-        ))
+    let refuse = |at: usize, message: String| {
+        Err(Place::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Limit, message)))
     };
     let (mut open, mut edits) = (Vec::new(), Vec::new());
     let (mut deepest, mut links, mut negations) = (0, 0, 0);
@@ -81,15 +81,21 @@ pub(super) fn survey(text: &str) -> Result<Survey> {
         };
         if deepest > limits::SPARQL_NESTING {
             let limit = limits::SPARQL_NESTING;
-            return refuse(token, format!("brackets are nested past the limit of {limit}"));
+            return refuse(token.at, format!("brackets are nested past the limit of {limit}"));
         }
         if outside_data.is_none() && reads.add(token, open.len()) > REREADS {
             let calls = "`!`, REGEX, SUBSTR, REPLACE, GROUP_CONCAT or calls by IRI";
-            return refuse(token, format!("{calls} are nested too deeply: split them with BIND"));
+            return refuse(
+                token.at,
+                format!("{calls} are nested too deeply: split them with BIND"),
+            );
         }
         if links > LINKS {
-            return refuse(token, format!("operators and brackets pass the limit of {LINKS}"));
+            return refuse(token.at, format!("operators and brackets pass the limit of {LINKS}"));
         }
+    }
+    if let Some(at) = script::past_copies(text, PREFIX_COPIES) {
+        return refuse(at, "too many operations follow too many prefixes: split the update".into());
     }
     Ok(Survey { edits, stack: (deepest + 4) * NESTING_STACK + links * LINK_STACK })
 }

@@ -3,12 +3,14 @@
 //! It takes `PREFIX` and `BASE` only before the first operation. It also spells `ADD`, `COPY` and
 //! `MOVE` as other operations, which could then not be told from those of the text.
 
+use std::collections::BTreeSet;
+use std::mem::replace;
 use std::ops::Range;
 
 use spargebra::{GraphUpdateOperation as Operation, SparqlParser};
 
 use super::parse::Refusal;
-use super::tokens::{Kind, Token, tokens};
+use super::tokens::{Kind, tokens};
 
 /// Some operations with the same base.
 pub(super) struct Part {
@@ -28,57 +30,83 @@ struct Head<'a> {
     /// Each with its colon.
     prefixes: Vec<&'a str>,
     transfer: Option<Transfer>,
+    /// Whether a `;` stands where the operation should.
+    is_stray: bool,
 }
 
 pub(super) fn parse(mut parser: SparqlParser, text: &str) -> Result<Vec<Part>, Refusal> {
-    let (mut parts, mut head) = (Vec::new(), Head::at(text, 0));
-    let mut add = |parser: SparqlParser, head: &Head<'_>, end| {
+    let (mut parts, mut heads) = (Vec::new(), heads(text).into_iter().peekable());
+    while let Some(head) = heads.next() {
         let start = head.prologue.start;
-        let update = parser.parse_update(&text[start..end]).map_err(|error| (start, error))?;
+        let end = heads.peek().map_or(text.len(), |next| next.prologue.start);
+        let update = parser.clone().parse_update(&text[start..end]).map_err(|e| (start, e))?;
         parts.push(Part { update, transfer: head.transfer });
-        Ok(())
-    };
-    let mut depth = 0_usize;
+        if heads.peek().is_some() {
+            parser = head.declare(parser, text)?;
+        }
+    }
+    Ok(parts)
+}
+
+/// Each part gets a copy of the prefixes before it. Gives the byte at which those pass a limit.
+pub(super) fn past_copies(text: &str, limit: usize) -> Option<usize> {
+    let (mut declared, mut copies) = (BTreeSet::new(), 0);
+    heads(text).into_iter().find_map(|head| {
+        copies += declared.len();
+        declared.extend(head.prefixes);
+        (copies > limit).then_some(head.prologue.start)
+    })
+}
+
+/// The head of each part.
+fn heads(text: &str) -> Vec<Head<'_>> {
+    let (mut heads, mut head, mut depth) = (Vec::new(), Head::at(text, 0), 0_usize);
     for token in tokens(text) {
         match token.text {
             "{" => depth += 1,
             "}" => depth = depth.saturating_sub(1),
             ";" if depth == 0 => {
                 let next = Head::at(text, token.end());
-                if !next.prologue.is_empty() || next.transfer.or(head.transfer).is_some() {
-                    add(parser.clone(), &head, token.end())?;
-                    parser = head.declare(parser, text)?;
-                    head = next;
+                let parts = !next.prologue.is_empty() || next.transfer.or(head.transfer).is_some();
+                // The parser would accept a stray `;` as a part of its own.
+                if parts && !head.is_stray && !next.is_stray {
+                    heads.push(replace(&mut head, next));
                 }
             }
             _ => {}
         }
     }
-    add(parser, &head, text.len())?;
-    Ok(parts)
+    heads.push(head);
+    heads
+}
+
+/// What follows a keyword at the start of a word. The parser needs no gap after one.
+fn after<'a>(word: &'a str, keyword: &str) -> Option<&'a str> {
+    let (start, rest) = word.split_at_checked(keyword.len())?;
+    start.eq_ignore_ascii_case(keyword).then_some(rest)
 }
 
 impl<'a> Head<'a> {
     fn at(text: &'a str, start: usize) -> Self {
-        let mut head = Self { prologue: start..start, prefixes: Vec::new(), transfer: None };
-        let is_any = |token: Token<'_>, words: [&str; 3]| words.iter().any(|word| token.is(word));
+        let (prologue, prefixes) = (start..start, Vec::new());
+        let mut head = Self { prologue, prefixes, transfer: None, is_stray: false };
         let mut words = tokens(&text[start..]).filter(|token| token.kind != Kind::Gap);
-        let mut follows_keyword = false;
         while let Some(token) = words.next() {
-            if token.kind == Kind::Word && token.text.ends_with(':') {
-                // The parser needs no gap after `PREFIX`.
-                let name = if follows_keyword { 0 } else { "PREFIX".len() };
-                head.prefixes.extend(token.text.get(name..));
-            } else if is_any(token, ["ADD", "COPY", "MOVE"]) {
-                let silent = words.next().is_some_and(|next| next.is("SILENT"));
-                head.transfer = Some(Transfer { silent });
+            let mut word_after = |keywords: &[&str]| {
+                let rest = keywords.iter().find_map(|keyword| after(token.text, keyword))?;
+                Some(if rest.is_empty() { words.next().map_or("", |next| next.text) } else { rest })
+            };
+            if let Some(name) = word_after(&["PREFIX"]) {
+                head.prefixes.push(name);
+            } else if let Some(word) = word_after(&["ADD", "COPY", "MOVE"]) {
+                head.transfer = Some(Transfer { silent: after(word, "SILENT").is_some() });
                 break;
             } else if matches!(token.kind, Kind::Iri | Kind::String) {
                 head.prologue.end = start + token.end();
-            } else if !is_any(token, ["PREFIX", "BASE", "VERSION"]) {
+            } else if !token.is("BASE") && !token.is("VERSION") {
+                head.is_stray = token.text == ";";
                 break;
             }
-            follows_keyword = token.is("PREFIX");
         }
         head
     }

@@ -1,5 +1,6 @@
 //! Updates: what they report, what they see, and that each is all or nothing.
 
+use quadrille::sparql::Update;
 use quadrille::{Cancel, Dataset, ErrorKind, Profile, Term};
 
 use crate::{iri, select, trig, update};
@@ -126,8 +127,30 @@ fn each_operation_may_declare_prefixes_and_a_base() {
 #[test]
 fn a_fault_is_placed_in_a_later_operation() {
     let text = "CLEAR ALL ;\nPREFIX e: <urn:> COPY e:a TO e:b ;\nINSERT DATA { e:a e:b ] }";
-    let error = quadrille::sparql::Update::parse(text).unwrap_err();
+    let error = Update::parse(text).unwrap_err();
     assert_eq!((error.line(), error.column()), (Some(3), Some(23)), "{error}");
+}
+
+#[test]
+fn a_stray_semicolon_is_refused() {
+    let copy = "COPY DEFAULT TO <urn:g>";
+    for text in
+        [format!("{copy} ;;"), format!("; {copy}"), format!("{copy} ; BASE <urn:> ; {copy}")]
+    {
+        let error = Update::parse(&text).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Syntax, "{text}");
+    }
+    assert!(Update::parse(&format!("{copy} ;")).is_ok());
+}
+
+#[test]
+fn prefixes_may_be_declared_again_but_not_pile_up_without_end() {
+    let script = |names: usize| -> String {
+        (0..4_000).map(|n| format!("PREFIX p{}: <urn:> CLEAR ALL ;\n", n % names)).collect()
+    };
+    assert!(Update::parse(&script(10)).is_ok());
+    let error = Update::parse(&script(4_000)).unwrap_err();
+    assert_eq!((error.kind(), error.line()), (ErrorKind::Limit, Some(2_828)));
 }
 
 #[test]
@@ -136,7 +159,10 @@ fn a_missing_source_leaves_the_target_alone() {
         let mut data = trig(":g { :a :p :b }");
         let error = data.update(&update(&format!("{verb} :typo TO :g"))).unwrap_err();
         assert!(error.to_string().contains("<urn:typo> does not exist"), "{error}");
-        data.update(&update(&format!("{verb} SILENT :typo TO :g"))).unwrap();
+        assert!(data.update(&update(&format!("{verb}:typo TO:g"))).is_err());
+        for gap in [" ", ""] {
+            data.update(&update(&format!("{verb} SILENT{gap}:typo TO :g"))).unwrap();
+        }
         assert_eq!(data.len(), 1, "{verb}");
     }
 }
