@@ -152,56 +152,39 @@
 
 #![forbid(unsafe_code)]
 
-mod budget;
-mod cancel;
-mod compare;
+mod blank_nodes;
 mod dataset;
-mod dictionary;
 pub mod entailment;
 mod error;
-mod file;
-#[cfg(feature = "html")]
-mod html;
-mod id;
-mod index;
-mod join;
+mod io;
 pub mod limits;
-#[cfg(all(doctest, feature = "cli"))]
-mod manual;
-#[cfg(feature = "syntaxes")]
-mod place;
-mod prefetch;
-mod random;
-mod rdfc;
-mod shared;
-mod skolem;
-mod snapshot;
-#[cfg(feature = "sparql")]
-pub mod sparql;
+mod model;
+mod query;
+mod storage;
 mod store;
-mod structure;
-#[cfg(feature = "syntaxes")]
-mod syntax;
-mod term;
-mod threads;
-pub mod value;
-pub mod vocab;
-mod xml;
+mod support;
 
-pub use budget::Budget;
-pub use cancel::Cancel;
-pub use compare::Diff;
+pub use blank_nodes::Diff;
+pub use blank_nodes::rdfc::{Canonical, HashAlgorithm};
+pub use blank_nodes::skolem::Skolemizer;
+pub use dataset::structure::ContainerKind;
 pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
 pub use error::{Error, ErrorKind, Result};
-pub use join::{CancellableSolutions, Clause, Slot, Solution, Solutions, var};
-pub use rdfc::{Canonical, HashAlgorithm};
-pub use skolem::Skolemizer;
-pub use snapshot::is_snapshot;
-pub use store::Store;
-pub use structure::ContainerKind;
 #[cfg(feature = "syntaxes")]
-pub use syntax::{ExportOptions, ExportReport, Format, ImportOptions, ImportReport, Progress};
-pub use term::{
+pub use io::export::{ExportOptions, ExportReport};
+#[cfg(feature = "syntaxes")]
+pub use io::format::Format;
+#[cfg(feature = "syntaxes")]
+pub use io::import::{ImportOptions, ImportReport, Progress};
+pub use io::snapshot::is_snapshot;
+pub use model::term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,
 };
+pub use model::{value, vocab};
+pub use query::join::{CancellableSolutions, Clause, Slot, Solution, Solutions, var};
+#[cfg(feature = "sparql")]
+pub use query::sparql;
+pub use store::Store;
+pub use support::budget::Budget;
+pub use support::cancel::Cancel;

@@ -1,4 +1,4 @@
-//! The examples of the manual that are not Rust. `src/manual.rs` runs those that are.
+//! The examples of the manual that are not Rust. `src/support/manual.rs` runs those that are.
 
 #![cfg(feature = "cli")]
 
@@ -24,7 +24,8 @@ fn blocks(page: impl AsRef<Path>, language: &str) -> Vec<String> {
 
 #[test]
 fn every_page_is_listed_and_its_links_lead_somewhere() {
-    let (doctests, readme) = (include_str!("../src/manual.rs"), include_str!("../README.md"));
+    let (doctests, readme) =
+        (include_str!("../src/support/manual.rs"), include_str!("../README.md"));
     for page in pages() {
         let name = page.file_name().unwrap().to_str().unwrap();
         assert!(

@@ -2,9 +2,9 @@
 
 use hashbrown::HashTable;
 
-use crate::random::TermHash;
-use crate::term::Shape;
-use crate::{Position, Profile, QuadRef, Result, Term, TermRef};
+use crate::error::Result;
+use crate::model::term::{Position, Profile, QuadRef, Shape, Term, TermRef};
+use crate::support::random::TermHash;
 
 /// A term's number in its batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

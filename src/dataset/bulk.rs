@@ -7,12 +7,12 @@ use lasso::{Key, Rodeo, Spur};
 use super::batch::Entry;
 use super::ids::role;
 use super::{Batch, Dataset};
-use crate::id::{IdQuad, TermId};
-use crate::index::Pending;
-use crate::random::{TermHash, UniqueNames, hasher};
-use crate::term::Tail;
-use crate::threads::Threads;
-use crate::{Error, ErrorKind, Position, Result, Term, TermRef};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::term::{Position, Tail, Term, TermRef};
+use crate::storage::id::{IdQuad, TermId};
+use crate::storage::index::Pending;
+use crate::support::random::{TermHash, UniqueNames, hasher};
+use crate::support::threads::Threads;
 
 /// How many terms are brought into the cache together.
 const WINDOW: usize = 64;

@@ -1,8 +1,9 @@
 //! The self-check.
 
 use super::Dataset;
-use crate::id::IdPattern;
-use crate::{Error, ErrorKind, Position, Result, Term};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::term::{Position, Term};
+use crate::storage::id::IdPattern;
 
 impl Dataset {
     /// Checks every invariant: the indexes and bitmaps agree, each term is valid, findable and in

@@ -1,10 +1,10 @@
 //! Union, merge, intersection and difference, of datasets and of graphs.
 
 use super::{Dataset, Graph};
-use crate::id::{IdPattern, IdQuad, TermId};
-use crate::random::UniqueNames;
-use crate::term::Tail;
-use crate::{Result, Term, TermRef, TripleRef};
+use crate::error::Result;
+use crate::model::term::{Tail, Term, TermRef, TripleRef};
+use crate::storage::id::{IdPattern, IdQuad, TermId};
+use crate::support::random::UniqueNames;
 
 impl Dataset {
     /// The quads and named graphs of both, in which blank nodes with one label are one node.

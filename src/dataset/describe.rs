@@ -3,9 +3,10 @@
 use roaring::RoaringBitmap;
 
 use super::{Dataset, Graph};
-use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::vocab::rdf;
-use crate::{Result, TermRef};
+use crate::error::Result;
+use crate::model::term::TermRef;
+use crate::model::vocab::rdf;
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 
 impl Dataset {
     /// The concise bounded description of a resource, across all graphs.

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use roaring::RoaringBitmap;
 
 use super::{Dataset, Graph, Pattern, TermSet};
-use crate::id::{IdPattern, TermId};
-use crate::index::{Index, Repeats};
-use crate::{Position, TermRef};
+use crate::model::term::{Position, TermRef};
+use crate::storage::id::{IdPattern, TermId};
+use crate::storage::index::{Index, Repeats};
 
 /// A lookup costs about as much as scanning this many rows.
 const LOOKUP: u64 = 32;

@@ -4,9 +4,9 @@ use std::fmt;
 use std::iter::{self, FusedIterator};
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::id::{GraphId, Graphs, IdPattern, IdQuad};
-use crate::index::{Repeats, Scan};
-use crate::{Position, TermRef, TripleRef};
+use crate::model::term::{Position, TermRef, TripleRef};
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad};
+use crate::storage::index::{Repeats, Scan};
 
 /// A set of triples in a dataset: one of its graphs, or the union of them all.
 ///

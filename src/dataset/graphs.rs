@@ -1,10 +1,11 @@
 //! The graphs of a dataset: viewing, listing, creating, copying, clearing and dropping them.
 
 use super::{Dataset, Graph, Pattern};
-use crate::id::{Graphs, IdPattern, IdQuad};
-use crate::index::Pending;
-use crate::threads::Threads;
-use crate::{GraphNameRef, Position, Result, TermRef};
+use crate::error::Result;
+use crate::model::term::{GraphNameRef, Position, TermRef};
+use crate::storage::id::{Graphs, IdPattern, IdQuad};
+use crate::storage::index::Pending;
+use crate::support::threads::Threads;
 
 impl Dataset {
     /// A view of one graph. It is empty if there is no such graph.

@@ -1,12 +1,12 @@
 //! Between terms and ids: lookups, interning, and the release of terms that fall out of use.
 
 use super::{Dataset, Pattern};
-use crate::dictionary::Role;
-use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::index::Access;
-use crate::random::TermHash;
-use crate::term::Tail;
-use crate::{GraphNameRef, Position, Profile, QuadRef, Result, TermRef, TripleRef};
+use crate::error::Result;
+use crate::model::term::{GraphNameRef, Position, Profile, QuadRef, Tail, TermRef, TripleRef};
+use crate::storage::dictionary::Role;
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::storage::index::Access;
+use crate::support::random::TermHash;
 
 /// The ids of a subject, a predicate, an object and a graph name.
 type Ids = [Option<TermId>; 4];

@@ -15,6 +15,7 @@ mod quads;
 mod read;
 mod replace;
 mod stats;
+pub(crate) mod structure;
 mod term_set;
 mod write;
 
@@ -32,9 +33,9 @@ pub use quads::Quads;
 pub use stats::Stats;
 pub use term_set::{TermSet, Terms};
 
-use crate::Profile;
-use crate::dictionary::Dictionary;
-use crate::index::Index;
+use crate::model::term::Profile;
+use crate::storage::dictionary::Dictionary;
+use crate::storage::index::Index;
 
 /// A set of quads: a default graph, and any number of named graphs.
 ///

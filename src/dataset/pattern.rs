@@ -1,7 +1,7 @@
 //! Quad patterns.
 
-use crate::id::Graphs;
-use crate::{GraphNameRef, Position, QuadRef, TermRef, TripleRef};
+use crate::model::term::{GraphNameRef, Position, QuadRef, TermRef, TripleRef};
+use crate::storage::id::Graphs;
 
 /// Which quads to match. Start from [`Pattern::any`] and bind what you know.
 ///

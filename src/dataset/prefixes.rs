@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Dataset;
-use crate::Result;
-use crate::term::validate;
+use crate::error::Result;
+use crate::model::term::validate;
 
 impl Dataset {
     /// Each prefix, without its colon, and its namespace, in the order of the prefixes.

@@ -4,9 +4,9 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use super::Dataset;
-use crate::id::{GraphId, IdQuad, TermId};
-use crate::index::Scan;
-use crate::{Position, QuadRef, TermRef};
+use crate::model::term::{Position, QuadRef, TermRef};
+use crate::storage::id::{GraphId, IdQuad, TermId};
+use crate::storage::index::Scan;
 
 const BLOCK: usize = 16;
 /// Decoding a term takes two cache misses. So while one block of matches is decoded, the text of

@@ -1,8 +1,8 @@
 //! Reading a dataset. No read changes it, and none can fail.
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::index::{Access, Scan};
-use crate::{AsQuad, Position, QuadRef, TermRef};
+use crate::model::term::{AsQuad, Position, QuadRef, TermRef};
+use crate::storage::index::{Access, Scan};
 
 impl Dataset {
     /// Whether the quad is in the dataset, in logarithmic time.

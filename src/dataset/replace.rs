@@ -1,10 +1,11 @@
 //! Replaces terms wherever they stand.
 
 use super::Dataset;
-use crate::id::{GraphId, IdPattern, IdQuad, TermId};
-use crate::index::Pending;
-use crate::threads::Threads;
-use crate::{Position, Result, Term};
+use crate::error::Result;
+use crate::model::term::{Position, Term};
+use crate::storage::id::{GraphId, IdPattern, IdQuad, TermId};
+use crate::storage::index::Pending;
+use crate::support::threads::Threads;
 
 impl Dataset {
     /// Replaces terms in quads, in triple terms and as graph names, all or nothing.

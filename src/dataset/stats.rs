@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Dataset;
-use crate::id::{GraphId, IdPattern};
+use crate::storage::id::{GraphId, IdPattern};
 
 /// The counts and the memory of a dataset, from [`Dataset::stats`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

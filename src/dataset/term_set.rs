@@ -9,8 +9,8 @@ use std::{fmt, ptr};
 use roaring::{RoaringBitmap, bitmap};
 
 use super::Dataset;
-use crate::id::{IdPattern, TermId};
-use crate::{Position, TermRef};
+use crate::model::term::{Position, TermRef};
+use crate::storage::id::{IdPattern, TermId};
 
 /// A set of terms, with `&`, `|` and `-` that work on bitmaps and decode nothing.
 ///

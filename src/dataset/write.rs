@@ -1,10 +1,11 @@
 //! Inserting and removing quads.
 
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
-use crate::id::{IdPattern, IdQuad};
-use crate::index::Access;
-use crate::threads::Threads;
-use crate::{AsQuad, QuadRef, Result};
+use crate::error::Result;
+use crate::model::term::{AsQuad, QuadRef};
+use crate::storage::id::{IdPattern, IdQuad};
+use crate::storage::index::Access;
+use crate::support::threads::Threads;
 
 impl Dataset {
     /// Adds a quad, in logarithmic time, and says whether it is new.
@@ -106,8 +107,10 @@ impl Dataset {
 
 #[cfg(test)]
 mod tests {
-    use crate::vocab::{rdf, xsd};
-    use crate::{Dataset, ErrorKind, Quad, Term};
+    use crate::dataset::Dataset;
+    use crate::error::ErrorKind;
+    use crate::model::term::{Quad, Term};
+    use crate::model::vocab::{rdf, xsd};
 
     #[test]
     fn running_out_of_ids_is_an_error_that_changes_nothing() {

@@ -1,8 +1,8 @@
 //! The axiomatic triples of RDF 1.2 Semantics.
 
 use super::Regime;
-use crate::TermRef;
-use crate::vocab::{rdf, rdfs};
+use crate::model::term::TermRef;
+use crate::model::vocab::{rdf, rdfs};
 
 type Axiom<'a> = [TermRef<'a>; 3];
 

@@ -8,9 +8,11 @@ use super::explanation::proof;
 use super::theory::{Literals, Theory, Values};
 use super::workspace::Workspace;
 use super::{IdTriple, Reasoner, Rule};
-use crate::error::excerpt;
-use crate::id::TermId;
-use crate::{Dataset, Result, Triple, value};
+use crate::dataset::Dataset;
+use crate::error::{Result, excerpt};
+use crate::model::term::Triple;
+use crate::model::value;
+use crate::storage::id::TermId;
 
 /// A contradiction, from [`Reasoner::inconsistency`]. It prints as the cause, in one line.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -9,12 +9,14 @@ use super::instance::{Shape, components, is_ground};
 use super::theory::{Literals, Theory};
 use super::workspace::{Part, Workspace};
 use super::{Map, Reasoner, Regime, Scope, map};
-use crate::budget::Meter;
-use crate::dictionary::Dictionary;
-use crate::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::index::Pending;
-use crate::threads::Threads;
-use crate::{Dataset, GraphNameRef, Result};
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::model::term::GraphNameRef;
+use crate::storage::dictionary::Dictionary;
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::storage::index::Pending;
+use crate::support::budget::Meter;
+use crate::support::threads::Threads;
 
 impl Reasoner {
     /// Whether the conclusion is true wherever the premises are. Its blank nodes stand for anything,

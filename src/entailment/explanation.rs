@@ -6,7 +6,9 @@ use super::closure::Closure;
 use super::theory::{Literals, Theory};
 use super::workspace::Workspace;
 use super::{IdTriple, Reasoner, map};
-use crate::{Dataset, Result, Triple, TripleRef};
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::model::term::{Triple, TripleRef};
 
 /// The ground of one [`Step`]. The rules have their names in RDF 1.2 Semantics, and print as those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,11 +3,12 @@
 use roaring::RoaringBitmap;
 
 use super::IdTriple;
-use crate::dictionary::Dictionary;
-use crate::id::{GraphId, Graphs, IdPattern, TermId};
-use crate::index::Repeats;
-use crate::vocab::rdf;
-use crate::{Dataset, Position};
+use crate::dataset::Dataset;
+use crate::model::term::Position;
+use crate::model::vocab::rdf;
+use crate::storage::dictionary::Dictionary;
+use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
+use crate::storage::index::Repeats;
 
 /// A subject and an object.
 pub(super) type Pair = [TermId; 2];

@@ -2,9 +2,10 @@
 
 use roaring::{MultiOps, RoaringBitmap};
 
-use crate::id::{IdPattern, TermId};
-use crate::vocab::{rdf, rdfs};
-use crate::{Graph, Position, TermRef, TermSet};
+use crate::dataset::{Graph, TermSet};
+use crate::model::term::{Position, TermRef};
+use crate::model::vocab::{rdf, rdfs};
+use crate::storage::id::{IdPattern, TermId};
 
 impl<'a> Graph<'a> {
     /// The terms that have a class as their type, or one of its [subclasses](Self::subclasses).

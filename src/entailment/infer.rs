@@ -4,12 +4,14 @@ use super::closure::{Closure, Run};
 use super::theory::{Literals, Theory};
 use super::workspace::{Part, Workspace};
 use super::{IdTriple, Reasoner, Rule};
-use crate::budget::Meter;
-use crate::id::{Graphs, IdPattern, IdQuad, TermId};
-use crate::index::Pending;
-use crate::threads::Threads;
-use crate::vocab::rdf;
-use crate::{Dataset, GraphNameRef, Result};
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::model::term::GraphNameRef;
+use crate::model::vocab::rdf;
+use crate::storage::id::{Graphs, IdPattern, IdQuad, TermId};
+use crate::storage::index::Pending;
+use crate::support::budget::Meter;
+use crate::support::threads::Threads;
 
 impl Reasoner {
     /// Adds to a graph what follows by the rules from the triples in scope and is not among them.

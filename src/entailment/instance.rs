@@ -1,11 +1,12 @@
 //! Finds an instance of some triples in a graph, by a join in which blank nodes are variables.
 
 use super::{IdTriple, Map, map};
-use crate::budget::Meter;
-use crate::dictionary::Dictionary;
-use crate::id::{GraphId, Graphs, TermId};
-use crate::join::{Atom, Cell, Outcome, Search, Source, Variable};
-use crate::{Dataset, Result};
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::query::join::{Atom, Cell, Outcome, Search, Source, Variable};
+use crate::storage::dictionary::Dictionary;
+use crate::storage::id::{GraphId, Graphs, TermId};
+use crate::support::budget::Meter;
 
 /// The steps that a triple may take before they count as a search.
 const FREE_STEPS: usize = 64;

@@ -2,9 +2,10 @@
 
 use super::IdTriple;
 use super::instance::{Shape, components};
-use crate::budget::Meter;
-use crate::id::{GraphId, Graphs, IdQuad};
-use crate::{Budget, Dataset, Graph, Result};
+use crate::dataset::{Dataset, Graph};
+use crate::error::Result;
+use crate::storage::id::{GraphId, Graphs, IdQuad};
+use crate::support::budget::{Budget, Meter};
 
 impl Graph<'_> {
     /// Whether the graph has no instance that is a proper subgraph of it.

@@ -42,11 +42,11 @@ pub use consistency::Inconsistency;
 pub use explanation::{Explanation, Rule, Step};
 pub use reasoner::{Reasoner, Regime, Scope};
 
-use crate::id::TermId;
+use crate::storage::id::TermId;
 
 type IdTriple = [TermId; 3];
-type Map<K, V> = hashbrown::HashMap<K, V, crate::random::Hasher>;
+type Map<K, V> = hashbrown::HashMap<K, V, crate::support::random::Hasher>;
 
 fn map<K, V>() -> Map<K, V> {
-    Map::with_hasher(crate::random::hasher())
+    Map::with_hasher(crate::support::random::hasher())
 }

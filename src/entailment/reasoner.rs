@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::value::Datatypes;
-use crate::{Budget, GraphName, GraphNameRef, Term};
+use crate::model::term::{GraphName, GraphNameRef, Term};
+use crate::model::value::Datatypes;
+use crate::support::budget::Budget;
 
 /// How much of the RDF and RDFS vocabularies has a meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

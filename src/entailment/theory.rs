@@ -9,11 +9,12 @@ use super::closure::{Closure, Vocabulary};
 use super::facts::Facts;
 use super::workspace::{Part, Workspace};
 use super::{IdTriple, Map, Reasoner, Regime, Rule, axioms, map};
-use crate::budget::Meter;
-use crate::id::TermId;
-use crate::value::{self, Value};
-use crate::vocab::rdf;
-use crate::{Result, Term, TermKind, TermRef};
+use crate::error::Result;
+use crate::model::term::{Term, TermKind, TermRef};
+use crate::model::value::{self, Value};
+use crate::model::vocab::rdf;
+use crate::storage::id::TermId;
+use crate::support::budget::Meter;
 
 /// Whether literals are read as values, or only as terms that have a datatype.
 #[derive(Clone, Copy, PartialEq, Eq)]

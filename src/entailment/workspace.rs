@@ -4,10 +4,11 @@ use roaring::RoaringBitmap;
 
 use super::facts::Facts;
 use super::{IdTriple, Map, Reasoner, Scope, map};
-use crate::id::{GraphId, Graphs, IdPattern, TermId};
-use crate::random::UniqueNames;
-use crate::term::Tail;
-use crate::{Dataset, GraphNameRef, Position, Result, TermRef, Triple};
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::model::term::{GraphNameRef, Position, Tail, TermRef, Triple};
+use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
+use crate::support::random::UniqueNames;
 
 /// Triples that count together.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -14,9 +14,9 @@ use roaring::RoaringBitmap;
 use super::facts::{Facts, Pair, bitmap};
 use super::workspace::Workspace;
 use super::{IdTriple, Map, Rule, map};
-use crate::Result;
-use crate::id::TermId;
-use crate::vocab::{rdf, rdfs};
+use crate::error::Result;
+use crate::model::vocab::{rdf, rdfs};
+use crate::storage::id::TermId;
 use rules::Schema;
 
 /// The ids of the terms that the rules name.

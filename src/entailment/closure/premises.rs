@@ -1,9 +1,9 @@
 //! Finds the premises of a triple again, from its reason.
 
 use super::{Closure, Reason, Run};
-use crate::dictionary::Dictionary;
 use crate::entailment::{IdTriple, Rule};
-use crate::id::TermId;
+use crate::storage::dictionary::Dictionary;
+use crate::storage::id::TermId;
 
 impl Closure {
     /// Each came before the triple, so to follow them always ends.

@@ -7,11 +7,11 @@ use std::rc::Rc;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::{Closure, Vocabulary};
-use crate::Result;
-use crate::budget::Meter;
 use crate::entailment::Rule;
 use crate::entailment::facts::{Pair, bitmap};
-use crate::id::TermId;
+use crate::error::Result;
+use crate::storage::id::TermId;
+use crate::support::budget::Meter;
 
 /// What one triple of a hierarchy costs. A chain of n classes has n² / 2 of them.
 const STEPS: usize = 8;

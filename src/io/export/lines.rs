@@ -1,0 +1,42 @@
+//! Canonical N-Triples and N-Quads.
+
+use super::{Output, Selection};
+use crate::error::Result;
+use crate::storage::id::{IdQuad, TermId};
+
+pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<()> {
+    if !selection.is_sorted() {
+        return selection.quads().try_for_each(|quad| {
+            _ = selection.data.quad(quad).print(&mut out.text);
+            out.push("\n");
+            out.spill()
+        });
+    }
+    for graph in selection.graphs() {
+        for subject in selection.subjects(graph) {
+            for [predicate, object] in selection.properties(graph, subject) {
+                let quad = IdQuad { triple: [subject, predicate, object], graph };
+                quad.terms().for_each(|id| relabelled(selection, id, out));
+                out.push(".\n");
+                out.spill()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Writes a term, with short labels, and a space.
+fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
+    let term = selection.term(id);
+    if let Some(parts) = selection.data.dictionary.triple_parts(id) {
+        out.push("<<( ");
+        parts.into_iter().for_each(|part| relabelled(selection, part, out));
+        out.push(")>>");
+    } else if term.as_blank_node().is_some() {
+        out.push("_:");
+        out.label(id);
+    } else {
+        out.term(term);
+    }
+    out.push(" ");
+}

@@ -1,0 +1,82 @@
+//! The options and the report of an export.
+
+use std::collections::BTreeMap;
+
+use crate::blank_nodes::skolem::Skolemizer;
+use crate::dataset::Pattern;
+use crate::io::format::Format;
+use crate::model::term::Term;
+
+/// What an export did.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct ExportReport {
+    /// The IRI of each blank node, if the export [skolemized](ExportOptions::skolemize).
+    pub skolem_iris: BTreeMap<Term, Term>,
+}
+
+/// What to export, and how. A [`Format`] converts into the options that export everything.
+///
+/// ```
+/// use quadrille::{Dataset, ExportOptions, Format, Pattern, Term};
+///
+/// # let data = Dataset::new();
+/// let staff = Term::iri("http://example.org/staff")?;
+/// let one_graph = ExportOptions::new().matching(Pattern::any().graph(&staff));
+/// data.export(std::io::stdout(), one_graph.format(Format::NTriples).sorted())?;
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct ExportOptions<'a> {
+    pub(super) format: Option<Format>,
+    pub(super) pattern: Pattern<'a>,
+    pub(super) triples: bool,
+    pub(super) sorted: bool,
+    pub(super) skolemizer: Option<&'a Skolemizer>,
+}
+
+impl<'a> ExportOptions<'a> {
+    /// Every quad, in no particular order.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the syntax. Without it a file's name gives the syntax, and a writer gets N-Quads.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Writes only the quads that match.
+    ///
+    /// If the pattern binds one named graph, a syntax without named graphs gets its triples.
+    pub fn matching(self, pattern: Pattern<'a>) -> Self {
+        Self { pattern, ..self }
+    }
+
+    /// Drops the graph names, and writes each matching triple once: the union of the graphs.
+    pub fn triples(self) -> Self {
+        Self { triples: true, ..self }
+    }
+
+    /// Sorts by graph, subject, predicate and object, and labels blank nodes `b0`, `b1` and so on.
+    ///
+    /// The same quads and prefixes then give the same bytes, in whatever order they were inserted,
+    /// and so does the same file on every import. It costs a sort of each graph's subjects, and a
+    /// few passes over the quads that have blank nodes.
+    pub fn sorted(self) -> Self {
+        Self { sorted: true, ..self }
+    }
+
+    /// Writes Skolem IRIs in place of blank nodes, and gives the mapping in the [`ExportReport`].
+    /// The dataset stays as it is, and all of it counts for deterministic IRIs.
+    pub fn skolemize(self, skolemizer: &'a Skolemizer) -> Self {
+        Self { skolemizer: Some(skolemizer), ..self }
+    }
+}
+
+impl From<Format> for ExportOptions<'_> {
+    fn from(format: Format) -> Self {
+        Self::new().format(format)
+    }
+}

@@ -1,0 +1,87 @@
+//! The buffer that every writer fills, and the short labels of blank nodes.
+
+use std::fmt::{Display, Write as _};
+use std::io::Write;
+
+use super::selection::IdMap;
+use crate::error::Result;
+use crate::model::term::TermRef;
+use crate::storage::id::TermId;
+
+pub(super) struct Output<'a> {
+    writer: &'a mut dyn Write,
+    pub(super) text: String,
+    labels: IdMap<usize>,
+    /// How much of the current line has left `text`, and where in `text` the rest starts.
+    line_spilled: usize,
+    line_start: usize,
+}
+
+impl<'a> Output<'a> {
+    const CHUNK: usize = 1 << 16;
+
+    pub(super) fn new(writer: &'a mut dyn Write) -> Self {
+        Self {
+            writer,
+            text: String::new(),
+            labels: IdMap::default(),
+            line_spilled: 0,
+            line_start: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    pub(super) fn show(&mut self, value: impl Display) {
+        // Writing to a `String` cannot fail.
+        _ = write!(self.text, "{value}");
+    }
+
+    /// Writes a term as N-Triples does.
+    pub(super) fn term(&mut self, term: TermRef<'_>) {
+        _ = term.print(&mut self.text);
+    }
+
+    /// Writes `b0`, `b1` and so on, in the order of first use. These are legal in every syntax.
+    pub(super) fn label(&mut self, node: TermId) {
+        let next = self.labels.len();
+        let number = *self.labels.entry(node).or_insert(next);
+        self.show(format_args!("b{number}"));
+    }
+
+    /// Starts a line, indented by so many spaces.
+    pub(super) fn line(&mut self, indent: usize) {
+        self.text.push('\n');
+        (self.line_spilled, self.line_start) = (0, self.text.len());
+        self.text.extend(std::iter::repeat_n(' ', indent));
+    }
+
+    /// The bytes written since the last [`line`](Self::line).
+    pub(super) fn width(&self) -> usize {
+        self.line_spilled + self.text.len() - self.line_start
+    }
+
+    /// Writes a quoted string. The escapes of canonical N-Triples are also Turtle's and JSON's.
+    pub(super) fn string(&mut self, text: &str) {
+        self.term(TermRef::literal(text));
+    }
+
+    /// Passes the text on once there is enough of it.
+    #[inline]
+    pub(super) fn spill(&mut self) -> Result<()> {
+        if self.text.len() >= Self::CHUNK {
+            self.writer.write_all(self.text.as_bytes())?;
+            (self.line_spilled, self.line_start) = (self.width(), 0);
+            self.text.clear();
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        self.writer.write_all(self.text.as_bytes())?;
+        Ok(self.writer.flush()?)
+    }
+}

@@ -1,0 +1,292 @@
+//! Turtle and TriG, as a person would write them.
+
+use super::nesting::{Form, Nesting};
+use super::prefixes::Prefixes;
+use super::selection::{IdSet, each_leaf};
+use super::{Output, Selection};
+use crate::error::Result;
+use crate::model::term::validate::{is_name_character, is_name_start};
+use crate::model::term::{Tail, TermRef};
+use crate::model::vocab::{rdf, xsd};
+use crate::storage::id::{GraphId, TermId};
+
+const INDENT: usize = 4;
+/// The next object or list item starts a new line if it would end past this column.
+const WIDTH: usize = 100;
+
+pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<()> {
+    let graphs = selection.graphs();
+    let mut writer = Writer {
+        selection,
+        nesting: Nesting::new(selection, &graphs),
+        prefixes: Prefixes::new(selection.data, |_, _| true, is_local_name),
+        nil: selection.data.dictionary.id(rdf::NIL),
+        graph: GraphId::DEFAULT,
+        is_first: true,
+        in_triple_term: false,
+        out,
+    };
+    writer.declare_prefixes(&graphs);
+    graphs.into_iter().try_for_each(|graph| writer.graph(graph))
+}
+
+struct Writer<'a, 'w> {
+    selection: &'a Selection<'a>,
+    nesting: Nesting,
+    prefixes: Prefixes<'a>,
+    nil: Option<TermId>,
+    graph: GraphId,
+    /// Whether nothing has been written yet, in the document or in the graph's braces.
+    is_first: bool,
+    /// oxttl cannot read a long string in a triple term, though the grammar allows one.
+    in_triple_term: bool,
+    out: &'a mut Output<'w>,
+}
+
+impl Writer<'_, '_> {
+    /// Declares the prefixes of the IRIs that will be spelled out: `a` and `( )` need none.
+    fn declare_prefixes(&mut self, graphs: &[GraphId]) {
+        let dictionary = &self.selection.data.dictionary;
+        let mut seen = IdSet::new(dictionary);
+        let mut spell = |id| {
+            if seen.insert(id) {
+                let term = dictionary.term(id);
+                match term.tail {
+                    Tail::Iri => _ = self.prefixes.shorten(term.text),
+                    Tail::Typed(iri) if !is_bare(term) => _ = self.prefixes.shorten(iri),
+                    _ => {}
+                }
+            }
+        };
+        graphs.iter().filter_map(|graph| graph.name()).for_each(&mut spell);
+        for [subject, predicate, object] in self.selection.quads().map(|quad| quad.triple) {
+            spell(subject);
+            let is_cell = matches!(self.nesting.form(subject), Some(Form::Cell { .. }));
+            if !is_cell && Some(predicate) != self.selection.rdf_type {
+                spell(predicate);
+            }
+            if Some(object) != self.nil {
+                each_leaf(dictionary, object, &mut spell);
+            }
+        }
+        for (name, namespace) in self.prefixes.in_use() {
+            self.out.show(format_args!("@prefix {name}: <{namespace}> .\n"));
+            self.is_first = false;
+        }
+    }
+
+    /// Leaves an empty line after the block before.
+    fn start_block(&mut self, indent: usize) {
+        if std::mem::take(&mut self.is_first) {
+            self.out.show(format_args!("{:indent$}", ""));
+        } else {
+            self.out.line(indent);
+        }
+    }
+
+    fn graph(&mut self, graph: GraphId) -> Result<()> {
+        self.graph = graph;
+        let Some(name) = graph.name() else { return self.statements(0) };
+        self.start_block(0);
+        self.term(name);
+        self.out.push(" {");
+        self.out.line(0);
+        self.is_first = true;
+        self.statements(INDENT)?;
+        self.is_first = false;
+        self.out.push("}\n");
+        self.out.spill()
+    }
+
+    fn statements(&mut self, indent: usize) -> Result<()> {
+        for subject in self.selection.subjects(self.graph) {
+            if self.nesting.is_inline(subject) {
+                continue;
+            }
+            self.start_block(indent);
+            match self.nesting.form(subject) {
+                Some(Form::Root) => self.out.push("[]"),
+                _ => self.term(subject),
+            }
+            self.out.push(" ");
+            self.properties(&self.selection.description(self.graph, subject), indent + INDENT)?;
+            self.out.push(" .\n");
+        }
+        Ok(())
+    }
+
+    /// Writes the first predicate in place, and each other one on a line of its own.
+    fn properties(&mut self, pairs: &[[TermId; 2]], indent: usize) -> Result<()> {
+        for (at, group) in pairs.chunk_by(|a, b| a[0] == b[0]).enumerate() {
+            if at > 0 {
+                self.out.push(" ;");
+                self.out.line(indent);
+            }
+            match group[0][0] {
+                predicate if Some(predicate) == self.selection.rdf_type => self.out.push("a"),
+                predicate => self.term(predicate),
+            }
+            self.out.push(" ");
+            self.object(group[0][1], indent)?;
+            for &[_, object] in &group[1..] {
+                self.out.push(",");
+                self.next_object(object, indent)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes an object after a space, or on a new line if it does not fit.
+    fn next_object(&mut self, id: TermId, indent: usize) -> Result<()> {
+        let start = self.out.text.len();
+        self.out.push(" ");
+        if self.nesting.is_inline(id) {
+            // Its width is not known before it is written, so it gets half a line.
+            if self.out.width() <= indent + WIDTH / 2 {
+                return self.object(id, indent);
+            }
+        } else {
+            self.flat_object(id);
+            if self.out.width() <= WIDTH {
+                return self.out.spill();
+            }
+        }
+        self.out.text.truncate(start);
+        self.out.line(indent + INDENT);
+        self.object(id, indent + INDENT)
+    }
+
+    fn object(&mut self, mut id: TermId, indent: usize) -> Result<()> {
+        match self.nesting.form(id) {
+            Some(Form::Nested) => self.nested(id, indent)?,
+            Some(Form::Cell { .. }) => {
+                self.out.push("(");
+                while let Some(Form::Cell { first, rest }) = self.nesting.form(id) {
+                    self.next_object(first, indent)?;
+                    id = rest;
+                }
+                self.out.push(" )");
+            }
+            _ => self.flat_object(id),
+        }
+        self.out.spill()
+    }
+
+    fn nested(&mut self, node: TermId, indent: usize) -> Result<()> {
+        let pairs = self.selection.description(self.graph, node);
+        match pairs[..] {
+            [] => self.out.push("[]"),
+            [[_, object]] if !self.nesting.is_inline(object) => {
+                self.out.push("[ ");
+                self.properties(&pairs, indent)?;
+                self.out.push(" ]");
+            }
+            _ => {
+                self.out.push("[");
+                self.out.line(indent + INDENT);
+                self.properties(&pairs, indent + INDENT)?;
+                self.out.line(indent);
+                self.out.push("]");
+            }
+        }
+        Ok(())
+    }
+
+    fn flat_object(&mut self, id: TermId) {
+        if Some(id) == self.nil { self.out.push("()") } else { self.term(id) }
+    }
+
+    fn term(&mut self, id: TermId) {
+        let term = self.selection.term(id);
+        match term.tail {
+            Tail::Iri => self.iri(term.text),
+            Tail::BlankNode => {
+                self.out.push("_:");
+                self.out.label(id);
+            }
+            Tail::String => self.string(term.text),
+            Tail::Typed(_) if is_bare(term) => self.out.push(term.text),
+            Tail::Typed(datatype) => {
+                self.string(term.text);
+                self.out.push("^^");
+                self.iri(datatype);
+            }
+            Tail::Tagged(tag, direction) => {
+                self.string(term.text);
+                self.out.text.extend(["@", tag]);
+                if let Some(direction) = direction {
+                    self.out.show(format_args!("--{direction}"));
+                }
+            }
+            Tail::Triple(..) => {
+                let outer = std::mem::replace(&mut self.in_triple_term, true);
+                self.out.push("<<( ");
+                for part in self.selection.data.dictionary.triple_parts(id).into_iter().flatten() {
+                    self.term(part);
+                    self.out.push(" ");
+                }
+                self.out.push(")>>");
+                self.in_triple_term = outer;
+            }
+        }
+    }
+
+    fn iri(&mut self, iri: &str) {
+        match self.prefixes.shorten(iri) {
+            Some((prefix, local)) => self.out.text.extend([prefix, ":", local]),
+            None => self.out.text.extend(["<", iri, ">"]),
+        }
+    }
+
+    /// Text of several lines becomes a long string, in which line feeds and lone quotes stand as
+    /// they are.
+    fn string(&mut self, text: &str) {
+        if self.in_triple_term || !text.contains('\n') {
+            return self.out.string(text);
+        }
+        let short = TermRef::literal(text).to_string();
+        let mut rest = &short[1..short.len() - 1];
+        self.out.push("\"\"\"");
+        while let Some((plain, escaped)) = rest.split_once('\\') {
+            let letter;
+            (letter, rest) = escaped.split_at(1);
+            self.out.push(plain);
+            match letter {
+                "n" => self.out.push("\n"),
+                "\"" if !rest.is_empty() && !rest.starts_with("\\\"") => self.out.push("\""),
+                _ => self.out.text.extend(["\\", letter]),
+            }
+        }
+        self.out.text.extend([rest, "\"\"\""]);
+    }
+}
+
+/// Turtle's `PN_LOCAL` without backslashes, which read worse than the whole IRI.
+pub(crate) fn is_local_name(name: &str) -> bool {
+    let may_start = |c: char| is_name_start(c) || c.is_ascii_digit() || "_:%".contains(c);
+    // In a valid IRI, two hexadecimal digits follow each '%'.
+    name.chars().next().is_none_or(may_start)
+        && name.chars().all(|c| is_name_character(c) || matches!(c, '.' | ':' | '%'))
+        && !name.ends_with('.')
+}
+
+/// Whether the lexical form alone reads back as this very literal.
+pub(crate) fn is_bare(literal: TermRef<'_>) -> bool {
+    fn unsigned(number: &str) -> &str {
+        number.strip_prefix(['+', '-']).unwrap_or(number)
+    }
+    let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let digits = |text: &str| !text.is_empty() && all_digits(text);
+    let decimal =
+        |text: &str| text.split_once('.').is_some_and(|(a, b)| all_digits(a) && digits(b));
+    let number = unsigned(literal.text);
+    match literal.note().strip_prefix(xsd::NAMESPACE) {
+        Some("boolean") => matches!(literal.text, "true" | "false"),
+        Some("integer") => digits(number),
+        Some("decimal") => decimal(number),
+        Some("double") => number.split_once(['e', 'E']).is_some_and(|(mantissa, exponent)| {
+            (digits(mantissa) || decimal(mantissa)) && digits(unsigned(exponent))
+        }),
+        _ => false,
+    }
+}

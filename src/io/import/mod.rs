@@ -1,0 +1,178 @@
+//! Reads RDF text into a dataset.
+//!
+//! `source` turns a reader's bytes into UTF-8, a reader for the syntax turns that into quads, and
+//! `sink` takes them into the dataset, all or nothing.
+
+#[cfg(feature = "rdfa")]
+mod html;
+mod jsonld;
+mod lines;
+mod options;
+mod pipeline;
+mod rdfxml;
+mod report;
+mod sink;
+mod source;
+mod turtle;
+
+use std::fs::File;
+use std::io::Read;
+use std::mem;
+use std::path::Path;
+
+pub use options::ImportOptions;
+pub use report::{ImportReport, Progress};
+use sink::Sink;
+use source::Source;
+#[cfg(feature = "sparql")]
+pub(crate) use source::read_text;
+
+use crate::blank_nodes::skolem::Skolemizer;
+use crate::dataset::Dataset;
+use crate::error::Result;
+use crate::io::format::Format;
+use crate::model::term::{GraphName, validate};
+
+impl Dataset {
+    /// Adds the quads of an RDF document: all of them or, after an error, none.
+    ///
+    /// `options` is a [`Format`] or [`ImportOptions`]. The input may be compressed, is streamed, and
+    /// needs no buffering. Blank node labels are local to the document, so its blank nodes get
+    /// fresh ones. Nothing opens the network, or a file that the document names. Without a
+    /// format in the options, the content tells the syntax.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Format};
+    ///
+    /// let turtle = "PREFIX : <urn:ex:> :alice :knows :bob, [ :name 'Carol' ] .";
+    /// let mut data = Dataset::new();
+    /// let report = data.import(turtle.as_bytes(), Format::Turtle)?;
+    /// assert_eq!(report.quads_added, 3);
+    ///
+    /// let error = data.import("<urn:a> <urn:b> .".as_bytes(), Format::NTriples).unwrap_err();
+    /// assert_eq!(error.to_string(), "line 1, column 17: expected an object, found '.'");
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn import<'a>(
+        &mut self,
+        mut reader: impl Read,
+        options: impl Into<ImportOptions<'a>>,
+    ) -> Result<ImportReport> {
+        import(self, &mut reader, options.into())
+    }
+
+    /// Imports a file. Its name or its content gives the syntax, and its `file:` IRI is the base
+    /// for relative IRIs.
+    pub fn import_path(&mut self, path: impl AsRef<Path>) -> Result<ImportReport> {
+        self.import_path_with(path, ImportOptions::new())
+    }
+
+    /// As [`import_path`](Self::import_path), with options, which may override the syntax and the
+    /// base.
+    pub fn import_path_with<'a>(
+        &mut self,
+        path: impl AsRef<Path>,
+        options: impl Into<ImportOptions<'a>>,
+    ) -> Result<ImportReport> {
+        let path = path.as_ref();
+        let mut report = import_file(self, path, options.into()).map_err(|e| e.in_file(path))?;
+        report.errors = report.errors.into_iter().map(|error| error.in_file(path)).collect();
+        Ok(report)
+    }
+}
+
+fn import_file(
+    data: &mut Dataset,
+    path: &Path,
+    options: ImportOptions<'_>,
+) -> Result<ImportReport> {
+    let mut file = File::open(path)?;
+    let base = Some(options.base.map_or_else(|| file_iri(path), Ok)?);
+    import(data, &mut file, ImportOptions { name: Some(path.to_owned()), base, ..options })
+}
+
+fn import(
+    data: &mut Dataset,
+    reader: &mut dyn Read,
+    mut options: ImportOptions<'_>,
+) -> Result<ImportReport> {
+    if let Some(skolemizer) = options.skolemizer.take() {
+        return import_skolemized(data, reader, options, skolemizer);
+    }
+    let base = options.base.take();
+    let base = base.as_deref();
+    base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
+    let (mut source, format) = Source::open(reader, &mut options)?;
+    let mut sink = Sink::new(data, format, &options)?;
+    let read = match format {
+        #[cfg(not(feature = "rdfa"))]
+        Format::Html => Err(crate::error::Error::new(
+            crate::error::ErrorKind::UnknownFormat,
+            "this is an HTML page: reading its RDFa and JSON-LD needs the cargo feature `rdfa`",
+        )),
+        _ if source.is_blank => Ok(()),
+        Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink),
+        Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base),
+        Format::RdfXml => rdfxml::read(&mut source, &mut sink, base),
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, &mut options.contexts),
+        #[cfg(feature = "rdfa")]
+        Format::Html => html::read(&mut source, &mut sink, base, &mut options),
+    };
+    read.map_err(|error| source.explain(error))?;
+    let (report, prefixes) = sink.finish()?;
+    for (prefix, namespace) in prefixes {
+        // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
+        _ = data.offer_prefix(&prefix, &namespace);
+    }
+    Ok(report)
+}
+
+/// The document is read apart, so that neither the dataset's blank nodes nor the name of the target
+/// graph have a part in its IRIs.
+fn import_skolemized(
+    data: &mut Dataset,
+    reader: &mut dyn Read,
+    mut options: ImportOptions<'_>,
+    skolemizer: &Skolemizer,
+) -> Result<ImportReport> {
+    let (target, mut document) =
+        (mem::take(&mut options.graph), Dataset::with_profile(data.profile()));
+    let mut report = import(&mut document, reader, options)?;
+    report.skolem_iris = document.skolemize(skolemizer)?;
+    if target != GraphName::Default {
+        document.copy_triples(&GraphName::Default, &target)?;
+        document.clear_graph(&GraphName::Default);
+    }
+    let union = data.union(&document)?;
+    report.quads_added = union.len() - data.len();
+    *data = union;
+    Ok(report)
+}
+
+/// The `file:` IRI of a path, made absolute without following links.
+pub(crate) fn file_iri(path: &Path) -> Result<String> {
+    use std::fmt::Write;
+    use std::path::Component;
+
+    let absolute = std::path::absolute(path)?;
+    let mut segments = Vec::new();
+    for component in absolute.components() {
+        match component {
+            Component::RootDir | Component::CurDir => {}
+            Component::ParentDir => _ = segments.pop(),
+            Component::Prefix(_) | Component::Normal(_) => segments.push(component.as_os_str()),
+        }
+    }
+    let mut iri = String::from("file://");
+    for segment in segments {
+        iri.push('/');
+        for &byte in segment.as_encoded_bytes() {
+            if byte.is_ascii_alphanumeric() || b"-._~!$&'()*+,;=:@".contains(&byte) {
+                iri.push(char::from(byte));
+            } else {
+                _ = write!(iri, "%{byte:02X}");
+            }
+        }
+    }
+    Ok(iri)
+}

@@ -1,0 +1,40 @@
+//! What an import tells its caller.
+
+use std::collections::BTreeMap;
+
+use crate::error::Error;
+use crate::io::format::Format;
+use crate::model::term::Term;
+
+/// What an import did.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ImportReport {
+    /// The syntax that was read.
+    pub format: Format,
+    /// The quads taken from the document, repeats included.
+    pub quads_read: usize,
+    /// The quads that were new to the dataset.
+    pub quads_added: usize,
+    /// The triples and statements that were skipped, each counting once. A
+    /// [lenient](super::ImportOptions::lenient) import skips them, and so do the rules of JSON-LD.
+    pub skipped: usize,
+    /// The place and the reason of the first hundred that were skipped.
+    pub errors: Vec<Error>,
+    /// The IRI of each blank node, if the import [skolemized](super::ImportOptions::skolemize).
+    pub skolem_iris: BTreeMap<Term, Term>,
+}
+
+impl ImportReport {
+    pub(super) const ERRORS: usize = 100;
+}
+
+/// How far an import has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The bytes taken from the reader. Compare it with the size of the file.
+    pub bytes_read: u64,
+    /// The bytes that those came to, decompressed.
+    pub bytes_decompressed: u64,
+}

@@ -1,0 +1,183 @@
+//! Where the reader of every syntax puts its quads, prefixes and skipped statements.
+
+use std::collections::BTreeMap;
+
+use super::{ImportOptions, ImportReport};
+use crate::dataset::{Batch, Bulk, Dataset, Labels};
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::format::Format;
+use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef, ox, validate};
+use crate::support::threads::Threads;
+
+/// What the reader of a syntax has to know of the import.
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub(super) format: Format,
+    pub(super) profile: Profile,
+    pub(super) lenient: bool,
+    pub(super) threads: Threads,
+}
+
+impl Settings {
+    /// Whether the import goes on after this error in a triple or a statement.
+    pub(super) fn skips(self, error: &Error) -> bool {
+        self.lenient
+            && matches!(
+                error.kind(),
+                ErrorKind::InvalidTerm | ErrorKind::Profile | ErrorKind::Syntax
+            )
+    }
+}
+
+/// Dropping it before [`finish`](Self::finish) undoes the import.
+pub(super) struct Sink<'a> {
+    pub(super) settings: Settings,
+    bulk: Bulk<'a>,
+    /// The latest quads. They are held back, as a document of one batch needs no backup.
+    batch: Batch,
+    max_quads: usize,
+    report: ImportReport,
+    prefixes: BTreeMap<String, String>,
+}
+
+impl<'a> Sink<'a> {
+    pub(super) fn new(
+        data: &'a mut Dataset,
+        format: Format,
+        options: &ImportOptions<'_>,
+    ) -> Result<Self> {
+        let (profile, threads) =
+            (data.profile(), options.threads.unwrap_or_else(Threads::available));
+        let labels = if options.keep_labels { Labels::Keep } else { Labels::Fresh(None) };
+        let mut bulk = Bulk::new(data, labels, threads);
+        if let GraphName::Named(name) = &options.graph {
+            profile.check(name.as_ref(), Position::GraphName)?;
+            bulk.redirect_default_graph(name.clone());
+        }
+        Ok(Self {
+            settings: Settings { format, profile, lenient: options.lenient, threads },
+            bulk,
+            batch: Batch::new(profile),
+            max_quads: options.max_quads.unwrap_or(usize::MAX),
+            report: ImportReport {
+                format,
+                quads_read: 0,
+                quads_added: 0,
+                skipped: 0,
+                errors: vec![],
+                skolem_iris: BTreeMap::new(),
+            },
+            prefixes: BTreeMap::new(),
+        })
+    }
+
+    fn count(&mut self, quads: usize) -> Result<()> {
+        self.expect(quads)?;
+        self.report.quads_read += quads;
+        Ok(())
+    }
+
+    /// Fails if this many more quads would pass the caller's cap.
+    pub(super) fn expect(&self, quads: usize) -> Result<()> {
+        if self.report.quads_read + quads > self.max_quads {
+            let message =
+                format!("the document has more than the {} quads allowed", self.max_quads);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if self.batch.len() > 0 {
+            self.bulk.add(&self.batch)?;
+            self.batch.clear();
+        }
+        Ok(())
+    }
+
+    /// Takes a quad whose terms may not be valid. If it is refused, nothing of it is kept.
+    pub(super) fn push(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        if self.batch.is_full() {
+            self.flush()?;
+        }
+        let keeps_labels = self.bulk.keeps_labels();
+        self.batch.push(quad, |term| validate::term(term, keeps_labels))?;
+        self.count(1)
+    }
+
+    pub(super) fn push_upstream(&mut self, quad: &oxrdf::Quad) -> Result<()> {
+        ox::lend_quad(quad, |quad| self.push(quad))
+    }
+
+    /// Takes a whole batch, and leaves an empty one in its place.
+    pub(super) fn push_batch(&mut self, batch: &mut Batch) -> Result<()> {
+        self.count(batch.len())?;
+        self.flush()?;
+        std::mem::swap(&mut self.batch, batch);
+        Ok(())
+    }
+
+    /// Fails with the error of a triple or a statement or, in a lenient import, counts it as
+    /// skipped. `place` adds the place, and is only called for an error that is kept.
+    pub(super) fn reject(
+        &mut self,
+        error: Error,
+        place: impl FnOnce(Error) -> Error,
+    ) -> Result<()> {
+        if !self.settings.skips(&error) {
+            return Err(place(error));
+        }
+        self.skip(|| place(error));
+        Ok(())
+    }
+
+    /// Counts something as skipped, and keeps its error if it is among the first.
+    pub(super) fn skip(&mut self, error: impl FnOnce() -> Error) {
+        self.report.skipped += 1;
+        if self.report.errors.len() < ImportReport::ERRORS {
+            self.report.errors.push(error());
+        }
+    }
+
+    /// How many more errors the report will keep.
+    pub(super) fn room_for_errors(&self) -> usize {
+        ImportReport::ERRORS - self.report.errors.len()
+    }
+
+    /// Counts statements that were skipped after the errors for the report ran out.
+    pub(super) fn skip_more(&mut self, statements: usize) {
+        self.report.skipped += statements;
+    }
+
+    /// Reads a document that lies inside another. `place` moves its errors to the outer one.
+    #[cfg(feature = "rdfa")]
+    pub(super) fn embedded(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+        place: impl Fn(Error) -> Error,
+    ) -> Result<()> {
+        let earlier = self.report.errors.len();
+        let outcome = read(self);
+        let errors = self.report.errors.split_off(earlier);
+        self.report.errors.extend(errors.into_iter().map(&place));
+        outcome.map_err(place)
+    }
+
+    pub(super) fn remember_prefix(&mut self, prefix: &str, namespace: &str) {
+        if !self.prefixes.contains_key(prefix) {
+            self.prefixes.insert(prefix.to_owned(), namespace.to_owned());
+        }
+    }
+
+    /// Creates a named graph that the document gives, with or without triples.
+    pub(super) fn declare_graph(&mut self, name: TermRef<'_>) -> Result<()> {
+        validate::term(name, self.bulk.keeps_labels())?;
+        self.settings.profile.check(name, Position::GraphName)?;
+        self.bulk.create_graph(name)
+    }
+
+    pub(super) fn finish(mut self) -> Result<(ImportReport, BTreeMap<String, String>)> {
+        self.report.quads_added = self.bulk.finish(&self.batch)?;
+        Ok((self.report, self.prefixes))
+    }
+}

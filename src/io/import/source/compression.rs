@@ -1,0 +1,170 @@
+//! Compressed input, told by its first bytes.
+
+use std::io::{self, BufRead, BufReader, Read};
+
+use flate2::bufread::GzDecoder;
+
+use super::{Stream, peek};
+use crate::error::{Error, ErrorKind, Result};
+
+/// An xz or zstd header asks for its window, and may have 256 MiB. No preset needs over half that.
+const WINDOW_BITS: u32 = 28;
+
+#[derive(Clone, Copy)]
+pub(super) enum Compression {
+    Gzip,
+    Bzip2,
+    Xz,
+    Zstd,
+}
+
+impl Compression {
+    pub(super) fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [0x1F, 0x8B, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
+            [0xFD, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
+            // The second is a skippable frame.
+            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Bzip2 => "bzip2",
+            Self::Xz => "xz",
+            Self::Zstd => "zstd",
+        }
+    }
+
+    /// Words a decoder's error. An [`Error`] only passed through the decoder.
+    fn explain(self, error: io::Error) -> io::Error {
+        let name = self.name();
+        if error.get_ref().is_some_and(|inner| inner.is::<Error>()) {
+            error
+        } else if error.kind() == io::ErrorKind::UnexpectedEof {
+            io::Error::new(error.kind(), format!("the {name} data ends early: it is cut off"))
+        } else if error.to_string().contains("memory") {
+            let most = 1 << (WINDOW_BITS - 20);
+            let message = format!("the {name} data needs over {most} MiB: decompress it first");
+            Error::new(ErrorKind::Limit, message).into()
+        } else {
+            let message = format!("the {name} data is damaged: {error}");
+            io::Error::new(io::ErrorKind::InvalidData, message)
+        }
+    }
+}
+
+/// The input, decompressed if it is compressed, and whether it is.
+pub(super) fn decompress(mut input: Stream<'_>) -> Result<(Stream<'_>, bool)> {
+    let Some(compression) = Compression::of(&peek(&mut input, 5)?) else {
+        return Ok((input, false));
+    };
+    let member = Member::new(compression, BufReader::with_capacity(32 << 10, input))?;
+    Ok((Box::new(Members { compression, member: Some(member) }), true))
+}
+
+type Input<'a> = BufReader<Stream<'a>>;
+
+/// The decoder of one member, stream or frame, which takes no byte past its end.
+enum Member<'a> {
+    Gzip(Box<GzDecoder<Input<'a>>>),
+    #[cfg(feature = "compression")]
+    Bzip2(bzip2::bufread::BzDecoder<Input<'a>>),
+    #[cfg(feature = "compression")]
+    Xz(liblzma::bufread::XzDecoder<Input<'a>>),
+    #[cfg(feature = "compression")]
+    Zstd(zstd::Decoder<'static, Input<'a>>),
+}
+
+impl<'a> Member<'a> {
+    fn new(compression: Compression, input: Input<'a>) -> io::Result<Self> {
+        match compression {
+            Compression::Gzip => Ok(Self::Gzip(Box::new(GzDecoder::new(input)))),
+            #[cfg(feature = "compression")]
+            Compression::Bzip2 => Ok(Self::Bzip2(bzip2::bufread::BzDecoder::new(input))),
+            #[cfg(feature = "compression")]
+            Compression::Xz => {
+                // The decoder's own state counts too.
+                let memory = (1 << WINDOW_BITS) + (1 << 20);
+                let stream = liblzma::stream::Stream::new_stream_decoder(memory, 0)?;
+                Ok(Self::Xz(liblzma::bufread::XzDecoder::new_stream(input, stream)))
+            }
+            #[cfg(feature = "compression")]
+            Compression::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
+                decoder.window_log_max(WINDOW_BITS)?;
+                Ok(Self::Zstd(decoder))
+            }
+            #[cfg(not(feature = "compression"))]
+            other => {
+                let message = format!(
+                    "the input is compressed with {}: decompress it, or turn on Quadrille's \
+                     `compression` feature",
+                    other.name()
+                );
+                Err(Error::new(ErrorKind::UnknownFormat, message).into())
+            }
+        }
+    }
+
+    fn decoder(&mut self) -> &mut dyn Read {
+        match self {
+            Self::Gzip(decoder) => decoder,
+            #[cfg(feature = "compression")]
+            Self::Bzip2(decoder) => decoder,
+            #[cfg(feature = "compression")]
+            Self::Xz(decoder) => decoder,
+            #[cfg(feature = "compression")]
+            Self::Zstd(decoder) => decoder,
+        }
+    }
+
+    fn into_input(self) -> Input<'a> {
+        match self {
+            Self::Gzip(decoder) => decoder.into_inner(),
+            #[cfg(feature = "compression")]
+            Self::Bzip2(decoder) => decoder.into_inner(),
+            #[cfg(feature = "compression")]
+            Self::Xz(decoder) => decoder.into_inner(),
+            #[cfg(feature = "compression")]
+            Self::Zstd(decoder) => decoder.finish(),
+        }
+    }
+}
+
+/// All the members of a file, which zeros may pad.
+struct Members<'a> {
+    compression: Compression,
+    member: Option<Member<'a>>,
+}
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let bytes = member.decoder().read(buffer).map_err(|e| self.compression.explain(e))?;
+            if bytes > 0 || buffer.is_empty() {
+                return Ok(bytes);
+            }
+            if let Some(mut input) = self.member.take().map(Member::into_input)
+                && skip_padding(&mut input)?
+            {
+                self.member = Some(Member::new(self.compression, input)?);
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// Says whether anything follows the padding.
+fn skip_padding(input: &mut Input<'_>) -> io::Result<bool> {
+    loop {
+        let buffered = input.fill_buf()?;
+        match buffered.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!buffered.is_empty()),
+            zeros => input.consume(zeros),
+        }
+    }
+}

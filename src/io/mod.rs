@@ -1,0 +1,9 @@
+//! Datasets to and from bytes: snapshots, and RDF text in the formats of others.
+
+#[cfg(feature = "syntaxes")]
+pub(crate) mod export;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod format;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod import;
+pub(crate) mod snapshot;

@@ -1,0 +1,236 @@
+//! The borrowed term, on which equality, order and hashing are defined.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+use std::panic::RefUnwindSafe;
+
+use super::{Direction, LiteralRef, TripleRef, validate};
+use crate::error::Result;
+use crate::model::term::Term;
+use crate::model::vocab::{rdf, xsd};
+
+/// A borrowed RDF term: an IRI, a blank node, a literal or a triple term.
+///
+/// Reads give these out, pointing into the dataset, and `Term::from` copies one out. Whatever
+/// takes a term takes a `TermRef` or a [`&Term`](Term).
+///
+/// Terms order by kind (IRIs, blank nodes, literals, triple terms) and then by their text, not
+/// by the values of literals.
+///
+/// ```
+/// use quadrille::{Term, TermKind};
+///
+/// let term = Term::language_literal("chat", "fr")?;
+/// match term.kind() {
+///     TermKind::Literal(literal) => assert_eq!(literal.language(), Some("fr")),
+///     TermKind::Iri(_) | TermKind::BlankNode(_) | TermKind::Triple(_) => unreachable!(),
+/// }
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct TermRef<'a> {
+    /// The IRI, label or lexical form. Empty for a triple term.
+    pub(crate) text: &'a str,
+    pub(crate) tail: Tail<'a>,
+}
+
+/// What a term has besides its text.
+#[derive(Clone, Copy)]
+pub(crate) enum Tail<'a> {
+    Iri,
+    BlankNode,
+    /// A literal of type `xsd:string`.
+    String,
+    /// A literal of any other datatype that takes no language tag.
+    Typed(&'a str),
+    /// A literal with a language tag, in lower case.
+    Tagged(&'a str, Option<Direction>),
+    Triple(&'a dyn TripleSource, u32),
+}
+
+/// Holds triple terms, and decodes one when asked, so that borrowing one allocates nothing.
+pub(crate) trait TripleSource: Sync + RefUnwindSafe {
+    fn triple(&self, key: u32) -> TripleRef<'_>;
+}
+
+/// A term taken apart, for `match`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TermKind<'a> {
+    /// An absolute IRI.
+    Iri(&'a str),
+    /// A blank node, by its label without `_:`.
+    BlankNode(&'a str),
+    /// A literal.
+    Literal(LiteralRef<'a>),
+    /// A triple term.
+    Triple(TripleRef<'a>),
+}
+
+impl<'a> TermRef<'a> {
+    /// Borrows an absolute IRI, as [`Term::iri`] would accept it.
+    pub fn iri(iri: &'a str) -> Result<Self> {
+        validate::iri(iri)?;
+        Ok(Self::new(iri, Tail::Iri))
+    }
+
+    /// Borrows a literal of type `xsd:string`.
+    pub const fn literal(lexical_form: &'a str) -> Self {
+        Self::new(lexical_form, Tail::String)
+    }
+
+    /// Checks nothing: the caller vouches for the parts.
+    #[inline]
+    pub(crate) const fn new(text: &'a str, tail: Tail<'a>) -> Self {
+        Self { text, tail }
+    }
+
+    /// A literal of a datatype whose IRI is known to be well formed.
+    pub(crate) fn typed(lexical_form: &'a str, datatype: &'a str) -> Result<Self> {
+        if datatype == xsd::STRING.text {
+            Ok(Self::literal(lexical_form))
+        } else if datatype == rdf::LANG_STRING.text || datatype == rdf::DIR_LANG_STRING.text {
+            Err(validate::invalid(format!(
+                "a literal of type <{datatype}> needs a language tag in place of the datatype"
+            )))
+        } else {
+            Ok(Self::new(lexical_form, Tail::Typed(datatype)))
+        }
+    }
+
+    /// Takes the term apart.
+    #[inline]
+    pub fn kind(self) -> TermKind<'a> {
+        match self.tail {
+            Tail::Iri => TermKind::Iri(self.text),
+            Tail::BlankNode => TermKind::BlankNode(self.text),
+            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => TermKind::Literal(LiteralRef(self)),
+            Tail::Triple(source, key) => TermKind::Triple(source.triple(key)),
+        }
+    }
+
+    /// The IRI, if this is one.
+    #[inline]
+    pub fn as_iri(self) -> Option<&'a str> {
+        matches!(self.tail, Tail::Iri).then_some(self.text)
+    }
+
+    /// The label without `_:`, if this is a blank node.
+    #[inline]
+    pub fn as_blank_node(self) -> Option<&'a str> {
+        matches!(self.tail, Tail::BlankNode).then_some(self.text)
+    }
+
+    /// The literal, if this is one.
+    #[inline]
+    pub fn as_literal(self) -> Option<LiteralRef<'a>> {
+        matches!(self.tail, Tail::String | Tail::Typed(_) | Tail::Tagged(..))
+            .then_some(LiteralRef(self))
+    }
+
+    /// The triple, if this is a triple term.
+    #[inline]
+    pub fn as_triple(self) -> Option<TripleRef<'a>> {
+        match self.tail {
+            Tail::Triple(source, key) => Some(source.triple(key)),
+            _ => None,
+        }
+    }
+
+    /// The datatype or language tag that is stored beside the text; empty if there is none.
+    #[inline]
+    pub(crate) fn note(self) -> &'a str {
+        match self.tail {
+            Tail::Typed(note) | Tail::Tagged(note, _) => note,
+            _ => "",
+        }
+    }
+
+    /// Rebuilds the term with `replace` applied to each term in it that is no triple term.
+    pub(crate) fn map_leaves(
+        self,
+        replace: &mut impl FnMut(TermRef<'_>) -> Result<Term>,
+    ) -> Result<Term> {
+        match self.as_triple() {
+            Some(triple) => Term::triple(
+                triple.subject.map_leaves(replace)?,
+                triple.predicate.map_leaves(replace)?,
+                triple.object.map_leaves(replace)?,
+            ),
+            None => replace(self),
+        }
+    }
+
+    /// The term with each blank node that has a new name replaced.
+    pub(crate) fn renamed(self, names: &BTreeMap<Term, Term>) -> Result<Term> {
+        self.map_leaves(&mut |leaf| {
+            let leaf = Term::from(leaf);
+            Ok(names.get(&leaf).cloned().unwrap_or(leaf))
+        })
+    }
+
+    fn rank(self) -> u8 {
+        match self.tail {
+            Tail::Iri => 0,
+            Tail::BlankNode => 1,
+            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => 2,
+            Tail::Triple(..) => 3,
+        }
+    }
+}
+
+impl PartialEq for TermRef<'_> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        let tails_agree = match (self.tail, other.tail) {
+            (Tail::Iri, Tail::Iri)
+            | (Tail::BlankNode, Tail::BlankNode)
+            | (Tail::String, Tail::String) => true,
+            (Tail::Typed(a), Tail::Typed(b)) => a == b,
+            (Tail::Tagged(a, a_way), Tail::Tagged(b, b_way)) => a == b && a_way == b_way,
+            (Tail::Triple(..), Tail::Triple(..)) => self.cmp(other).is_eq(),
+            _ => false,
+        };
+        tails_agree && self.text == other.text
+    }
+}
+
+impl Eq for TermRef<'_> {}
+
+impl Ord for TermRef<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_text = (self.rank(), self.text).cmp(&(other.rank(), other.text));
+        by_text.then_with(|| match (self.kind(), other.kind()) {
+            (TermKind::Literal(a), TermKind::Literal(b)) => a.suffix().cmp(&b.suffix()),
+            (TermKind::Triple(a), TermKind::Triple(b)) => a.cmp(&b),
+            _ => Ordering::Equal,
+        })
+    }
+}
+
+impl PartialOrd for TermRef<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for TermRef<'_> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // No byte from 0xF8 up occurs in UTF-8, so each marker also ends the text before it.
+        state.write(self.text.as_bytes());
+        match self.tail {
+            Tail::Iri => state.write_u8(0xF8),
+            Tail::BlankNode => state.write_u8(0xF9),
+            Tail::String => state.write_u8(0xFA),
+            Tail::Typed(datatype) => (0xFB_u8, datatype).hash(state),
+            Tail::Tagged(tag, direction) => (0xFC_u8, tag, direction).hash(state),
+            Tail::Triple(source, key) => hash_triple(source.triple(key), state),
+        }
+    }
+}
+
+#[cold]
+fn hash_triple(triple: TripleRef<'_>, state: &mut impl Hasher) {
+    (0xFD_u8, triple).hash(state);
+}

@@ -1,0 +1,82 @@
+//! The parts of a literal.
+
+use std::fmt;
+
+use super::{Tail, TermRef};
+use crate::model::vocab::{rdf, xsd};
+
+/// A borrowed literal, from [`TermRef::as_literal`] or [`TermRef::kind`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LiteralRef<'a>(pub(super) TermRef<'a>);
+
+/// The base direction of a language-tagged string (RDF 1.2).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Direction {
+    /// Left to right, written `ltr`.
+    Ltr,
+    /// Right to left, written `rtl`.
+    Rtl,
+}
+
+impl<'a> LiteralRef<'a> {
+    /// The text, exactly as it was given.
+    #[inline]
+    pub fn lexical_form(self) -> &'a str {
+        self.0.text
+    }
+
+    /// The datatype IRI. With a language tag it is `rdf:langString` or `rdf:dirLangString`.
+    #[inline]
+    pub fn datatype(self) -> TermRef<'a> {
+        match self.0.tail {
+            Tail::Typed(iri) => TermRef::new(iri, Tail::Iri),
+            Tail::Tagged(_, None) => rdf::LANG_STRING,
+            Tail::Tagged(_, Some(_)) => rdf::DIR_LANG_STRING,
+            _ => xsd::STRING,
+        }
+    }
+
+    /// The language tag, in lower case.
+    #[inline]
+    pub fn language(self) -> Option<&'a str> {
+        match self.0.tail {
+            Tail::Tagged(tag, _) => Some(tag),
+            _ => None,
+        }
+    }
+
+    /// The base direction.
+    #[inline]
+    pub fn direction(self) -> Option<Direction> {
+        match self.0.tail {
+            Tail::Tagged(_, direction) => direction,
+            _ => None,
+        }
+    }
+
+    /// What tells apart literals with one lexical form.
+    pub(super) fn suffix(self) -> (&'a str, Option<&'a str>, Option<Direction>) {
+        (self.datatype().text, self.language(), self.direction())
+    }
+}
+
+impl<'a> From<LiteralRef<'a>> for TermRef<'a> {
+    fn from(literal: LiteralRef<'a>) -> Self {
+        literal.0
+    }
+}
+
+impl fmt::Display for LiteralRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ltr => "ltr",
+            Self::Rtl => "rtl",
+        })
+    }
+}

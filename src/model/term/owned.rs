@@ -1,0 +1,289 @@
+//! The owned term and its constructors.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::{
+    Direction, LiteralRef, Tail, TermKind, TermRef, Triple, TripleRef, TripleSource, validate,
+};
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::limits;
+use crate::support::random::UniqueNames;
+
+/// An owned RDF term: an IRI, a blank node, a literal or a triple term.
+///
+/// A term is always well formed, and is kept exactly as given. Only what RDF defines as one term
+/// is folded: `"a"` with `"a"^^xsd:string`, and a language tag to lower case. A clone shares the
+/// text. Terms print as N-Triples and parse from it, and serde sees that form too.
+///
+/// ```
+/// use quadrille::{Term, vocab::xsd};
+///
+/// let bond = Term::typed_literal("007", xsd::INTEGER)?;
+/// assert_ne!(bond, Term::typed_literal("7", xsd::INTEGER)?);
+/// assert_eq!(Term::language_literal("colour", "en-GB")?.to_string(), r#""colour"@en-gb"#);
+/// assert_eq!("<urn:isbn:0451450523>".parse::<Term>()?.as_iri(), Some("urn:isbn:0451450523"));
+/// # Ok::<(), quadrille::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Term(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    /// The term's text, and from `split` on its datatype or language tag.
+    Flat {
+        parts: Arc<str>,
+        split: usize,
+        shape: Shape,
+    },
+    Triple(Arc<Nested>),
+}
+
+/// A [`Tail`] without its text, for those that keep the text themselves.
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Iri,
+    BlankNode,
+    String,
+    Typed,
+    Tagged(Option<Direction>),
+}
+
+impl Shape {
+    /// The shape of a term, or the triple if it is a triple term.
+    #[inline]
+    pub(crate) fn of(term: TermRef<'_>) -> Result<Self, TripleRef<'_>> {
+        Ok(match term.tail {
+            Tail::Iri => Self::Iri,
+            Tail::BlankNode => Self::BlankNode,
+            Tail::String => Self::String,
+            Tail::Typed(_) => Self::Typed,
+            Tail::Tagged(_, direction) => Self::Tagged(direction),
+            Tail::Triple(source, key) => return Err(source.triple(key)),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn term<'a>(self, text: &'a str, note: &'a str) -> TermRef<'a> {
+        let tail = match self {
+            Self::Iri => Tail::Iri,
+            Self::BlankNode => Tail::BlankNode,
+            Self::String => Tail::String,
+            Self::Typed => Tail::Typed(note),
+            Self::Tagged(direction) => Tail::Tagged(note, direction),
+        };
+        TermRef::new(text, tail)
+    }
+}
+
+struct Nested {
+    triple: Triple,
+    /// The triple terms in this one, itself included. Bounding it bounds every recursion.
+    size: usize,
+}
+
+impl TripleSource for Nested {
+    fn triple(&self, _: u32) -> TripleRef<'_> {
+        self.triple.as_ref()
+    }
+}
+
+impl Term {
+    /// An absolute IRI by RFC 3987. It is never normalized.
+    pub fn iri(iri: impl AsRef<str>) -> Result<Self> {
+        TermRef::iri(iri.as_ref()).map(Self::from)
+    }
+
+    /// The blank node with this label, given without `_:`.
+    ///
+    /// A blank node is its label, in every dataset. The label must be one that N-Triples allows.
+    pub fn blank_node(label: impl AsRef<str>) -> Result<Self> {
+        validate::blank_node_label(label.as_ref())?;
+        Ok(TermRef::new(label.as_ref(), Tail::BlankNode).into())
+    }
+
+    /// A new blank node, whose random label is unique in the world.
+    pub fn fresh_blank_node() -> Self {
+        TermRef::new(UniqueNames::new().get(0), Tail::BlankNode).into()
+    }
+
+    /// A literal of type `xsd:string`.
+    pub fn literal(lexical_form: impl AsRef<str>) -> Self {
+        TermRef::literal(lexical_form.as_ref()).into()
+    }
+
+    /// A literal with a datatype. Unknown datatypes and ill-typed lexical forms are accepted.
+    ///
+    /// Fails if the datatype is no IRI, or is one of the two that need a language tag.
+    pub fn typed_literal<'a>(
+        lexical_form: impl AsRef<str>,
+        datatype: impl Into<TermRef<'a>>,
+    ) -> Result<Self> {
+        let datatype = datatype.into();
+        let iri = datatype.as_iri().ok_or_else(|| {
+            validate::invalid(format!(
+                "a datatype must be an IRI, and {} is not",
+                excerpt(datatype)
+            ))
+        })?;
+        TermRef::typed(lexical_form.as_ref(), iri).map(Self::from)
+    }
+
+    /// A literal with a BCP 47 language tag, which is put in lower case.
+    pub fn language_literal(lexical_form: impl AsRef<str>, tag: impl AsRef<str>) -> Result<Self> {
+        Self::tagged(lexical_form.as_ref(), tag.as_ref(), None)
+    }
+
+    /// A literal with a language tag and a base direction (RDF 1.2).
+    pub fn directional_literal(
+        lexical_form: impl AsRef<str>,
+        tag: impl AsRef<str>,
+        direction: Direction,
+    ) -> Result<Self> {
+        Self::tagged(lexical_form.as_ref(), tag.as_ref(), Some(direction))
+    }
+
+    fn tagged(lexical_form: &str, tag: &str, direction: Option<Direction>) -> Result<Self> {
+        validate::language_tag(tag)?;
+        Ok(TermRef::new(lexical_form, Tail::Tagged(&tag.to_ascii_lowercase(), direction)).into())
+    }
+
+    /// A triple term (RDF 1.2).
+    ///
+    /// Any term may stand in any position here: a dataset checks its profile on insertion.
+    /// Fails past [`limits::TRIPLE_TERM_NESTING`].
+    pub fn triple(
+        subject: impl Into<Term>,
+        predicate: impl Into<Term>,
+        object: impl Into<Term>,
+    ) -> Result<Self> {
+        Triple::new(subject, predicate, object).try_into()
+    }
+
+    fn nest(triple: Triple) -> Self {
+        let size = 1 + triple.subject.size() + triple.predicate.size() + triple.object.size();
+        Self(Repr::Triple(Arc::new(Nested { triple, size })))
+    }
+
+    fn size(&self) -> usize {
+        match &self.0 {
+            Repr::Flat { .. } => 0,
+            Repr::Triple(nested) => nested.size,
+        }
+    }
+
+    /// Borrows the term.
+    #[inline]
+    pub fn as_ref(&self) -> TermRef<'_> {
+        match &self.0 {
+            Repr::Flat { parts, split, shape } => {
+                let (text, note) = parts.split_at(*split);
+                shape.term(text, note)
+            }
+            Repr::Triple(nested) => TermRef::new("", Tail::Triple(&**nested, 0)),
+        }
+    }
+
+    /// Takes the term apart.
+    pub fn kind(&self) -> TermKind<'_> {
+        self.as_ref().kind()
+    }
+
+    /// The IRI, if this is one.
+    pub fn as_iri(&self) -> Option<&str> {
+        self.as_ref().as_iri()
+    }
+
+    /// The label without `_:`, if this is a blank node.
+    pub fn as_blank_node(&self) -> Option<&str> {
+        self.as_ref().as_blank_node()
+    }
+
+    /// The literal, if this is one.
+    pub fn as_literal(&self) -> Option<LiteralRef<'_>> {
+        self.as_ref().as_literal()
+    }
+
+    /// The triple, if this is a triple term.
+    pub fn as_triple(&self) -> Option<TripleRef<'_>> {
+        self.as_ref().as_triple()
+    }
+}
+
+pub(crate) fn too_nested() -> Error {
+    let limit = limits::TRIPLE_TERM_NESTING;
+    Error::new(ErrorKind::Limit, format!("triple terms are nested past the limit of {limit}"))
+}
+
+impl TryFrom<Triple> for Term {
+    type Error = Error;
+
+    fn try_from(triple: Triple) -> Result<Self> {
+        let term = Self::nest(triple);
+        if term.size() > limits::TRIPLE_TERM_NESTING {
+            return Err(too_nested());
+        }
+        Ok(term)
+    }
+}
+
+impl From<TermRef<'_>> for Term {
+    fn from(term: TermRef<'_>) -> Self {
+        match Shape::of(term) {
+            Ok(shape) => {
+                let parts = match term.note() {
+                    "" => term.text.into(),
+                    note => [term.text, note].concat().into(),
+                };
+                Self(Repr::Flat { parts, split: term.text.len(), shape })
+            }
+            Err(triple) => Self::nest(triple.into()),
+        }
+    }
+}
+
+impl From<LiteralRef<'_>> for Term {
+    fn from(literal: LiteralRef<'_>) -> Self {
+        TermRef::from(literal).into()
+    }
+}
+
+impl From<&Term> for Term {
+    fn from(term: &Term) -> Self {
+        term.clone()
+    }
+}
+
+impl<'a> From<&'a Term> for TermRef<'a> {
+    #[inline]
+    fn from(term: &'a Term) -> Self {
+        term.as_ref()
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_ref() == other.as_ref()
+    }
+}
+
+impl Eq for Term {}
+
+impl Ord for Term {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.as_ref().cmp(&other.as_ref())
+    }
+}
+
+impl PartialOrd for Term {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_ref().hash(state);
+    }
+}

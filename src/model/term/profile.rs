@@ -1,0 +1,148 @@
+//! Which terms may stand where.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{QuadRef, Tail, TermRef};
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::limits;
+
+/// A place in a quad.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Position {
+    /// The first term.
+    Subject,
+    /// The second term.
+    Predicate,
+    /// The third term.
+    Object,
+    /// The name of the graph. The default graph has none.
+    GraphName,
+}
+
+impl Position {
+    pub(crate) const QUAD: [Self; 4] =
+        [Self::Subject, Self::Predicate, Self::Object, Self::GraphName];
+}
+
+/// The version of the RDF data model that a dataset keeps to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Profile {
+    /// RDF 1.1: subjects and graph names are IRIs or blank nodes, predicates are IRIs, and
+    /// objects may also be literals.
+    Rdf11,
+    /// RDF 1.2: an object may also be a triple term, and a literal may have a base direction.
+    #[default]
+    Rdf12,
+    /// Any term in any position, inside triple terms too.
+    Generalized,
+}
+
+impl Profile {
+    /// Whether a term may stand in a position. It does not look inside a triple term.
+    #[inline]
+    pub(crate) fn allows(self, term: TermRef<'_>, position: Position) -> bool {
+        match term.tail {
+            Tail::Iri => true,
+            _ if self == Self::Generalized => true,
+            Tail::BlankNode => position != Position::Predicate,
+            Tail::Triple(..) | Tail::Tagged(_, Some(_)) if self == Self::Rdf11 => false,
+            _ => position == Position::Object,
+        }
+    }
+
+    /// Checks that a dataset of this profile can hold the term in that position.
+    #[inline]
+    pub(crate) fn check(self, term: TermRef<'_>, position: Position) -> Result<()> {
+        self.check_within(term, position, "")
+    }
+
+    #[inline]
+    pub(crate) fn check_quad(self, quad: QuadRef<'_>) -> Result<()> {
+        self.check(quad.subject, Position::Subject)?;
+        self.check(quad.predicate, Position::Predicate)?;
+        self.check(quad.object, Position::Object)?;
+        quad.graph.as_term().map_or(Ok(()), |name| self.check(name, Position::GraphName))
+    }
+
+    #[inline]
+    fn check_within(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
+        if !self.allows(term, position) {
+            Err(self.refusal(term, position, within))
+        } else if term.text.len() + term.note().len() > limits::TERM_BYTES
+            || matches!(term.tail, Tail::Typed(iri) if iri.len() > limits::DATATYPE_BYTES)
+        {
+            Err(too_long(term, position, within))
+        } else if matches!(term.tail, Tail::Triple(..)) {
+            self.check_parts(term)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn check_parts(self, term: TermRef<'_>) -> Result<()> {
+        let parts = term.as_triple().into_iter().flat_map(|triple| triple.terms());
+        parts
+            .zip(Position::QUAD)
+            .try_for_each(|(part, position)| self.check_within(part, position, " of a triple term"))
+    }
+
+    #[cold]
+    fn refusal(self, term: TermRef<'_>, position: Position, within: &str) -> Error {
+        let what = match term.tail {
+            Tail::Iri => "an IRI",
+            Tail::BlankNode => "a blank node",
+            Tail::Tagged(_, Some(_)) => "a literal with a base direction",
+            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => "a literal",
+            Tail::Triple(..) => "a triple term",
+        };
+        let needed =
+            if Self::Rdf12.allows(term, position) { Self::Rdf12 } else { Self::Generalized };
+        let term = excerpt(term);
+        Error::new(
+            ErrorKind::Profile,
+            format!(
+                "{what} cannot be the {position}{within} in {self} (it needs {needed}): {term}"
+            ),
+        )
+    }
+}
+
+#[cold]
+fn too_long(term: TermRef<'_>, position: Position, within: &str) -> Error {
+    let (what, bytes, limit) = match term.text.len() + term.note().len() {
+        bytes if bytes > limits::TERM_BYTES => ("", bytes, limits::TERM_BYTES),
+        _ => ("datatype of the ", term.note().len(), limits::DATATYPE_BYTES),
+    };
+    let term = excerpt(term);
+    Error::new(
+        ErrorKind::Limit,
+        format!(
+            "the {what}{position}{within} has {bytes} bytes, past the limit of {limit}: {term}"
+        ),
+    )
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Subject => "subject",
+            Self::Predicate => "predicate",
+            Self::Object => "object",
+            Self::GraphName => "graph name",
+        })
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Rdf11 => "RDF 1.1",
+            Self::Rdf12 => "RDF 1.2",
+            Self::Generalized => "generalized RDF",
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! Checks that the text of an IRI, a blank node label, a language tag or a prefix is well formed.
+
+use crate::error::{Error, ErrorKind, Result, excerpt};
+
+#[cold]
+pub(crate) fn invalid(message: String) -> Error {
+    Error::new(ErrorKind::InvalidTerm, message)
+}
+
+pub(crate) fn iri(iri: &str) -> Result<()> {
+    match oxiri::Iri::parse(iri) {
+        Ok(_) => Ok(()),
+        Err(cause) => Err(invalid(format!(
+            "<{}> is not a valid absolute IRI: {}",
+            excerpt(iri),
+            excerpt(cause)
+        ))),
+    }
+}
+
+pub(crate) fn language_tag(tag: &str) -> Result<()> {
+    match oxilangtag::LanguageTag::parse(tag) {
+        Ok(_) => Ok(()),
+        Err(cause) => {
+            Err(invalid(format!("\"{}\" is not a BCP 47 language tag: {cause}", excerpt(tag))))
+        }
+    }
+}
+
+pub(crate) fn blank_node_label(label: &str) -> Result<()> {
+    if is_name(label, |first| is_name_start(first) || first == '_' || first.is_ascii_digit()) {
+        return Ok(());
+    }
+    Err(invalid(format!(
+        "\"{}\" is not a blank node label: use letters, digits and '_', \
+         with '-' after the first and '.' between them",
+        excerpt(label)
+    )))
+}
+
+/// Turtle's `PN_PREFIX`, or the empty prefix.
+pub(crate) fn prefix(name: &str) -> Result<()> {
+    if name.is_empty() || is_name(name, is_name_start) {
+        return Ok(());
+    }
+    Err(invalid(format!(
+        "\"{}\" is not a prefix: start with a letter, and leave out the colon",
+        excerpt(name)
+    )))
+}
+
+fn is_name(name: &str, may_start: impl Fn(char) -> bool) -> bool {
+    let mut characters = name.chars();
+    characters.next().is_some_and(may_start)
+        && characters.all(|c| is_name_character(c) || c == '.')
+        && !name.ends_with('.')
+}
+
+/// Turtle's `PN_CHARS_BASE`.
+pub(crate) fn is_name_start(c: char) -> bool {
+    c.is_ascii_alphabetic()
+        || matches!(u32::from(c),
+            0xC0..=0xD6 | 0xD8..=0xF6 | 0xF8..=0x2FF | 0x370..=0x37D | 0x37F..=0x1FFF
+            | 0x200C..=0x200D | 0x2070..=0x218F | 0x2C00..=0x2FEF | 0x3001..=0xD7FF
+            | 0xF900..=0xFDCF | 0xFDF0..=0xFFFD | 0x1_0000..=0xE_FFFF)
+}
+
+/// Turtle's `PN_CHARS`.
+#[inline]
+pub(crate) fn is_name_character(c: char) -> bool {
+    if c.is_ascii() {
+        c.is_ascii_alphanumeric() || c == '_' || c == '-'
+    } else {
+        is_name_start(c) || matches!(u32::from(c), 0xB7 | 0x300..=0x36F | 0x203F..=0x2040)
+    }
+}
+
+/// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
+#[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
+pub(crate) fn term(term: crate::model::term::TermRef<'_>, keeps_labels: bool) -> Result<()> {
+    match term.tail {
+        super::Tail::Iri => iri(term.text),
+        super::Tail::BlankNode if keeps_labels => blank_node_label(term.text),
+        super::Tail::BlankNode | super::Tail::String => Ok(()),
+        super::Tail::Typed(datatype) => iri(datatype),
+        super::Tail::Tagged(tag, _) => language_tag(tag),
+        super::Tail::Triple(source, key) => {
+            source.triple(key).terms().into_iter().try_for_each(|t| self::term(t, keeps_labels))
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Rust's own types to terms, and back.
+
+use std::time::{Duration, SystemTime};
+
+use super::builtin::Space;
+use super::moment::{Moment, Parts};
+use super::{Value, duration, literal, number, text};
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::model::term::{Term, TermRef};
+use crate::model::vocab::xsd;
+
+const OUT_OF_RANGE: &str = "it is out of range";
+const NANOSECONDS: i128 = 1_000_000_000;
+
+/// Reads a term's value, and words the failure.
+fn read<T>(
+    term: TermRef<'_>,
+    target: &str,
+    from: impl FnOnce(&Value) -> Result<T, &'static str>,
+) -> Result<T> {
+    let fail = |why: &str| {
+        Error::new(ErrorKind::Value, format!("cannot read {} as {target}: {why}", excerpt(term)))
+    };
+    let literal = term.as_literal().ok_or_else(|| fail("it is not a literal"))?;
+    from(&literal.value().map_err(|cause| fail(&cause.to_string()))?).map_err(fail)
+}
+
+macro_rules! from_term {
+    ($(#[$doc:meta])* $target:ty, $from:expr) => {
+        $(#[$doc])*
+        impl TryFrom<TermRef<'_>> for $target {
+            type Error = Error;
+
+            fn try_from(term: TermRef<'_>) -> Result<Self> {
+                read(term, stringify!($target), $from)
+            }
+        }
+
+        $(#[$doc])*
+        impl TryFrom<&Term> for $target {
+            type Error = Error;
+
+            fn try_from(term: &Term) -> Result<Self> {
+                term.as_ref().try_into()
+            }
+        }
+    };
+}
+
+macro_rules! to_term {
+    ($(#[$doc:meta])* $source:ty, $datatype:expr, $write:expr) => {
+        $(#[$doc])*
+        impl From<$source> for Term {
+            fn from(source: $source) -> Self {
+                literal(&$write(source), $datatype)
+            }
+        }
+    };
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        to_term! {
+            /// An `xsd:integer`.
+            $integer, xsd::INTEGER, |number: $integer| number.to_string()
+        }
+        from_term! {
+            /// Reads a whole number that fits, of `xsd:decimal` or any datatype derived from it.
+            $integer, |value| integer(value)?.parse().map_err(|_| OUT_OF_RANGE)
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+to_term! {
+    /// An `xsd:boolean`.
+    bool, xsd::BOOLEAN, |truth: bool| truth.to_string()
+}
+to_term! {
+    /// An `xsd:float`.
+    f32, xsd::FLOAT, number::write_float
+}
+to_term! {
+    /// An `xsd:double`.
+    f64, xsd::DOUBLE, number::write_float
+}
+to_term! {
+    /// An `xsd:hexBinary`.
+    &[u8], xsd::HEX_BINARY, write_hex
+}
+to_term! {
+    /// An `xsd:dayTimeDuration`.
+    Duration, xsd::DAY_TIME_DURATION, write_duration
+}
+to_term! {
+    /// An `xsd:dateTime` in UTC.
+    SystemTime, xsd::DATE_TIME, write_time
+}
+
+from_term! {
+    /// Reads an `xsd:boolean`.
+    bool, |value| Ok(form(value, Space::Boolean, "it is not a boolean")? == "true")
+}
+from_term! {
+    /// Reads an `xsd:float`, an `xsd:double` that it holds exactly, or the nearest to a decimal.
+    f32, single
+}
+from_term! {
+    /// Reads an `xsd:double`, an `xsd:float`, or the nearest to a decimal.
+    f64, double
+}
+from_term! {
+    /// Reads a string of any kind, without its language tag, or an `xsd:anyURI`.
+    String, |value| match value.space {
+        Space::String | Space::Tagged | Space::Directional | Space::AnyUri => Ok(value.text().into()),
+        _ => Err("it is not a string"),
+    }
+}
+from_term! {
+    /// Reads an `xsd:hexBinary` or an `xsd:base64Binary`.
+    Vec<u8>, |value| match value.space {
+        Space::Hex => text::decode_hex(value.text()),
+        Space::Base64 => text::decode_base64(value.text()),
+        _ => None,
+    }.ok_or("it is not binary data")
+}
+from_term! {
+    /// Reads a duration that has no months, is not negative, and is no finer than nanoseconds.
+    Duration, read_duration
+}
+from_term! {
+    /// Reads an `xsd:dateTime` that has a time zone, and is no finer than nanoseconds.
+    SystemTime, read_time
+}
+
+fn form<'a>(value: &'a Value, space: Space, or: &'static str) -> Result<&'a str, &'static str> {
+    if value.space == space { Ok(value.text()) } else { Err(or) }
+}
+
+fn integer(value: &Value) -> Result<&str, &'static str> {
+    let form = form(value, Space::Decimal, "it is not an integer or a decimal")?;
+    if form.contains('.') { Err("it is not a whole number") } else { Ok(form) }
+}
+
+fn double(value: &Value) -> Result<f64, &'static str> {
+    match value.space {
+        Space::Double => number::float(value.text()),
+        Space::Float => number::float::<f32>(value.text()).map(f64::from),
+        Space::Decimal => number::float(value.text()).filter(|x: &f64| x.is_finite()),
+        _ => return Err("it is not a number"),
+    }
+    .ok_or(OUT_OF_RANGE)
+}
+
+fn single(value: &Value) -> Result<f32, &'static str> {
+    if value.space == Space::Decimal {
+        // By way of a double it would be rounded twice.
+        return number::float(value.text()).filter(|x: &f32| x.is_finite()).ok_or(OUT_OF_RANGE);
+    }
+    let wide = double(value)?;
+    let is_exact = wide.is_nan() || f64::from(wide as f32) == wide;
+    if is_exact { Ok(wide as f32) } else { Err("it would be rounded") }
+}
+
+fn write_hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])).collect()
+}
+
+fn write_duration(length: Duration) -> String {
+    let (months, seconds) = ("0".to_owned(), length.as_secs().to_string());
+    let fraction = &fraction(length.subsec_nanos().into());
+    duration::Duration { is_negative: false, months, seconds, fraction }.to_string()
+}
+
+fn read_duration(value: &Value) -> Result<Duration, &'static str> {
+    let form = form(value, Space::Duration, "it is not a duration")?;
+    let length = duration::Duration::parse(form).ok_or(OUT_OF_RANGE)?;
+    if length.months != "0" {
+        Err("months and years have no fixed length")
+    } else if length.is_negative {
+        Err("it is negative")
+    } else {
+        let seconds = length.seconds.parse().map_err(|_| OUT_OF_RANGE)?;
+        Ok(Duration::new(seconds, nanoseconds(length.fraction)?))
+    }
+}
+
+fn write_time(time: SystemTime) -> String {
+    let since = match time.duration_since(SystemTime::UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    };
+    let fraction = fraction(since.rem_euclid(NANOSECONDS));
+    Moment::from_unix(since.div_euclid(NANOSECONDS), &fraction).to_string()
+}
+
+fn read_time(value: &Value) -> Result<SystemTime, &'static str> {
+    let form = form(value, Space::Moment(Parts::DATE_TIME), "it is not a date with a time")?;
+    let moment = Moment::parse(form, Parts::DATE_TIME).ok_or(OUT_OF_RANGE)?;
+    moment.zone.ok_or("it has no time zone")?;
+    let fraction = Duration::new(0, nanoseconds(moment.fraction)?);
+    let time = moment.unix_seconds().and_then(|seconds| {
+        let distance = Duration::from_secs(seconds.unsigned_abs().try_into().ok()?);
+        let step = if seconds < 0 { SystemTime::checked_sub } else { SystemTime::checked_add };
+        step(&SystemTime::UNIX_EPOCH, distance)?.checked_add(fraction)
+    });
+    time.ok_or(OUT_OF_RANGE)
+}
+
+fn fraction(nanoseconds: i128) -> String {
+    format!("{nanoseconds:09}").trim_end_matches('0').to_owned()
+}
+
+fn nanoseconds(fraction: &str) -> Result<u32, &'static str> {
+    let nanoseconds = format!("{fraction:0<9}").parse().ok();
+    nanoseconds.filter(|_| fraction.len() <= 9).ok_or("it is finer than a nanosecond")
+}

@@ -1,0 +1,133 @@
+//! The IRIs of the RDF, RDF Schema and XML Schema vocabularies.
+//!
+//! ```
+//! use quadrille::vocab::rdf;
+//!
+//! assert_eq!(rdf::TYPE.as_iri(), Some("http://www.w3.org/1999/02/22-rdf-syntax-ns#type"));
+//! ```
+
+macro_rules! vocabulary {
+    (
+        $(#[$doc:meta])* $prefix:ident = $namespace:literal; $($name:ident = $local:literal,)*
+        $(; $($item:item)*)?
+    ) => {
+        $(#[$doc])*
+        pub mod $prefix {
+            use crate::model::term::{Tail, TermRef};
+
+            /// What every IRI of this vocabulary starts with.
+            pub const NAMESPACE: &str = $namespace;
+            $(
+                #[doc = concat!("`", stringify!($prefix), ":", $local, "`")]
+                pub const $name: TermRef<'static> =
+                    TermRef::new(concat!($namespace, $local), Tail::Iri);
+            )*
+            $($($item)*)?
+        }
+    };
+}
+
+vocabulary! {
+    /// The RDF vocabulary.
+    rdf = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+    ALT = "Alt",
+    BAG = "Bag",
+    COMPOUND_LITERAL = "CompoundLiteral",
+    DIRECTION = "direction",
+    DIR_LANG_STRING = "dirLangString",
+    FIRST = "first",
+    HTML = "HTML",
+    JSON = "JSON",
+    LANG_STRING = "langString",
+    LANGUAGE = "language",
+    LIST = "List",
+    NIL = "nil",
+    OBJECT = "object",
+    PLAIN_LITERAL = "PlainLiteral",
+    PREDICATE = "predicate",
+    PROPERTY = "Property",
+    PROPOSITION_FORM = "PropositionForm",
+    PROPOSITION_FORM_OBJECT = "propositionFormObject",
+    PROPOSITION_FORM_PREDICATE = "propositionFormPredicate",
+    PROPOSITION_FORM_SUBJECT = "propositionFormSubject",
+    REIFIES = "reifies",
+    REST = "rest",
+    SEQ = "Seq",
+    STATEMENT = "Statement",
+    SUBJECT = "subject",
+    TYPE = "type",
+    VALUE = "value",
+    XML_LITERAL = "XMLLiteral",
+    ;
+    /// The digits of a container membership property, `rdf:_n`. There may be any number of them.
+    pub(crate) fn membership_number(iri: &str) -> Option<&str> {
+        let digits = iri.strip_prefix(NAMESPACE)?.strip_prefix('_')?;
+        matches!(digits.as_bytes(), [b'1'..=b'9', rest @ ..] if rest.iter().all(u8::is_ascii_digit))
+            .then_some(digits)
+    }
+}
+
+vocabulary! {
+    /// The RDF Schema vocabulary.
+    rdfs = "http://www.w3.org/2000/01/rdf-schema#";
+    CLASS = "Class",
+    COMMENT = "comment",
+    CONTAINER = "Container",
+    CONTAINER_MEMBERSHIP_PROPERTY = "ContainerMembershipProperty",
+    DATATYPE = "Datatype",
+    DOMAIN = "domain",
+    IS_DEFINED_BY = "isDefinedBy",
+    LABEL = "label",
+    LITERAL = "Literal",
+    MEMBER = "member",
+    PROPOSITION = "Proposition",
+    RANGE = "range",
+    RESOURCE = "Resource",
+    SEE_ALSO = "seeAlso",
+    SUB_CLASS_OF = "subClassOf",
+    SUB_PROPERTY_OF = "subPropertyOf",
+}
+
+vocabulary! {
+    /// The 39 datatypes of XML Schema that suit RDF.
+    xsd = "http://www.w3.org/2001/XMLSchema#";
+    ANY_URI = "anyURI",
+    BASE64_BINARY = "base64Binary",
+    BOOLEAN = "boolean",
+    BYTE = "byte",
+    DATE = "date",
+    DATE_TIME = "dateTime",
+    DATE_TIME_STAMP = "dateTimeStamp",
+    DAY_TIME_DURATION = "dayTimeDuration",
+    DECIMAL = "decimal",
+    DOUBLE = "double",
+    DURATION = "duration",
+    FLOAT = "float",
+    G_DAY = "gDay",
+    G_MONTH = "gMonth",
+    G_MONTH_DAY = "gMonthDay",
+    G_YEAR = "gYear",
+    G_YEAR_MONTH = "gYearMonth",
+    HEX_BINARY = "hexBinary",
+    INT = "int",
+    INTEGER = "integer",
+    LANGUAGE = "language",
+    LONG = "long",
+    NAME = "Name",
+    NC_NAME = "NCName",
+    NEGATIVE_INTEGER = "negativeInteger",
+    NMTOKEN = "NMTOKEN",
+    NON_NEGATIVE_INTEGER = "nonNegativeInteger",
+    NON_POSITIVE_INTEGER = "nonPositiveInteger",
+    NORMALIZED_STRING = "normalizedString",
+    POSITIVE_INTEGER = "positiveInteger",
+    SHORT = "short",
+    STRING = "string",
+    TIME = "time",
+    TOKEN = "token",
+    UNSIGNED_BYTE = "unsignedByte",
+    UNSIGNED_INT = "unsignedInt",
+    UNSIGNED_LONG = "unsignedLong",
+    UNSIGNED_SHORT = "unsignedShort",
+    YEAR_MONTH_DURATION = "yearMonthDuration",
+}

@@ -1,0 +1,112 @@
+//! The patterns of a join, as a user writes them.
+
+use crate::limits;
+use crate::model::term::{LiteralRef, Term, TermRef};
+
+/// One pattern of a [join](crate::Dataset::join): three terms or variables, and maybe a graph.
+///
+/// Unless it names a graph, it matches in the union of all graphs, which holds each triple once.
+///
+/// ```
+/// use quadrille::{Clause, Slot, var, vocab::rdf};
+///
+/// let typed = Clause::new(var("thing"), rdf::TYPE, var("class"));
+/// let typed_where = typed.clone().graph(var("source"));
+/// let loops = Clause::new(var("x"), var("p"), var("x"));
+/// let claims = Clause::new(var("claim"), rdf::REIFIES, Slot::triple(var("s"), rdf::TYPE, var("o")));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Clause<'a> {
+    pub(super) triple: [Slot<'a>; 3],
+    pub(super) place: Place<'a>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Place<'a> {
+    Anywhere,
+    DefaultGraph,
+    Named(Slot<'a>),
+}
+
+impl<'a> Clause<'a> {
+    /// Matches the triples of this shape. A variable has one value wherever it stands.
+    pub fn new(
+        subject: impl Into<Slot<'a>>,
+        predicate: impl Into<Slot<'a>>,
+        object: impl Into<Slot<'a>>,
+    ) -> Self {
+        Self { triple: [subject.into(), predicate.into(), object.into()], place: Place::Anywhere }
+    }
+
+    /// Matches only in the graph of this name. A variable ranges over the named graphs.
+    pub fn graph(self, name: impl Into<Slot<'a>>) -> Self {
+        Self { place: Place::Named(name.into()), ..self }
+    }
+
+    /// Matches only in the default graph.
+    pub fn default_graph(self) -> Self {
+        Self { place: Place::DefaultGraph, ..self }
+    }
+}
+
+/// What stands in one position of a [`Clause`]: a term, a [`var`], or a triple term with
+/// variables in it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slot<'a>(pub(super) Content<'a>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Content<'a> {
+    Term(TermRef<'a>),
+    Variable(&'a str),
+    /// With the number of triple terms in it, counting itself.
+    Triple(Box<[Slot<'a>; 3]>, usize),
+    /// Nested deeper than any term can be, so it matches nothing.
+    TooDeep,
+}
+
+/// A variable of a join. A solution gives its value by this name.
+pub const fn var(name: &str) -> Slot<'_> {
+    Slot(Content::Variable(name))
+}
+
+impl<'a> Slot<'a> {
+    /// Matches the triple terms of this shape, which are found by an index of their parts.
+    pub fn triple(
+        subject: impl Into<Self>,
+        predicate: impl Into<Self>,
+        object: impl Into<Self>,
+    ) -> Self {
+        let parts = [subject.into(), predicate.into(), object.into()];
+        match parts.iter().map(Self::size).sum() {
+            size @ ..limits::TRIPLE_TERM_NESTING => Self(Content::Triple(parts.into(), size + 1)),
+            _ => Self(Content::TooDeep),
+        }
+    }
+
+    fn size(&self) -> usize {
+        match self.0 {
+            Content::Term(_) | Content::Variable(_) => 0,
+            Content::Triple(_, size) => size,
+            Content::TooDeep => limits::TRIPLE_TERM_NESTING,
+        }
+    }
+}
+
+impl<'a> From<TermRef<'a>> for Slot<'a> {
+    fn from(term: TermRef<'a>) -> Self {
+        Self(Content::Term(term))
+    }
+}
+
+impl<'a> From<LiteralRef<'a>> for Slot<'a> {
+    fn from(literal: LiteralRef<'a>) -> Self {
+        TermRef::from(literal).into()
+    }
+}
+
+impl<'a> From<&'a Term> for Slot<'a> {
+    fn from(term: &'a Term) -> Self {
+        term.as_ref().into()
+    }
+}

@@ -1,0 +1,5 @@
+//! Questions with variables: joins of patterns, and SPARQL.
+
+pub(crate) mod join;
+#[cfg(feature = "sparql")]
+pub mod sparql;

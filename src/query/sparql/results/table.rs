@@ -1,0 +1,91 @@
+//! Rows as aligned columns, safe to show on a terminal.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::spell;
+use crate::error::Result;
+use crate::io::export::{Prefixes, is_bare, is_local_name};
+use crate::model::term::{Tail, TermRef};
+use crate::query::sparql::Rows;
+
+/// So many rows are held and aligned together. The head is repeated where a column then widens.
+const PAGE: usize = 10_000;
+/// A wider cell pushes the rest of its row aside, and does not widen every other row.
+const WIDEST: usize = 120;
+const GAP: usize = 2;
+
+pub(super) fn write(mut rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+    let data = rows.data().clone();
+    let mut prefixes = Prefixes::new(&data, |_, _| true, is_local_name);
+    let head: Vec<_> = rows.variables().iter().map(|name| defuse(format!("?{name}"))).collect();
+    let mut widths = vec![0; head.len()];
+    loop {
+        let mut page = Vec::new();
+        for row in rows.by_ref().take(PAGE) {
+            let cell = |term: Option<TermRef<'_>>| {
+                term.map_or_else(String::new, |term| cell(term, &mut prefixes))
+            };
+            page.push(row?.values().map(cell).collect::<Vec<_>>());
+        }
+        let before = widths.clone();
+        for row in page.iter().chain([&head]) {
+            for (width, cell) in widths.iter_mut().zip(row) {
+                *width = cell.width().clamp(*width, WIDEST);
+            }
+        }
+        if widths != before {
+            let rule: Vec<_> = widths.iter().map(|&width| "-".repeat(width)).collect();
+            line(&head, &widths, out)?;
+            line(&rule, &widths, out)?;
+        }
+        page.iter().try_for_each(|row| line(row, &widths, out))?;
+        if page.len() < PAGE {
+            return Ok(());
+        }
+    }
+}
+
+fn line(cells: &[String], widths: &[usize], out: &mut dyn Write) -> io::Result<()> {
+    let mut text = String::new();
+    for (cell, width) in cells.iter().zip(widths) {
+        text.push_str(cell);
+        text.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + GAP));
+    }
+    writeln!(out, "{}", text.trim_end_matches(' '))
+}
+
+/// The term as in Turtle.
+fn cell(term: TermRef<'_>, prefixes: &mut Prefixes<'_>) -> String {
+    let mut iri = |iri: &str, out: &mut String| match prefixes.shorten(iri) {
+        Some((prefix, local)) => out.extend([prefix, ":", local]),
+        None => out.extend(["<", iri, ">"]),
+    };
+    let mut text = String::new();
+    spell(term, &mut text, |leaf, out| match leaf.tail {
+        Tail::Iri => iri(leaf.text, out),
+        Tail::Typed(_) if is_bare(leaf) => out.push_str(leaf.text),
+        Tail::Typed(datatype) => {
+            _ = write!(out, "{}^^", TermRef::literal(leaf.text));
+            iri(datatype, out);
+        }
+        _ => _ = leaf.print(out),
+    });
+    defuse(text)
+}
+
+/// Escapes what would command a terminal, break the line, or reorder the columns after it.
+fn defuse(text: String) -> String {
+    let is_unsafe = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}')
+            || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
+    if !text.contains(is_unsafe) {
+        return text;
+    }
+    let escape = |c| if is_unsafe(c) { format!("\\u{:04X}", u32::from(c)) } else { c.into() };
+    text.chars().map(escape).collect()
+}

@@ -1,0 +1,75 @@
+//! Builds a dictionary from a list of terms that should all differ.
+
+use arrayvec::ArrayVec;
+
+use super::{Dictionary, Listing, Role, rehash};
+use crate::error::Result;
+use crate::model::term::TermRef;
+use crate::storage::id::TermId;
+use crate::storage::shared::SharedTable;
+
+/// Gives out ids at once and hashes at the end, so the indexes can be built meanwhile.
+#[derive(Default)]
+pub(crate) struct Builder {
+    dictionary: Dictionary,
+    stored: usize,
+}
+
+impl Builder {
+    /// Stores a term that has no datatype of its own and is no triple term.
+    #[inline]
+    pub(crate) fn push(&mut self, term: TermRef<'_>) -> Result<TermId> {
+        self.stored += 1;
+        self.dictionary.store(term, Role::Data)
+    }
+
+    pub(crate) fn push_typed(&mut self, lexical_form: &str, datatype: TermId) -> Result<TermId> {
+        self.stored += 1;
+        self.dictionary.store_typed(lexical_form, datatype)
+    }
+
+    pub(crate) fn push_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
+        self.stored += 1;
+        self.dictionary.store_triple(parts)
+    }
+
+    pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
+        self.dictionary.term(id)
+    }
+
+    /// Makes the terms findable. Fails with the first error of `check`, which sees each term, or
+    /// with `repeated` if two are the same.
+    pub(crate) fn finish<E>(
+        self,
+        mut check: impl FnMut(TermRef<'_>) -> Result<(), E>,
+        repeated: impl FnOnce(TermRef<'_>) -> E,
+    ) -> Result<Dictionary, E> {
+        let Self { mut dictionary, stored } = self;
+        if stored == 0 {
+            return Ok(dictionary);
+        }
+        let Dictionary { records, ids, len, .. } = &mut dictionary;
+        (*ids, *len) = (SharedTable::with_capacity(stored), stored);
+        let mut all = records.pages.ids().peekable();
+        while all.peek().is_some() {
+            // The table is fetched for a window of terms at once, so that the misses overlap.
+            let mut window = ArrayVec::<Listing, 64>::new();
+            for id in all.by_ref().take(window.capacity()) {
+                check(records.term(id))?;
+                window.push(Listing { hash: records.hash(id), id });
+            }
+            window.iter().for_each(|listing| ids.prefetch(listing.hash.spread()));
+            for listing @ Listing { hash, id } in window {
+                let is_twin = |other: &Listing| {
+                    other.hash == hash && records.term(other.id) == records.term(id)
+                };
+                if ids.find(hash.spread(), is_twin).is_some() {
+                    return Err(repeated(records.term(id)));
+                }
+                ids.insert(hash.spread(), listing, rehash);
+            }
+        }
+        drop(all);
+        Ok(dictionary)
+    }
+}

@@ -1,0 +1,354 @@
+//! Terms to ids and back.
+//!
+//! The dictionary does not know which terms the quads use: the dataset removes a term when the
+//! indexes no longer mention it. It does count the literals of each datatype.
+
+mod builder;
+mod page;
+mod pages;
+mod record;
+
+pub(crate) use builder::Builder;
+use page::Kind;
+use pages::Pages;
+pub(crate) use pages::Role;
+use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
+
+use crate::error::Result;
+use crate::model::term::{Shape, Tail, TermRef, TripleRef, TripleSource};
+use crate::storage::id::TermId;
+use crate::storage::shared::SharedTable;
+use crate::support::random::{TermHash, hash};
+
+#[derive(Clone)]
+pub(crate) struct Dictionary {
+    records: Records,
+    /// Every id, by the hash of its term, or of the ids of its parts for a triple term.
+    /// 1,792 entries fill a hashbrown table of 18 KiB.
+    ids: SharedTable<Listing, 1792>,
+    /// Each datatype in use, with the number of its literals.
+    datatypes: SharedTable<(TermId, u32), 224>,
+    len: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Listing {
+    hash: TermHash,
+    id: TermId,
+}
+
+fn rehash(listing: &Listing) -> u64 {
+    listing.hash.spread()
+}
+
+/// What it takes to decode an id.
+#[derive(Clone, Default)]
+struct Records {
+    pages: Pages,
+    tags: Tags,
+}
+
+impl Records {
+    #[inline(always)]
+    fn term(&self, id: TermId) -> TermRef<'_> {
+        let (kind, record) = self.pages.get(id);
+        if kind == Kind::Iri {
+            return TermRef::new(record, Tail::Iri);
+        }
+        std::hint::cold_path();
+        match kind {
+            Kind::BlankNode => TermRef::new(record, Tail::BlankNode),
+            Kind::String => TermRef::new(record, Tail::String),
+            Kind::Triple => TermRef::new("", Tail::Triple(self, id.0)),
+            _ => {
+                // Put together here, a term stays in registers whichever arm it comes from.
+                let (shape, text, note) = self.literal(kind, record);
+                shape.term(text, note)
+            }
+        }
+    }
+
+    fn literal<'a>(&'a self, kind: Kind, record: &'a str) -> (Shape, &'a str, &'a str) {
+        if kind == Kind::Typed {
+            let (text, datatype) = record::pop_number(record, ID_DIGITS);
+            return (Shape::Typed, text, self.pages.get(TermId(datatype)).1);
+        }
+        let (rest, direction) = record::pop_direction(record);
+        let (text, tag) = if kind == Kind::Tagged {
+            let (text, key) = record::pop_number(rest, TAG_DIGITS);
+            (text, self.tags.resolve(key))
+        } else {
+            rest.rsplit_once('@').expect("a spelled tag follows an @")
+        };
+        (Shape::Tagged(direction), text, tag)
+    }
+
+    fn triple_parts(&self, id: TermId) -> Option<[TermId; 3]> {
+        (self.pages.kind(id) == Kind::Triple).then(|| record::triple_parts(self.pages.get(id).1))
+    }
+
+    #[inline]
+    fn hash(&self, id: TermId) -> TermHash {
+        match self.term(id) {
+            TermRef { tail: Tail::Triple(..), .. } => {
+                TermHash::of(record::triple_parts(self.pages.get(id).1))
+            }
+            term => TermHash::of(term),
+        }
+    }
+}
+
+impl TripleSource for Records {
+    fn triple(&self, key: u32) -> TripleRef<'_> {
+        let parts = record::triple_parts(self.pages.get(TermId(key)).1);
+        let [subject, predicate, object] = parts.map(|part| self.term(part));
+        TripleRef { subject, predicate, object }
+    }
+}
+
+impl Default for Dictionary {
+    fn default() -> Self {
+        let (ids, datatypes) = (SharedTable::Empty, SharedTable::Empty);
+        Self { records: Records::default(), ids, datatypes, len: 0 }
+    }
+}
+
+impl Dictionary {
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The term of an id that is in use.
+    #[inline(always)]
+    pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
+        self.records.term(id)
+    }
+
+    pub(crate) fn contains(&self, id: TermId) -> bool {
+        self.records.pages.kind(id) != Kind::Free
+    }
+
+    pub(crate) fn is_blank_node(&self, id: TermId) -> bool {
+        self.records.pages.kind(id) == Kind::BlankNode
+    }
+
+    /// The ids in use, in order.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = TermId> {
+        self.records.pages.ids()
+    }
+
+    /// A number above every id in use, to size a table by id.
+    pub(crate) fn id_end(&self) -> usize {
+        self.records.pages.id_end()
+    }
+
+    /// Whether so many ids are left that no single batch of quads can use them up.
+    pub(crate) fn is_roomy(&self) -> bool {
+        self.records.pages.is_roomy()
+    }
+
+    /// The subject, predicate and object, if the id is a triple term's.
+    pub(crate) fn triple_parts(&self, id: TermId) -> Option<[TermId; 3]> {
+        self.records.triple_parts(id)
+    }
+
+    /// The datatype, if the id is a literal's that is neither a string nor language-tagged.
+    pub(crate) fn datatype(&self, id: TermId) -> Option<TermId> {
+        let (kind, record) = self.records.pages.get(id);
+        (kind == Kind::Typed).then(|| TermId(record::pop_number(record, ID_DIGITS).1))
+    }
+
+    pub(crate) fn is_datatype(&self, id: TermId) -> bool {
+        self.datatypes.find(hash(id), |entry| entry.0 == id).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
+        match term.tail {
+            Tail::Triple(source, key) => self.nested_id(source.triple(key)),
+            _ => self.find(TermHash::of(term), term),
+        }
+    }
+
+    #[cold]
+    fn nested_id(&self, triple: TripleRef<'_>) -> Option<TermId> {
+        self.find_triple([
+            self.id(triple.subject)?,
+            self.id(triple.predicate)?,
+            self.id(triple.object)?,
+        ])
+    }
+
+    /// Looks up a term that is no triple term, given its hash.
+    #[inline]
+    pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<TermId> {
+        self.listed(hash, |id| self.term(id) == term)
+    }
+
+    #[inline(always)]
+    fn listed(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
+        let found = self.ids.find(hash.spread(), |other| other.hash == hash && is_it(other.id));
+        found.map(|listing| listing.id)
+    }
+
+    /// The first of the three steps that bring a term into the cache before it is looked up.
+    #[inline(always)]
+    pub(crate) fn prefetch_listing(&self, hash: TermHash) {
+        self.ids.prefetch(hash.spread());
+    }
+
+    /// The second step. It gives an id with this hash, which is nearly always the term's.
+    #[inline(always)]
+    pub(crate) fn guess(&self, hash: TermHash) -> Option<TermId> {
+        self.listed(hash, |_| true).inspect(|&id| self.prefetch_entry(id))
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_entry(&self, id: TermId) {
+        let (page, slot) = self.records.pages.find(id);
+        page.prefetch_entry(slot);
+    }
+
+    /// The third step.
+    #[inline(always)]
+    pub(crate) fn prefetch_text(&self, id: TermId) {
+        let (page, slot) = self.records.pages.find(id);
+        page.prefetch_text(slot);
+    }
+
+    pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {
+        self.listed(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
+    }
+
+    /// The id of a term that is no triple term, given its hash. The term is added if it is new.
+    #[inline]
+    pub(crate) fn intern(
+        &mut self,
+        hash: TermHash,
+        term: TermRef<'_>,
+        role: Role,
+    ) -> Result<TermId> {
+        self.find(hash, term).map_or_else(|| self.add(hash, term, role), Ok)
+    }
+
+    /// Adds a term that is new and is no triple term. Nothing changes if that fails.
+    fn add(&mut self, own_hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
+        let id = if let Tail::Typed(iri) = term.tail {
+            let (iri, len) = (TermRef::new(iri, Tail::Iri), self.len);
+            let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
+            self.store_typed(term.text, datatype).inspect_err(|_| {
+                if self.len > len {
+                    self.remove(datatype);
+                }
+            })?
+        } else {
+            self.store(term, role)?
+        };
+        Ok(self.list(own_hash, id))
+    }
+
+    /// Adds a triple term that is new.
+    pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
+        let id = self.store_triple(parts)?;
+        Ok(self.list(TermHash::of(parts), id))
+    }
+
+    /// Makes a stored term findable.
+    #[inline]
+    fn list(&mut self, hash: TermHash, id: TermId) -> TermId {
+        self.ids.insert(hash.spread(), Listing { hash, id }, rehash);
+        self.len += 1;
+        id
+    }
+
+    /// Stores a term that refers to no other.
+    #[inline]
+    fn store(&mut self, term: TermRef<'_>, role: Role) -> Result<TermId> {
+        let Records { pages, tags } = &mut self.records;
+        let mut trailer = Digits::new();
+        let kind = match term.tail {
+            Tail::Iri => Kind::Iri,
+            Tail::BlankNode => Kind::BlankNode,
+            Tail::String => Kind::String,
+            Tail::Tagged(tag, direction) => {
+                let key = tags.intern(tag);
+                key.inspect(|&key| record::push_number(&mut trailer, key, TAG_DIGITS));
+                record::push_direction(&mut trailer, direction);
+                if key.is_none() {
+                    let trailer = format!("@{tag}{trailer}");
+                    return pages.insert(Kind::SpelledTag, term.text, &trailer, role);
+                }
+                Kind::Tagged
+            }
+            Tail::Typed(_) | Tail::Triple(..) => unreachable!("these are stored with ids"),
+        };
+        pages.insert(kind, term.text, &trailer, role)
+    }
+
+    fn store_typed(&mut self, text: &str, datatype: TermId) -> Result<TermId> {
+        let mut trailer = Digits::new();
+        record::push_number(&mut trailer, datatype.0, ID_DIGITS);
+        let id = self.records.pages.insert(Kind::Typed, text, &trailer, Role::Data)?;
+        match self.datatypes.find_mut(hash(datatype), |entry| entry.0 == datatype) {
+            Some((_, literals)) => *literals += 1,
+            None => self.datatypes.insert(hash(datatype), (datatype, 1), |entry| hash(entry.0)),
+        }
+        Ok(id)
+    }
+
+    fn store_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
+        self.records.pages.insert(Kind::Triple, &record::triple_record(parts), "", Role::Data)
+    }
+
+    /// Removes a term that nothing refers to. Its datatype and its parts stay.
+    pub(crate) fn remove(&mut self, id: TermId) {
+        if let Some(datatype) = self.datatype(id) {
+            let is_it = |entry: &(TermId, u32)| entry.0 == datatype;
+            match self.datatypes.find_mut(hash(datatype), is_it) {
+                Some((_, literals @ 2..)) => *literals -= 1,
+                _ => self.datatypes.remove(hash(datatype), is_it, |entry| hash(entry.0)),
+            }
+        }
+        self.ids.remove(self.records.hash(id).spread(), |other| other.id == id, rehash);
+        self.records.pages.remove(id);
+        self.len -= 1;
+        if self.len == 0 {
+            *self = Self::default();
+        }
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let Self { records: Records { pages, tags }, ids, datatypes, len: _ } = self;
+        pages.heap_bytes() + tags.heap_bytes() + ids.heap_bytes() + datatypes.heap_bytes()
+    }
+
+    /// Checks that the records, the hash table and the counts agree.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let mut literals = std::collections::BTreeMap::new();
+        for id in self.ids() {
+            let parts = self.triple_parts(id).into_iter().flatten().chain(self.datatype(id));
+            if let Some(part) = parts.into_iter().find(|&part| !self.contains(part)) {
+                return Err(format!("{id:?} refers to {part:?}, which is not in use"));
+            }
+            if self.id(self.term(id)) != Some(id) {
+                return Err(format!("looking up the term of {id:?} does not give that id"));
+            }
+            if let Some(datatype) = self.datatype(id) {
+                *literals.entry(datatype).or_insert(0) += 1;
+            }
+        }
+        if self.ids().count() != self.len || self.ids.iter().count() != self.len {
+            return Err(format!("the dictionary does not hold the {} terms it counts", self.len));
+        }
+        if literals != self.datatypes.iter().copied().collect() {
+            return Err("the counts of literals by datatype are wrong".to_owned());
+        }
+        Ok(())
+    }
+
+    /// Lets a test run out of ids.
+    #[cfg(test)]
+    pub(crate) fn allow_one_data_page(&mut self) {
+        self.records.pages.allow_one_data_page();
+    }
+}

@@ -1,0 +1,102 @@
+//! The text that stands for a term in a page.
+//!
+//! | Kind | Text |
+//! |---|---|
+//! | `Iri`, `BlankNode`, `String` | the term's text |
+//! | `Typed` | the lexical form, the datatype's id (5 digits) |
+//! | `Tagged` | the lexical form, the tag's key (2 digits), the direction (1 digit) |
+//! | `SpelledTag` | the lexical form, `@`, the tag, the direction (1 digit) |
+//! | `Triple` | three ids (5 digits each) |
+//!
+//! A digit is a byte of 7 bits, so a page is valid UTF-8 and is read without `unsafe`.
+
+use arrayvec::ArrayString;
+use lasso::{Capacity, Key, MiniSpur, Rodeo};
+use triomphe::Arc;
+
+use crate::model::term::Direction;
+use crate::storage::id::TermId;
+use crate::storage::shared::arc_bytes;
+use crate::support::random;
+
+pub(super) const ID_DIGITS: usize = 5;
+pub(super) const TAG_DIGITS: usize = 2;
+
+pub(super) type Digits = ArrayString<{ 3 * ID_DIGITS }>;
+
+#[inline]
+pub(super) fn push_number(out: &mut Digits, number: u32, digits: usize) {
+    for place in (0..digits).rev() {
+        out.push(char::from((number >> (7 * place)) as u8 & 0x7F));
+    }
+}
+
+/// Splits a number off the end of a record.
+#[inline]
+pub(super) fn pop_number(record: &str, digits: usize) -> (&str, u32) {
+    let (rest, number) = record.split_at(record.len() - digits);
+    (rest, number.bytes().fold(0, |number, digit| number << 7 | u32::from(digit)))
+}
+
+pub(super) fn triple_record(parts: [TermId; 3]) -> Digits {
+    let mut record = Digits::new();
+    for part in parts {
+        push_number(&mut record, part.0, ID_DIGITS);
+    }
+    record
+}
+
+pub(super) fn triple_parts(record: &str) -> [TermId; 3] {
+    [1, 2, 3].map(|count| TermId(pop_number(&record[..count * ID_DIGITS], ID_DIGITS).1))
+}
+
+pub(super) fn push_direction(out: &mut Digits, direction: Option<Direction>) {
+    push_number(out, direction.map_or(0, |direction| direction as u32 + 1), 1);
+}
+
+#[inline]
+pub(super) fn pop_direction(record: &str) -> (&str, Option<Direction>) {
+    match pop_number(record, 1) {
+        (rest, 0) => (rest, None),
+        (rest, 1) => (rest, Some(Direction::Ltr)),
+        (rest, _) => (rest, Some(Direction::Rtl)),
+    }
+}
+
+type Interner = Rodeo<MiniSpur, foldhash::fast::SeedableRandomState>;
+
+/// The interned language tags. lasso cannot remove one, so their number and length are capped,
+/// and any other tag is spelled out in its literals.
+#[derive(Clone, Default)]
+pub(super) struct Tags(Option<Arc<Interner>>);
+
+impl Tags {
+    const MOST: usize = 1024;
+    const LONGEST: usize = 32;
+
+    pub(super) fn intern(&mut self, tag: &str) -> Option<u32> {
+        let tags = self.0.get_or_insert_with(|| {
+            let bytes = std::num::NonZero::new(128).expect("128 is not 0");
+            Arc::new(Rodeo::with_capacity_and_hasher(Capacity::new(8, bytes), random::hasher()))
+        });
+        let key = match tags.get(tag) {
+            Some(key) => key,
+            None if tags.len() == Self::MOST || tag.len() > Self::LONGEST => return None,
+            None => Arc::make_mut(tags).try_get_or_intern(tag).ok()?,
+        };
+        Some(key.into_usize() as u32)
+    }
+
+    #[inline]
+    pub(super) fn resolve(&self, key: u32) -> &str {
+        let tag = || self.0.as_ref()?.try_resolve(&MiniSpur::try_from_usize(key as usize)?);
+        tag().expect("a tag's key comes from this interner")
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |tags| {
+            let entry = size_of::<&str>() + 2 * size_of::<MiniSpur>();
+            arc_bytes::<Interner>() + tags.current_memory_usage() + tags.capacity() * entry
+        })
+    }
+}

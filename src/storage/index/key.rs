@@ -1,0 +1,103 @@
+//! Rows, the orders that they sort in, and ranges of them.
+
+use crate::storage::id::{GraphId, IdQuad, TermId};
+
+/// The four ids of a quad, in the columns of some [`Order`].
+pub(super) type Row = [u32; 4];
+
+/// A row as one number, which sorts as the row does.
+pub(super) type Key = u128;
+
+#[inline(always)]
+pub(super) fn key(row: Row) -> Key {
+    let half = |high: u32, low: u32| u128::from(u64::from(high) << 32 | u64::from(low));
+    half(row[0], row[1]) << 64 | half(row[2], row[3])
+}
+
+#[inline(always)]
+pub(super) fn row(key: Key) -> Row {
+    [(key >> 96) as u32, (key >> 64) as u32, (key >> 32) as u32, key as u32]
+}
+
+/// How many leading columns two rows share.
+#[inline(always)]
+pub(super) fn shared_columns(a: Row, b: Row) -> usize {
+    (key(a) ^ key(b)).leading_zeros() as usize / 32
+}
+
+/// The rows from `start` up to, and without, `end`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Range {
+    pub(super) start: Key,
+    pub(super) end: Key,
+}
+
+impl Range {
+    pub(super) const ALL: Self = Self { start: 0, end: Key::MAX };
+
+    /// The rows that share their first `columns` with `row`.
+    #[inline(always)]
+    pub(super) fn prefix(row: Row, columns: usize) -> Self {
+        let free = Key::MAX.checked_shr(32 * columns as u32).unwrap_or(0);
+        // No id is `u32::MAX`, so no row is lost where this saturates.
+        Self { start: key(row) & !free, end: (key(row) | free).saturating_add(1) }
+    }
+}
+
+/// The order of the columns in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Order {
+    Spog,
+    Ospg,
+    Posg,
+    /// Kept for named graphs only.
+    Gpos,
+}
+
+impl Order {
+    /// The orders that a term leads. Each is the one before with its third column put first.
+    pub(super) const TERM_LED: [Self; 3] = [Self::Spog, Self::Ospg, Self::Posg];
+
+    /// Puts subject, predicate, object and graph in this order.
+    #[inline(always)]
+    pub(super) fn arrange<T>(self, [s, p, o, g]: [T; 4]) -> [T; 4] {
+        match self {
+            Self::Spog => [s, p, o, g],
+            Self::Ospg => [o, s, p, g],
+            Self::Posg => [p, o, s, g],
+            Self::Gpos => [g, p, o, s],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn row(self, quad: IdQuad) -> Row {
+        let [s, p, o] = quad.triple;
+        self.arrange([s.0, p.0, o.0, quad.graph.0])
+    }
+
+    #[inline(always)]
+    pub(super) fn quad(self, [a, b, c, d]: Row) -> IdQuad {
+        let ([s, p, o], graph) = match self {
+            Self::Spog => ([a, b, c], d),
+            Self::Ospg => ([b, c, a], d),
+            Self::Posg => ([c, a, b], d),
+            Self::Gpos => ([d, b, c], a),
+        };
+        IdQuad { triple: [TermId(s), TermId(p), TermId(o)], graph: GraphId(graph) }
+    }
+
+    /// The term-led order that starts with the bound terms, and how many of them there are.
+    #[inline(always)]
+    pub(super) fn leading([s, p, o]: [Option<TermId>; 3]) -> (Self, usize) {
+        match [s.is_some(), p.is_some(), o.is_some()] {
+            [false, false, false] => (Self::Spog, 0),
+            [true, false, false] => (Self::Spog, 1),
+            [true, true, false] => (Self::Spog, 2),
+            [true, true, true] => (Self::Spog, 3),
+            [false, false, true] => (Self::Ospg, 1),
+            [true, false, true] => (Self::Ospg, 2),
+            [false, true, false] => (Self::Posg, 1),
+            [false, true, true] => (Self::Posg, 2),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Runs the Rust examples of the README and of every page of the manual.
+
+macro_rules! pages {
+    ($($name:ident = $path:literal,)*) => {$(
+        #[doc = include_str!($path)]
+        struct $name;
+    )*};
+}
+
+pages! {
+    Readme = "../../README.md",
+    Architecture = "../../ARCHITECTURE.md",
+    BlankNodes = "../../docs/blank-nodes.md",
+    CommandLine = "../../docs/command-line.md",
+    Entailment = "../../docs/entailment.md",
+    Export = "../../docs/export.md",
+    Import = "../../docs/import.md",
+    Limits = "../../docs/limits.md",
+    Performance = "../../docs/performance.md",
+    Queries = "../../docs/queries.md",
+    SnapshotFormat = "../../docs/snapshot-format.md",
+    Structures = "../../docs/structures.md",
+    Testing = "../../docs/testing.md",
+    Values = "../../docs/values.md",
+}
