@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::blank_nodes::{Parts, Scope};
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
-use crate::model::term::{Tail, Term, TermRef, validate};
+use crate::model::term::{Term, TermRef, Variant, validate};
 use crate::storage::id::{IdPattern, TermId};
 use crate::support::budget::Budget;
 use crate::support::random::UniqueNames;
@@ -105,7 +105,7 @@ impl Skolemizer {
     }
 
     fn iri(&self, name: &str) -> Term {
-        TermRef::new(&format!("{}{name}", self.namespace), Tail::Iri).into()
+        TermRef::new(&format!("{}{name}", self.namespace), Variant::Iri).into()
     }
 }
 
@@ -168,7 +168,7 @@ impl Dataset {
             let term = self.dictionary.term(id);
             term.is_skolem_iri() && !self.needs_iri(id) && chosen(term)
         });
-        let mut node = |number| TermRef::new(names.get(number), Tail::BlankNode).into();
+        let mut node = |number| TermRef::new(names.get(number), Variant::BlankNode).into();
         self.rename(&iris.zip(0..).map(|(id, number)| (id, node(number))).collect::<Vec<_>>())
     }
 

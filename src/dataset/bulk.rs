@@ -8,7 +8,7 @@ use super::batch::Entry;
 use super::ids::role;
 use super::{Batch, Dataset};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::term::{Position, Tail, Term, TermRef};
+use crate::model::term::{Position, Term, TermRef, Variant};
 use crate::storage::id::{IdQuad, TermId};
 use crate::storage::index::Pending;
 use crate::support::random::{TermHash, UniqueNames, hasher};
@@ -41,7 +41,7 @@ impl Labels {
         let number = seen.try_get_or_intern(label).map_err(|cause| {
             Error::new(ErrorKind::Limit, format!("the document has too many blank nodes: {cause}"))
         })?;
-        Ok(TermRef::new(names.get(number.into_usize() as u64), Tail::BlankNode))
+        Ok(TermRef::new(names.get(number.into_usize() as u64), Variant::BlankNode))
     }
 }
 
@@ -102,8 +102,8 @@ impl<'a> Bulk<'a> {
             self.prefetch(window);
             for entry in window {
                 let term = batch.entry_term(entry);
-                let id = match term.tail {
-                    Tail::BlankNode | Tail::Triple(..) => {
+                let id = match term.variant {
+                    Variant::BlankNode | Variant::Triple(..) => {
                         self.intern_labelled(term, entry.position)?
                     }
                     _ => self.data.dictionary.intern(entry.hash, term, role(entry.position))?,

@@ -2,7 +2,7 @@
 
 use super::{Dataset, Graph};
 use crate::error::Result;
-use crate::model::term::{Tail, Term, TermRef, TripleRef};
+use crate::model::term::{Term, TermRef, TripleRef, Variant};
 use crate::storage::id::{IdPattern, IdQuad, TermId};
 use crate::support::random::UniqueNames;
 
@@ -43,7 +43,7 @@ impl Dataset {
         let is_shared = |&id: &TermId| {
             theirs.is_blank_node(id) && self.dictionary.id(theirs.term(id)).is_some()
         };
-        let mut fresh = |number| Term::from(TermRef::new(names.get(number), Tail::BlankNode));
+        let mut fresh = |number| Term::from(TermRef::new(names.get(number), Variant::BlankNode));
         let shared = theirs.ids().filter(is_shared).zip(0..);
         let mut apart = other.clone();
         apart.replace_terms(&Vec::from_iter(shared.map(|(id, number)| (id, fresh(number)))))?;

@@ -2,7 +2,7 @@
 
 use super::{Dataset, Pattern};
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Position, Profile, QuadRef, Tail, TermRef, TripleRef};
+use crate::model::term::{GraphNameRef, Position, Profile, QuadRef, TermRef, TripleRef, Variant};
 use crate::storage::dictionary::Role;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 use crate::storage::index::Access;
@@ -53,7 +53,7 @@ impl Dataset {
             let Some(&term) = term else { continue };
             let is_right = match *id {
                 Some(id) => dictionary.term(id) == term,
-                None => !matches!(term.tail, Tail::Triple(..)),
+                None => !matches!(term.variant, Variant::Triple(..)),
             };
             if !is_right {
                 *id = dictionary.id(term);

@@ -6,7 +6,7 @@ use super::facts::Facts;
 use super::{IdTriple, Map, Reasoner, Scope, map};
 use crate::dataset::Dataset;
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Position, Tail, TermRef, Triple};
+use crate::model::term::{GraphNameRef, Position, TermRef, Triple, Variant};
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 use crate::support::random::UniqueNames;
 
@@ -72,7 +72,7 @@ impl Workspace {
     }
 
     pub(super) fn fresh_blank_node(&mut self) -> Result<TermId> {
-        let node = TermRef::new(self.names.get(self.added.len() as u64), Tail::BlankNode);
+        let node = TermRef::new(self.names.get(self.added.len() as u64), Variant::BlankNode);
         self.data.intern(node, Position::Object).inspect(|&id| self.added.push(id))
     }
 

@@ -13,14 +13,14 @@ macro_rules! vocabulary {
     ) => {
         $(#[$doc])*
         pub mod $prefix {
-            use crate::model::term::{Tail, TermRef};
+            use crate::model::term::{Variant, TermRef};
 
             /// What every IRI of this vocabulary starts with.
             pub const NAMESPACE: &str = $namespace;
             $(
                 #[doc = concat!("`", stringify!($prefix), ":", $local, "`")]
                 pub const $name: TermRef<'static> =
-                    TermRef::new(concat!($namespace, $local), Tail::Iri);
+                    TermRef::new(concat!($namespace, $local), Variant::Iri);
             )*
             $($($item)*)?
         }

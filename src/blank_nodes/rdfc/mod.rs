@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256, Sha384};
 use crate::blank_nodes::{Parts, Scope};
 use crate::dataset::{Dataset, Quads};
 use crate::error::Result;
-use crate::model::term::{Position, Tail, Term, TermRef};
+use crate::model::term::{Position, Term, TermRef, Variant};
 use crate::storage::id::{IdPattern, IdQuad, TermId};
 use crate::support::budget::Budget;
 use crate::support::file;
@@ -96,7 +96,7 @@ impl Dataset {
 impl Canonical {
     /// The canonical blank node for each of the dataset's.
     pub fn labels(&self) -> BTreeMap<Term, Term> {
-        let label = |number| TermRef::new(&format!("c14n{number}"), Tail::BlankNode).into();
+        let label = |number| TermRef::new(&format!("c14n{number}"), Variant::BlankNode).into();
         let node = |id| self.data.dictionary.term(id).into();
         self.numbers.iter().map(|(&id, number)| (node(id), label(number))).collect()
     }
@@ -160,12 +160,12 @@ impl Canonical {
 /// Prints a term and a space, with `label` to print the labels of blank nodes.
 fn print_term(data: &Dataset, id: TermId, label: &impl Fn(TermId, &mut String), out: &mut String) {
     let term = data.dictionary.term(id);
-    match term.tail {
-        Tail::BlankNode => {
+    match term.variant {
+        Variant::BlankNode => {
             out.push_str("_:");
             label(id, out);
         }
-        Tail::Triple(..) => {
+        Variant::Triple(..) => {
             out.push_str("<<( ");
             let parts = data.dictionary.triple_parts(id).into_iter().flatten();
             parts.for_each(|part| print_term(data, part, label, out));

@@ -4,7 +4,7 @@ use std::iter;
 
 use crate::dataset::{Dataset, Graph, Pattern};
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Quad, Tail, Term, TermRef};
+use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Variant};
 use crate::model::vocab::rdf;
 
 /// The class of a container. It tells a reader what the order of the members means.
@@ -82,7 +82,7 @@ impl Dataset {
         let members = members.into_iter().map(|member| {
             increment(&mut digits);
             let property = format!("{}_{digits}", rdf::NAMESPACE);
-            Quad::new(container, TermRef::new(&property, Tail::Iri), member)
+            Quad::new(container, TermRef::new(&property, Variant::Iri), member)
         });
         let quads = iter::once(Quad::new(container, rdf::TYPE, kind.class())).chain(members);
         self.try_extend(quads.map(|quad| quad.in_graph(graph))).map(drop)

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Description, malformed};
 use crate::dataset::{Dataset, Pattern};
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::model::term::{GraphNameRef, Profile, QuadRef, Tail, Term, TermRef, TripleRef};
+use crate::model::term::{GraphNameRef, Profile, QuadRef, Term, TermRef, TripleRef, Variant};
 use crate::model::vocab::rdf;
 use crate::support::random::UniqueNames;
 
@@ -55,7 +55,7 @@ impl Dataset {
                 && seen.insert((quad.graph, term))
             {
                 let label = names.get(nodes.len() as u64);
-                nodes.entry(term).or_insert_with(|| TermRef::new(label, Tail::BlankNode).into());
+                nodes.entry(term).or_insert_with(|| TermRef::new(label, Variant::BlankNode).into());
                 described.push((quad.graph, term, triple));
                 term = triple.object;
             }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{NotOne, malformed};
 use crate::dataset::{Dataset, Graph};
 use crate::error::{Result, excerpt};
-use crate::model::term::{GraphNameRef, Quad, Tail, Term, TermRef};
+use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Variant};
 use crate::model::vocab::rdf;
 use crate::support::random::{UniqueNames, hasher};
 
@@ -58,7 +58,9 @@ impl Dataset {
         let (mut names, mut number) = (UniqueNames::new(), 0);
         let mut node_for = |item: Option<&_>| {
             number += 1;
-            Term::from(item.map_or(rdf::NIL, |_| TermRef::new(names.get(number), Tail::BlankNode)))
+            Term::from(
+                item.map_or(rdf::NIL, |_| TermRef::new(names.get(number), Variant::BlankNode)),
+            )
         };
         let head = node_for(items.peek());
         let mut next = head.clone();

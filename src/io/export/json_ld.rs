@@ -6,7 +6,7 @@ use super::prefixes::Prefixes;
 use super::selection::IdSet;
 use super::{Output, Selection};
 use crate::error::Result;
-use crate::model::term::Tail;
+use crate::model::term::Variant;
 use crate::storage::id::{GraphId, TermId};
 
 const INDENT: usize = 2;
@@ -168,15 +168,15 @@ impl Writer<'_, '_> {
     /// Every literal is a string: a reader would rewrite a native number or an `@json` value.
     fn value(&mut self, id: TermId) {
         let term = self.selection.term(id);
-        match term.tail {
-            Tail::String => return self.out.string(term.text),
-            Tail::Typed(datatype) => {
+        match term.variant {
+            Variant::String => return self.out.string(term.text),
+            Variant::Typed(datatype) => {
                 self.out.push("{ \"@value\": ");
                 self.out.string(term.text);
                 self.out.push(", \"@type\": ");
                 self.iri(datatype);
             }
-            Tail::Tagged(tag, direction) => {
+            Variant::Tagged(tag, direction) => {
                 self.out.push("{ \"@value\": ");
                 self.out.string(term.text);
                 self.out.text.extend([", \"@language\": \"", tag, "\""]);

@@ -6,7 +6,7 @@ use super::prefixes::Prefixes;
 use super::selection::{IdMap, IdSet};
 use super::{Output, Selection};
 use crate::error::Result;
-use crate::model::term::{Tail, validate};
+use crate::model::term::{Variant, validate};
 use crate::model::vocab::rdf;
 use crate::model::xml::{self, XML, XMLNS, write_attribute};
 use crate::storage::id::{GraphId, TermId};
@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
                     }
                     triple = dictionary.triple_parts(object);
                     survey.has_triple_term |= triple.is_some();
-                    survey.has_direction |= matches!(term.tail, Tail::Tagged(_, Some(_)));
+                    survey.has_direction |= matches!(term.variant, Variant::Tagged(_, Some(_)));
                 }
             }
         }
@@ -164,11 +164,11 @@ impl Writer<'_, '_> {
             self.out.line(indent);
         } else if let Some(literal) = term.as_literal() {
             // An XML literal too is escaped text: a reader would rewrite it as markup.
-            match term.tail {
-                Tail::Typed(datatype) => {
+            match term.variant {
+                Variant::Typed(datatype) => {
                     write_attribute(&mut self.out.text, &["rdf:datatype"], datatype)
                 }
-                Tail::Tagged(tag, _) => write_attribute(&mut self.out.text, &["xml:lang"], tag),
+                Variant::Tagged(tag, _) => write_attribute(&mut self.out.text, &["xml:lang"], tag),
                 _ => {}
             }
             if let Some(direction) = literal.direction() {

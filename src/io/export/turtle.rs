@@ -6,7 +6,7 @@ use super::selection::{IdSet, each_leaf};
 use super::{Output, Selection};
 use crate::error::Result;
 use crate::model::term::validate::{is_name_character, is_name_start};
-use crate::model::term::{Tail, TermRef};
+use crate::model::term::{TermRef, Variant};
 use crate::model::vocab::{rdf, xsd};
 use crate::storage::id::{GraphId, TermId};
 
@@ -51,9 +51,9 @@ impl Writer<'_, '_> {
         let mut spell = |id| {
             if seen.insert(id) {
                 let term = dictionary.term(id);
-                match term.tail {
-                    Tail::Iri => _ = self.prefixes.shorten(term.text),
-                    Tail::Typed(iri) if !is_bare(term) => _ = self.prefixes.shorten(iri),
+                match term.variant {
+                    Variant::Iri => _ = self.prefixes.shorten(term.text),
+                    Variant::Typed(iri) if !is_bare(term) => _ = self.prefixes.shorten(iri),
                     _ => {}
                 }
             }
@@ -198,27 +198,27 @@ impl Writer<'_, '_> {
 
     fn term(&mut self, id: TermId) {
         let term = self.selection.term(id);
-        match term.tail {
-            Tail::Iri => self.iri(term.text),
-            Tail::BlankNode => {
+        match term.variant {
+            Variant::Iri => self.iri(term.text),
+            Variant::BlankNode => {
                 self.out.push("_:");
                 self.out.label(id);
             }
-            Tail::String => self.string(term.text),
-            Tail::Typed(_) if is_bare(term) => self.out.push(term.text),
-            Tail::Typed(datatype) => {
+            Variant::String => self.string(term.text),
+            Variant::Typed(_) if is_bare(term) => self.out.push(term.text),
+            Variant::Typed(datatype) => {
                 self.string(term.text);
                 self.out.push("^^");
                 self.iri(datatype);
             }
-            Tail::Tagged(tag, direction) => {
+            Variant::Tagged(tag, direction) => {
                 self.string(term.text);
                 self.out.text.extend(["@", tag]);
                 if let Some(direction) = direction {
                     self.out.show(format_args!("--{direction}"));
                 }
             }
-            Tail::Triple(..) => {
+            Variant::Triple(..) => {
                 let outer = std::mem::replace(&mut self.in_triple_term, true);
                 self.out.push("<<( ");
                 for part in self.selection.data.dictionary.triple_parts(id).into_iter().flatten() {

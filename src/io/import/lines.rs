@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
-use crate::model::term::{Position, Profile, Tail, TermRef};
+use crate::model::term::{Position, Profile, TermRef, Variant};
 use crate::support::place::{Place, not_utf8};
 use crate::support::random::TermHash;
 
@@ -202,7 +202,7 @@ impl Parser {
             && let Some(local) =
                 self.batch.find(*written_hash.insert(TermHash::of(written)), written)
         {
-            if !matches!(written.tail, Tail::Iri) {
+            if !matches!(written.variant, Variant::Iri) {
                 check(profile, written, position, at)?;
             }
             return Ok(local);
@@ -250,7 +250,7 @@ fn version(lexer: &mut Lexer<'_>) -> Lexed<()> {
     lexer.peek();
     let at = lexer.at;
     let version = lexer.term("a version in quotes")?;
-    if !matches!(version.as_ref().tail, Tail::String) {
+    if !matches!(version.as_ref().variant, Variant::String) {
         return Err(Fault::syntax(at, "expected a version in quotes"));
     }
     end_of_line(lexer)

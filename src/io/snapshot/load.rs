@@ -12,7 +12,7 @@ use super::terms::{self, Number, Record, SHARED_TAG_BYTES};
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::limits;
-use crate::model::term::{Position, Profile, Tail, TermRef, validate};
+use crate::model::term::{Position, Profile, TermRef, Variant, validate};
 use crate::storage::dictionary::{Builder, Dictionary};
 use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::storage::index::{Index, Pending};
@@ -79,9 +79,9 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
 }
 
 fn finish(builder: Builder) -> Result<Dictionary> {
-    let check = |term: TermRef<'_>| match term.tail {
-        Tail::Iri => validate::iri(term.text).map_err(corrupt),
-        Tail::BlankNode => validate::blank_node_label(term.text).map_err(corrupt),
+    let check = |term: TermRef<'_>| match term.variant {
+        Variant::Iri => validate::iri(term.text).map_err(corrupt),
+        Variant::BlankNode => validate::blank_node_label(term.text).map_err(corrupt),
         _ => Ok(()),
     };
     builder.finish(check, |term| corrupt(format_args!("it lists {} twice", excerpt(term))))
@@ -150,22 +150,22 @@ impl Loader {
         tags: &mut [Tag],
         to: &mut Builder,
     ) -> Result<()> {
-        let tail = match record {
-            Record::Iri => Tail::Iri,
-            Record::BlankNode => Tail::BlankNode,
-            Record::String => Tail::String,
+        let variant = match record {
+            Record::Iri => Variant::Iri,
+            Record::BlankNode => Variant::BlankNode,
+            Record::String => Variant::String,
             Record::Tagged { tag, direction } => {
                 let tag = tags.get_mut(tag as usize);
                 let tag = tag.ok_or_else(|| corrupt("a language tag is missing"))?;
                 if std::mem::replace(&mut tag.used, true) && tag.text.len() > SHARED_TAG_BYTES {
                     return Err(corrupt("two literals share a long language tag"));
                 }
-                Tail::Tagged(&tag.text, direction)
+                Variant::Tagged(&tag.text, direction)
             }
             Record::Typed { datatype } => return self.typed(text, datatype, to),
             Record::Triple(parts) => return self.triple_term(parts, to),
         };
-        let term = TermRef::new(text, tail);
+        let term = TermRef::new(text, variant);
         self.profile.check(term, Position::Object).map_err(corrupt)?;
         self.list(to.push(term)?, term, 0);
         Ok(())
@@ -174,7 +174,7 @@ impl Loader {
     fn typed(&mut self, text: &str, datatype: Number, to: &mut Builder) -> Result<()> {
         let id = self.known(datatype)?.id;
         let term = to.term(id).as_iri().and_then(|iri| TermRef::typed(text, iri).ok());
-        let Some(term @ TermRef { tail: Tail::Typed(_), .. }) = term else {
+        let Some(term @ TermRef { variant: Variant::Typed(_), .. }) = term else {
             return Err(corrupt(format_args!("term {datatype} cannot be listed as a datatype")));
         };
         self.profile.check(term, Position::Object).map_err(corrupt)?;

@@ -11,7 +11,7 @@ use super::header::{self, Head};
 use super::terms::{Block, Number, Record, SHARED_TAG_BYTES};
 use crate::dataset::Dataset;
 use crate::error::Result;
-use crate::model::term::Tail;
+use crate::model::term::Variant;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 
@@ -103,19 +103,19 @@ impl Terms<'_> {
             return Ok(self.numbers[id.0 as usize]);
         }
         let term = self.dictionary.term(id);
-        let record = match term.tail {
-            Tail::Iri => Record::Iri,
-            Tail::BlankNode => Record::BlankNode,
-            Tail::String => Record::String,
-            Tail::Typed(_) => {
+        let record = match term.variant {
+            Variant::Iri => Record::Iri,
+            Variant::BlankNode => Record::BlankNode,
+            Variant::String => Record::String,
+            Variant::Typed(_) => {
                 let datatype = self.dictionary.datatype(id).expect("the literal is typed");
                 Record::Typed { datatype: self.write(datatype, out)? }
             }
-            Tail::Tagged(tag, direction) => {
+            Variant::Tagged(tag, direction) => {
                 let tag = self.tags.partition_point(|&other| other < listing(tag, id)) as u32;
                 Record::Tagged { tag, direction }
             }
-            Tail::Triple(..) => {
+            Variant::Triple(..) => {
                 let [s, p, o] = self.dictionary.triple_parts(id).expect("it is a triple term");
                 Record::Triple([self.write(s, out)?, self.write(p, out)?, self.write(o, out)?])
             }

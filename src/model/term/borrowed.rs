@@ -32,12 +32,12 @@ use crate::model::vocab::{rdf, xsd};
 pub struct TermRef<'a> {
     /// The IRI, label or lexical form. Empty for a triple term.
     pub(crate) text: &'a str,
-    pub(crate) tail: Tail<'a>,
+    pub(crate) variant: Variant<'a>,
 }
 
-/// What a term has besides its text.
+/// Which sort of term this is, with what that sort has besides its text.
 #[derive(Clone, Copy)]
-pub(crate) enum Tail<'a> {
+pub(crate) enum Variant<'a> {
     Iri,
     BlankNode,
     /// A literal of type `xsd:string`.
@@ -71,18 +71,18 @@ impl<'a> TermRef<'a> {
     /// Borrows an absolute IRI, as [`Term::iri`] would accept it.
     pub fn iri(iri: &'a str) -> Result<Self> {
         validate::iri(iri)?;
-        Ok(Self::new(iri, Tail::Iri))
+        Ok(Self::new(iri, Variant::Iri))
     }
 
     /// Borrows a literal of type `xsd:string`.
     pub const fn literal(lexical_form: &'a str) -> Self {
-        Self::new(lexical_form, Tail::String)
+        Self::new(lexical_form, Variant::String)
     }
 
     /// Checks nothing: the caller vouches for the parts.
     #[inline]
-    pub(crate) const fn new(text: &'a str, tail: Tail<'a>) -> Self {
-        Self { text, tail }
+    pub(crate) const fn new(text: &'a str, variant: Variant<'a>) -> Self {
+        Self { text, variant }
     }
 
     /// A literal of a datatype whose IRI is known to be well formed.
@@ -94,45 +94,47 @@ impl<'a> TermRef<'a> {
                 "a literal of type <{datatype}> needs a language tag in place of the datatype"
             )))
         } else {
-            Ok(Self::new(lexical_form, Tail::Typed(datatype)))
+            Ok(Self::new(lexical_form, Variant::Typed(datatype)))
         }
     }
 
     /// Takes the term apart.
     #[inline]
     pub fn kind(self) -> TermKind<'a> {
-        match self.tail {
-            Tail::Iri => TermKind::Iri(self.text),
-            Tail::BlankNode => TermKind::BlankNode(self.text),
-            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => TermKind::Literal(LiteralRef(self)),
-            Tail::Triple(source, key) => TermKind::Triple(source.triple(key)),
+        match self.variant {
+            Variant::Iri => TermKind::Iri(self.text),
+            Variant::BlankNode => TermKind::BlankNode(self.text),
+            Variant::String | Variant::Typed(_) | Variant::Tagged(..) => {
+                TermKind::Literal(LiteralRef(self))
+            }
+            Variant::Triple(source, key) => TermKind::Triple(source.triple(key)),
         }
     }
 
     /// The IRI, if this is one.
     #[inline]
     pub fn as_iri(self) -> Option<&'a str> {
-        matches!(self.tail, Tail::Iri).then_some(self.text)
+        matches!(self.variant, Variant::Iri).then_some(self.text)
     }
 
     /// The label without `_:`, if this is a blank node.
     #[inline]
     pub fn as_blank_node(self) -> Option<&'a str> {
-        matches!(self.tail, Tail::BlankNode).then_some(self.text)
+        matches!(self.variant, Variant::BlankNode).then_some(self.text)
     }
 
     /// The literal, if this is one.
     #[inline]
     pub fn as_literal(self) -> Option<LiteralRef<'a>> {
-        matches!(self.tail, Tail::String | Tail::Typed(_) | Tail::Tagged(..))
+        matches!(self.variant, Variant::String | Variant::Typed(_) | Variant::Tagged(..))
             .then_some(LiteralRef(self))
     }
 
     /// The triple, if this is a triple term.
     #[inline]
     pub fn as_triple(self) -> Option<TripleRef<'a>> {
-        match self.tail {
-            Tail::Triple(source, key) => Some(source.triple(key)),
+        match self.variant {
+            Variant::Triple(source, key) => Some(source.triple(key)),
             _ => None,
         }
     }
@@ -140,8 +142,8 @@ impl<'a> TermRef<'a> {
     /// The datatype or language tag that is stored beside the text; empty if there is none.
     #[inline]
     pub(crate) fn note(self) -> &'a str {
-        match self.tail {
-            Tail::Typed(note) | Tail::Tagged(note, _) => note,
+        match self.variant {
+            Variant::Typed(note) | Variant::Tagged(note, _) => note,
             _ => "",
         }
     }
@@ -170,11 +172,11 @@ impl<'a> TermRef<'a> {
     }
 
     fn rank(self) -> u8 {
-        match self.tail {
-            Tail::Iri => 0,
-            Tail::BlankNode => 1,
-            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => 2,
-            Tail::Triple(..) => 3,
+        match self.variant {
+            Variant::Iri => 0,
+            Variant::BlankNode => 1,
+            Variant::String | Variant::Typed(_) | Variant::Tagged(..) => 2,
+            Variant::Triple(..) => 3,
         }
     }
 }
@@ -182,16 +184,16 @@ impl<'a> TermRef<'a> {
 impl PartialEq for TermRef<'_> {
     #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
-        let tails_agree = match (self.tail, other.tail) {
-            (Tail::Iri, Tail::Iri)
-            | (Tail::BlankNode, Tail::BlankNode)
-            | (Tail::String, Tail::String) => true,
-            (Tail::Typed(a), Tail::Typed(b)) => a == b,
-            (Tail::Tagged(a, a_way), Tail::Tagged(b, b_way)) => a == b && a_way == b_way,
-            (Tail::Triple(..), Tail::Triple(..)) => self.cmp(other).is_eq(),
+        let variants_agree = match (self.variant, other.variant) {
+            (Variant::Iri, Variant::Iri)
+            | (Variant::BlankNode, Variant::BlankNode)
+            | (Variant::String, Variant::String) => true,
+            (Variant::Typed(a), Variant::Typed(b)) => a == b,
+            (Variant::Tagged(a, a_way), Variant::Tagged(b, b_way)) => a == b && a_way == b_way,
+            (Variant::Triple(..), Variant::Triple(..)) => self.cmp(other).is_eq(),
             _ => false,
         };
-        tails_agree && self.text == other.text
+        variants_agree && self.text == other.text
     }
 }
 
@@ -219,13 +221,13 @@ impl Hash for TermRef<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         // No byte from 0xF8 up occurs in UTF-8, so each marker also ends the text before it.
         state.write(self.text.as_bytes());
-        match self.tail {
-            Tail::Iri => state.write_u8(0xF8),
-            Tail::BlankNode => state.write_u8(0xF9),
-            Tail::String => state.write_u8(0xFA),
-            Tail::Typed(datatype) => (0xFB_u8, datatype).hash(state),
-            Tail::Tagged(tag, direction) => (0xFC_u8, tag, direction).hash(state),
-            Tail::Triple(source, key) => hash_triple(source.triple(key), state),
+        match self.variant {
+            Variant::Iri => state.write_u8(0xF8),
+            Variant::BlankNode => state.write_u8(0xF9),
+            Variant::String => state.write_u8(0xFA),
+            Variant::Typed(datatype) => (0xFB_u8, datatype).hash(state),
+            Variant::Tagged(tag, direction) => (0xFC_u8, tag, direction).hash(state),
+            Variant::Triple(source, key) => hash_triple(source.triple(key), state),
         }
     }
 }

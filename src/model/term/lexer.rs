@@ -5,7 +5,7 @@
 
 use memchr::{memchr, memchr2, memchr3};
 
-use super::{Direction, Tail, Term, TermRef, too_nested, validate};
+use super::{Direction, Term, TermRef, Variant, too_nested, validate};
 use crate::error::{Error, ErrorKind, Location, excerpt};
 use crate::limits;
 
@@ -137,8 +137,8 @@ impl<'a> Lexer<'a> {
         let next = self.peek();
         let start = self.at;
         let written = match next {
-            Some(b'<') => TermRef::new(self.iri()?, Tail::Iri),
-            Some(b'_') => TermRef::new(self.label()?, Tail::BlankNode),
+            Some(b'<') => TermRef::new(self.iri()?, Variant::Iri),
+            Some(b'_') => TermRef::new(self.label()?, Variant::BlankNode),
             Some(b'"') => return self.literal(),
             _ => return Err(self.expected(what)),
         };
@@ -176,7 +176,7 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         let (text, escaped) = self.string()?;
         let mut note_start = start;
-        let tail = if self.eat("@") {
+        let variant = if self.eat("@") {
             note_start = self.at;
             self.language()?
         } else if self.eat("^^") {
@@ -184,11 +184,11 @@ impl<'a> Lexer<'a> {
                 return Err(self.expected("a datatype IRI"));
             }
             note_start = self.at;
-            Tail::Typed(self.iri()?)
+            Variant::Typed(self.iri()?)
         } else {
-            Tail::String
+            Variant::String
         };
-        Ok(RawTerm { written: TermRef::new(text, tail), escaped, start, note_start })
+        Ok(RawTerm { written: TermRef::new(text, variant), escaped, start, note_start })
     }
 
     fn string(&mut self) -> Lexed<(&'a str, bool)> {
@@ -211,7 +211,7 @@ impl<'a> Lexer<'a> {
         Err(Fault::syntax(self.at, "this string has no closing '\"' on its line"))
     }
 
-    fn language(&mut self) -> Lexed<Tail<'a>> {
+    fn language(&mut self) -> Lexed<Variant<'a>> {
         let rest = self.rest();
         let length = rest.iter().take_while(|b| b.is_ascii_alphanumeric() || **b == b'-').count();
         let written = &self.text[self.at..self.at + length];
@@ -227,7 +227,7 @@ impl<'a> Lexer<'a> {
             },
         };
         self.at += length;
-        Ok(Tail::Tagged(tag, direction))
+        Ok(Variant::Tagged(tag, direction))
     }
 }
 
@@ -240,28 +240,28 @@ impl<'a> RawTerm<'a> {
     {
         let Self { written, start, note_start, .. } = self;
         let in_note = |error| Fault { at: note_start, error };
-        let text = match written.tail {
-            Tail::Iri => cook_iri(written.text, start, &mut scratch.text)?,
+        let text = match written.variant {
+            Variant::Iri => cook_iri(written.text, start, &mut scratch.text)?,
             _ if self.escaped => unescape(written.text, start + 1, true, &mut scratch.text)?,
             _ => written.text,
         };
-        match written.tail {
-            Tail::BlankNode => {
+        match written.variant {
+            Variant::BlankNode => {
                 validate::blank_node_label(text).map_err(|error| Fault { at: start, error })?;
             }
-            Tail::Typed(datatype) => {
+            Variant::Typed(datatype) => {
                 let datatype = cook_iri(datatype, note_start, &mut scratch.note)?;
                 return TermRef::typed(text, datatype).map_err(in_note);
             }
-            Tail::Tagged(tag, direction) => {
+            Variant::Tagged(tag, direction) => {
                 validate::language_tag(tag).map_err(in_note)?;
                 tag.clone_into(&mut scratch.note);
                 scratch.note.make_ascii_lowercase();
-                return Ok(TermRef::new(text, Tail::Tagged(&scratch.note, direction)));
+                return Ok(TermRef::new(text, Variant::Tagged(&scratch.note, direction)));
             }
             _ => {}
         }
-        Ok(TermRef::new(text, written.tail))
+        Ok(TermRef::new(text, written.variant))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Tail, TermRef};
+use super::{TermRef, Variant};
 use crate::model::vocab::{rdf, xsd};
 
 /// A borrowed literal, from [`TermRef::as_literal`] or [`TermRef::kind`].
@@ -28,10 +28,10 @@ impl<'a> LiteralRef<'a> {
     /// The datatype IRI. With a language tag it is `rdf:langString` or `rdf:dirLangString`.
     #[inline]
     pub fn datatype(self) -> TermRef<'a> {
-        match self.0.tail {
-            Tail::Typed(iri) => TermRef::new(iri, Tail::Iri),
-            Tail::Tagged(_, None) => rdf::LANG_STRING,
-            Tail::Tagged(_, Some(_)) => rdf::DIR_LANG_STRING,
+        match self.0.variant {
+            Variant::Typed(iri) => TermRef::new(iri, Variant::Iri),
+            Variant::Tagged(_, None) => rdf::LANG_STRING,
+            Variant::Tagged(_, Some(_)) => rdf::DIR_LANG_STRING,
             _ => xsd::STRING,
         }
     }
@@ -39,8 +39,8 @@ impl<'a> LiteralRef<'a> {
     /// The language tag, in lower case.
     #[inline]
     pub fn language(self) -> Option<&'a str> {
-        match self.0.tail {
-            Tail::Tagged(tag, _) => Some(tag),
+        match self.0.variant {
+            Variant::Tagged(tag, _) => Some(tag),
             _ => None,
         }
     }
@@ -48,8 +48,8 @@ impl<'a> LiteralRef<'a> {
     /// The base direction.
     #[inline]
     pub fn direction(self) -> Option<Direction> {
-        match self.0.tail {
-            Tail::Tagged(_, direction) => direction,
+        match self.0.variant {
+            Variant::Tagged(_, direction) => direction,
             _ => None,
         }
     }

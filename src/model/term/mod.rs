@@ -16,8 +16,8 @@ mod serialize;
 mod triple;
 pub(crate) mod validate;
 
-pub(crate) use borrowed::{Tail, TripleSource};
 pub use borrowed::{TermKind, TermRef};
+pub(crate) use borrowed::{TripleSource, Variant};
 pub use literal::{Direction, LiteralRef};
 pub use owned::Term;
 pub(crate) use owned::{Shape, too_nested};

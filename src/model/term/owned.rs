@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{
-    Direction, LiteralRef, Tail, TermKind, TermRef, Triple, TripleRef, TripleSource, validate,
+    Direction, LiteralRef, TermKind, TermRef, Triple, TripleRef, TripleSource, Variant, validate,
 };
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits;
@@ -40,7 +40,7 @@ enum Repr {
     Triple(Arc<Nested>),
 }
 
-/// A [`Tail`] without its text, for those that keep the text themselves.
+/// A [`Variant`] without its text, for those that keep the text themselves.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
     Iri,
@@ -54,26 +54,26 @@ impl Shape {
     /// The shape of a term, or the triple if it is a triple term.
     #[inline]
     pub(crate) fn of(term: TermRef<'_>) -> Result<Self, TripleRef<'_>> {
-        Ok(match term.tail {
-            Tail::Iri => Self::Iri,
-            Tail::BlankNode => Self::BlankNode,
-            Tail::String => Self::String,
-            Tail::Typed(_) => Self::Typed,
-            Tail::Tagged(_, direction) => Self::Tagged(direction),
-            Tail::Triple(source, key) => return Err(source.triple(key)),
+        Ok(match term.variant {
+            Variant::Iri => Self::Iri,
+            Variant::BlankNode => Self::BlankNode,
+            Variant::String => Self::String,
+            Variant::Typed(_) => Self::Typed,
+            Variant::Tagged(_, direction) => Self::Tagged(direction),
+            Variant::Triple(source, key) => return Err(source.triple(key)),
         })
     }
 
     #[inline(always)]
     pub(crate) fn term<'a>(self, text: &'a str, note: &'a str) -> TermRef<'a> {
-        let tail = match self {
-            Self::Iri => Tail::Iri,
-            Self::BlankNode => Tail::BlankNode,
-            Self::String => Tail::String,
-            Self::Typed => Tail::Typed(note),
-            Self::Tagged(direction) => Tail::Tagged(note, direction),
+        let variant = match self {
+            Self::Iri => Variant::Iri,
+            Self::BlankNode => Variant::BlankNode,
+            Self::String => Variant::String,
+            Self::Typed => Variant::Typed(note),
+            Self::Tagged(direction) => Variant::Tagged(note, direction),
         };
-        TermRef::new(text, tail)
+        TermRef::new(text, variant)
     }
 }
 
@@ -100,12 +100,12 @@ impl Term {
     /// A blank node is its label, in every dataset. The label must be one that N-Triples allows.
     pub fn blank_node(label: impl AsRef<str>) -> Result<Self> {
         validate::blank_node_label(label.as_ref())?;
-        Ok(TermRef::new(label.as_ref(), Tail::BlankNode).into())
+        Ok(TermRef::new(label.as_ref(), Variant::BlankNode).into())
     }
 
     /// A new blank node, whose random label is unique in the world.
     pub fn fresh_blank_node() -> Self {
-        TermRef::new(UniqueNames::new().get(0), Tail::BlankNode).into()
+        TermRef::new(UniqueNames::new().get(0), Variant::BlankNode).into()
     }
 
     /// A literal of type `xsd:string`.
@@ -146,7 +146,7 @@ impl Term {
 
     fn tagged(lexical_form: &str, tag: &str, direction: Option<Direction>) -> Result<Self> {
         validate::language_tag(tag)?;
-        Ok(TermRef::new(lexical_form, Tail::Tagged(&tag.to_ascii_lowercase(), direction)).into())
+        Ok(TermRef::new(lexical_form, Variant::Tagged(&tag.to_ascii_lowercase(), direction)).into())
     }
 
     /// A triple term (RDF 1.2).
@@ -181,7 +181,7 @@ impl Term {
                 let (text, note) = parts.split_at(*split);
                 shape.term(text, note)
             }
-            Repr::Triple(nested) => TermRef::new("", Tail::Triple(&**nested, 0)),
+            Repr::Triple(nested) => TermRef::new("", Variant::Triple(&**nested, 0)),
         }
     }
 

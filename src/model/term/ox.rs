@@ -2,7 +2,7 @@
 //!
 //! A term that is only lent has not been validated.
 
-use super::{Tail, too_nested};
+use super::{Variant, too_nested};
 use crate::error::Result;
 use crate::limits;
 use crate::model::term::{Direction, Term, TermRef};
@@ -10,11 +10,11 @@ use crate::model::term::{Direction, Term, TermRef};
 use crate::model::term::{GraphNameRef, QuadRef};
 
 pub(crate) fn lend_iri(iri: &oxrdf::NamedNode) -> TermRef<'_> {
-    TermRef::new(iri.as_str(), Tail::Iri)
+    TermRef::new(iri.as_str(), Variant::Iri)
 }
 
 fn lend_blank_node(node: &oxrdf::BlankNode) -> TermRef<'_> {
-    TermRef::new(node.as_str(), Tail::BlankNode)
+    TermRef::new(node.as_str(), Variant::BlankNode)
 }
 
 fn lend_subject(subject: &oxrdf::NamedOrBlankNode) -> TermRef<'_> {
@@ -47,8 +47,10 @@ fn lend_nested<'a>(
     owned: &'a mut Option<Term>,
 ) -> Result<TermRef<'a>> {
     let built = match term {
-        oxrdf::TermRef::NamedNode(node) => return Ok(TermRef::new(node.as_str(), Tail::Iri)),
-        oxrdf::TermRef::BlankNode(node) => return Ok(TermRef::new(node.as_str(), Tail::BlankNode)),
+        oxrdf::TermRef::NamedNode(node) => return Ok(TermRef::new(node.as_str(), Variant::Iri)),
+        oxrdf::TermRef::BlankNode(node) => {
+            return Ok(TermRef::new(node.as_str(), Variant::BlankNode));
+        }
         oxrdf::TermRef::Literal(literal) => {
             let Some(tag) = literal.language() else {
                 return TermRef::typed(literal.value(), literal.datatype().as_str());
@@ -58,9 +60,10 @@ fn lend_nested<'a>(
                 oxrdf::BaseDirection::Rtl => Direction::Rtl,
             });
             if !tag.bytes().any(|byte| byte.is_ascii_uppercase()) {
-                return Ok(TermRef::new(literal.value(), Tail::Tagged(tag, direction)));
+                return Ok(TermRef::new(literal.value(), Variant::Tagged(tag, direction)));
             }
-            TermRef::new(literal.value(), Tail::Tagged(&tag.to_ascii_lowercase(), direction)).into()
+            TermRef::new(literal.value(), Variant::Tagged(&tag.to_ascii_lowercase(), direction))
+                .into()
         }
         oxrdf::TermRef::Triple(_) if depth == limits::TRIPLE_TERM_NESTING => {
             return Err(too_nested());
@@ -91,20 +94,24 @@ pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode};
 
     let text = term.text;
-    Ok(match term.tail {
-        Tail::Iri => NamedNode::new_unchecked(text).into(),
-        Tail::BlankNode => BlankNode::new_unchecked(text).into(),
-        Tail::String => Literal::new_simple_literal(text).into(),
-        Tail::Typed(iri) => Literal::new_typed_literal(text, NamedNode::new_unchecked(iri)).into(),
-        Tail::Tagged(tag, None) => Literal::new_language_tagged_literal_unchecked(text, tag).into(),
-        Tail::Tagged(tag, Some(direction)) => {
+    Ok(match term.variant {
+        Variant::Iri => NamedNode::new_unchecked(text).into(),
+        Variant::BlankNode => BlankNode::new_unchecked(text).into(),
+        Variant::String => Literal::new_simple_literal(text).into(),
+        Variant::Typed(iri) => {
+            Literal::new_typed_literal(text, NamedNode::new_unchecked(iri)).into()
+        }
+        Variant::Tagged(tag, None) => {
+            Literal::new_language_tagged_literal_unchecked(text, tag).into()
+        }
+        Variant::Tagged(tag, Some(direction)) => {
             let direction = match direction {
                 Direction::Ltr => BaseDirection::Ltr,
                 Direction::Rtl => BaseDirection::Rtl,
             };
             Literal::new_directional_language_tagged_literal_unchecked(text, tag, direction).into()
         }
-        Tail::Triple(source, key) => to_triple(source.triple(key))?.into(),
+        Variant::Triple(source, key) => to_triple(source.triple(key))?.into(),
     })
 }
 

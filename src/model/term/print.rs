@@ -2,30 +2,30 @@
 
 use std::fmt::{self, Write};
 
-use super::{GraphName, GraphNameRef, Quad, QuadRef, Tail, Term, TermRef, Triple, TripleRef};
+use super::{GraphName, GraphNameRef, Quad, QuadRef, Term, TermRef, Triple, TripleRef, Variant};
 
 impl TermRef<'_> {
     /// As `Display`, without a formatter's indirection when `out` is a `String`.
     pub(crate) fn print(self, out: &mut impl Write) -> fmt::Result {
-        match self.tail {
-            Tail::Iri => print_iri(self.text, out),
-            Tail::BlankNode => {
+        match self.variant {
+            Variant::Iri => print_iri(self.text, out),
+            Variant::BlankNode => {
                 out.write_str("_:")?;
                 out.write_str(self.text)
             }
-            Tail::String => print_string(self.text, out),
-            Tail::Typed(datatype) => {
+            Variant::String => print_string(self.text, out),
+            Variant::Typed(datatype) => {
                 print_string(self.text, out)?;
                 out.write_str("^^")?;
                 print_iri(datatype, out)
             }
-            Tail::Tagged(tag, direction) => {
+            Variant::Tagged(tag, direction) => {
                 print_string(self.text, out)?;
                 out.write_char('@')?;
                 out.write_str(tag)?;
                 direction.map_or(Ok(()), |direction| write!(out, "--{direction}"))
             }
-            Tail::Triple(source, key) => {
+            Variant::Triple(source, key) => {
                 out.write_str("<<( ")?;
                 print_terms(source.triple(key).terms(), out)?;
                 out.write_str(")>>")

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{QuadRef, Tail, TermRef};
+use super::{QuadRef, TermRef, Variant};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits;
 
@@ -44,11 +44,11 @@ impl Profile {
     /// Whether a term may stand in a position. It does not look inside a triple term.
     #[inline]
     pub(crate) fn allows(self, term: TermRef<'_>, position: Position) -> bool {
-        match term.tail {
-            Tail::Iri => true,
+        match term.variant {
+            Variant::Iri => true,
             _ if self == Self::Generalized => true,
-            Tail::BlankNode => position != Position::Predicate,
-            Tail::Triple(..) | Tail::Tagged(_, Some(_)) if self == Self::Rdf11 => false,
+            Variant::BlankNode => position != Position::Predicate,
+            Variant::Triple(..) | Variant::Tagged(_, Some(_)) if self == Self::Rdf11 => false,
             _ => position == Position::Object,
         }
     }
@@ -72,10 +72,10 @@ impl Profile {
         if !self.allows(term, position) {
             Err(self.refusal(term, position, within))
         } else if term.text.len() + term.note().len() > limits::TERM_BYTES
-            || matches!(term.tail, Tail::Typed(iri) if iri.len() > limits::DATATYPE_BYTES)
+            || matches!(term.variant, Variant::Typed(iri) if iri.len() > limits::DATATYPE_BYTES)
         {
             Err(too_long(term, position, within))
-        } else if matches!(term.tail, Tail::Triple(..)) {
+        } else if matches!(term.variant, Variant::Triple(..)) {
             self.check_parts(term)
         } else {
             Ok(())
@@ -92,12 +92,12 @@ impl Profile {
 
     #[cold]
     fn refusal(self, term: TermRef<'_>, position: Position, within: &str) -> Error {
-        let what = match term.tail {
-            Tail::Iri => "an IRI",
-            Tail::BlankNode => "a blank node",
-            Tail::Tagged(_, Some(_)) => "a literal with a base direction",
-            Tail::String | Tail::Typed(_) | Tail::Tagged(..) => "a literal",
-            Tail::Triple(..) => "a triple term",
+        let what = match term.variant {
+            Variant::Iri => "an IRI",
+            Variant::BlankNode => "a blank node",
+            Variant::Tagged(_, Some(_)) => "a literal with a base direction",
+            Variant::String | Variant::Typed(_) | Variant::Tagged(..) => "a literal",
+            Variant::Triple(..) => "a triple term",
         };
         let needed =
             if Self::Rdf12.allows(term, position) { Self::Rdf12 } else { Self::Generalized };

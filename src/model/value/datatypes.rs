@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::builtin::{BUILTINS, Builtin, Space};
 use super::{NoValue, Value};
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::model::term::{LiteralRef, Tail, TermRef};
+use crate::model::term::{LiteralRef, TermRef, Variant};
 use crate::model::vocab::{rdf, xsd};
 
 type Canonical = dyn Fn(&str) -> Option<String> + Send + Sync;
@@ -117,7 +117,7 @@ impl Datatypes {
     /// The IRIs of the datatypes, the built-in ones first.
     pub fn iter(&self) -> impl Iterator<Item = TermRef<'_>> {
         let builtin = (0..BUILTINS.len()).filter_map(|index| Some(self.at(index)?.iri));
-        builtin.chain(self.registered.keys().map(|iri| TermRef::new(iri, Tail::Iri)))
+        builtin.chain(self.registered.keys().map(|iri| TermRef::new(iri, Variant::Iri)))
     }
 
     /// The value of a literal whose datatype is in the set.

@@ -42,7 +42,7 @@ pub use self::datatypes::Datatypes;
 pub use self::iri::{IriWarning, iri_warnings};
 pub(crate) use self::samples::samples;
 use crate::error::{Error, ErrorKind};
-use crate::model::term::{LiteralRef, Tail, Term, TermRef};
+use crate::model::term::{LiteralRef, Term, TermRef, Variant};
 use crate::model::vocab::xsd;
 
 /// The value of a literal.
@@ -131,8 +131,9 @@ impl Value {
 
 /// The datatype must be an IRI that needs no language tag.
 fn literal(text: &str, datatype: TermRef<'_>) -> Term {
-    let tail = if datatype == xsd::STRING { Tail::String } else { Tail::Typed(datatype.text) };
-    TermRef::new(text, tail).into()
+    let variant =
+        if datatype == xsd::STRING { Variant::String } else { Variant::Typed(datatype.text) };
+    TermRef::new(text, variant).into()
 }
 
 impl LiteralRef<'_> {

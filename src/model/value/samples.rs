@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Value, literal};
-use crate::model::term::{Direction, Tail, Term, TermRef};
+use crate::model::term::{Direction, Term, TermRef, Variant};
 use crate::model::vocab::{rdf, xsd};
 
 /// Every value of a built-in datatype is in exactly the same built-in datatypes as one of these.
@@ -38,7 +38,7 @@ pub(crate) fn samples() -> &'static [Value] {
             .into_iter()
             .flat_map(|bits| [1_i128 << bits, 2 << bits, -(1 << bits) - 1].map(Term::from));
         let tagged = [None, Some(Direction::Ltr)]
-            .map(|direction| TermRef::new("", Tail::Tagged("en", direction)).into());
+            .map(|direction| TermRef::new("", Variant::Tagged("en", direction)).into());
         let terms = typed.chain(past_bounds).chain(tagged);
         terms.filter_map(|term| term.as_literal()?.value().ok()).collect()
     });

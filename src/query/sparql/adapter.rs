@@ -11,7 +11,7 @@ use super::functions::{Run, private};
 use super::scope::{Matches, Scope, Scopes};
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::term::{Tail, Term, TermRef, ox, validate};
+use crate::model::term::{Term, TermRef, Variant, ox, validate};
 use crate::model::vocab::xsd;
 use crate::storage::id::{Graphs, IdQuad, TermId};
 
@@ -194,7 +194,7 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
         }
         let value = Value::of(self.data, term);
         // The evaluator has checked the IRIs of datatypes, and they are the most of the work.
-        if value.id().is_none() && !matches!(term.tail, Tail::Typed(_)) {
+        if value.id().is_none() && !matches!(term.variant, Variant::Typed(_)) {
             validate::term(term, true)?;
         }
         Ok(value)

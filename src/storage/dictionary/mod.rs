@@ -15,7 +15,7 @@ pub(crate) use pages::Role;
 use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
 
 use crate::error::Result;
-use crate::model::term::{Shape, Tail, TermRef, TripleRef, TripleSource};
+use crate::model::term::{Shape, TermRef, TripleRef, TripleSource, Variant};
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
 use crate::support::random::{TermHash, hash};
@@ -53,13 +53,13 @@ impl Records {
     fn term(&self, id: TermId) -> TermRef<'_> {
         let (kind, record) = self.pages.get(id);
         if kind == Kind::Iri {
-            return TermRef::new(record, Tail::Iri);
+            return TermRef::new(record, Variant::Iri);
         }
         std::hint::cold_path();
         match kind {
-            Kind::BlankNode => TermRef::new(record, Tail::BlankNode),
-            Kind::String => TermRef::new(record, Tail::String),
-            Kind::Triple => TermRef::new("", Tail::Triple(self, id.0)),
+            Kind::BlankNode => TermRef::new(record, Variant::BlankNode),
+            Kind::String => TermRef::new(record, Variant::String),
+            Kind::Triple => TermRef::new("", Variant::Triple(self, id.0)),
             _ => {
                 // Put together here, a term stays in registers whichever arm it comes from.
                 let (shape, text, note) = self.literal(kind, record);
@@ -90,7 +90,7 @@ impl Records {
     #[inline]
     fn hash(&self, id: TermId) -> TermHash {
         match self.term(id) {
-            TermRef { tail: Tail::Triple(..), .. } => {
+            TermRef { variant: Variant::Triple(..), .. } => {
                 TermHash::of(record::triple_parts(self.pages.get(id).1))
             }
             term => TermHash::of(term),
@@ -164,8 +164,8 @@ impl Dictionary {
 
     #[inline]
     pub(crate) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
-        match term.tail {
-            Tail::Triple(source, key) => self.nested_id(source.triple(key)),
+        match term.variant {
+            Variant::Triple(source, key) => self.nested_id(source.triple(key)),
             _ => self.find(TermHash::of(term), term),
         }
     }
@@ -233,8 +233,8 @@ impl Dictionary {
 
     /// Adds a term that is new and is no triple term. Nothing changes if that fails.
     fn add(&mut self, own_hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
-        let id = if let Tail::Typed(iri) = term.tail {
-            let (iri, len) = (TermRef::new(iri, Tail::Iri), self.len);
+        let id = if let Variant::Typed(iri) = term.variant {
+            let (iri, len) = (TermRef::new(iri, Variant::Iri), self.len);
             let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
             self.store_typed(term.text, datatype).inspect_err(|_| {
                 if self.len > len {
@@ -266,11 +266,11 @@ impl Dictionary {
     fn store(&mut self, term: TermRef<'_>, role: Role) -> Result<TermId> {
         let Records { pages, tags } = &mut self.records;
         let mut trailer = Digits::new();
-        let kind = match term.tail {
-            Tail::Iri => Kind::Iri,
-            Tail::BlankNode => Kind::BlankNode,
-            Tail::String => Kind::String,
-            Tail::Tagged(tag, direction) => {
+        let kind = match term.variant {
+            Variant::Iri => Kind::Iri,
+            Variant::BlankNode => Kind::BlankNode,
+            Variant::String => Kind::String,
+            Variant::Tagged(tag, direction) => {
                 let key = tags.intern(tag);
                 key.inspect(|&key| record::push_number(&mut trailer, key, TAG_DIGITS));
                 record::push_direction(&mut trailer, direction);
@@ -280,7 +280,7 @@ impl Dictionary {
                 }
                 Kind::Tagged
             }
-            Tail::Typed(_) | Tail::Triple(..) => unreachable!("these are stored with ids"),
+            Variant::Typed(_) | Variant::Triple(..) => unreachable!("these are stored with ids"),
         };
         pages.insert(kind, term.text, &trailer, role)
     }

@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::import::sink::Sink;
 use crate::io::import::source::Source;
 use crate::limits::{RDFA_BYTES, RDFA_FACTOR};
-use crate::model::term::{GraphNameRef, QuadRef, Tail, TermRef, validate};
+use crate::model::term::{GraphNameRef, QuadRef, TermRef, Variant, validate};
 use crate::model::vocab::rdf;
 use crate::support::html::Element;
 
@@ -64,15 +64,15 @@ impl Node {
     }
 
     fn term(&self) -> Result<TermRef<'_>> {
-        let tail = match self {
+        let variant = match self {
             Self::Bad(text) if url::scheme(text).is_none() => return Err(no_base(text)),
-            Self::Iri(_) | Self::Bad(_) => Tail::Iri,
-            Self::Blank(_) => Tail::BlankNode,
-            Self::Plain(_, None) => Tail::String,
-            Self::Plain(_, Some(tag)) => Tail::Tagged(tag, None),
+            Self::Iri(_) | Self::Bad(_) => Variant::Iri,
+            Self::Blank(_) => Variant::BlankNode,
+            Self::Plain(_, None) => Variant::String,
+            Self::Plain(_, Some(tag)) => Variant::Tagged(tag, None),
             Self::Typed(text, datatype) => return TermRef::typed(text, datatype),
         };
-        Ok(TermRef::new(self.text(), tail))
+        Ok(TermRef::new(self.text(), variant))
     }
 }
 

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::spell;
 use crate::error::Result;
 use crate::io::export::{Prefixes, is_bare, is_local_name};
-use crate::model::term::{Tail, TermRef};
+use crate::model::term::{TermRef, Variant};
 use crate::query::sparql::Rows;
 
 /// So many rows are held and aligned together. The head is repeated where a column then widens.
@@ -64,10 +64,10 @@ fn cell(term: TermRef<'_>, prefixes: &mut Prefixes<'_>) -> String {
         None => out.extend(["<", iri, ">"]),
     };
     let mut text = String::new();
-    spell(term, &mut text, |leaf, out| match leaf.tail {
-        Tail::Iri => iri(leaf.text, out),
-        Tail::Typed(_) if is_bare(leaf) => out.push_str(leaf.text),
-        Tail::Typed(datatype) => {
+    spell(term, &mut text, |leaf, out| match leaf.variant {
+        Variant::Iri => iri(leaf.text, out),
+        Variant::Typed(_) if is_bare(leaf) => out.push_str(leaf.text),
+        Variant::Typed(datatype) => {
             _ = write!(out, "{}^^", TermRef::literal(leaf.text));
             iri(datatype, out);
         }
