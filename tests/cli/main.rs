@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod manual;
 mod reasoning;
 mod sparql;
 mod validate;

@@ -1,0 +1,9 @@
+//! Imports: what every syntax does, and what is particular to each.
+
+mod every_syntax;
+mod input;
+mod jsonld;
+mod lenient;
+mod nquads;
+mod rdfa;
+mod rdfxml;

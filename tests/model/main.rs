@@ -1,0 +1,6 @@
+//! Terms, and the values of literals.
+
+#[cfg(feature = "oxrdf-0-3")]
+mod oxrdf;
+mod terms;
+mod values;

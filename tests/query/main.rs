@@ -1,0 +1,5 @@
+//! Joins and SPARQL.
+
+mod join;
+#[cfg(feature = "sparql")]
+mod sparql;
