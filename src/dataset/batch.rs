@@ -3,8 +3,8 @@
 use hashbrown::HashTable;
 
 use crate::error::Result;
-use crate::model::term::{Position, Profile, QuadRef, Shape, Term, TermRef};
-use crate::support::random::TermHash;
+use crate::model::term::{FlatVariant, Position, Profile, QuadRef, Term, TermRef};
+use crate::storage::term_hash::TermHash;
 
 /// A term's number in its batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub(super) struct Entry {
 enum Place {
     /// The text is at `start..split` of the batch's text, and its note at `split..end`.
     Flat {
-        shape: Shape,
+        variant: FlatVariant,
         start: u32,
         split: u32,
         end: u32,
@@ -78,9 +78,9 @@ impl Batch {
     #[inline(always)]
     pub(super) fn entry_term(&self, entry: &Entry) -> TermRef<'_> {
         match entry.place {
-            Place::Flat { shape, start, split, end } => {
+            Place::Flat { variant, start, split, end } => {
                 let [start, split, end] = [start, split, end].map(|at| at as usize);
-                shape.term(&self.text[start..split], &self.text[split..end])
+                variant.term(&self.text[start..split], &self.text[split..end])
             }
             Place::Nested(at) => self.nested[at as usize].as_ref(),
         }
@@ -108,12 +108,12 @@ impl Batch {
     /// Numbers a term that is new and checked, given its hash.
     #[inline]
     pub(crate) fn add(&mut self, hash: TermHash, term: TermRef<'_>, position: Position) -> Local {
-        let place = if let Ok(shape) = Shape::of(term) {
+        let place = if let Ok(variant) = FlatVariant::of(term) {
             let start = self.text.len() as u32;
             self.text.push_str(term.text);
             let split = self.text.len() as u32;
-            self.text.push_str(term.note());
-            Place::Flat { shape, start, split, end: self.text.len() as u32 }
+            self.text.push_str(term.datatype_or_tag());
+            Place::Flat { variant, start, split, end: self.text.len() as u32 }
         } else {
             self.nested.push(term.into());
             Place::Nested(self.nested.len() as u32 - 1)

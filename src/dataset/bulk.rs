@@ -11,7 +11,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::{Position, Term, TermRef, Variant};
 use crate::storage::id::{IdQuad, TermId};
 use crate::storage::index::Pending;
-use crate::support::random::{TermHash, UniqueNames, hasher};
+use crate::storage::term_hash::TermHash;
+use crate::support::random::{UniqueNames, hasher};
 use crate::support::threads::Threads;
 
 /// How many terms are brought into the cache together.

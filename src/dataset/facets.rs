@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 use super::{Dataset, Graph, Pattern, TermSet};
 use crate::model::term::{Position, TermRef};
 use crate::storage::id::{IdPattern, TermId};
-use crate::storage::index::{Index, Repeats};
+use crate::storage::index::{DistinctTriples, Index};
 
 /// A lookup costs about as much as scanning this many rows.
 const LOOKUP: u64 = 32;
@@ -68,7 +68,7 @@ fn by_subject(index: &Index, pattern: IdPattern, subjects: &RoaringBitmap) -> Ve
     let mut objects = Vec::new();
     for subject in subjects {
         let triple = [Some(TermId(subject)), pattern.triple[1], None];
-        let mut repeats = Repeats::new(index, pattern.graphs);
+        let mut repeats = DistinctTriples::new(index, pattern.graphs);
         let quads = index.scan(IdPattern { triple, ..pattern });
         objects.extend(quads.filter(|&quad| repeats.is_first(quad)).map(|quad| quad.triple[2]));
     }
@@ -77,7 +77,8 @@ fn by_subject(index: &Index, pattern: IdPattern, subjects: &RoaringBitmap) -> Ve
 
 fn by_object(index: &Index, pattern: IdPattern, subjects: &RoaringBitmap) -> Vec<(TermId, usize)> {
     let (mut objects, mut counts, mut dense) = (Vec::new(), Vec::new(), RoaringBitmap::new());
-    let (mut scan, mut repeats) = (index.scan(pattern), Repeats::new(index, pattern.graphs));
+    let (mut scan, mut repeats) =
+        (index.scan(pattern), DistinctTriples::new(index, pattern.graphs));
     let mut run = (None, 0);
     while let Some(quad) = scan.next() {
         let [subject, predicate, object] = quad.triple;

@@ -6,7 +6,7 @@ use std::iter::{self, FusedIterator};
 use super::{Dataset, Pattern, Quads, TermSet};
 use crate::model::term::{Position, TermRef, TripleRef};
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad};
-use crate::storage::index::{Repeats, Scan};
+use crate::storage::index::{DistinctTriples, Scan};
 
 /// A set of triples in a dataset: one of its graphs, or the union of them all.
 ///
@@ -66,7 +66,10 @@ impl<'a> Graph<'a> {
         let ids = self.pattern_ids(pattern);
         Triples {
             quads: Quads::new(self.data, ids.map_or_else(Scan::empty, |i| self.data.index.scan(i))),
-            repeats: Repeats::new(&self.data.index, ids.map_or(Graphs::Any, |ids| ids.graphs)),
+            repeats: DistinctTriples::new(
+                &self.data.index,
+                ids.map_or(Graphs::Any, |ids| ids.graphs),
+            ),
         }
     }
 
@@ -127,7 +130,7 @@ impl fmt::Debug for Graph<'_> {
 #[must_use = "iterators are lazy"]
 pub struct Triples<'a> {
     quads: Quads<'a>,
-    repeats: Repeats<'a>,
+    repeats: DistinctTriples<'a>,
 }
 
 impl<'a> Triples<'a> {

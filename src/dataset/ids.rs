@@ -6,7 +6,7 @@ use crate::model::term::{GraphNameRef, Position, Profile, QuadRef, TermRef, Trip
 use crate::storage::dictionary::Role;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 use crate::storage::index::Access;
-use crate::support::random::TermHash;
+use crate::storage::term_hash::TermHash;
 
 /// The ids of a subject, a predicate, an object and a graph name.
 type Ids = [Option<TermId>; 4];

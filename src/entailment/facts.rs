@@ -8,7 +8,7 @@ use crate::model::term::Position;
 use crate::model::vocab::rdf;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
-use crate::storage::index::Repeats;
+use crate::storage::index::DistinctTriples;
 
 /// A subject and an object.
 pub(super) type Pair = [TermId; 2];
@@ -35,7 +35,7 @@ impl Facts {
                 }
             } else {
                 let (mut pairs, mut repeats) =
-                    (Vec::with_capacity(index.count(all)), Repeats::new(index, graphs));
+                    (Vec::with_capacity(index.count(all)), DistinctTriples::new(index, graphs));
                 let triples = index.scan(all).filter(|&quad| repeats.is_first(quad));
                 pairs.extend(triples.map(|quad| [quad.triple[0], quad.triple[2]]));
                 facts.relations.push((predicate, pairs));

@@ -6,3 +6,4 @@ pub(crate) mod dictionary;
 pub(crate) mod id;
 pub(crate) mod index;
 pub(crate) mod shared;
+pub(crate) mod term_hash;

@@ -33,23 +33,6 @@ pub(crate) fn hash(value: impl Hash) -> u64 {
     hasher().hash_one(value)
 }
 
-/// The hash of a term. Tables keep it beside the id, so they grow without reading any text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct TermHash(u32);
-
-impl TermHash {
-    #[inline(always)]
-    pub(crate) fn of(term: impl Hash) -> Self {
-        Self((hash(term) >> 16) as u32)
-    }
-
-    /// As a table takes it, with every bit in play.
-    #[inline(always)]
-    pub(crate) fn spread(self) -> u64 {
-        u64::from(self.0).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }
-}
-
 /// Numbered names that no other `UniqueNames`, anywhere, gives out.
 ///
 /// A name is a letter and then letters and digits, so it is a legal blank node label in every

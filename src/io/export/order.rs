@@ -97,7 +97,7 @@ fn checksum(dictionary: &Dictionary, id: TermId) -> u64 {
         None if term.as_blank_node().is_some() => return 0,
         None => 0,
     };
-    mix(crc(term.text) << 32 | crc(term.note()), kind)
+    mix(crc(term.text) << 32 | crc(term.datatype_or_tag()), kind)
 }
 
 fn mix(state: u64, value: u64) -> u64 {

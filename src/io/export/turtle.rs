@@ -280,7 +280,7 @@ pub(crate) fn is_bare(literal: TermRef<'_>) -> bool {
     let decimal =
         |text: &str| text.split_once('.').is_some_and(|(a, b)| all_digits(a) && digits(b));
     let number = unsigned(literal.text);
-    match literal.note().strip_prefix(xsd::NAMESPACE) {
+    match literal.datatype_or_tag().strip_prefix(xsd::NAMESPACE) {
         Some("boolean") => matches!(literal.text, "true" | "false"),
         Some("integer") => digits(number),
         Some("decimal") => decimal(number),

@@ -13,8 +13,8 @@ use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
+use crate::storage::term_hash::TermHash;
 use crate::support::place::{Place, not_utf8};
-use crate::support::random::TermHash;
 
 /// With its batch, a chunk stays in a core's cache.
 const CHUNK_BYTES: usize = 512 << 10;

@@ -141,7 +141,7 @@ impl<'a> TermRef<'a> {
 
     /// The datatype or language tag that is stored beside the text; empty if there is none.
     #[inline]
-    pub(crate) fn note(self) -> &'a str {
+    pub(crate) fn datatype_or_tag(self) -> &'a str {
         match self.variant {
             Variant::Typed(note) | Variant::Tagged(note, _) => note,
             _ => "",

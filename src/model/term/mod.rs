@@ -20,7 +20,7 @@ pub use borrowed::{TermKind, TermRef};
 pub(crate) use borrowed::{TripleSource, Variant};
 pub use literal::{Direction, LiteralRef};
 pub use owned::Term;
-pub(crate) use owned::{Shape, too_nested};
+pub(crate) use owned::{FlatVariant, too_nested};
 pub use profile::{Position, Profile};
 pub use quad::{AsQuad, GraphName, GraphNameRef, Quad, QuadRef};
 pub use triple::{Triple, TripleRef};

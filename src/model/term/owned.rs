@@ -35,14 +35,14 @@ enum Repr {
     Flat {
         parts: Arc<str>,
         split: usize,
-        shape: Shape,
+        variant: FlatVariant,
     },
     Triple(Arc<Nested>),
 }
 
 /// A [`Variant`] without its text, for those that keep the text themselves.
 #[derive(Clone, Copy)]
-pub(crate) enum Shape {
+pub(crate) enum FlatVariant {
     Iri,
     BlankNode,
     String,
@@ -50,8 +50,8 @@ pub(crate) enum Shape {
     Tagged(Option<Direction>),
 }
 
-impl Shape {
-    /// The shape of a term, or the triple if it is a triple term.
+impl FlatVariant {
+    /// The variant of a term, or the triple if it is a triple term.
     #[inline]
     pub(crate) fn of(term: TermRef<'_>) -> Result<Self, TripleRef<'_>> {
         Ok(match term.variant {
@@ -177,9 +177,9 @@ impl Term {
     #[inline]
     pub fn as_ref(&self) -> TermRef<'_> {
         match &self.0 {
-            Repr::Flat { parts, split, shape } => {
+            Repr::Flat { parts, split, variant } => {
                 let (text, note) = parts.split_at(*split);
-                shape.term(text, note)
+                variant.term(text, note)
             }
             Repr::Triple(nested) => TermRef::new("", Variant::Triple(&**nested, 0)),
         }
@@ -230,13 +230,13 @@ impl TryFrom<Triple> for Term {
 
 impl From<TermRef<'_>> for Term {
     fn from(term: TermRef<'_>) -> Self {
-        match Shape::of(term) {
-            Ok(shape) => {
-                let parts = match term.note() {
+        match FlatVariant::of(term) {
+            Ok(variant) => {
+                let parts = match term.datatype_or_tag() {
                     "" => term.text.into(),
                     note => [term.text, note].concat().into(),
                 };
-                Self(Repr::Flat { parts, split: term.text.len(), shape })
+                Self(Repr::Flat { parts, split: term.text.len(), variant })
             }
             Err(triple) => Self::nest(triple.into()),
         }

@@ -71,7 +71,7 @@ impl Profile {
     fn check_within(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
         if !self.allows(term, position) {
             Err(self.refusal(term, position, within))
-        } else if term.text.len() + term.note().len() > limits::TERM_BYTES
+        } else if term.text.len() + term.datatype_or_tag().len() > limits::TERM_BYTES
             || matches!(term.variant, Variant::Typed(iri) if iri.len() > limits::DATATYPE_BYTES)
         {
             Err(too_long(term, position, within))
@@ -113,9 +113,9 @@ impl Profile {
 
 #[cold]
 fn too_long(term: TermRef<'_>, position: Position, within: &str) -> Error {
-    let (what, bytes, limit) = match term.text.len() + term.note().len() {
+    let (what, bytes, limit) = match term.text.len() + term.datatype_or_tag().len() {
         bytes if bytes > limits::TERM_BYTES => ("", bytes, limits::TERM_BYTES),
-        _ => ("datatype of the ", term.note().len(), limits::DATATYPE_BYTES),
+        _ => ("datatype of the ", term.datatype_or_tag().len(), limits::DATATYPE_BYTES),
     };
     let term = excerpt(term);
     Error::new(

@@ -115,7 +115,7 @@ impl Value {
     /// Whether the value space of a built-in or registered datatype holds the value.
     pub(crate) fn is_in(&self, datatype_iri: &str) -> bool {
         match self.space {
-            Space::Registered => self.term.as_ref().note() == datatype_iri,
+            Space::Registered => self.term.as_ref().datatype_or_tag() == datatype_iri,
             _ => Builtin::find(datatype_iri).is_some_and(|datatype| datatype.holds(self)),
         }
     }

@@ -5,7 +5,7 @@ use roaring::{RoaringBitmap, bitmap};
 use crate::dataset::Dataset;
 use crate::model::term::Position;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::storage::index::{Repeats, Scan};
+use crate::storage::index::{DistinctTriples, Scan};
 
 /// A variable's number, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -142,7 +142,7 @@ impl Atom {
                 only_if(index.scan(pattern).next().is_some(), probe)
             }
             &Source::Triples(graphs) if index.may_repeat(graphs) => {
-                Rows::Scan(index.scan(pattern), Some(Repeats::new(index, graphs)))
+                Rows::Scan(index.scan(pattern), Some(DistinctTriples::new(index, graphs)))
             }
             Source::Triples(_) | Source::Quads => Rows::Scan(index.scan(pattern), None),
             Source::TripleTerms if probe[3] == FREE => {
@@ -167,7 +167,7 @@ fn row(IdQuad { triple: [s, p, o], graph }: IdQuad) -> Row {
 /// The rows that agree with a probe.
 pub(super) enum Rows<'a> {
     One(Option<Row>),
-    Scan(Scan<'a>, Option<Repeats<'a>>),
+    Scan(Scan<'a>, Option<DistinctTriples<'a>>),
     Set(bitmap::IntoIter),
 }
 

@@ -186,7 +186,7 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
             unmask_object(triple);
         }
         let mut term = ox::lend(term.as_ref(), &mut owned)?;
-        if let Some(unmasked) = term.note().strip_prefix(' ') {
+        if let Some(unmasked) = term.datatype_or_tag().strip_prefix(' ') {
             term = TermRef::typed(term.text, unmasked)?;
         }
         if let Some(constant) = term.as_iri().and_then(|name| self.constants.get(name)) {
@@ -213,7 +213,7 @@ impl<'a> QueryableDataset<'a> for Adapter<'a> {
             return ox::to_term(term).map(verbatim);
         }
         // Sorting reads a key for each comparison, so integers are spared two allocations.
-        if term.note() == xsd::INTEGER.text
+        if term.datatype_or_tag() == xsd::INTEGER.text
             && let Ok(integer) = term.text.parse()
         {
             return Ok(ExpressionTerm::IntegerLiteral(integer));

@@ -9,7 +9,7 @@ use spargebra::term::NamedNode;
 use crate::dataset::Dataset;
 use crate::model::term::ox;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::storage::index::{Index, Repeats, Scan};
+use crate::storage::index::{DistinctTriples, Index, Scan};
 
 /// Some of the dataset's graphs.
 #[derive(Clone)]
@@ -82,13 +82,13 @@ impl Scope {
         let ids = match *self {
             Self::Indexed(graphs) => {
                 let repeats = merged && index.may_repeat(graphs);
-                let repeats = repeats.then(|| Repeats::new(index, graphs));
+                let repeats = repeats.then(|| DistinctTriples::new(index, graphs));
                 return Matches::Scan(index.scan(pattern(graphs)), repeats);
             }
             Self::Listed(ref ids) => Rc::clone(ids),
         };
         if index.count(pattern(Graphs::AnyNamed)) as u64 <= 32 * ids.len() {
-            let mut repeats = Repeats::new(index, Graphs::AnyNamed);
+            let mut repeats = DistinctTriples::new(index, Graphs::AnyNamed);
             let wanted = move |quad: &IdQuad| {
                 ids.contains(quad.graph.0) && (!merged || repeats.is_first(*quad))
             };
@@ -105,7 +105,7 @@ impl Scope {
 }
 
 pub(super) enum Matches<'a> {
-    Scan(Scan<'a>, Option<Repeats<'a>>),
+    Scan(Scan<'a>, Option<DistinctTriples<'a>>),
     Other(Box<dyn Iterator<Item = IdQuad> + 'a>),
 }
 

@@ -15,10 +15,11 @@ pub(crate) use pages::Role;
 use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
 
 use crate::error::Result;
-use crate::model::term::{Shape, TermRef, TripleRef, TripleSource, Variant};
+use crate::model::term::{FlatVariant, TermRef, TripleRef, TripleSource, Variant};
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
-use crate::support::random::{TermHash, hash};
+use crate::storage::term_hash::TermHash;
+use crate::support::random::hash;
 
 #[derive(Clone)]
 pub(crate) struct Dictionary {
@@ -62,16 +63,16 @@ impl Records {
             Kind::Triple => TermRef::new("", Variant::Triple(self, id.0)),
             _ => {
                 // Put together here, a term stays in registers whichever arm it comes from.
-                let (shape, text, note) = self.literal(kind, record);
-                shape.term(text, note)
+                let (variant, text, note) = self.literal(kind, record);
+                variant.term(text, note)
             }
         }
     }
 
-    fn literal<'a>(&'a self, kind: Kind, record: &'a str) -> (Shape, &'a str, &'a str) {
+    fn literal<'a>(&'a self, kind: Kind, record: &'a str) -> (FlatVariant, &'a str, &'a str) {
         if kind == Kind::Typed {
             let (text, datatype) = record::pop_number(record, ID_DIGITS);
-            return (Shape::Typed, text, self.pages.get(TermId(datatype)).1);
+            return (FlatVariant::Typed, text, self.pages.get(TermId(datatype)).1);
         }
         let (rest, direction) = record::pop_direction(record);
         let (text, tag) = if kind == Kind::Tagged {
@@ -80,7 +81,7 @@ impl Records {
         } else {
             rest.rsplit_once('@').expect("a spelled tag follows an @")
         };
-        (Shape::Tagged(direction), text, tag)
+        (FlatVariant::Tagged(direction), text, tag)
     }
 
     fn triple_parts(&self, id: TermId) -> Option<[TermId; 3]> {

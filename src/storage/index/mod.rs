@@ -5,6 +5,7 @@
 
 mod cursor;
 mod dense;
+mod distinct;
 mod frame;
 mod key;
 mod leaf;
@@ -12,16 +13,15 @@ mod members;
 mod node;
 mod orders;
 mod read;
-mod repeats;
 mod scan;
 mod sort;
 mod tree;
 
 use arrayvec::ArrayVec;
+pub(crate) use distinct::DistinctTriples;
 use key::{Order, Range, Row, key};
 use leaf::Leaf;
 use orders::Orders;
-pub(crate) use repeats::Repeats;
 pub(crate) use scan::Scan;
 use tree::Tree;
 

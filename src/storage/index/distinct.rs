@@ -5,13 +5,13 @@ use crate::storage::id::{GraphId, Graphs, IdQuad, TermId};
 
 /// Tells the first graph that holds a triple from the later ones, in the order of a scan.
 #[derive(Clone)]
-pub(crate) struct Repeats<'a> {
+pub(crate) struct DistinctTriples<'a> {
     /// Set if the scan gave the default graph's triples before those of the named graphs.
     default: Option<&'a Index>,
     last: Option<[TermId; 3]>,
 }
 
-impl<'a> Repeats<'a> {
+impl<'a> DistinctTriples<'a> {
     #[inline]
     pub(crate) fn new(index: &'a Index, graphs: Graphs<GraphId>) -> Self {
         let has_default = graphs == Graphs::Any && index.default.len() > 0;
