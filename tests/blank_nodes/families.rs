@@ -1,12 +1,8 @@
 //! Graphs that defeat colour refinement, or a search without pruning.
 
-#[path = "../support/graphs.rs"]
-mod graphs;
-
-use graphs::*;
 use quadrille::{Budget, Dataset, ErrorKind, HashAlgorithm, Quad, Term, vocab::rdf};
-
-use super::permutation;
+use test_support::graphs::*;
+use test_support::{dataset, permutation};
 
 /// Far below the default, so that a search which has lost its pruning fails.
 const MODEST: Budget = Budget::steps(20_000_000);
@@ -15,9 +11,7 @@ fn blank_nodes(arcs: &Arcs, seed: u64) -> Dataset {
     let labels = permutation(arcs.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap(), seed);
     let node = |number: usize| Term::blank_node(format!("n{}", labels[number])).unwrap();
     let arcs = permutation(arcs.len(), seed).into_iter().map(|at| arcs[at]);
-    let mut data = Dataset::new();
-    data.try_extend(arcs.map(|(a, b)| Quad::new(node(a), rdf::REST, node(b)))).unwrap();
-    data
+    dataset(arcs.map(|(a, b)| Quad::new(node(a), rdf::REST, node(b))))
 }
 
 #[test]

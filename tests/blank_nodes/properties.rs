@@ -4,10 +4,8 @@ use std::collections::BTreeSet;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use quadrille::{Budget, Dataset, HashAlgorithm, Skolemizer, Term};
-
-use super::{dataset, permutation};
+use test_support::{generalized, permutation, seeded};
 
 const NODES: usize = 5;
 
@@ -36,7 +34,7 @@ fn text(lines: &[Line], labels: &[usize]) -> BTreeSet<String> {
 
 fn build(lines: &[Line], seed: u64) -> Dataset {
     let text = Vec::from_iter(text(lines, &permutation(NODES, seed)));
-    dataset(permutation(text.len(), seed).into_iter().map(|at| &text[at]))
+    generalized(permutation(text.len(), seed).into_iter().map(|at| &text[at]))
 }
 
 fn every_labelling() -> impl Iterator<Item = Vec<usize>> {
@@ -54,12 +52,7 @@ fn canonical(data: &Dataset) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 600,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(600, 6))]
 
     #[test]
     fn a_relabelled_copy_is_isomorphic_and_skolemizes_alike(lines in lines(5, 14), seed: u64) {
@@ -77,7 +70,7 @@ proptest! {
         let form = canonical(&a);
         prop_assert_eq!(&form, &canonical(&b));
         prop_assert!(form.lines().is_sorted());
-        prop_assert!(dataset(form.lines()).is_isomorphic(&a)?);
+        prop_assert!(generalized(form.lines()).is_isomorphic(&a)?);
     }
 
     /// Two lines swap their objects, which keeps every degree and sometimes the graph.
@@ -139,7 +132,7 @@ fn deterministic_iris_stay_the_same() {
     let mut lines = Vec::from_iter(ring.map(|(a, b)| format!("_:n{a} <urn:p> _:n{b}")));
     lines.push("_:x <urn:p> <<( _:y <urn:q> \"1\"@en )>> _:g".into());
     lines.push("<urn:a> <urn:b> <urn:c> <urn:g>".into());
-    let mut data = dataset(lines);
+    let mut data = generalized(lines);
     data.skolemize(&skolemizer()).unwrap();
     let digest = data.canonicalize(HashAlgorithm::Sha256, Budget::default()).unwrap().hex_digest();
     assert_eq!(digest, "3fd40a5004e2cfc60295ce93753e138ad165b51944dce0b878cd406568355de1");

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use quadrille::{Dataset, ErrorKind, GraphName, Profile, Quad, Skolemizer, Term, TermRef};
+use test_support::{dataset, seeded};
 
 const GENID: &str = "https://example.org/.well-known/genid/";
 
@@ -15,12 +15,6 @@ fn iri(iri: &str) -> Term {
 
 fn skolemizer() -> Skolemizer {
     Skolemizer::new("https://example.org").unwrap()
-}
-
-fn dataset(quads: impl IntoIterator<Item = Quad>) -> Dataset {
-    let mut data = Dataset::new();
-    data.try_extend(quads).unwrap();
-    data
 }
 
 #[test]
@@ -135,12 +129,7 @@ fn substituted(data: &Dataset, map: &BTreeMap<Term, Term>) -> Dataset {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 400,
-        rng_seed: RngSeed::Fixed(3),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(400, 3))]
 
     #[test]
     fn every_blank_node_gets_an_iri_of_its_own_and_comes_back(original in any_dataset()) {

@@ -1,12 +1,7 @@
 //! Diffs, set operations and descriptions of small datasets.
 
 use quadrille::{Budget, Quad, Term};
-
-use super::dataset;
-
-fn iri(name: &str) -> Term {
-    Term::iri(format!("urn:{name}")).unwrap()
-}
+use test_support::{generalized, iri};
 
 #[test]
 fn one_changed_statement_shows_as_its_own_component() {
@@ -17,7 +12,7 @@ fn one_changed_statement_shows_as_its_own_component() {
                 format!("_:{prefix}{n} <urn:age> \"{age}\""),
             ]
         };
-        dataset((0..50).chain([last]).enumerate().flat_map(lines))
+        generalized((0..50).chain([last]).enumerate().flat_map(lines))
     };
     let diff = people("a", 1).diff(&people("b", 2), Budget::default()).unwrap();
     let quads = |lines: [&str; 2]| lines.map(|line| line.parse::<Quad>().unwrap());
@@ -27,7 +22,7 @@ fn one_changed_statement_shows_as_its_own_component() {
 
 #[test]
 fn an_empty_named_graph_counts() {
-    let (mut a, mut b) = (dataset::<&str>([]), dataset::<&str>([]));
+    let (mut a, mut b) = (generalized::<&str>([]), generalized::<&str>([]));
     a.create_graph(&Term::fresh_blank_node()).unwrap();
     assert!(!a.is_isomorphic(&b).unwrap());
     b.create_graph(&Term::fresh_blank_node()).unwrap();
@@ -38,8 +33,8 @@ fn an_empty_named_graph_counts() {
 
 #[test]
 fn a_node_that_graphs_share_has_one_image() {
-    let shared = dataset(["_:a <urn:p> <urn:o> <urn:g>", "_:a <urn:p> <urn:o> <urn:h>"]);
-    let apart = dataset(["_:a <urn:p> <urn:o> <urn:g>", "_:b <urn:p> <urn:o> <urn:h>"]);
+    let shared = generalized(["_:a <urn:p> <urn:o> <urn:g>", "_:a <urn:p> <urn:o> <urn:h>"]);
+    let apart = generalized(["_:a <urn:p> <urn:o> <urn:g>", "_:b <urn:p> <urn:o> <urn:h>"]);
     assert!(!shared.is_isomorphic(&apart).unwrap());
     assert!(shared.graph(&iri("g")).is_isomorphic(apart.graph(&iri("h"))).unwrap());
     assert!(shared.union_graph().is_isomorphic(apart.graph(&iri("h"))).unwrap());
@@ -49,11 +44,11 @@ fn a_node_that_graphs_share_has_one_image() {
 
 #[test]
 fn a_union_shares_blank_nodes_and_a_merge_keeps_them_apart() {
-    let a = dataset(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>"]);
-    let b = dataset(["_:y <urn:p> <<( _:x <urn:p> _:y )>> _:x", "<urn:s> <urn:p> <urn:o>"]);
+    let a = generalized(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>"]);
+    let b = generalized(["_:y <urn:p> <<( _:x <urn:p> _:y )>> _:x", "<urn:s> <urn:p> <urn:o>"]);
     let with = |name: &str| {
         let third = format!("_:y <urn:p> <<( _:{name} <urn:p> _:y )>> _:{name}");
-        dataset(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>", &third])
+        generalized(["_:x <urn:p> <urn:a> _:x", "<urn:s> <urn:p> <urn:o>", &third])
     };
     assert_eq!(a.union(&b).unwrap(), with("x"));
     assert!(a.merge(&b).unwrap().is_isomorphic(&with("z")).unwrap());
@@ -66,15 +61,15 @@ fn a_union_shares_blank_nodes_and_a_merge_keeps_them_apart() {
 fn intersection_and_difference_go_by_label_and_by_graph() {
     let [both, left, moved] =
         ["_:x <urn:p> _:y <urn:g>", "_:y <urn:p> _:x <urn:h>", "_:y <urn:p> _:x"];
-    let (a, b) = (dataset([both, left]), dataset([both, moved]));
-    assert_eq!(a.intersection(&b), dataset([both]));
-    assert_eq!(a.difference(&b), dataset([left]));
-    assert_eq!(a.difference(&dataset([both])), dataset([left]));
+    let (a, b) = (generalized([both, left]), generalized([both, moved]));
+    assert_eq!(a.intersection(&b), generalized([both]));
+    assert_eq!(a.difference(&b), generalized([left]));
+    assert_eq!(a.difference(&generalized([both])), generalized([left]));
     a.intersection(&b).check().unwrap();
-    assert_eq!(a.union_graph().intersection(b.default_graph()).unwrap(), dataset([moved]));
+    assert_eq!(a.union_graph().intersection(b.default_graph()).unwrap(), generalized([moved]));
     assert_eq!(
         a.union_graph().difference(b.default_graph()).unwrap(),
-        dataset(["_:x <urn:p> _:y"])
+        generalized(["_:x <urn:p> _:y"])
     );
 }
 
@@ -94,8 +89,8 @@ fn a_description_follows_blank_nodes_and_reifiers_and_nothing_else() {
     ];
     let outside =
         ["<urn:b> <urn:p> <urn:a>".to_owned(), format!("<urn:other> {} <urn:a>", rdf("subject"))];
-    let data = dataset(inside.iter().chain(&outside));
-    assert_eq!(data.describe(&iri("a")).unwrap(), dataset(&inside));
+    let data = generalized(inside.iter().chain(&outside));
+    assert_eq!(data.describe(&iri("a")).unwrap(), generalized(&inside));
     assert_eq!(data.default_graph().describe(&iri("a")).unwrap().len(), 5);
     assert!(data.describe(&iri("unknown")).unwrap().is_empty());
 }

@@ -1,17 +1,11 @@
 //! A dataset agrees with a plain `BTreeSet`, whatever is done to it.
 
-use crate::model::{DEFAULT, Graphs, Modelled, Operation, Query, Row, TERMS};
-use crate::shuffle::shuffled;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use quadrille::Profile;
-
-fn config(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(0x51AD);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
-}
+use test_support::model::{DEFAULT, Graphs, Modelled, Operation, Query, Row, TERMS};
+use test_support::{seeded, shuffled};
 
 /// A term that may be a subject or a graph name in any profile, or now and then any term.
 fn node() -> impl Strategy<Value = u32> {
@@ -108,7 +102,7 @@ fn present(pair: &Modelled, at: Index, other: Row) -> Row {
 }
 
 proptest! {
-    #![proptest_config(config(96))]
+    #![proptest_config(seeded(96, 0x51AD))]
 
     #[test]
     fn operations_and_clones_agree_with_the_model(
@@ -131,7 +125,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 16, ..config(6) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 16, ..seeded(6, 0x51AD) })]
 
     #[test]
     fn inserts_of_several_batches_are_all_or_nothing(

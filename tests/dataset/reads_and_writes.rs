@@ -9,10 +9,7 @@ use quadrille::{
     Dataset, Error, ErrorKind, Graph, GraphNameRef, Pattern, Position, Profile, Quad, QuadRef,
     Quads, Store, Term, TermRef, TermSet, Terms, Triples,
 };
-
-fn iri(name: impl std::fmt::Display) -> Term {
-    Term::iri(format!("urn:{name}")).unwrap()
-}
+use test_support::{dataset, iri};
 
 fn member(name: impl std::fmt::Display) -> Quad {
     Quad::new(iri(name), rdf::TYPE, rdf::BAG)
@@ -20,9 +17,7 @@ fn member(name: impl std::fmt::Display) -> Quad {
 
 /// Each character names a member.
 fn members(names: &str) -> Dataset {
-    let mut data = Dataset::new();
-    data.try_extend(names.chars().map(member)).unwrap();
-    data
+    dataset(names.chars().map(member))
 }
 
 fn set(data: &Dataset) -> TermSet<'_> {

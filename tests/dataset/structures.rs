@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use quadrille::GraphNameRef::Default;
 use quadrille::vocab::rdf;
 use quadrille::{
     ContainerKind, Dataset, ErrorKind, GraphName, Profile, Quad, Result, Term, Triple, limits,
 };
+use test_support::seeded;
 
 fn term(word: &str) -> Term {
     expand(word).parse().unwrap()
@@ -229,11 +229,7 @@ fn graphs() -> impl Strategy<Value = GraphName> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(8),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256, 8))]
 
     #[test]
     fn lists_and_containers_read_back(items in vec(objects(), 0..24), cut in 0..24_usize, graph in graphs()) {

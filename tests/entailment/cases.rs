@@ -4,6 +4,7 @@ use quadrille::entailment::{Reasoner, Regime, Scope};
 use quadrille::value::Datatypes;
 use quadrille::vocab::{rdf, rdfs, xsd};
 use quadrille::{Budget, Dataset, ErrorKind, GraphNameRef, Profile, Quad, Term, Triple};
+use test_support::{data_path, dataset};
 
 use crate::model::triples;
 use crate::trig;
@@ -202,9 +203,7 @@ fn inference_keeps_literals_and_the_profile() {
 }
 
 fn chain(predicate: &Term, node: impl Fn(usize) -> Term, length: usize) -> Dataset {
-    let mut data = Dataset::new();
-    data.try_extend((0..length).map(|n| Quad::new(node(n), predicate, node(n + 1)))).unwrap();
-    data
+    dataset((0..length).map(|n| Quad::new(node(n), predicate, node(n + 1))))
 }
 
 #[test]
@@ -250,12 +249,9 @@ fn a_hard_search_ends_with_its_budget() {
 #[test]
 #[ignore = "needs QUADRILLE_DATA"]
 fn real_data_entails_itself_and_its_core() {
-    let folder = std::path::PathBuf::from(
-        std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is not set"),
-    );
     for file in ["samples/qudt-schema.ttl", "samples/fibo-people.rdf", "graphs.nq.gz"] {
         let mut data = Dataset::new();
-        data.import_path(folder.join(file)).unwrap();
+        data.import_path(data_path(file)).unwrap();
         let core = data.union_graph().lean_core(Budget::default()).unwrap();
         assert!(core.default_graph().is_lean().unwrap(), "{file}");
         assert!(

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use quadrille::entailment::{Reasoner, Regime, Rule, Scope};
 use quadrille::value::Datatypes;
 use quadrille::vocab::rdfs;
 use quadrille::{Budget, Dataset, Quad, Term, Triple};
+use test_support::seeded;
 
 use crate::model::{self, Triples, closure, has_instance, is_legal, triples};
 use crate::trig;
@@ -64,17 +64,8 @@ fn expected(premises: &Triples) -> Triples {
     closure(premises).difference(premises).filter(|triple| is_legal(triple)).cloned().collect()
 }
 
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(8),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(config(96))]
+    #![proptest_config(seeded(96, 8))]
 
     #[test]
     fn the_closure_is_that_of_the_rules_applied_naively(text in schema_graph(9)) {
@@ -120,7 +111,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(32))]
+    #![proptest_config(seeded(32, 8))]
 
     #[test]
     fn each_graph_is_closed_on_its_own_with_the_schema(texts in [schema_graph(4), schema_graph(4), schema_graph(4)]) {
@@ -153,7 +144,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(512))]
+    #![proptest_config(seeded(512, 8))]
 
     #[test]
     fn simple_entailment_is_an_instance_in_the_premises(premises in blank_graph(9), claim in blank_graph(5)) {

@@ -5,12 +5,12 @@ use std::hash::{BuildHasher, RandomState};
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use quadrille::limits::{TERM_BYTES, TRIPLE_TERM_NESTING};
 use quadrille::vocab::{rdf, rdfs, xsd};
 use quadrille::{
     Dataset, Direction, ErrorKind, GraphName, Profile, Quad, Result, Term, TermRef, Triple,
 };
+use test_support::seeded;
 
 fn parse(text: &str) -> Term {
     text.parse().unwrap()
@@ -265,11 +265,7 @@ fn quad() -> impl Strategy<Value = Quad> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(0x7E53),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256, 0x7E53))]
 
     #[test]
     fn what_prints_parses_back(quad in quad()) {

@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use quadrille::{
     Cancel, Clause, Dataset, ErrorKind, Graph, GraphNameRef, Pattern, Position, Profile, Quad,
     Slot, Solution, Term, TermRef, var,
 };
+use test_support::seeded;
 
 const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
@@ -268,17 +268,8 @@ fn dense_line() -> impl Strategy<Value = Line> {
     (places, scope(prop_oneof![constant(0..2), Just(Place::Variable("g"))]))
 }
 
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        ..Default::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(config(5_000))]
+    #![proptest_config(seeded(5_000, 7))]
 
     #[test]
     fn joins_of_every_kind_of_term_equal_nested_loops(
@@ -302,7 +293,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(seeded(300, 7))]
 
     #[test]
     fn joins_of_dense_groups_equal_nested_loops(

@@ -3,18 +3,14 @@
 //! Run with `QUADRILLE_DATA=<folder> cargo test --release --test storage -- --ignored`.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 
 use quadrille::vocab::rdf;
 use quadrille::{Dataset, Format, ImportOptions, Pattern, Position};
-
-fn path(name: &str) -> PathBuf {
-    Path::new(&std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is not set")).join(name)
-}
+use test_support::data_path;
 
 fn read(name: &str, options: ImportOptions<'_>) -> Dataset {
     let mut data = Dataset::new();
-    let report = data.import_path_with(path(name), options).unwrap();
+    let report = data.import_path_with(data_path(name), options).unwrap();
     assert_eq!((report.quads_added, report.skipped), (data.len(), 0), "{name}");
     data
 }

@@ -3,9 +3,9 @@
 use std::hint::black_box;
 
 use crate::allocator::{allocations, growth};
-use crate::shuffle::shuffled;
 use quadrille::vocab::{rdf, xsd};
 use quadrille::{Dataset, Pattern, Quad, Store, Term};
+use test_support::{dataset, shuffled};
 
 fn iri(n: usize) -> Term {
     Term::iri(format!("http://example.org/resource/{n}")).unwrap()
@@ -45,9 +45,7 @@ fn texts(count: usize, bytes: usize) -> Vec<Quad> {
 }
 
 fn in_bulk(quads: &[Quad]) -> Dataset {
-    let mut data = Dataset::new();
-    data.try_extend(quads).unwrap();
-    data
+    dataset(quads)
 }
 
 fn one_by_one(quads: &[Quad]) -> Dataset {

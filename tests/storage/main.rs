@@ -4,5 +4,3 @@ mod allocator;
 #[cfg(feature = "syntaxes")]
 mod corpora;
 mod heap;
-#[path = "../support/shuffle.rs"]
-mod shuffle;

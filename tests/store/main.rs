@@ -6,6 +6,7 @@ use std::thread;
 
 use quadrille::vocab::rdf;
 use quadrille::{Dataset, ErrorKind, Pattern, Quad, Result, Store, Term};
+use test_support::dataset;
 
 fn account(number: usize) -> Term {
     Term::iri(format!("urn:account:{number}")).unwrap()
@@ -16,9 +17,7 @@ fn balance(number: usize, amount: i64) -> Quad {
 }
 
 fn bank(accounts: usize) -> Dataset {
-    let mut data = Dataset::new();
-    data.try_extend((0..accounts).map(|number| balance(number, 0))).unwrap();
-    data
+    dataset((0..accounts).map(|number| balance(number, 0)))
 }
 
 fn total(data: &Dataset, pattern: Pattern<'_>) -> i64 {

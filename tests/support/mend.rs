@@ -1,8 +1,9 @@
 //! Mends the checksums of a snapshot, so that a change gets past them to the checks behind.
 
 /// Rewrites each checksum, following the lengths for as long as they fit in the bytes.
-pub(crate) fn mend(bytes: &mut [u8]) {
-    let (mut crc, mut rest) = (crc32fast::Hasher::new(), bytes);
+pub fn mend(bytes: &mut [u8]) {
+    let mut crc = crc32fast::Hasher::new();
+    let mut rest = bytes;
     // Gives the last four bytes of the block, which in a section's header are its length.
     let mut block = |length: usize| {
         let content = rest.split_off_mut(..length)?;

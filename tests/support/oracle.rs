@@ -4,13 +4,27 @@
 
 use std::collections::BTreeSet;
 
-use quadrille::{Dataset, Direction, ErrorKind, Format, ImportOptions, Quad, Term, limits};
+use quadrille::{Dataset, Direction, Error, ErrorKind, Quad, Term, limits};
+
+/// The syntaxes that are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    NTriples,
+    NQuads,
+}
 
 /// Panics unless both take the same quads, or both first fail on the same line.
 /// Says whether the document was taken.
-pub(crate) fn agree(document: &[u8], format: Format) -> bool {
+///
+/// `import` reads the document into an empty dataset, keeps its labels, and returns how many quads
+/// it read.
+pub fn agree(
+    document: &[u8],
+    syntax: Syntax,
+    import: impl FnOnce(&mut Dataset) -> Result<usize, Error>,
+) -> bool {
     let mut data = Dataset::new();
-    let ours = data.import(document, ImportOptions::from(format).keep_labels());
+    let ours = import(&mut data);
     // Differs: we decompress, and we limit nesting, which oxttl follows until its stack ends.
     let opened = document.windows(3).filter(|bytes| bytes == b"<<(").count();
     if document.starts_with(b"\x1F\x8B") || opened > limits::TRIPLE_TERM_NESTING {
@@ -21,9 +35,9 @@ pub(crate) fn agree(document: &[u8], format: Format) -> bool {
         return ours.is_ok();
     }
     let shown = document.escape_ascii();
-    match (ours, expected(document, format)) {
-        (Ok(report), Ok(quads)) => {
-            assert_eq!(report.quads_read, quads.len(), "{shown}");
+    match (ours, expected(document, syntax)) {
+        (Ok(quads_read), Ok(quads)) => {
+            assert_eq!(quads_read, quads.len(), "{shown}");
             let ours: BTreeSet<Quad> = data.iter().map(Quad::from).collect();
             assert_eq!(ours, BTreeSet::from_iter(quads), "{shown}");
             data.check().unwrap();
@@ -41,7 +55,7 @@ pub(crate) fn agree(document: &[u8], format: Format) -> bool {
 
 /// The quads, or the first bad line and why. oxttl gets a line at a time, as it places some errors
 /// on the line after.
-fn expected(document: &[u8], format: Format) -> Result<Vec<Quad>, (u64, String)> {
+fn expected(document: &[u8], syntax: Syntax) -> Result<Vec<Quad>, (u64, String)> {
     // Differs: we skip a byte-order mark at the start.
     let document = document.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(document);
     let lines = document
@@ -53,15 +67,15 @@ fn expected(document: &[u8], format: Format) -> Result<Vec<Quad>, (u64, String)>
         let line = str::from_utf8(line).map_err(|error| (number, error.to_string()))?;
         // Differs: we take the VERSION directive of RDF 1.2.
         if !is_version(line) {
-            quads.extend(parse(line, format).map_err(|why| (number, why))?.iter().map(quad));
+            quads.extend(parse(line, syntax).map_err(|why| (number, why))?.iter().map(quad));
         }
     }
     Ok(quads)
 }
 
-fn parse(line: &str, format: Format) -> Result<Vec<oxrdf::Quad>, String> {
+fn parse(line: &str, syntax: Syntax) -> Result<Vec<oxrdf::Quad>, String> {
     let line = format!("{line}\n");
-    let quads: Result<Vec<_>, _> = if format == Format::NQuads {
+    let quads: Result<Vec<_>, _> = if syntax == Syntax::NQuads {
         oxttl::NQuadsParser::new().for_slice(&line).collect()
     } else {
         let triples = oxttl::NTriplesParser::new().for_slice(&line);
@@ -84,7 +98,7 @@ fn is_version(line: &str) -> bool {
     closing.filter(|_| rest.starts_with('"')).is_some_and(|(end, _)| {
         let (string, after) = rest.split_at(end + 1);
         matches!(after.trim_start_matches(blank).chars().next(), None | Some('#'))
-            && parse(&format!("<a:> <a:> {string} ."), Format::NTriples).is_ok()
+            && parse(&format!("<a:> <a:> {string} ."), Syntax::NTriples).is_ok()
     })
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 /// Gives one byte at a time, and is interrupted before each.
-pub(crate) fn trickle(mut bytes: &[u8]) -> impl Read {
+pub fn trickle(mut bytes: &[u8]) -> impl Read {
     let mut interrupted = false;
     Reader(move |buffer: &mut [u8]| {
         interrupted = !interrupted;
@@ -15,7 +15,7 @@ pub(crate) fn trickle(mut bytes: &[u8]) -> impl Read {
 }
 
 /// Gives the bytes, and then fails with `TimedOut`.
-pub(crate) fn failing_after(bytes: &[u8]) -> impl Read {
+pub fn failing_after(bytes: &[u8]) -> impl Read {
     bytes.chain(Reader(|_: &mut [u8]| Err(io::ErrorKind::TimedOut.into())))
 }
 

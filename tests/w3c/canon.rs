@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use quadrille::{Budget, Dataset, ErrorKind, HashAlgorithm, ImportOptions, Term, TermRef};
+use test_support::w3c_path;
 
-use crate::manifest::{Node, Suite, w3c};
+use crate::manifest::{Node, Suite};
 use crate::tally::{Outcome, Tally};
 
 fn run(suite: &Suite, test: Node<'_>) -> Outcome {
@@ -36,7 +37,7 @@ fn run(suite: &Suite, test: Node<'_>) -> Outcome {
 #[ignore = "needs QUADRILLE_W3C"]
 fn the_canonicalization_suite_passes() {
     let iri = "https://w3c.github.io/rdf-canon/tests/";
-    let (suite, mut tally) = (Suite { folder: w3c("rdf-canon/tests"), iri }, Tally::default());
+    let (suite, mut tally) = (Suite { folder: w3c_path("rdf-canon/tests"), iri }, Tally::default());
     for manifest in suite.manifests(["manifest.ttl"]) {
         for test in manifest.entries() {
             tally.run(test.kind(), test.iri(), || run(&suite, test));

@@ -1,16 +1,11 @@
 //! Test manifests in Turtle, read by our own import.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use quadrille::vocab::rdf;
 use quadrille::{Dataset, ImportOptions, Term, TermRef};
 
 const MF: &str = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#";
-
-/// A file or a folder under `QUADRILLE_W3C`.
-pub(crate) fn w3c(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("QUADRILLE_W3C").expect("QUADRILLE_W3C is not set")).join(path)
-}
 
 /// A suite's files, and the IRI of the folder where they are published.
 pub(crate) struct Suite {

@@ -1,9 +1,10 @@
 //! RDFa 1.1 in HTML5. Each page must give the expected graph, and the right answer to its query.
 
 use quadrille::{Dataset, ImportOptions};
+use test_support::w3c_path;
 
 use crate::isomorphic;
-use crate::manifest::{Node, Suite, w3c};
+use crate::manifest::{Node, Suite};
 use crate::tally::{Outcome, Tally};
 
 fn read(suite: &Suite, iri: &str) -> Outcome<Dataset> {
@@ -30,7 +31,7 @@ fn run(suite: &Suite, test: Node<'_>) -> Outcome {
 #[ignore = "needs QUADRILLE_W3C"]
 fn the_rdfa_suite_passes() {
     let iri = "http://rdfa.info/test-suite/test-cases/rdfa1.1/html5/";
-    let suite = Suite { folder: w3c("rdfa/test-suite/test-cases/rdfa1.1/html5"), iri };
+    let suite = Suite { folder: w3c_path("rdfa/test-suite/test-cases/rdfa1.1/html5"), iri };
     let mut tally = Tally::default();
     for manifest in suite.manifests(["manifest.ttl"]) {
         for test in manifest.entries() {

@@ -3,8 +3,9 @@
 use quadrille::entailment::{Reasoner, Regime};
 use quadrille::value::Datatypes;
 use quadrille::{Dataset, ImportOptions, Term};
+use test_support::w3c_path;
 
-use crate::manifest::{Node, Suite, w3c};
+use crate::manifest::{Node, Suite};
 use crate::tally::{Outcome, Tally};
 
 fn property<'a>(test: Node<'a>, name: &str) -> Node<'a> {
@@ -49,7 +50,7 @@ fn run(suite: &Suite, test: Node<'_>, regime: Regime) -> Outcome {
 #[ignore = "needs QUADRILLE_W3C"]
 fn the_entailment_suites_pass() {
     let iri = "https://w3c.github.io/rdf-tests/rdf/";
-    let (suite, mut tally) = (Suite { folder: w3c("rdf-tests/rdf"), iri }, Tally::default());
+    let (suite, mut tally) = (Suite { folder: w3c_path("rdf-tests/rdf"), iri }, Tally::default());
     for manifest in
         suite.manifests(["rdf11/rdf-mt/manifest.ttl", "rdf12/rdf-semantics/manifest.ttl"])
     {

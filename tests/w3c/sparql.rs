@@ -4,9 +4,10 @@ use std::fs::read_to_string;
 
 use quadrille::sparql::{Answer, Query, ResultsFormat, Update};
 use quadrille::{Dataset, ErrorKind, Format, GraphName, ImportOptions, Term, TermRef};
+use test_support::w3c_path;
 
 use crate::isomorphic;
-use crate::manifest::{Node, Suite, w3c};
+use crate::manifest::{Node, Suite};
 use crate::sparql_tables::{Numbers, Order, Table};
 use crate::tally::{Outcome, Tally};
 
@@ -46,7 +47,7 @@ const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 #[ignore = "needs QUADRILLE_W3C"]
 fn every_test_of_sparql_passes_or_is_listed() {
     let iri = "https://w3c.github.io/rdf-tests/sparql/";
-    let suite = Suite { folder: w3c("rdf-tests/sparql"), iri };
+    let suite = Suite { folder: w3c_path("rdf-tests/sparql"), iri };
     let mut tally = Tally::default();
     let mut unseen: Vec<_> = KNOWN_FAILURES.iter().map(|known| &known.0).chain(BY_VALUE).collect();
     for (part, root) in [

@@ -1,9 +1,10 @@
 //! N-Triples, N-Quads, Turtle, TriG and RDF/XML, in RDF 1.1 and 1.2.
 
 use quadrille::{Dataset, ErrorKind, ExportOptions, Format, ImportOptions};
+use test_support::w3c_path;
 
 use crate::isomorphic;
-use crate::manifest::{Node, Suite, w3c};
+use crate::manifest::{Node, Suite};
 use crate::tally::{Outcome, Tally};
 
 /// Each syntax's folder, and how the types of its tests begin.
@@ -18,7 +19,8 @@ const SYNTAXES: [(Format, &str, &str); 5] = [
 #[test]
 #[ignore = "needs QUADRILLE_W3C"]
 fn every_test_of_the_syntaxes_passes() {
-    let suite = Suite { folder: w3c("rdf-tests/rdf"), iri: "https://w3c.github.io/rdf-tests/rdf/" };
+    let suite =
+        Suite { folder: w3c_path("rdf-tests/rdf"), iri: "https://w3c.github.io/rdf-tests/rdf/" };
     let mut tally = Tally::default();
     for (format, folder, prefix) in SYNTAXES {
         for manifest in suite.manifests([11, 12].map(|v| format!("rdf{v}/{folder}/manifest.ttl"))) {

@@ -2,12 +2,13 @@
 
 #![no_main]
 
-#[path = "../../support/oracle.rs"]
-mod oracle;
-
-use quadrille::Format;
+use quadrille::{Format, ImportOptions};
+use test_support::oracle::{Syntax, agree};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    oracle::agree(bytes, Format::NQuads);
-    oracle::agree(bytes, Format::NTriples);
+    for (format, syntax) in [(Format::NQuads, Syntax::NQuads), (Format::NTriples, Syntax::NTriples)]
+    {
+        let options = ImportOptions::from(format).keep_labels();
+        agree(bytes, syntax, |data| Ok(data.import(bytes, options)?.quads_read));
+    }
 });

@@ -2,13 +2,9 @@
 
 #![no_main]
 
-#[path = "../../support/model.rs"]
-#[allow(dead_code)]
-mod model;
-
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use model::{Graphs, Modelled, Operation, Query, Row};
 use quadrille::Profile;
+use test_support::model::{Graphs, Modelled, Operation, Query, Row};
 
 fn term(input: &mut Unstructured<'_>) -> Result<u32> {
     Ok(u32::from(input.arbitrary::<u8>()? % 48))

@@ -2,14 +2,12 @@
 
 #![no_main]
 
-#[path = "../../support/mend.rs"]
-mod mend;
-
 use quadrille::Dataset;
+use test_support::mend;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut bytes = bytes.to_vec();
-    mend::mend(&mut bytes);
+    mend(&mut bytes);
     let Ok(mut data) = Dataset::load_from(&bytes[..]) else { return };
     data.check().unwrap();
 

@@ -1,15 +1,13 @@
 //! Published files, through every syntax that can hold them.
 
-use std::path::Path;
-
 use quadrille::{Dataset, ExportOptions};
+use test_support::data_path;
 
 use super::{FORMATS, export, import, round_trip, sorted};
 
 fn read(name: &str) -> Dataset {
-    let folder = std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is not set");
     let mut data = Dataset::new();
-    data.import_path(Path::new(&folder).join(name)).unwrap();
+    data.import_path(data_path(name)).unwrap();
     data
 }
 

@@ -3,9 +3,9 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use quadrille::vocab::{rdf, xsd};
 use quadrille::{Dataset, Direction, Format, GraphName, Quad, Term};
+use test_support::seeded;
 
 use super::{FORMATS, round_trip, sorted};
 
@@ -107,12 +107,7 @@ fn case() -> impl Strategy<Value = (Format, Vec<Quad>)> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1500,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(1500, 6))]
 
     #[test]
     fn every_export_reads_back_and_sorts_the_same_in_any_order(

@@ -5,11 +5,11 @@ use std::fs;
 use std::io::{Read, Write};
 use std::ops::ControlFlow;
 
-use crate::readers::{failing_after, trickle};
 use quadrille::Format::{JsonLd, NQuads, NTriples, RdfXml, TriG, Turtle};
 use quadrille::{
     Dataset, Error, ErrorKind, Format, ImportOptions, Pattern, Profile, Quad, Term, limits,
 };
+use test_support::readers::{failing_after, trickle};
 
 const FORMATS: [Format; 6] = [NTriples, NQuads, Turtle, TriG, RdfXml, JsonLd];
 /// Enough records for several batches, chunks and reads.

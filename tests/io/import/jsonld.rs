@@ -5,10 +5,10 @@ use std::io;
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use quadrille::limits::{JSON_NESTING, TERM_BYTES};
 use quadrille::{Dataset, Error, ErrorKind, Format, ImportOptions, ImportReport};
 use serde_json::{Value, json};
+use test_support::seeded;
 
 fn options() -> ImportOptions<'static> {
     Format::JsonLd.into()
@@ -152,9 +152,7 @@ fn nodes() -> impl Strategy<Value = Value> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256, 5))]
 
     #[test]
     fn the_quads_kept_are_those_of_strict_oxjsonld(node in nodes(), has_base: bool) {

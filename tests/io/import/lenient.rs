@@ -1,12 +1,11 @@
 //! Lenient import of N-Triples, N-Quads, Turtle and TriG.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use quadrille::Format::{NQuads, NTriples, TriG, Turtle};
 use quadrille::{Dataset, Format, ImportOptions, ImportReport, Profile, Result};
+use test_support::{data_path, quad_lines, seeded};
 
 /// Short enough to share the first line of a document.
 const HEAD: &str = "PREFIX : <x:> ";
@@ -15,17 +14,13 @@ fn lenient(text: impl AsRef<[u8]>, format: Format) -> Result<(BTreeSet<String>, 
     let mut data = Dataset::new();
     let report = data.import(text.as_ref(), ImportOptions::from(format).lenient().keep_labels());
     data.check().unwrap();
-    Ok((quads(&data), report?))
+    Ok((quad_lines(&data), report?))
 }
 
 fn strict(text: &str, format: Format) -> Result<BTreeSet<String>> {
     let mut data = Dataset::new();
     data.import(text.as_bytes(), ImportOptions::from(format).keep_labels())?;
-    Ok(quads(&data))
-}
-
-fn quads(data: &Dataset) -> BTreeSet<String> {
-    data.iter().map(|quad| quad.to_string()).collect()
+    Ok(quad_lines(&data))
 }
 
 fn lines(report: &ImportReport) -> Vec<u64> {
@@ -88,7 +83,7 @@ fn blank_nodes_and_graph_names_survive_an_error() {
     let mut data = Dataset::new();
     let text = format!("{HEAD} [] {{ _:a :p [] . ? . _:a :p [] }}");
     data.import(text.as_bytes(), ImportOptions::from(TriG).lenient()).unwrap();
-    let [a, b] = data.iter().collect::<Vec<_>>()[..] else { panic!("{:?}", quads(&data)) };
+    let [a, b] = data.iter().collect::<Vec<_>>()[..] else { panic!("{:?}", quad_lines(&data)) };
     assert!(a.subject == b.subject && a.graph == b.graph && a.object != b.object);
     assert!(data.default_graph().is_empty());
 }
@@ -187,9 +182,7 @@ fn statement(format: Format, n: usize, object: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1_500, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default()
-    })]
+    #![proptest_config(seeded(1_500, 5))]
 
     #[test]
     fn damage_to_one_statement_invents_nothing_and_spreads_no_further_than_the_next(
@@ -243,8 +236,7 @@ proptest! {
 }
 
 fn messy(name: &str) -> String {
-    let folder = std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is not set");
-    std::fs::read_to_string(Path::new(&folder).join("messy").join(name)).unwrap()
+    std::fs::read_to_string(data_path("messy").join(name)).unwrap()
 }
 
 #[test]

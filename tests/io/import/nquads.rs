@@ -2,16 +2,23 @@
 
 use std::io::{self, Read};
 
-use crate::oracle::agree;
-use crate::readers::{failing_after, trickle};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use quadrille::{Dataset, ErrorKind, Format, ImportOptions, Result};
+use test_support::oracle::{self, Syntax};
+use test_support::readers::{failing_after, trickle};
+use test_support::seeded;
 
 const CHUNK: usize = 512 << 10;
 const LINE_ENDS: [&str; 3] = ["\n", "\r\n", "\r"];
+
+/// Panics unless we read the document as oxttl does. Says whether it was taken.
+fn agree(document: &[u8], format: Format) -> bool {
+    let syntax = if format == Format::NQuads { Syntax::NQuads } else { Syntax::NTriples };
+    let options = ImportOptions::from(format).keep_labels();
+    oracle::agree(document, syntax, |data| Ok(data.import(document, options)?.quads_read))
+}
 
 /// One of the choices that `|` separates. They are few, so terms repeat within a document.
 fn one(choices: &'static str) -> BoxedStrategy<String> {
@@ -83,12 +90,7 @@ fn noise() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 8_000,
-        rng_seed: RngSeed::Fixed(2),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(8_000, 2))]
 
     #[test]
     fn valid_lines_give_the_quads_that_oxttl_gives((text, format) in any_document()) {

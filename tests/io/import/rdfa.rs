@@ -454,10 +454,8 @@ mod pages {
     #[test]
     #[ignore = "needs QUADRILLE_DATA"]
     fn the_schema_org_page_imports() {
-        let folder = std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is not set");
         let mut data = Dataset::new();
-        let report =
-            data.import_path(std::path::Path::new(&folder).join("samples/schemaorg-8.html.gz"));
+        let report = data.import_path(test_support::data_path("samples/schemaorg-8.html.gz"));
         assert_eq!(report.unwrap().skipped, 0);
         let typed =
             |class| data.matching(Pattern::any().predicate(rdf::TYPE).object(class)).count();

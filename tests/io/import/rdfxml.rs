@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Read};
-use std::path::PathBuf;
 
 use quadrille::Format::{RdfXml, Turtle};
 use quadrille::{Dataset, Error, ErrorKind, Format, ImportOptions, limits};
+use test_support::{data_path, quad_lines};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
@@ -21,10 +21,6 @@ fn with_dtd(dtd: &str, properties: &str) -> String {
     format!("<!DOCTYPE rdf:RDF [{dtd}]>{}", document(properties))
 }
 
-fn quads(data: &Dataset) -> BTreeSet<String> {
-    data.iter().map(|quad| quad.to_string()).collect()
-}
-
 #[track_caller]
 fn load(text: &str, format: Format) -> Dataset {
     let mut data = Dataset::new();
@@ -35,12 +31,12 @@ fn load(text: &str, format: Format) -> Dataset {
 /// The quads of `e:s` with these properties, in Turtle.
 fn model(properties: &str) -> BTreeSet<String> {
     let text = format!("PREFIX e: <http://e.org/> PREFIX rdf: <{RDF}> e:s {properties} .");
-    quads(&load(&text, Turtle))
+    quad_lines(&load(&text, Turtle))
 }
 
 #[track_caller]
 fn assert_reads(xml: &str, properties: &str) {
-    assert_eq!(quads(&load(xml, RdfXml)), model(properties));
+    assert_eq!(quad_lines(&load(xml, RdfXml)), model(properties));
 }
 
 #[track_caller]
@@ -128,7 +124,7 @@ fn language_direction_and_base_are_inherited() {
 
 #[test]
 fn a_type_alone_describes_a_blank_object() {
-    let quads = quads(&load(&document("<e:p rdf:type='urn:C'/>"), RdfXml));
+    let quads = quad_lines(&load(&document("<e:p rdf:type='urn:C'/>"), RdfXml));
     assert_eq!(quads.len(), 2);
     assert!(quads.iter().any(|quad| quad.starts_with("_:") && quad.contains("#type> <urn:C>")));
 }
@@ -231,7 +227,7 @@ fn the_attributes_of_an_element_are_limited() {
 fn large_terms_are_read_and_endless_ones_refused() {
     let large = "a".repeat(20 << 20);
     let xml = document(&format!("<e:p>{large}</e:p><e:p rdf:resource='urn:{large}'/>"));
-    let quads = quads(&load(&xml, RdfXml));
+    let quads = quad_lines(&load(&xml, RdfXml));
     assert_eq!(quads.iter().map(|quad| quad.len() >> 20).collect::<Vec<_>>(), [20, 20]);
     for start in ["<a:b xmlns:a='urn:a'><a:p>", "<a:b a:p='"] {
         let error = Dataset::new().import(start.as_bytes().chain(io::repeat(b'a')), RdfXml);
@@ -277,7 +273,7 @@ fn a_lenient_import_skips_bad_terms_and_fails_on_bad_syntax() {
     let mut data = Dataset::new();
     let report = data.import(xml.as_bytes(), lenient()).unwrap();
     assert_eq!((report.skipped, report.errors[0].column()), (5, Some(13)));
-    assert_eq!(quads(&data), model("e:p '1', e:o"));
+    assert_eq!(quad_lines(&data), model("e:p '1', e:o"));
     for bad in ["<e:p></e:q>", "<rdf:Description/>"] {
         let error = data.import(document(bad).as_bytes(), lenient()).unwrap_err();
         assert!(error.message().contains("no safe place to resume"), "{error}");
@@ -285,12 +281,11 @@ fn a_lenient_import_skips_bad_terms_and_fails_on_bad_syntax() {
 }
 
 #[test]
-#[ignore = "needs the files in QUADRILLE_DATA"]
+#[ignore = "needs QUADRILLE_DATA"]
 fn real_files_give_their_counts() {
-    let folder = PathBuf::from(std::env::var_os("QUADRILLE_DATA").expect("QUADRILLE_DATA is set"));
-    let report = Dataset::new().import_path(folder.join("samples/fibo-people.rdf")).unwrap();
+    let report = Dataset::new().import_path(data_path("samples/fibo-people.rdf")).unwrap();
     assert_eq!(report.quads_added, 535);
-    let messy = folder.join("messy/bad-iri.rdf");
+    let messy = data_path("messy/bad-iri.rdf");
     assert_eq!(Dataset::new().import_path(&messy).unwrap_err().line(), Some(31));
     let report = Dataset::new().import_path_with(&messy, ImportOptions::new().lenient()).unwrap();
     assert_eq!((report.quads_added, report.skipped), (57, 1));

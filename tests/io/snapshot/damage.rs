@@ -2,13 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 use quadrille::ErrorKind::{CorruptSnapshot, Io, NewerSnapshot, NotASnapshot, TruncatedSnapshot};
 use quadrille::{Dataset, ErrorKind, is_snapshot};
+use test_support::readers::failing_after;
+use test_support::{mend, seeded};
 
 use super::{FORMAT_1, every_kind, large, saved};
-use crate::mend::mend;
-use crate::readers::failing_after;
 
 fn refusal(bytes: &[u8]) -> ErrorKind {
     Dataset::load_from(bytes).unwrap_err().kind()
@@ -97,12 +96,7 @@ fn any_one_byte_changed_behind_right_checksums_is_refused_or_sound() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 20_000,
-        rng_seed: RngSeed::Fixed(4),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(20_000, 4))]
 
     #[test]
     fn bytes_swapped_behind_right_checksums_are_refused_or_sound(

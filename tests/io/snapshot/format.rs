@@ -1,9 +1,10 @@
 //! The format is what its page says, and stays so.
 
 use quadrille::{Dataset, Direction, ErrorKind, Quad, Term, is_snapshot};
+use test_support::iri;
 
 use super::encoder::{Entry, Section, file, graphs, head, numbers, strings, terms};
-use super::{FORMAT_1, assert_holds, every_kind, iri, saved};
+use super::{FORMAT_1, assert_holds, every_kind, saved};
 
 #[test]
 fn a_file_of_format_1_opens_for_good() {

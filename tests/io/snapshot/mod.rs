@@ -8,13 +8,11 @@ mod format;
 
 use quadrille::vocab::{rdf, xsd};
 use quadrille::{Dataset, Direction, Pattern, Profile, Quad, Term};
+use test_support::readers::trickle;
+use test_support::{dataset, iri};
 
 /// Saved from [`every_kind`] by the first release. It is never written again.
 const FORMAT_1: &[u8] = include_bytes!("../../fixtures/format-1.qds");
-
-fn iri(name: &str) -> Term {
-    Term::iri(format!("urn:{name}")).unwrap()
-}
 
 fn every_kind() -> Dataset {
     let (s, p, node) = (iri("s"), iri("p"), Term::blank_node("k").unwrap());
@@ -45,12 +43,10 @@ fn every_kind() -> Dataset {
 fn large(quads: usize) -> Dataset {
     let quad = |n: usize| {
         let object = Term::language_literal(n.to_string(), format!("en-x-{}", n % 1_500)).unwrap();
-        let quad = Quad::new(iri(&(n / 100).to_string()), rdf::VALUE, object);
-        if n % 5 < 2 { quad } else { quad.in_graph(iri(&(n % 9_001).to_string())) }
+        let quad = Quad::new(iri(n / 100), rdf::VALUE, object);
+        if n % 5 < 2 { quad } else { quad.in_graph(iri(n % 9_001)) }
     };
-    let mut data = Dataset::new();
-    data.try_extend((0..quads).map(quad)).unwrap();
-    data
+    dataset((0..quads).map(quad))
 }
 
 fn saved(data: &Dataset) -> Vec<u8> {
@@ -92,7 +88,7 @@ fn a_snapshot_holds_everything() {
 
 #[test]
 fn a_loaded_dataset_can_be_changed_and_emptied() {
-    let mut data = Dataset::load_from(crate::readers::trickle(FORMAT_1)).unwrap();
+    let mut data = Dataset::load_from(trickle(FORMAT_1)).unwrap();
     data.remove_matching(Pattern::any().default_graph());
     // These take the freed ids, so terms now refer to terms after them.
     data = data.union(&every_kind()).unwrap();

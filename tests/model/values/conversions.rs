@@ -6,8 +6,9 @@ use std::time::{Duration, SystemTime};
 use proptest::prelude::*;
 use quadrille::vocab::{rdf, xsd};
 use quadrille::{Error, ErrorKind, Term, TermRef};
+use test_support::seeded;
 
-use super::{seeded, term};
+use super::term;
 
 trait Readable: for<'a> TryFrom<TermRef<'a>, Error = Error> + Debug {}
 impl<T: for<'a> TryFrom<TermRef<'a>, Error = Error> + Debug> Readable for T {}
@@ -85,7 +86,7 @@ fn an_error_names_the_literal_and_the_cause() {
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded(2000, 8))]
 
     #[test]
     fn numbers_and_bytes_come_back(signed: i128, unsigned: u128, float: f32, double: f64, bytes: Vec<u8>) {

@@ -2,8 +2,9 @@
 
 use proptest::prelude::*;
 use quadrille::vocab::rdf;
+use test_support::seeded;
 
-use super::{canonical, check, seeded, value};
+use super::{canonical, check, value};
 
 /// Up to so many of the pieces, which are split at `|`, in any order.
 fn soup(pieces: &'static str, most: usize) -> impl Strategy<Value = String> {
@@ -44,7 +45,7 @@ mod json {
     }
 
     proptest! {
-        #![proptest_config(seeded(20_000))]
+        #![proptest_config(seeded(20_000, 8))]
 
         #[test]
         fn the_grammar_is_that_of_serde_json(form in soup(r#"[|]|{|}|,|:|"a"|"a":|{"b":|1|0|-|.|e| |null|"|\"#, 6)) {
@@ -92,7 +93,7 @@ mod xml {
     }
 
     proptest! {
-        #![proptest_config(seeded(20_000))]
+        #![proptest_config(seeded(20_000, 8))]
 
         #[test]
         fn canonical_forms_are_lawful(form in soup("<a|<a>|</a>|/>|>|<| b='|'|é|&amp;|\r|<!--|-->|-|<?p|?>|<![CDATA[|]]>|]|<!", 6)) {
@@ -142,7 +143,7 @@ mod html {
     }
 
     proptest! {
-        #![proptest_config(seeded(3000))]
+        #![proptest_config(seeded(3000, 8))]
 
         #[test]
         fn every_string_has_a_lawful_canonical_form(form in soup(

@@ -9,13 +9,8 @@ mod markup;
 mod models;
 mod order;
 
-use proptest::test_runner::{Config, RngSeed};
 use quadrille::value::{NoValue, Value};
 use quadrille::{Term, TermRef};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::default() }
-}
 
 fn term(form: &str, datatype: TermRef<'_>) -> Term {
     Term::typed_literal(form, datatype).unwrap()

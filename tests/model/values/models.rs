@@ -8,8 +8,9 @@ use proptest::prelude::*;
 use quadrille::TermRef;
 use quadrille::value::Datatypes;
 use quadrille::vocab::{rdf, xsd};
+use test_support::seeded;
 
-use super::{canonical, seeded, value};
+use super::{canonical, value};
 
 const DECIMAL: &str = "[+-]?[0-2]{1,3}(\\.[0-2]{0,3})?";
 const DATE: &str = "(1999|2000|2100|0001)-(01|02|04|12)-(01|02|28|29|30|31)";
@@ -40,7 +41,7 @@ where
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded(2000, 8))]
 
     #[test]
     fn decimals_agree(forms in pair(&[DECIMAL])) {

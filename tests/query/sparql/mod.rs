@@ -7,7 +7,7 @@ mod results;
 mod updates;
 
 use quadrille::sparql::{Query, Update};
-use quadrille::{Dataset, Format, ImportOptions, Term};
+use quadrille::{Dataset, Format, ImportOptions};
 
 /// On one line with what follows, so that line numbers stay.
 const PREFIXES: &str = "PREFIX : <urn:> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> ";
@@ -17,10 +17,6 @@ fn trig(text: &str) -> Dataset {
     let options = ImportOptions::from(Format::TriG).keep_labels();
     data.import(format!("{PREFIXES}{text}").as_bytes(), options).unwrap();
     data
-}
-
-fn iri(name: &str) -> Term {
-    Term::iri(format!("urn:{name}")).unwrap()
 }
 
 #[track_caller]

@@ -2,8 +2,9 @@
 
 use quadrille::sparql::Query;
 use quadrille::{ErrorKind, Term};
+use test_support::iri;
 
-use super::{NONE, iri, ordered, query, rows, select, trig};
+use super::{NONE, ordered, query, rows, select, trig};
 
 #[test]
 fn a_bound_value_stands_wherever_its_variable_does() {

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use spareval::{QueryEvaluator, QueryResults};
+use test_support::seeded;
 
 use super::{PREFIXES, query, rows, short, trig};
 
@@ -134,12 +134,7 @@ fn reference(document: &str, text: &str) -> Vec<String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3_000,
-        rng_seed: RngSeed::Fixed(7),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(3_000, 7))]
 
     #[test]
     fn rewriting_and_planning_keep_the_answers(document in document(), group in group()) {

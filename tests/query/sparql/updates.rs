@@ -2,8 +2,9 @@
 
 use quadrille::sparql::Update;
 use quadrille::{Cancel, Dataset, ErrorKind, Profile, Term};
+use test_support::iri;
 
-use super::{iri, select, trig, update};
+use super::{select, trig, update};
 
 #[test]
 fn the_report_counts_the_quads_that_changed() {
