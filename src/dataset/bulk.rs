@@ -80,7 +80,7 @@ impl<'a> Bulk<'a> {
     pub(crate) fn finish(mut self, last: &Batch) -> Result<usize> {
         // A backup makes every write copy its path. One batch alone can only fail for lack of
         // ids, so a small insert goes without.
-        if self.data.dictionary.is_roomy() {
+        if self.data.dictionary.has_ids_to_spare() {
             self.take(last)?;
         } else {
             self.add(last)?;
@@ -122,8 +122,8 @@ impl<'a> Bulk<'a> {
     /// Each step has a short loop to itself, so that the misses of the whole window overlap.
     fn prefetch(&self, window: &[Entry]) {
         let dictionary = &self.data.dictionary;
-        window.iter().for_each(|entry| dictionary.prefetch_listing(entry.hash));
-        let known = window.iter().filter_map(|entry| dictionary.guess(entry.hash));
+        window.iter().for_each(|entry| dictionary.prefetch_bucket(entry.hash));
+        let known = window.iter().filter_map(|entry| dictionary.guess_id(entry.hash));
         for id in known.collect::<ArrayVec<_, WINDOW>>() {
             dictionary.prefetch_text(id);
         }

@@ -40,10 +40,10 @@ impl Dataset {
             }
         }
         for at in 0..4 {
-            terms[at].inspect(|_| dictionary.prefetch_listing(hashes[at]));
+            terms[at].inspect(|_| dictionary.prefetch_bucket(hashes[at]));
         }
         for at in 0..4 {
-            ids[at] = terms[at].and_then(|_| dictionary.guess(hashes[at]));
+            ids[at] = terms[at].and_then(|_| dictionary.guess_id(hashes[at]));
         }
         for id in &ids {
             id.inspect(|&id| dictionary.prefetch_text(id));

@@ -60,7 +60,7 @@ pub(crate) enum Graphs<G> {
 }
 
 impl Graphs<GraphId> {
-    /// The graphs that are in both, unless there are none.
+    /// The graphs that are among both `self` and `asked`, or `None` if there can be none.
     pub(crate) fn narrowed(self, asked: Self) -> Option<Self> {
         match (self, asked) {
             (narrow, Self::Any) | (Self::Any, narrow) => Some(narrow),

@@ -2,13 +2,17 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Dictionary, Listing, Role, rehash};
+use super::{Dictionary, HashedId, Role, rehash};
 use crate::error::Result;
 use crate::model::term::TermRef;
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
 
-/// Gives out ids at once and hashes at the end, so the indexes can be built meanwhile.
+/// The hash table is fetched for this many terms at once, so that their cache misses overlap.
+const WINDOW: usize = 64;
+
+/// It gives out ids at once, and hashes the terms only at the end. So the indexes can be built
+/// from the ids while the terms are hashed.
 #[derive(Default)]
 pub(crate) struct Builder {
     dictionary: Dictionary,
@@ -49,24 +53,26 @@ impl Builder {
             return Ok(dictionary);
         }
         let Dictionary { records, ids, len, .. } = &mut dictionary;
-        (*ids, *len) = (SharedTable::with_capacity(stored), stored);
+        *ids = SharedTable::with_capacity(stored);
+        *len = stored;
         let mut all = records.pages.ids().peekable();
         while all.peek().is_some() {
-            // The table is fetched for a window of terms at once, so that the misses overlap.
-            let mut window = ArrayVec::<Listing, 64>::new();
-            for id in all.by_ref().take(window.capacity()) {
+            let mut window = ArrayVec::<HashedId, WINDOW>::new();
+            for id in all.by_ref().take(WINDOW) {
                 check(records.term(id))?;
-                window.push(Listing { hash: records.hash(id), id });
+                window.push(HashedId { hash: records.hash(id), id });
             }
-            window.iter().for_each(|listing| ids.prefetch(listing.hash.spread()));
-            for listing @ Listing { hash, id } in window {
-                let is_twin = |other: &Listing| {
+            for entry in &window {
+                ids.prefetch(entry.hash.spread());
+            }
+            for entry @ HashedId { hash, id } in window {
+                let is_same_term = |other: &HashedId| {
                     other.hash == hash && records.term(other.id) == records.term(id)
                 };
-                if ids.find(hash.spread(), is_twin).is_some() {
+                if ids.find(hash.spread(), is_same_term).is_some() {
                     return Err(repeated(records.term(id)));
                 }
-                ids.insert(hash.spread(), listing, rehash);
+                ids.insert(hash.spread(), entry, rehash);
             }
         }
         drop(all);

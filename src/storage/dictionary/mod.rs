@@ -21,25 +21,42 @@ use crate::storage::shared::SharedTable;
 use crate::storage::term_hash::TermHash;
 use crate::support::random::hash;
 
+/// This many entries fill a hashbrown table of 2,048 buckets. That is 18 KiB, which is the most
+/// that a write to a shared dictionary copies of its ids.
+const IDS_PER_TABLE: usize = 1792;
+/// This many entries fill a hashbrown table of 256 buckets.
+const DATATYPES_PER_TABLE: usize = 224;
+
+/// Each term has one record and one entry in `ids`. The datatype of a literal and the parts of a
+/// triple term are terms of the dictionary too.
 #[derive(Clone)]
 pub(crate) struct Dictionary {
     records: Records,
-    /// Every id, by the hash of its term, or of the ids of its parts for a triple term.
-    /// 1,792 entries fill a hashbrown table of 18 KiB.
-    ids: SharedTable<Listing, 1792>,
-    /// Each datatype in use, with the number of its literals.
-    datatypes: SharedTable<(TermId, u32), 224>,
+    /// Every id, by the hash of its term. A triple term is hashed by the ids of its parts.
+    ids: SharedTable<HashedId, IDS_PER_TABLE>,
+    /// Each datatype that has a literal.
+    datatypes: SharedTable<DatatypeCount, DATATYPES_PER_TABLE>,
     len: usize,
 }
 
 #[derive(Clone, Copy)]
-struct Listing {
+struct DatatypeCount {
+    datatype: TermId,
+    literals: u32,
+}
+
+fn rehash_datatype(count: &DatatypeCount) -> u64 {
+    hash(count.datatype)
+}
+
+#[derive(Clone, Copy)]
+struct HashedId {
     hash: TermHash,
     id: TermId,
 }
 
-fn rehash(listing: &Listing) -> u64 {
-    listing.hash.spread()
+fn rehash(entry: &HashedId) -> u64 {
+    entry.hash.spread()
 }
 
 /// What it takes to decode an id.
@@ -53,6 +70,7 @@ impl Records {
     #[inline(always)]
     fn term(&self, id: TermId) -> TermRef<'_> {
         let (kind, record) = self.pages.get(id);
+        // Most terms are IRIs.
         if kind == Kind::Iri {
             return TermRef::new(record, Variant::Iri);
         }
@@ -62,13 +80,15 @@ impl Records {
             Kind::String => TermRef::new(record, Variant::String),
             Kind::Triple => TermRef::new("", Variant::Triple(self, id.0)),
             _ => {
-                // Put together here, a term stays in registers whichever arm it comes from.
-                let (variant, text, note) = self.literal(kind, record);
-                variant.term(text, note)
+                // The term is put together here and not in the call, so that it can stay in
+                // registers whichever arm it comes from.
+                let (variant, text, datatype_or_tag) = self.literal(kind, record);
+                variant.term(text, datatype_or_tag)
             }
         }
     }
 
+    /// The variant, the lexical form, and the datatype or tag of a typed or tagged literal.
     fn literal<'a>(&'a self, kind: Kind, record: &'a str) -> (FlatVariant, &'a str, &'a str) {
         if kind == Kind::Typed {
             let (text, datatype) = record::pop_number(record, ID_DIGITS);
@@ -109,7 +129,8 @@ impl TripleSource for Records {
 
 impl Default for Dictionary {
     fn default() -> Self {
-        let (ids, datatypes) = (SharedTable::Empty, SharedTable::Empty);
+        let ids = SharedTable::Empty;
+        let datatypes = SharedTable::Empty;
         Self { records: Records::default(), ids, datatypes, len: 0 }
     }
 }
@@ -144,8 +165,8 @@ impl Dictionary {
     }
 
     /// Whether so many ids are left that no single batch of quads can use them up.
-    pub(crate) fn is_roomy(&self) -> bool {
-        self.records.pages.is_roomy()
+    pub(crate) fn has_ids_to_spare(&self) -> bool {
+        self.records.pages.has_ids_to_spare()
     }
 
     /// The subject, predicate and object, if the id is a triple term's.
@@ -160,19 +181,19 @@ impl Dictionary {
     }
 
     pub(crate) fn is_datatype(&self, id: TermId) -> bool {
-        self.datatypes.find(hash(id), |entry| entry.0 == id).is_some()
+        self.datatypes.find(hash(id), |count| count.datatype == id).is_some()
     }
 
     #[inline]
     pub(crate) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
         match term.variant {
-            Variant::Triple(source, key) => self.nested_id(source.triple(key)),
+            Variant::Triple(source, key) => self.triple_term_id(source.triple(key)),
             _ => self.find(TermHash::of(term), term),
         }
     }
 
     #[cold]
-    fn nested_id(&self, triple: TripleRef<'_>) -> Option<TermId> {
+    fn triple_term_id(&self, triple: TripleRef<'_>) -> Option<TermId> {
         self.find_triple([
             self.id(triple.subject)?,
             self.id(triple.predicate)?,
@@ -183,34 +204,41 @@ impl Dictionary {
     /// Looks up a term that is no triple term, given its hash.
     #[inline]
     pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<TermId> {
-        self.listed(hash, |id| self.term(id) == term)
+        self.find_by_hash(hash, |id| self.term(id) == term)
     }
 
     #[inline(always)]
-    fn listed(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
+    fn find_by_hash(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
         let found = self.ids.find(hash.spread(), |other| other.hash == hash && is_it(other.id));
-        found.map(|listing| listing.id)
+        found.map(|entry| entry.id)
     }
 
-    /// The first of the three steps that bring a term into the cache before it is looked up.
+    /// Fetches the hash table's bucket for a term.
+    ///
+    /// A lookup has three cache misses: the bucket, the entry in the term's page, and the text. To
+    /// overlap those of many terms, call this for each, then [`guess_id`](Self::guess_id) for each,
+    /// and then [`prefetch_text`](Self::prefetch_text) for each.
     #[inline(always)]
-    pub(crate) fn prefetch_listing(&self, hash: TermHash) {
+    pub(crate) fn prefetch_bucket(&self, hash: TermHash) {
         self.ids.prefetch(hash.spread());
     }
 
-    /// The second step. It gives an id with this hash, which is nearly always the term's.
+    /// An id with this hash, which is nearly always the term's. It also fetches that id's entry.
     #[inline(always)]
-    pub(crate) fn guess(&self, hash: TermHash) -> Option<TermId> {
-        self.listed(hash, |_| true).inspect(|&id| self.prefetch_entry(id))
+    pub(crate) fn guess_id(&self, hash: TermHash) -> Option<TermId> {
+        let id = self.find_by_hash(hash, |_| true)?;
+        self.prefetch_entry(id);
+        Some(id)
     }
 
+    /// Fetches the entry that says where an id's text is.
     #[inline(always)]
     pub(crate) fn prefetch_entry(&self, id: TermId) {
         let (page, slot) = self.records.pages.find(id);
         page.prefetch_entry(slot);
     }
 
-    /// The third step.
+    /// Fetches an id's text. It reads the entry, which should have been fetched before.
     #[inline(always)]
     pub(crate) fn prefetch_text(&self, id: TermId) {
         let (page, slot) = self.records.pages.find(id);
@@ -218,7 +246,7 @@ impl Dictionary {
     }
 
     pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {
-        self.listed(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
+        self.find_by_hash(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
     }
 
     /// The id of a term that is no triple term, given its hash. The term is added if it is new.
@@ -233,36 +261,43 @@ impl Dictionary {
     }
 
     /// Adds a term that is new and is no triple term. Nothing changes if that fails.
-    fn add(&mut self, own_hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
-        let id = if let Variant::Typed(iri) = term.variant {
-            let (iri, len) = (TermRef::new(iri, Variant::Iri), self.len);
-            let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
-            self.store_typed(term.text, datatype).inspect_err(|_| {
-                if self.len > len {
-                    self.remove(datatype);
-                }
-            })?
-        } else {
-            self.store(term, role)?
+    fn add(&mut self, hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
+        let id = match term.variant {
+            Variant::Typed(datatype) => self.store_with_datatype(term.text, datatype)?,
+            _ => self.store(term, role)?,
         };
-        Ok(self.list(own_hash, id))
+        Ok(self.make_findable(hash, id))
+    }
+
+    /// Stores a typed literal, and adds its datatype if that is new. Nothing changes if that fails.
+    #[inline]
+    fn store_with_datatype(&mut self, text: &str, datatype: &str) -> Result<TermId> {
+        let iri = TermRef::new(datatype, Variant::Iri);
+        let len_before = self.len;
+        let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
+        let stored = self.store_typed(text, datatype);
+        let datatype_is_new = self.len > len_before;
+        if stored.is_err() && datatype_is_new {
+            self.remove(datatype);
+        }
+        stored
     }
 
     /// Adds a triple term that is new.
     pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
         let id = self.store_triple(parts)?;
-        Ok(self.list(TermHash::of(parts), id))
+        Ok(self.make_findable(TermHash::of(parts), id))
     }
 
     /// Makes a stored term findable.
     #[inline]
-    fn list(&mut self, hash: TermHash, id: TermId) -> TermId {
-        self.ids.insert(hash.spread(), Listing { hash, id }, rehash);
+    fn make_findable(&mut self, hash: TermHash, id: TermId) -> TermId {
+        self.ids.insert(hash.spread(), HashedId { hash, id }, rehash);
         self.len += 1;
         id
     }
 
-    /// Stores a term that refers to no other.
+    /// Writes the record of a term that refers to no other. It cannot be looked up yet.
     #[inline]
     fn store(&mut self, term: TermRef<'_>, role: Role) -> Result<TermId> {
         let Records { pages, tags } = &mut self.records;
@@ -272,13 +307,13 @@ impl Dictionary {
             Variant::BlankNode => Kind::BlankNode,
             Variant::String => Kind::String,
             Variant::Tagged(tag, direction) => {
-                let key = tags.intern(tag);
-                key.inspect(|&key| record::push_number(&mut trailer, key, TAG_DIGITS));
-                record::push_direction(&mut trailer, direction);
-                if key.is_none() {
+                let Some(key) = tags.intern(tag) else {
+                    record::push_direction(&mut trailer, direction);
                     let trailer = format!("@{tag}{trailer}");
                     return pages.insert(Kind::SpelledTag, term.text, &trailer, role);
-                }
+                };
+                record::push_number(&mut trailer, key, TAG_DIGITS);
+                record::push_direction(&mut trailer, direction);
                 Kind::Tagged
             }
             Variant::Typed(_) | Variant::Triple(..) => unreachable!("these are stored with ids"),
@@ -290,9 +325,12 @@ impl Dictionary {
         let mut trailer = Digits::new();
         record::push_number(&mut trailer, datatype.0, ID_DIGITS);
         let id = self.records.pages.insert(Kind::Typed, text, &trailer, Role::Data)?;
-        match self.datatypes.find_mut(hash(datatype), |entry| entry.0 == datatype) {
-            Some((_, literals)) => *literals += 1,
-            None => self.datatypes.insert(hash(datatype), (datatype, 1), |entry| hash(entry.0)),
+        match self.datatypes.find_mut(hash(datatype), |count| count.datatype == datatype) {
+            Some(count) => count.literals += 1,
+            None => {
+                let count = DatatypeCount { datatype, literals: 1 };
+                self.datatypes.insert(hash(datatype), count, rehash_datatype);
+            }
         }
         Ok(id)
     }
@@ -304,10 +342,10 @@ impl Dictionary {
     /// Removes a term that nothing refers to. Its datatype and its parts stay.
     pub(crate) fn remove(&mut self, id: TermId) {
         if let Some(datatype) = self.datatype(id) {
-            let is_it = |entry: &(TermId, u32)| entry.0 == datatype;
+            let is_it = |count: &DatatypeCount| count.datatype == datatype;
             match self.datatypes.find_mut(hash(datatype), is_it) {
-                Some((_, literals @ 2..)) => *literals -= 1,
-                _ => self.datatypes.remove(hash(datatype), is_it, |entry| hash(entry.0)),
+                Some(count) if count.literals > 1 => count.literals -= 1,
+                _ => self.datatypes.remove(hash(datatype), is_it, rehash_datatype),
             }
         }
         self.ids.remove(self.records.hash(id).spread(), |other| other.id == id, rehash);
@@ -327,8 +365,8 @@ impl Dictionary {
     pub(crate) fn check(&self) -> Result<(), String> {
         let mut literals = std::collections::BTreeMap::new();
         for id in self.ids() {
-            let parts = self.triple_parts(id).into_iter().flatten().chain(self.datatype(id));
-            if let Some(part) = parts.into_iter().find(|&part| !self.contains(part)) {
+            let mut parts = self.triple_parts(id).into_iter().flatten().chain(self.datatype(id));
+            if let Some(part) = parts.find(|&part| !self.contains(part)) {
                 return Err(format!("{id:?} refers to {part:?}, which is not in use"));
             }
             if self.id(self.term(id)) != Some(id) {
@@ -341,7 +379,8 @@ impl Dictionary {
         if self.ids().count() != self.len || self.ids.iter().count() != self.len {
             return Err(format!("the dictionary does not hold the {} terms it counts", self.len));
         }
-        if literals != self.datatypes.iter().copied().collect() {
+        let counted = self.datatypes.iter().map(|count| (count.datatype, count.literals));
+        if literals != counted.collect() {
             return Err("the counts of literals by datatype are wrong".to_owned());
         }
         Ok(())

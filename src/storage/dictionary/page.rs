@@ -3,11 +3,21 @@
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
+/// The ids of a page. A write to a shared page copies the text of them all.
 pub(super) const SLOTS: usize = 256;
+
+/// The three fields of an [`Entry`], from its lowest bits up.
+const KIND_BITS: u32 = 3;
+const LENGTH_BITS: u32 = 13;
+const START_BITS: u32 = u32::BITS - LENGTH_BITS - KIND_BITS;
+
 /// No record starts past this, so a change never copies much text besides its own.
-const TEXT_BYTES: usize = u16::MAX as usize;
-/// A length of this or more does not fit an entry. Such a record is the last of its page's text.
-const LONG: usize = (1 << 13) - 1;
+const MAX_START: usize = (1 << START_BITS) - 1;
+/// A record of this many bytes or more is *long*, and its entry has this in place of its length.
+const LONG: usize = (1 << LENGTH_BITS) - 1;
+/// A page's text grows at once by at most this many times its size. Its first few records say
+/// little about the rest.
+const MAX_GROWTH: usize = 16;
 
 /// How to read the text of a record. See [`record`](super::record).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +32,7 @@ pub(super) enum Kind {
     Triple,
 }
 
-/// The start of a record (16 bits), its length (13 bits) and its kind (3 bits).
+/// The start of a record in its page's text, its length and its kind.
 #[derive(Clone, Copy)]
 struct Entry(u32);
 
@@ -30,22 +40,24 @@ impl Entry {
     const FREE: Self = Self(0);
 
     fn new(start: usize, length: usize, kind: Kind) -> Self {
-        Self((start << 16 | length.min(LONG) << 3) as u32 | kind as u32)
+        let start = start << (LENGTH_BITS + KIND_BITS);
+        let length = length.min(LONG) << KIND_BITS;
+        Self((start | length) as u32 | kind as u32)
     }
 
     #[inline(always)]
     fn start(self) -> usize {
-        (self.0 >> 16) as usize
+        (self.0 >> (LENGTH_BITS + KIND_BITS)) as usize
     }
 
     #[inline(always)]
     fn length(self) -> usize {
-        (self.0 >> 3) as usize & LONG
+        (self.0 >> KIND_BITS) as usize & LONG
     }
 
     #[inline(always)]
     fn kind(self) -> Kind {
-        match self.0 % 8 {
+        match self.0 % (1 << KIND_BITS) {
             0 => Kind::Free,
             1 => Kind::Iri,
             2 => Kind::BlankNode,
@@ -58,12 +70,15 @@ impl Entry {
     }
 }
 
+/// A page has at most one long record. That record is the last in `text`, so it needs no length: it
+/// ends where the text does. Until it is removed, the page takes no other record.
 #[derive(Clone)]
 #[repr(C)]
 pub(super) struct Page {
     text: String,
-    /// The text of removed records that is still in `text`.
+    /// How many bytes of `text` belong to removed records.
     garbage: u32,
+    /// How many slots are in use.
     live: u16,
     /// No slot before this one is free.
     first_free: u8,
@@ -73,8 +88,14 @@ pub(super) struct Page {
 
 impl Page {
     pub(super) fn new() -> Self {
-        let (text, entries) = (String::new(), [Entry::FREE; SLOTS]);
-        Self { text, garbage: 0, live: 0, first_free: 0, has_long: false, entries }
+        Self {
+            text: String::new(),
+            garbage: 0,
+            live: 0,
+            first_free: 0,
+            has_long: false,
+            entries: [Entry::FREE; SLOTS],
+        }
     }
 
     #[inline]
@@ -113,14 +134,14 @@ impl Page {
     pub(super) fn has_room(&self) -> bool {
         usize::from(self.live) < SLOTS
             && !self.has_long
-            && self.text.len() - (self.garbage as usize) < TEXT_BYTES - LONG
+            && self.text.len() - (self.garbage as usize) < MAX_START - LONG
     }
 
     /// Puts a record in the first free slot, and gives the slot.
     #[inline]
     pub(super) fn insert(&mut self, kind: Kind, text: &str, trailer: &str) -> usize {
         let length = text.len() + trailer.len();
-        if self.text.len() > TEXT_BYTES || self.text.capacity() - self.text.len() < length {
+        if self.text.len() > MAX_START || self.text.capacity() - self.text.len() < length {
             self.make_room(length);
         }
         let mut slot = usize::from(self.first_free);
@@ -130,7 +151,8 @@ impl Page {
         self.entries[slot] = Entry::new(self.text.len(), length, kind);
         self.text.push_str(text);
         self.text.push_str(trailer);
-        (self.first_free, self.has_long) = (slot as u8, length >= LONG);
+        self.first_free = slot as u8;
+        self.has_long = length >= LONG;
         self.live += 1;
         slot
     }
@@ -138,8 +160,10 @@ impl Page {
     #[cold]
     fn make_room(&mut self, length: usize) {
         // Room for what the free slots are likely to need, so a page grows only a few times.
-        let (live, bytes) = (usize::from(self.live), self.text.len() - self.garbage as usize);
-        let likely = (bytes * (SLOTS - live) / live.max(1)).min(bytes * 16).min(TEXT_BYTES - bytes);
+        let live = usize::from(self.live);
+        let bytes = self.text.len() - self.garbage as usize;
+        let at_same_rate = bytes * (SLOTS - live) / live.max(1);
+        let likely = at_same_rate.min(bytes * MAX_GROWTH).min(MAX_START - bytes);
         let more = length + if length < LONG { likely } else { 0 };
         if self.garbage == 0 {
             self.text.reserve_exact(more);
@@ -149,7 +173,8 @@ impl Page {
     }
 
     pub(super) fn remove(&mut self, slot: usize) {
-        let (entry, length) = (self.entries[slot], self.get(slot).1.len());
+        let entry = self.entries[slot];
+        let length = self.get(slot).1.len();
         self.entries[slot] = Entry::FREE;
         self.live -= 1;
         self.first_free = self.first_free.min(slot as u8);
@@ -164,6 +189,7 @@ impl Page {
     fn compact(&mut self, more: usize) {
         let mut text = String::with_capacity(self.text.len() - self.garbage as usize + more);
         let mut entries = self.entries;
+        // The long record, if there is one, is copied last.
         for is_long in [false, true] {
             for (slot, entry) in entries.iter_mut().enumerate() {
                 if entry.kind() != Kind::Free && (entry.length() == LONG) == is_long {
@@ -173,7 +199,9 @@ impl Page {
                 }
             }
         }
-        (self.text, self.entries, self.garbage) = (text, entries, 0);
+        self.text = text;
+        self.entries = entries;
+        self.garbage = 0;
     }
 
     /// Gives back the room that was kept for more records.

@@ -8,8 +8,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::storage::id::TermId;
 use crate::storage::shared::{SharedVec, arc_bytes, bitmap_bytes};
 
-/// Page 0 is never used, nor is the last: ids 0 and `u32::MAX` mean other things to the indexes.
+/// Page 0 is never used, because the id 0 stands for the default graph.
 const FIRST_PAGE: u32 = 1;
+/// The last page is never used either, because the indexes end their ranges with `u32::MAX`.
 const END_PAGE: u32 = u32::MAX / SLOTS as u32;
 /// The pages before this one are kept for predicates and datatypes.
 const FIRST_DATA_PAGE: u32 = 4;
@@ -31,6 +32,7 @@ pub(super) struct Pages {
     reusable: Option<Arc<RoaringBitmap>>,
     /// The pages from this one on were never used.
     end: u32,
+    /// `end` may not pass this. It is [`END_PAGE`], except in tests.
     limit: u32,
 }
 
@@ -47,7 +49,7 @@ impl Default for Pages {
 }
 
 #[inline]
-fn place(id: TermId) -> (usize, usize) {
+fn page_and_slot(id: TermId) -> (usize, usize) {
     (id.0 as usize / SLOTS, id.0 as usize % SLOTS)
 }
 
@@ -55,7 +57,7 @@ impl Pages {
     /// The page and the slot of an id that is in use.
     #[inline(always)]
     pub(super) fn find(&self, id: TermId) -> (&Page, usize) {
-        let (page, slot) = place(id);
+        let (page, slot) = page_and_slot(id);
         (self.pages.get(page).expect("an id in use has a page"), slot)
     }
 
@@ -67,7 +69,7 @@ impl Pages {
     }
 
     pub(super) fn kind(&self, id: TermId) -> Kind {
-        let (page, slot) = place(id);
+        let (page, slot) = page_and_slot(id);
         self.pages.get(page).map_or(Kind::Free, |page| page.kind(slot))
     }
 
@@ -86,7 +88,7 @@ impl Pages {
     }
 
     /// Whether so many ids are left that no single batch of quads can use them up.
-    pub(super) fn is_roomy(&self) -> bool {
+    pub(super) fn has_ids_to_spare(&self) -> bool {
         self.limit - self.end > END_PAGE / 2
     }
 
@@ -95,6 +97,8 @@ impl Pages {
         self.pages.get(page as usize).is_none_or(|page| page.has_room())
     }
 
+    /// Stores a record that is `text` and then `trailer`. A predicate or a datatype goes in a data
+    /// page once the pages that are kept for those are full.
     #[inline]
     pub(super) fn insert(
         &mut self,
@@ -108,7 +112,7 @@ impl Pages {
             Role::Data => None,
         };
         while reserved.is_none() && !self.has_room(self.filling) {
-            self.turn_page()?;
+            self.start_next_page()?;
         }
         let at = reserved.unwrap_or(self.filling);
         let page = self.pages.slot(at as usize).get_or_insert_with(|| Arc::new(Page::new()));
@@ -116,7 +120,8 @@ impl Pages {
         Ok(TermId(at * SLOTS as u32 + slot as u32))
     }
 
-    fn turn_page(&mut self) -> Result<()> {
+    /// Goes on to the lowest page that has lost a record, or else to a new one.
+    fn start_next_page(&mut self) -> Result<()> {
         // A shared page is left alone: the copy would cost more than it gives back.
         if let Some(page) = self.pages.slot(self.filling as usize).as_mut().and_then(Arc::get_mut) {
             page.shrink();
@@ -137,12 +142,12 @@ impl Pages {
     }
 
     pub(super) fn remove(&mut self, id: TermId) {
-        let (at, slot) = place(id);
-        let home = self.pages.slot(at);
-        let page = Arc::make_mut(home.as_mut().expect("an id in use has a page"));
+        let (at, slot) = page_and_slot(id);
+        let stored = self.pages.slot(at);
+        let page = Arc::make_mut(stored.as_mut().expect("an id in use has a page"));
         page.remove(slot);
         if page.is_empty() {
-            *home = None;
+            *stored = None;
         }
         let at = at as u32;
         if at >= FIRST_DATA_PAGE && at != self.filling {

@@ -10,6 +10,8 @@
 //!
 //! A digit is a byte of 7 bits, so a page is valid UTF-8 and is read without `unsafe`.
 
+use std::num::NonZero;
+
 use arrayvec::ArrayString;
 use lasso::{Capacity, Key, MiniSpur, Rodeo};
 use triomphe::Arc;
@@ -19,15 +21,22 @@ use crate::storage::id::TermId;
 use crate::storage::shared::arc_bytes;
 use crate::support::random;
 
+const DIGIT_BITS: usize = 7;
+const DIGIT_MASK: u8 = (1 << DIGIT_BITS) - 1;
+/// Enough digits for a `u32`.
 pub(super) const ID_DIGITS: usize = 5;
+/// Enough digits for [`Tags::MAX_COUNT`] keys.
 pub(super) const TAG_DIGITS: usize = 2;
+/// The digit is 0 for no direction, 1 for left to right and 2 for right to left.
+const DIRECTION_DIGITS: usize = 1;
 
+/// Room for the most digits that a record has, which are those of a triple term.
 pub(super) type Digits = ArrayString<{ 3 * ID_DIGITS }>;
 
 #[inline]
 pub(super) fn push_number(out: &mut Digits, number: u32, digits: usize) {
     for place in (0..digits).rev() {
-        out.push(char::from((number >> (7 * place)) as u8 & 0x7F));
+        out.push(char::from((number >> (DIGIT_BITS * place)) as u8 & DIGIT_MASK));
     }
 }
 
@@ -35,7 +44,7 @@ pub(super) fn push_number(out: &mut Digits, number: u32, digits: usize) {
 #[inline]
 pub(super) fn pop_number(record: &str, digits: usize) -> (&str, u32) {
     let (rest, number) = record.split_at(record.len() - digits);
-    (rest, number.bytes().fold(0, |number, digit| number << 7 | u32::from(digit)))
+    (rest, number.bytes().fold(0, |number, digit| number << DIGIT_BITS | u32::from(digit)))
 }
 
 pub(super) fn triple_record(parts: [TermId; 3]) -> Digits {
@@ -51,12 +60,12 @@ pub(super) fn triple_parts(record: &str) -> [TermId; 3] {
 }
 
 pub(super) fn push_direction(out: &mut Digits, direction: Option<Direction>) {
-    push_number(out, direction.map_or(0, |direction| direction as u32 + 1), 1);
+    push_number(out, direction.map_or(0, |direction| direction as u32 + 1), DIRECTION_DIGITS);
 }
 
 #[inline]
 pub(super) fn pop_direction(record: &str) -> (&str, Option<Direction>) {
-    match pop_number(record, 1) {
+    match pop_number(record, DIRECTION_DIGITS) {
         (rest, 0) => (rest, None),
         (rest, 1) => (rest, Some(Direction::Ltr)),
         (rest, _) => (rest, Some(Direction::Rtl)),
@@ -71,17 +80,24 @@ type Interner = Rodeo<MiniSpur, foldhash::fast::SeedableRandomState>;
 pub(super) struct Tags(Option<Arc<Interner>>);
 
 impl Tags {
-    const MOST: usize = 1024;
-    const LONGEST: usize = 32;
+    /// A new tag copies a shared interner, so these two limits bound that copy.
+    const MAX_COUNT: usize = 1024;
+    const MAX_TAG_BYTES: usize = 32;
+    /// Most datasets have a handful of tags, so the interner starts small.
+    const INITIAL_COUNT: usize = 8;
+    const INITIAL_BYTES: NonZero<usize> = NonZero::new(128).expect("128 is not 0");
 
+    /// The key of a tag, or `None` if the tag has to be spelled out.
     pub(super) fn intern(&mut self, tag: &str) -> Option<u32> {
         let tags = self.0.get_or_insert_with(|| {
-            let bytes = std::num::NonZero::new(128).expect("128 is not 0");
-            Arc::new(Rodeo::with_capacity_and_hasher(Capacity::new(8, bytes), random::hasher()))
+            let capacity = Capacity::new(Self::INITIAL_COUNT, Self::INITIAL_BYTES);
+            Arc::new(Rodeo::with_capacity_and_hasher(capacity, random::hasher()))
         });
         let key = match tags.get(tag) {
             Some(key) => key,
-            None if tags.len() == Self::MOST || tag.len() > Self::LONGEST => return None,
+            None if tags.len() == Self::MAX_COUNT || tag.len() > Self::MAX_TAG_BYTES => {
+                return None;
+            }
             None => Arc::make_mut(tags).try_get_or_intern(tag).ok()?,
         };
         Some(key.into_usize() as u32)

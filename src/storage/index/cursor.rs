@@ -1,11 +1,13 @@
 //! Walks a range of a tree without allocating.
 
-use super::key::{Key, Range, Row, key};
+use super::key::{Key, KeyRange, Row, key};
 use super::leaf::Leaf;
 use super::tree::Tree;
 
-/// It keeps no stack: after the last leaf of a branch it starts again from the root, which
-/// happens once in thousands of rows.
+/// A place in a range of a tree.
+///
+/// It keeps no stack. After the last leaf of a branch it starts again from the root, which happens
+/// once in thousands of rows.
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {
     tree: &'a Tree,
@@ -15,13 +17,15 @@ pub(super) struct Cursor<'a> {
     starts: &'a [Key],
     /// Where the next branch starts.
     branch_end: Key,
+    /// Where the range ends.
     end: Key,
+    /// The next row of the current leaf.
     at: usize,
 }
 
 impl<'a> Cursor<'a> {
     #[inline]
-    pub(super) fn new(tree: &'a Tree, Range { start, end }: Range) -> Self {
+    pub(super) fn new(tree: &'a Tree, KeyRange { start, end }: KeyRange) -> Self {
         let mut cursor = Self { tree, leaves: &[], starts: &[], branch_end: end, end, at: 0 };
         cursor.descend(start);
         cursor
@@ -33,9 +37,10 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     fn descend(&mut self, key: Key) {
-        if let Some((branch, end)) = self.tree.low_branch(key) {
+        if let Some((branch, end)) = self.tree.bottom_branch(key) {
             let at = branch.route(key);
-            (self.leaves, self.starts) = (&branch.children[at..], &branch.starts[at + 1..]);
+            self.leaves = &branch.children[at..];
+            self.starts = &branch.starts[at + 1..];
             self.branch_end = end;
             self.leaves[0].prefetch();
             self.prefetch_next();
@@ -66,11 +71,13 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Gives rows to `take`, until it says to stop or there are none. Says whether it stopped.
+    /// Gives rows to `take` until it returns false, or the range ends. Says whether `take` stopped
+    /// it.
     #[inline(always)]
     pub(super) fn feed(&mut self, mut take: impl FnMut(Row) -> bool) -> bool {
         while let Some(leaf) = self.leaves.first() {
-            let (end, mut at) = (self.end, self.at);
+            let end = self.end;
+            let mut at = self.at;
             for row in leaf.iter_from(at) {
                 if key(row) >= end {
                     self.leaves = &[];
@@ -93,7 +100,9 @@ impl<'a> Cursor<'a> {
         } else if self.starts.is_empty() {
             self.descend(self.branch_end);
         } else {
-            (self.leaves, self.starts, self.at) = (&self.leaves[1..], &self.starts[1..], 0);
+            self.leaves = &self.leaves[1..];
+            self.starts = &self.starts[1..];
+            self.at = 0;
             self.prefetch_next();
         }
     }

@@ -3,7 +3,10 @@
 use super::Index;
 use crate::storage::id::{GraphId, Graphs, IdQuad, TermId};
 
-/// Tells the first graph that holds a triple from the later ones, in the order of a scan.
+/// Picks the first quad with each triple out of a [`Scan`](super::Scan).
+///
+/// It relies on the order of a scan. The default graph comes first, and after it the quads with one
+/// triple are adjacent. So it needs to remember only the last triple.
 #[derive(Clone)]
 pub(crate) struct DistinctTriples<'a> {
     /// Set if the scan gave the default graph's triples before those of the named graphs.
@@ -20,9 +23,12 @@ impl<'a> DistinctTriples<'a> {
 
     #[inline]
     pub(crate) fn is_first(&mut self, IdQuad { triple, graph }: IdQuad) -> bool {
+        let previous = self.last.replace(triple);
+        if previous == Some(triple) {
+            return false;
+        }
         let in_default = |index: &Index| index.contains(IdQuad { triple, graph: GraphId::DEFAULT });
-        self.last.replace(triple) != Some(triple)
-            && !(graph.name().is_some() && self.default.is_some_and(in_default))
+        graph == GraphId::DEFAULT || !self.default.is_some_and(in_default)
     }
 }
 

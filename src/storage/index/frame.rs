@@ -1,13 +1,22 @@
 //! How the rows of one leaf are packed.
 
-use super::key::Row;
+use super::key::{COLUMN_BITS, COLUMNS, Row};
 
-/// Each column is stored as its distance from `base`, in `bits` bits. The four fields make one
-/// number, first column highest, so packed rows sort as rows do and are searched unpacked.
+/// The columns that are offered a spare bit, in turn. Rounding a row up to whole bytes leaves at
+/// most 7 such bits.
+const SPARE_BIT_ORDER: [usize; 8] = [0, 2, 1, 3, 0, 2, 1, 3];
+
+/// A frame of reference: each column is stored as its distance from `base`, in `bits` bits.
+///
+/// The four fields make one number, with the first column highest. So packed rows sort as rows do,
+/// and are searched without being unpacked.
+///
+/// For example, the rows `[70, 5, 900, 0]` and `[71, 5, 903, 0]` have the base `[70, 5, 900, 0]`
+/// and the bits `[1, 0, 2, 0]`. They pack as `0b0_00` and `0b1_11`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Frame {
     base: Row,
-    bits: [u8; 4],
+    bits: [u8; COLUMNS],
 }
 
 /// Room that a frame leaves for rows that are not there yet.
@@ -25,11 +34,11 @@ fn mask(bits: u8) -> u64 {
 
 /// Unlike `array::map`, this is always unrolled.
 #[inline(always)]
-fn columns<T>(of: impl Fn(usize) -> T) -> [T; 4] {
+fn columns<T>(of: impl Fn(usize) -> T) -> [T; COLUMNS] {
     [of(0), of(1), of(2), of(3)]
 }
 
-/// The number that starts at a byte. Rows are followed by enough padding for that.
+/// The `N` bytes from `at` on. Rows are followed by enough padding for that.
 #[inline(always)]
 pub(super) fn read<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     *bytes[at..].first_chunk().expect("padding follows the rows")
@@ -42,26 +51,37 @@ impl Frame {
         // and its stand-in is slower.
         let mut low = columns(|at| u64::from(rows[0][at]));
         let mut high = columns(|at| u64::from(rows[rows.len() - 1][at]));
+        // The rows are sorted, so the first column has its ends in the first and the last row.
         for row in rows {
-            for at in 1..4 {
-                (low[at], high[at]) = (low[at].min(row[at].into()), high[at].max(row[at].into()));
+            for at in 1..COLUMNS {
+                low[at] = low[at].min(row[at].into());
+                high[at] = high[at].max(row[at].into());
             }
         }
-        let (low, high) = (columns(|at| low[at] as u32), columns(|at| high[at] as u32));
+        let low = columns(|at| low[at] as u32);
+        let high = columns(|at| high[at] as u32);
         let span = columns(|at| high[at] - low[at]);
-        let mut frame = Self { base: low, bits: columns(|at| 32 - span[at].leading_zeros() as u8) };
+        let bits = columns(|at| (COLUMN_BITS - span[at].leading_zeros()) as u8);
+        let mut frame = Self { base: low, bits };
         if slack == Slack::ForInserts {
-            let mut spare = frame.width() * 8 - frame.total_bits();
-            for at in [0, 2, 1, 3, 0, 2, 1, 3] {
-                if spare > 0 && (1..32).contains(&frame.bits[at]) {
-                    frame.bits[at] += 1;
-                    spare -= 1;
-                }
-            }
-            let room = columns(|at| mask(frame.bits[at]) as u32 - span[at]);
-            frame.base = columns(|at| low[at].saturating_sub(room[at] / 2));
+            frame.widen(span);
         }
         frame
+    }
+
+    /// Gives the bits that are left in a row's last byte to the columns that vary. Each column's
+    /// values, which cover `span`, then lie in the middle of what it can hold.
+    #[inline]
+    fn widen(&mut self, span: Row) {
+        let mut spare = self.width() * u8::BITS as usize - self.total_bits();
+        for at in SPARE_BIT_ORDER {
+            if spare > 0 && (1..COLUMN_BITS as u8).contains(&self.bits[at]) {
+                self.bits[at] += 1;
+                spare -= 1;
+            }
+        }
+        let room = columns(|at| mask(self.bits[at]) as u32 - span[at]);
+        self.base = columns(|at| self.base[at].saturating_sub(room[at] / 2));
     }
 
     #[inline(always)]
@@ -79,41 +99,50 @@ impl Frame {
     /// Whether a row fits a `u64`, as nearly all do. The loops over rows are faster for that.
     #[inline(always)]
     pub(super) fn is_narrow(&self) -> bool {
-        self.total_bits() < 64
+        self.total_bits() < u64::BITS as usize
     }
 
+    /// Joins the four fields of a row into one number.
     #[inline(always)]
-    fn join(&self, [a, b, c, d]: [u64; 4]) -> u128 {
+    fn join(&self, [a, b, c, d]: [u64; COLUMNS]) -> u128 {
         let [_, b_bits, c_bits, d_bits] = self.bits;
         u128::from(a << b_bits | b) << (c_bits + d_bits) | u128::from(c << d_bits | d)
     }
 
     /// Packs rows that are known to fit.
     pub(super) fn pack(self, rows: &[Row], bytes: &mut [u8]) {
-        let (width, [_, b_bits, c_bits, d_bits]) = (self.width(), self.bits);
+        let width = self.width();
+        let [_, b_bits, c_bits, d_bits] = self.bits;
         let fields = rows.iter().map(|row| columns(|at| u64::from(row[at] - self.base[at])));
         if self.is_narrow() {
             // Multiplying is cheaper than shifting by a number in a register.
-            let [by_a, by_b, by_c] =
-                [1 << (b_bits + c_bits + d_bits), 1 << (c_bits + d_bits), 1 << d_bits];
+            let a_scale = 1 << (b_bits + c_bits + d_bits);
+            let b_scale = 1 << (c_bits + d_bits);
+            let c_scale = 1 << d_bits;
             for (at, [a, b, c, d]) in fields.enumerate() {
-                let packed = a * by_a + b * by_b + c * by_c + d;
-                bytes[at * width..][..8].copy_from_slice(&packed.to_le_bytes());
+                let packed = a * a_scale + b * b_scale + c * c_scale + d;
+                bytes[at * width..][..size_of::<u64>()].copy_from_slice(&packed.to_le_bytes());
             }
         } else {
             for (at, fields) in fields.enumerate() {
-                bytes[at * width..][..16].copy_from_slice(&self.join(fields).to_le_bytes());
+                bytes[at * width..][..size_of::<u128>()]
+                    .copy_from_slice(&self.join(fields).to_le_bytes());
             }
         }
     }
 
-    /// Packs a row. If it does not fit, gives the least number above all the rows before it.
+    /// Packs a row.
+    ///
+    /// If the row does not fit, the error is a number that divides the packed rows as the row
+    /// would. Every row before it packs to less, and no row after it does.
     #[inline(always)]
     pub(super) fn locate(&self, row: Row) -> Result<u128, u128> {
         let fields = columns(|at| u64::from(row[at]).wrapping_sub(self.base[at].into()));
-        let Some(misfit) = (0..4).find(|&at| fields[at] >> self.bits[at] != 0) else {
+        let Some(misfit) = (0..COLUMNS).find(|&at| fields[at] >> self.bits[at] != 0) else {
             return Ok(self.join(fields));
         };
+        // The columns before the misfit are kept. The rest become all ones if the misfit is too
+        // high for the frame, and all zeros if it is too low.
         let is_above = row[misfit] > self.base[misfit];
         let rest = |at: usize| if is_above { mask(self.bits[at]) } else { 0 };
         let bound = self.join(columns(|at| if at < misfit { fields[at] } else { rest(at) }));
@@ -124,6 +153,7 @@ impl Frame {
     #[inline(always)]
     pub(super) fn unpack(&self, bytes: &[u8], at: usize) -> Row {
         let [_, b_bits, c_bits, d_bits] = self.bits;
+        // `high` ends with the first two fields, and `low` with the last two.
         let (high, low) = if self.is_narrow() {
             let packed = u64::from_le_bytes(read(bytes, at));
             (packed >> (c_bits + d_bits), packed)

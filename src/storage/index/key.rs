@@ -2,45 +2,50 @@
 
 use crate::storage::id::{GraphId, IdQuad, TermId};
 
-/// The four ids of a quad, in the columns of some [`Order`].
-pub(super) type Row = [u32; 4];
+pub(super) const COLUMNS: usize = 4;
+/// The bits of one column in a [`Key`].
+pub(super) const COLUMN_BITS: u32 = u32::BITS;
 
-/// A row as one number, which sorts as the row does.
+/// The four ids of a quad, in the columns of some [`Order`].
+pub(super) type Row = [u32; COLUMNS];
+
+/// A row as one number, with its first column in the highest bits. It sorts as the row does.
 pub(super) type Key = u128;
 
 #[inline(always)]
 pub(super) fn key(row: Row) -> Key {
-    let half = |high: u32, low: u32| u128::from(u64::from(high) << 32 | u64::from(low));
-    half(row[0], row[1]) << 64 | half(row[2], row[3])
+    let half = |high: u32, low: u32| u128::from(u64::from(high) << COLUMN_BITS | u64::from(low));
+    half(row[0], row[1]) << (2 * COLUMN_BITS) | half(row[2], row[3])
 }
 
 #[inline(always)]
 pub(super) fn row(key: Key) -> Row {
-    [(key >> 96) as u32, (key >> 64) as u32, (key >> 32) as u32, key as u32]
+    let column = |from_last: u32| (key >> (from_last * COLUMN_BITS)) as u32;
+    [column(3), column(2), column(1), column(0)]
 }
 
 /// How many leading columns two rows share.
 #[inline(always)]
 pub(super) fn shared_columns(a: Row, b: Row) -> usize {
-    (key(a) ^ key(b)).leading_zeros() as usize / 32
+    ((key(a) ^ key(b)).leading_zeros() / COLUMN_BITS) as usize
 }
 
 /// The rows from `start` up to, and without, `end`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Range {
+pub(super) struct KeyRange {
     pub(super) start: Key,
     pub(super) end: Key,
 }
 
-impl Range {
+impl KeyRange {
     pub(super) const ALL: Self = Self { start: 0, end: Key::MAX };
 
     /// The rows that share their first `columns` with `row`.
     #[inline(always)]
     pub(super) fn prefix(row: Row, columns: usize) -> Self {
-        let free = Key::MAX.checked_shr(32 * columns as u32).unwrap_or(0);
+        let free_bits = Key::MAX.checked_shr(COLUMN_BITS * columns as u32).unwrap_or(0);
         // No id is `u32::MAX`, so no row is lost where this saturates.
-        Self { start: key(row) & !free, end: (key(row) | free).saturating_add(1) }
+        Self { start: key(row) & !free_bits, end: (key(row) | free_bits).saturating_add(1) }
     }
 }
 
@@ -55,7 +60,10 @@ pub(super) enum Order {
 }
 
 impl Order {
-    /// The orders that a term leads. Each is the one before with its third column put first.
+    /// The orders that start with a term of the triple.
+    ///
+    /// Each is the one before with its third column put first. So a bulk insert gets each from the
+    /// one before by a stable sort on that column alone.
     pub(super) const TERM_LED: [Self; 3] = [Self::Spog, Self::Ospg, Self::Posg];
 
     /// Puts subject, predicate, object and graph in this order.

@@ -5,31 +5,43 @@ use std::cmp::Ordering;
 use arrayvec::ArrayVec;
 use triomphe::Arc;
 
-use super::dense::DEMOTE;
+use super::child::{Child, Siblings, even_chunks};
 use super::frame::{Frame, Slack, read};
 use super::key::{Key, Row, key, row, shared_columns};
-use super::node::{Child, Siblings, Spot, even_chunks};
+use super::neighbours::{Neighbours, Run};
 use crate::support::prefetch;
 
-pub(super) const ROWS: usize = 128;
-/// Rows are read and written 16 bytes at a time, so this many bytes follow the last.
-const PADDING: usize = 16;
+/// The most rows in a leaf. A write to a shared leaf copies them all.
+const MAX_ROWS: usize = 128;
+/// The bytes of a row in which no column could be narrowed.
+const MAX_WIDTH: usize = size_of::<Row>();
+/// Rows are read and written up to 16 bytes at a time, so this many bytes follow the last.
+const PADDING: usize = size_of::<u128>();
+const MAX_BYTES: usize = MAX_ROWS * MAX_WIDTH + PADDING;
 /// The rows that a leaf makes room for when it grows by one.
 const GROWTH: usize = 12;
+/// A leaf with room for more than this many further rows gives some back.
+const MAX_SPARE_ROWS: usize = 3 * GROWTH;
 
-/// The frame lives here, in the parent, so a search can start on the first cache miss.
+/// Distinct rows in ascending order, all of which fit the frame.
+///
+/// This struct lies in the parent branch, and only the packed rows are behind a pointer. So a
+/// search has the frame at hand while it waits for the rows.
 #[derive(Clone)]
 pub(super) struct Leaf {
     bytes: Arc<[u8]>,
     frame: Frame,
     len: u8,
+    /// The bytes of one packed row.
     width: u8,
 }
 
-/// The last of `len` sorted items that is at most `target`, or else the first; and how it compares.
+/// Finds the last of `len` sorted items that is at most `target`, or else the first item. It gives
+/// the index of that item, and how the item compares with `target`.
 #[inline(always)]
 fn bisect<T: Ord>(len: usize, target: T, item: impl Fn(usize) -> T) -> (usize, Ordering) {
-    let (mut at, mut size) = (0, len);
+    let mut at = 0;
+    let mut size = len;
     while size > 1 {
         let half = size / 2;
         at = std::hint::select_unpredictable(item(at + half) <= target, at + half, at);
@@ -42,9 +54,10 @@ impl Leaf {
     pub(super) fn new(rows: &[Row], slack: Slack) -> Self {
         let frame = Frame::fit(rows, slack);
         let width = frame.width();
-        let mut bytes = [0; ROWS * 16 + PADDING];
+        let mut bytes = [0; MAX_BYTES];
         frame.pack(rows, &mut bytes);
-        let room = if slack == Slack::None { rows.len() } else { ROWS.min(rows.len() + GROWTH) };
+        let room =
+            if slack == Slack::None { rows.len() } else { MAX_ROWS.min(rows.len() + GROWTH) };
         let bytes = Arc::from(&bytes[..room * width + PADDING]);
         Self { bytes, frame, len: rows.len() as u8, width: width as u8 }
     }
@@ -62,13 +75,15 @@ impl Leaf {
     /// The rows from `start` on. It works on a copy of the frame, which then stays in registers.
     #[inline(always)]
     pub(super) fn iter_from(&self, start: usize) -> impl Iterator<Item = Row> {
-        let (frame, bytes, width) = (self.frame, &*self.bytes, usize::from(self.width));
+        let frame = self.frame;
+        let bytes = &*self.bytes;
+        let width = usize::from(self.width);
         (start..self.rows()).map(move |at| frame.unpack(bytes, at * width))
     }
 
     #[inline]
     pub(super) fn prefetch(&self) {
-        self.prefetch_owners();
+        self.prefetch_ref_count();
         prefetch::slots(&self.bytes, self.bytes.len());
     }
 
@@ -80,14 +95,17 @@ impl Leaf {
     #[inline]
     pub(super) fn search(&self, row: Row) -> Result<usize, usize> {
         let located = self.frame.locate(row);
+        // A row that does not fit the frame is not here, but it still has a place in the order.
         let (Ok(target) | Err(target)) = located;
-        let (bytes, width, bits) = (&*self.bytes, usize::from(self.width), self.frame.total_bits());
+        let bytes = &*self.bytes;
+        let width = usize::from(self.width);
+        let bits = self.frame.total_bits();
         let found = if self.frame.is_narrow() {
             let packed =
                 |at: usize| u64::from_le_bytes(read(bytes, at * width)) & ((1 << bits) - 1);
             bisect(self.rows(), target as u64, packed)
         } else {
-            let mask = u128::MAX >> (128 - bits);
+            let mask = u128::MAX >> (u128::BITS as usize - bits);
             bisect(self.rows(), target, |at| u128::from_le_bytes(read(bytes, at * width)) & mask)
         };
         match found {
@@ -103,30 +121,37 @@ impl Leaf {
         self.search(row(key)).unwrap_or_else(|at| at)
     }
 
-    /// What this leaf shows about the rows around `row`, which end at `before` and start at `after`.
+    /// Looks at the rows around `row`, which are those in `..before` and in `after..`.
     #[inline]
-    fn spot(&self, row: Row, before: usize, after: usize) -> Spot {
-        let shared = |at: usize| shared_columns(self.get(at), row);
-        let left = before.checked_sub(1).map(shared);
-        let right = (after < self.rows()).then(|| shared(after));
-        // A group of `DEMOTE` rows has half of them on one side, or goes on in another leaf.
-        let reach = DEMOTE / 2 - 1;
-        let crowded = left.is_none_or(|n| n >= 2 && shared(before.saturating_sub(reach)) >= 2)
-            || right.is_none_or(|n| n >= 2 && shared((after + reach).min(self.rows()) - 1) >= 2);
-        let (shared, at_edge) = (left.max(right).unwrap_or(0), left.and(right).is_none());
-        Spot { shared, at_edge, crowded }
+    fn neighbours(&self, row: Row, before: usize, after: usize, run: Run) -> Neighbours {
+        let shared_with = |at: usize| shared_columns(self.get(at), row);
+        let left = before.checked_sub(1).map(shared_with);
+        let right = (after < self.rows()).then(|| shared_with(after));
+
+        // About half of a run must lie on one side of the row, unless the run reaches an edge of
+        // the leaf. For a run of 32 rows, it is enough to look at the 15th row on each side.
+        let reach = run.rows / 2 - 1;
+        let is_in_run = |at: usize| shared_with(at) >= run.columns;
+        let runs_left = |shared| shared >= run.columns && is_in_run(before.saturating_sub(reach));
+        let runs_right =
+            |shared| shared >= run.columns && is_in_run((after + reach).min(self.rows()) - 1);
+        Neighbours {
+            shared_columns: left.max(right).unwrap_or(0),
+            at_edge: left.is_none() || right.is_none(),
+            may_be_in_run: left.is_none_or(runs_left) || right.is_none_or(runs_right),
+        }
     }
 
     /// The bytes, unshared, with room for `rows` rows and not much more.
     #[inline]
     fn bytes_mut(&mut self, rows: usize) -> &mut [u8] {
         let width = usize::from(self.width);
-        let fitting = rows * width + PADDING..=(rows + 3 * GROWTH) * width + PADDING;
+        let fitting = rows * width + PADDING..=(rows + MAX_SPARE_ROWS) * width + PADDING;
         if !self.bytes.is_unique() || !fitting.contains(&self.bytes.len()) {
-            let mut bytes = [0; ROWS * 16 + PADDING];
+            let mut bytes = [0; MAX_BYTES];
             let used = self.rows() * width;
             bytes[..used].copy_from_slice(&self.bytes[..used]);
-            self.bytes = Arc::from(&bytes[..ROWS.min(rows + GROWTH) * width + PADDING]);
+            self.bytes = Arc::from(&bytes[..MAX_ROWS.min(rows + GROWTH) * width + PADDING]);
         }
         Arc::get_mut(&mut self.bytes).expect("the bytes were just made unique")
     }
@@ -141,20 +166,24 @@ impl Leaf {
 
 /// Packs sorted rows into evenly filled leaves, each with its first key.
 pub(super) fn leaves(rows: &[Row], slack: Slack) -> impl Iterator<Item = (Key, Leaf)> {
-    even_chunks(rows.len(), ROWS)
+    even_chunks(rows.len(), MAX_ROWS)
         .map(move |chunk| (key(rows[chunk.start]), Leaf::new(&rows[chunk], slack)))
 }
 
 impl Child for Leaf {
+    const SLOTS: usize = MAX_ROWS;
+
     fn len(&self) -> usize {
         self.rows()
     }
 
     #[inline]
-    fn insert(&mut self, row: Row, siblings: &mut Siblings<Self>) -> Option<Spot> {
+    fn insert(&mut self, row: Row, run: Run, siblings: &mut Siblings<Self>) -> Option<Neighbours> {
         let at = self.search(row).err()?;
-        let (spot, len, width) = (self.spot(row, at, at), self.rows(), usize::from(self.width));
-        if len < ROWS
+        let neighbours = self.neighbours(row, at, at, run);
+        let len = self.rows();
+        let width = usize::from(self.width);
+        if len < MAX_ROWS
             && let Ok(packed) = self.frame.locate(row)
         {
             let bytes = self.bytes_mut(len + 1);
@@ -162,26 +191,35 @@ impl Child for Leaf {
             bytes[at * width..][..width].copy_from_slice(&packed.to_le_bytes()[..width]);
             self.len += 1;
         } else {
-            let mut rows: ArrayVec<Row, { ROWS + 1 }> = self.iter().collect();
+            // The leaf is full, or the row does not fit its frame.
+            let mut rows: ArrayVec<Row, { MAX_ROWS + 1 }> = self.iter().collect();
             rows.insert(at, row);
             self.refill(&rows, Slack::ForInserts, siblings);
         }
-        Some(spot)
+        Some(neighbours)
     }
 
     #[inline]
-    fn remove(&mut self, row: Row) -> Option<Spot> {
+    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
         let at = self.search(row).ok()?;
-        let (spot, len, width) = (self.spot(row, at, at + 1), self.rows(), usize::from(self.width));
+        let neighbours = self.neighbours(row, at, at + 1, run);
+        let len = self.rows();
+        let width = usize::from(self.width);
         self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
         self.len -= 1;
-        Some(spot)
+        Some(neighbours)
     }
 
     fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize {
         // A few rows go in for less than it costs to pack the leaf again.
-        if rows.len() <= GROWTH && self.rows() + rows.len() <= ROWS {
-            return rows.iter().filter(|&&row| self.insert(row, siblings).is_some()).count();
+        if rows.len() <= GROWTH && self.rows() + rows.len() <= MAX_ROWS {
+            let mut added = 0;
+            for &row in rows {
+                if self.insert(row, Run::NONE, siblings).is_some() {
+                    added += 1;
+                }
+            }
+            return added;
         }
         let mut merged = Vec::with_capacity(self.rows() + rows.len());
         let mut new = rows;
@@ -189,7 +227,9 @@ impl Child for Leaf {
             while let [first, rest @ ..] = new
                 && key(*first) <= key(old)
             {
-                merged.extend((*first != old).then_some(*first));
+                if *first != old {
+                    merged.push(*first);
+                }
                 new = rest;
             }
             merged.push(old);
@@ -197,23 +237,25 @@ impl Child for Leaf {
         merged.extend_from_slice(new);
         let added = merged.len() - self.rows();
         if added > 0 {
-            let slack = if rows.len() < ROWS / 2 { Slack::ForInserts } else { Slack::None };
+            // A small merge is likely to be followed by more. A large one is packed tightly.
+            let slack = if rows.len() < MAX_ROWS / 2 { Slack::ForInserts } else { Slack::None };
             self.refill(&merged, slack, siblings);
         }
         added
     }
 
     #[inline]
-    fn prefetch_owners(&self) {
+    fn prefetch_ref_count(&self) {
+        // The index wraps round to the byte before the first.
         prefetch::slot(&self.bytes, usize::MAX);
     }
 
-    fn fill(&self) -> (usize, usize) {
-        (self.rows(), ROWS)
+    fn used_slots(&self) -> usize {
+        self.rows()
     }
 
     fn append(&mut self, _: Key, right: Self) {
-        let rows: ArrayVec<Row, ROWS> = self.iter().chain(right.iter()).collect();
+        let rows: ArrayVec<Row, MAX_ROWS> = self.iter().chain(right.iter()).collect();
         *self = Self::new(&rows, Slack::None);
     }
 

@@ -2,16 +2,29 @@
 //!
 //! The default graph and the named graphs have trees of their own. So a pattern on either never
 //! steps over the other's rows, and only named graphs pay for the graph-led order.
+//!
+//! From the bottom up:
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `key`, `frame` | rows of four ids, and how they are packed |
+//! | `leaf`, `node`, `child`, `neighbours`, `tree`, `cursor` | a B+tree of rows |
+//! | `dense`, `bitmap` | a tree with a bitmap for each large group of its rows |
+//! | `orders`, `sort`, `pending` | one set of quads in three such trees, and bulk inserts |
+//! | `scan`, `read`, `distinct` | the answers to patterns |
 
+mod bitmap;
+mod child;
 mod cursor;
 mod dense;
 mod distinct;
 mod frame;
 mod key;
 mod leaf;
-mod members;
+mod neighbours;
 mod node;
 mod orders;
+mod pending;
 mod read;
 mod scan;
 mod sort;
@@ -19,15 +32,22 @@ mod tree;
 
 use arrayvec::ArrayVec;
 pub(crate) use distinct::DistinctTriples;
-use key::{Order, Range, Row, key};
-use leaf::Leaf;
+use key::{KeyRange, Order, Row, key};
+use neighbours::Run;
 use orders::Orders;
+pub(crate) use pending::Pending;
 pub(crate) use scan::Scan;
 use tree::Tree;
 
 use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::support::threads::Threads;
 
+/// The most trees that hold one quad: the three term-led ones, and the graph-led one.
+const TREES_PER_QUAD: usize = 4;
+
+/// The quads, the named graphs and the triple terms of a dataset.
+///
+/// `named` and `by_graph` always hold the same quads, and the graph of each is in `graphs`.
 #[derive(Clone, Default)]
 pub(crate) struct Index {
     default: Orders,
@@ -38,35 +58,6 @@ pub(crate) struct Index {
     graphs: Tree,
     /// The parts of each triple term, with the term's own id in the place of the graph.
     triple_terms: Orders,
-}
-
-/// Quads that wait to be inserted together.
-#[derive(Default)]
-pub(crate) struct Pending {
-    default: Vec<Row>,
-    named: Vec<Row>,
-    spare: Vec<Row>,
-    /// How many may wait, by the dataset's size when that was last asked.
-    allowed: usize,
-}
-
-impl Pending {
-    #[inline]
-    pub(crate) fn push(&mut self, quad: IdQuad) {
-        let rows = if quad.graph.name().is_some() { &mut self.named } else { &mut self.default };
-        rows.push(Order::Spog.row(quad));
-    }
-
-    /// Whether it is time to merge. A pending quad takes up to 64 bytes, in two vectors that double.
-    /// They may take as much as the dataset does, which bounds both the peak and the merges.
-    pub(crate) fn is_due(&mut self, dataset_bytes: impl FnOnce() -> usize) -> bool {
-        let len = self.default.len() + self.named.len();
-        if len < self.allowed.max(3 << 19) {
-            return false;
-        }
-        self.allowed = dataset_bytes() / 64;
-        len >= self.allowed - self.allowed / 8
-    }
 }
 
 /// What a quad is about to be used for.
@@ -88,36 +79,50 @@ impl Index {
 
     #[inline]
     pub(crate) fn contains(&self, quad: IdQuad) -> bool {
-        if quad.graph.name().is_some() { &self.named } else { &self.default }.contains(quad)
+        self.orders_for(quad).contains(quad)
+    }
+
+    #[inline]
+    fn orders_for(&self, quad: IdQuad) -> &Orders {
+        if quad.graph.name().is_some() { &self.named } else { &self.default }
     }
 
     /// Fetches the leaves that hold a quad, or would.
     #[inline]
     pub(crate) fn prefetch(&self, quad: IdQuad, access: Access) {
-        let orders = if quad.graph.name().is_some() { &self.named } else { &self.default };
+        let orders = self.orders_for(quad);
         if access == Access::Read {
             return orders.tree(Order::Spog).prefetch(Order::Spog.row(quad));
         }
-        // A step down all the trees at a time, so that their misses overlap.
-        let mut branches = ArrayVec::<_, 4>::new();
+        // All the trees are descended together, a step at a time, so that their misses overlap.
+        let mut branches = ArrayVec::<_, TREES_PER_QUAD>::new();
         let by_graph = quad.graph.name().map(|_| (&self.by_graph, Order::Gpos));
-        for (tree, order) in orders.0.iter().map(|o| &o.tree).zip(Order::TERM_LED).chain(by_graph) {
+        let by_term = orders.0.iter().map(|grouped| &grouped.tree).zip(Order::TERM_LED);
+        for (tree, order) in by_term.chain(by_graph) {
             let key = key(order.row(quad));
-            branches.extend(tree.low_branch(key).map(|(branch, _)| (branch, key)));
+            if let Some((branch, _)) = tree.bottom_branch(key) {
+                branches.push((branch, key));
+            }
         }
-        let mut leaves = ArrayVec::<_, 4>::new();
+        let mut leaves = ArrayVec::<_, TREES_PER_QUAD>::new();
         for (branch, key) in branches {
             leaves.push(branch.prefetch_child(key));
         }
-        leaves.into_iter().for_each(Leaf::prefetch);
+        for leaf in leaves {
+            leaf.prefetch();
+        }
     }
 
-    /// Creates the quad's graph if need be.
+    /// Says whether the quad is new. Its graph is created if need be.
     #[inline]
     pub(crate) fn insert(&mut self, quad: IdQuad) -> bool {
         let Some(name) = quad.graph.name() else { return self.default.insert(quad) };
         let added = self.named.insert(quad);
-        if added && self.by_graph.insert(Order::Gpos.row(quad)).is_some_and(|at| at.shared == 0) {
+        // A neighbour that shares the first column shows that the graph exists.
+        if added
+            && let Some(neighbours) = self.by_graph.insert(Order::Gpos.row(quad), Run::NONE)
+            && neighbours.shared_columns == 0
+        {
             self.create_graph(name);
         }
         added
@@ -125,31 +130,37 @@ impl Index {
 
     /// Inserts the pending quads, which leaves none, and says how many were new.
     pub(crate) fn merge(&mut self, pending: &mut Pending, threads: Threads) -> usize {
-        let Pending { default, named, spare, .. } = pending;
+        let Pending { default, named, scratch, .. } = pending;
         let mut added = 0;
         if !default.is_empty() {
-            added += self.default.merge(default, spare, None, threads);
+            added += self.default.merge(default, scratch, None, threads);
             default.clear();
         }
         if !named.is_empty() {
-            added += self.named.merge(named, spare, Some(&mut self.by_graph), threads);
-            // `spare` is left with the rows in GPOS order.
+            added += self.named.merge(named, scratch, Some(&mut self.by_graph), threads);
+            // `scratch` is left with the rows in GPOS order, so each graph is one run of it.
+            // The graphs' own rows are collected in `named`, whose memory is free for that now.
             named.clear();
-            named.extend(spare.chunk_by(|a, b| a[0] == b[0]).map(|rows| graph_row(rows[0][0])));
+            let graphs = scratch.chunk_by(|a, b| a[0] == b[0]);
+            named.extend(graphs.map(|rows| graph_row(rows[0][0])));
             self.graphs.merge(named);
             named.clear();
         }
         added
     }
 
-    /// Gives `None` if the quad was not there. Otherwise says of its subject, predicate and object
-    /// whether it was seen to stay in use. The graph stays, even if it is now empty.
+    /// Gives `None` if the quad was not there. The graph stays, even if it is now empty.
+    ///
+    /// Otherwise it gives a flag each for the subject, the predicate and the object. True means
+    /// that another quad surely uses the term. False means that the caller has to look.
     #[inline]
     pub(crate) fn remove(&mut self, quad: IdQuad) -> Option<[bool; 3]> {
         if quad.graph.name().is_none() {
             return self.default.remove(quad);
         }
-        self.named.remove(quad).inspect(|_| _ = self.by_graph.remove(Order::Gpos.row(quad)))
+        let still_used = self.named.remove(quad)?;
+        self.by_graph.remove(Order::Gpos.row(quad), Run::NONE);
+        Some(still_used)
     }
 
     pub(crate) fn has_graph(&self, name: TermId) -> bool {
@@ -157,7 +168,7 @@ impl Index {
     }
 
     pub(crate) fn create_graph(&mut self, name: TermId) -> bool {
-        !self.has_graph(name) && self.graphs.insert(graph_row(name.0)).is_some()
+        !self.has_graph(name) && self.graphs.insert(graph_row(name.0), Run::NONE).is_some()
     }
 
     /// The names must differ from each other.
@@ -168,7 +179,7 @@ impl Index {
 
     /// Forgets a graph that is empty.
     pub(crate) fn forget_graph(&mut self, name: TermId) -> bool {
-        self.graphs.remove(graph_row(name.0)).is_some()
+        self.graphs.remove(graph_row(name.0), Run::NONE).is_some()
     }
 
     pub(crate) fn graph_count(&self) -> usize {
@@ -176,7 +187,7 @@ impl Index {
     }
 
     pub(crate) fn graph_names(&self) -> impl Iterator<Item = TermId> + Clone + '_ {
-        self.graphs.range(Range::ALL).map(|row| TermId(row[0]))
+        self.graphs.range(KeyRange::ALL).map(|row| TermId(row[0]))
     }
 
     /// An index of the same triple terms, and of no quads.
@@ -195,42 +206,43 @@ impl Index {
     /// Whether the term is the object of a quad or of a triple term.
     #[inline]
     pub(crate) fn has_object(&self, id: TermId) -> bool {
-        self.parts().iter().any(|orders| orders.leads(Order::Ospg, id))
+        self.all_orders().iter().any(|orders| orders.leads(Order::Ospg, id))
     }
 
     /// Whether any quad, graph or triple term refers to the term.
     pub(crate) fn mentions(&self, id: TermId) -> bool {
-        let leads = |order| self.parts().iter().any(|orders| orders.leads(order, id));
+        let leads = |order| self.all_orders().iter().any(|orders| orders.leads(order, id));
         Order::TERM_LED.into_iter().any(leads) || self.has_graph(id)
     }
 
     #[inline]
-    fn parts(&self) -> [&Orders; 3] {
+    fn all_orders(&self) -> [&Orders; 3] {
         [&self.default, &self.named, &self.triple_terms]
     }
 
-    fn grouped(&self) -> impl Iterator<Item = &dense::GroupedTree> {
-        self.parts().into_iter().flat_map(|orders| &orders.0)
+    fn grouped_trees(&self) -> impl Iterator<Item = &dense::GroupedTree> {
+        self.all_orders().into_iter().flat_map(|orders| &orders.0)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        let grouped = self.grouped().map(|each| each.tree.heap_bytes() + each.bitmap_bytes());
+        let grouped = self.grouped_trees().map(|each| each.tree.heap_bytes() + each.bitmap_bytes());
         grouped.sum::<usize>() + self.by_graph.heap_bytes() + self.graphs.heap_bytes()
     }
 
     pub(crate) fn bitmap_count(&self) -> usize {
-        self.grouped().map(dense::GroupedTree::dense_groups).sum()
+        self.grouped_trees().map(dense::GroupedTree::bitmap_count).sum()
     }
 
     /// Checks each tree and bitmap, and that they all agree.
     pub(crate) fn check(&self) -> Result<(), String> {
-        self.parts().into_iter().try_for_each(Orders::check)?;
+        self.all_orders().into_iter().try_for_each(Orders::check)?;
         self.by_graph.check()?;
         self.graphs.check()?;
         self.named.check_same_quads(&self.by_graph, Order::Gpos)?;
-        let mut default = self.default.tree(Order::Spog).range(Range::ALL);
-        let mut named = self.by_graph.range(Range::ALL);
-        if default.any(|row| row[3] != 0) || !named.all(|row| self.has_graph(TermId(row[0]))) {
+        let mut default = self.default.tree(Order::Spog).range(KeyRange::ALL);
+        let mut named = self.by_graph.range(KeyRange::ALL);
+        let default_is_right = default.all(|[.., graph]| GraphId(graph) == GraphId::DEFAULT);
+        if !default_is_right || !named.all(|[graph, ..]| self.has_graph(TermId(graph))) {
             return Err("a quad is in a graph that does not exist".to_owned());
         }
         Ok(())

@@ -1,72 +1,50 @@
 //! The inner nodes of the B+tree, which count the rows below each child.
 
-use std::{mem, ops};
+use std::mem;
 
 use arrayvec::ArrayVec;
 use triomphe::Arc;
 
+use super::child::{Child, Siblings, even_chunks};
 use super::key::{Key, Row, key};
 use super::leaf::Leaf;
+use super::neighbours::{Neighbours, Run};
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
+/// The most children of a branch. A write to a shared branch copies a pointer to each.
 const FANOUT: usize = 32;
 
-/// Nodes that a change split off, in order, each with the least key that it may hold.
-pub(super) type Siblings<C> = Vec<(Key, C)>;
-
-/// What a leaf saw around a row that it inserted or removed. It spares most further searches.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Spot {
-    /// The most leading columns that the row shares with a neighbour in its leaf.
-    pub(super) shared: usize,
-    /// Whether one of its neighbours is in another leaf, if there is one.
-    pub(super) at_edge: bool,
-    /// False if the rows that share its first two columns are surely too few for a bitmap.
-    pub(super) crowded: bool,
+/// A child with at most a quarter of its slots in use is joined to a neighbour, if they fit.
+const fn underfull(slots: usize) -> usize {
+    slots / 4
 }
 
-/// A leaf or an inner node.
-pub(super) trait Child: Clone {
-    /// The number of rows.
-    fn len(&self) -> usize;
-    /// Gives `None` if the row was there.
-    fn insert(&mut self, row: Row, siblings: &mut Siblings<Self>) -> Option<Spot>;
-    /// Gives `None` if the row was not there.
-    fn remove(&mut self, row: Row) -> Option<Spot>;
-    /// Inserts sorted, distinct rows, and says how many were new.
-    fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize;
-    /// Fetches the `Arc`'s count of owners, which lies just before its value.
-    fn prefetch_owners(&self);
-    /// The slots in use, and all the slots.
-    fn fill(&self) -> (usize, usize);
-    /// Takes over the next node, which starts at `start` and is known to fit.
-    fn append(&mut self, start: Key, right: Self);
-    fn heap_bytes(&self) -> usize;
-    /// Checks the invariants of a node that may hold the keys from `start` up to `end`.
-    fn check(&self, start: Key, end: Key) -> Result<(), String>;
+/// Two children are joined only if they fill at most three quarters of one. So the next insert
+/// does not split them again.
+const fn fullest_join(slots: usize) -> usize {
+    slots * 3 / 4
 }
 
-/// Cuts `len` items into equal ranges of at most `most`. Where it takes several, each is left a
-/// little room, so that the first inserts after an import do not split every node.
-pub(super) fn even_chunks(len: usize, most: usize) -> impl Iterator<Item = ops::Range<usize>> {
-    let chunks = len.div_ceil(if len > most { most - most / 10 } else { most });
-    let start = move |at: usize| at * (len / chunks) + at.min(len % chunks);
-    (0..chunks).map(move |at| start(at)..start(at + 1))
-}
-
+/// An inner node. It has at least one child, and its three vectors are equally long.
+///
+/// Child `i` holds the rows from `starts[i]` up to, and without, `starts[i + 1]`.
 #[repr(C)]
 pub(super) struct Branch<C> {
     /// The least key that each child may hold. The first is never read: the parent knows it.
     pub(super) starts: ArrayVec<Key, FANOUT>,
+    /// The number of rows below each child.
     pub(super) counts: ArrayVec<usize, FANOUT>,
     pub(super) children: ArrayVec<C, FANOUT>,
 }
 
 impl<C: Child> Clone for Branch<C> {
     fn clone(&self) -> Self {
-        // Each child gains an owner, and atomic increments would wait for their misses in turn.
-        self.children.iter().for_each(C::prefetch_owners);
+        // A clone increments the reference count of each child. Atomic increments wait for their
+        // cache misses one by one, so the counts are all fetched first.
+        for child in &self.children {
+            child.prefetch_ref_count();
+        }
         Self {
             starts: self.starts.clone(),
             counts: self.counts.clone(),
@@ -87,19 +65,19 @@ impl<C: Child> Branch<C> {
         chunks.map(move |chunk| {
             let mut branch = Self::new();
             for (start, child) in children.by_ref().take(chunk.len()) {
-                branch.place(branch.children.len(), start, child);
+                branch.insert_child(branch.children.len(), start, child);
             }
             (branch.starts[0], branch)
         })
     }
 
-    fn place(&mut self, at: usize, start: Key, child: C) {
+    fn insert_child(&mut self, at: usize, start: Key, child: C) {
         self.starts.insert(at, start);
         self.counts.insert(at, child.len());
         self.children.insert(at, child);
     }
 
-    fn take(&mut self, at: usize) -> (Key, C) {
+    fn remove_child(&mut self, at: usize) -> (Key, C) {
         self.counts.remove(at);
         (self.starts.remove(at), self.children.remove(at))
     }
@@ -128,17 +106,24 @@ impl<C: Child> Branch<C> {
         self.starts[1..].partition_point(|&start| start <= key)
     }
 
-    /// Takes in the nodes that its children split off, and splits in turn if they don't fit.
+    /// Takes in the nodes that its children split off, and splits in turn if they don't fit. `wrap`
+    /// makes a node of each branch that is split off.
     #[cold]
-    fn adopt(&mut self, new: Siblings<C>, siblings: &mut Siblings<Node>, wrap: fn(Self) -> Node) {
-        if self.children.len() + new.len() <= FANOUT {
-            for (start, child) in new {
-                self.place(self.route(start) + 1, start, child);
+    fn adopt(
+        &mut self,
+        split_off: Siblings<C>,
+        siblings: &mut Siblings<Node>,
+        wrap: fn(Self) -> Node,
+    ) {
+        if self.children.len() + split_off.len() <= FANOUT {
+            for (start, child) in split_off {
+                self.insert_child(self.route(start) + 1, start, child);
             }
             return;
         }
         let Self { starts, children, .. } = mem::replace(self, Self::new());
-        let mut all: Siblings<C> = starts.into_iter().zip(children).chain(new).collect();
+        let mut all: Siblings<C> = starts.into_iter().zip(children).chain(split_off).collect();
+        // The first child stays first, and its start is not to be trusted.
         all[1..].sort_by_key(|entry| entry.0);
         let mut branches = Self::group(all);
         *self = branches.next().expect("a branch has children").1;
@@ -149,17 +134,19 @@ impl<C: Child> Branch<C> {
     fn insert(
         &mut self,
         row: Row,
+        run: Run,
         siblings: &mut Siblings<Node>,
         wrap: fn(Self) -> Node,
-    ) -> Option<Spot> {
-        let (at, mut new) = (self.route(key(row)), Vec::new());
-        let spot = self.children[at].insert(row, &mut new)?;
+    ) -> Option<Neighbours> {
+        let at = self.route(key(row));
+        let mut split_off = Vec::new();
+        let neighbours = self.children[at].insert(row, run, &mut split_off)?;
         self.counts[at] += 1;
-        if !new.is_empty() {
+        if !split_off.is_empty() {
             self.counts[at] = self.children[at].len();
-            self.adopt(new, siblings, wrap);
+            self.adopt(split_off, siblings, wrap);
         }
-        Some(spot)
+        Some(neighbours)
     }
 
     fn merge(
@@ -168,46 +155,46 @@ impl<C: Child> Branch<C> {
         siblings: &mut Siblings<Node>,
         wrap: fn(Self) -> Node,
     ) -> usize {
-        let (mut added, mut new) = (0, Vec::new());
+        let mut added = 0;
+        let mut split_off = Vec::new();
         while let Some(&first) = rows.first() {
             let at = self.route(key(first));
             let end = self.starts.get(at + 1).copied().unwrap_or(Key::MAX);
             let (own, rest) = rows.split_at(rows.partition_point(|&row| key(row) < end));
-            added += self.children[at].merge(own, &mut new);
+            added += self.children[at].merge(own, &mut split_off);
             self.counts[at] = self.children[at].len();
             rows = rest;
         }
-        if !new.is_empty() {
-            self.adopt(new, siblings, wrap);
+        if !split_off.is_empty() {
+            self.adopt(split_off, siblings, wrap);
         }
         added
     }
 
     #[inline]
-    fn remove(&mut self, row: Row) -> Option<Spot> {
+    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
         let at = self.route(key(row));
-        let spot = self.children[at].remove(row)?;
+        let neighbours = self.children[at].remove(row, run)?;
         self.counts[at] -= 1;
-        let (used, slots) = self.children[at].fill();
-        if used <= slots / 4 {
-            self.mend(at);
+        if self.children[at].used_slots() <= underfull(C::SLOTS) {
+            self.rebalance(at);
         }
-        Some(spot)
+        Some(neighbours)
     }
 
-    /// Drops an empty child, or joins a thin one to a neighbour if that leaves room to grow.
-    fn mend(&mut self, at: usize) {
+    /// Drops an empty child, or joins an underfull one to a neighbour if that leaves room to grow.
+    fn rebalance(&mut self, at: usize) {
         if self.counts[at] == 0 {
-            self.take(at);
+            self.remove_child(at);
             return;
         }
         let fits = |&left: &usize| match self.children.get(left..left + 2) {
-            Some([a, b]) => a.fill().0 + b.fill().0 <= a.fill().1 * 3 / 4,
+            Some([a, b]) => a.used_slots() + b.used_slots() <= fullest_join(C::SLOTS),
             _ => false,
         };
         if let Some(left) = [at.saturating_sub(1), at].into_iter().find(fits) {
             self.counts[left] += self.counts[left + 1];
-            let (start, right) = self.take(left + 1);
+            let (start, right) = self.remove_child(left + 1);
             self.children[left].append(start, right);
         }
     }
@@ -237,17 +224,19 @@ impl<C: Child> Branch<C> {
 /// A branch of any height. All leaves are equally deep.
 #[derive(Clone)]
 pub(super) enum Node {
-    Low(Arc<Branch<Leaf>>),
-    High(Arc<Branch<Node>>),
+    /// A branch whose children are leaves.
+    Bottom(Arc<Branch<Leaf>>),
+    /// A branch whose children are branches.
+    Upper(Arc<Branch<Node>>),
 }
 
 impl Node {
-    pub(super) fn low(branch: Branch<Leaf>) -> Self {
-        Self::Low(Arc::new(branch))
+    pub(super) fn bottom(branch: Branch<Leaf>) -> Self {
+        Self::Bottom(Arc::new(branch))
     }
 
-    pub(super) fn high(branch: Branch<Self>) -> Self {
-        Self::High(Arc::new(branch))
+    pub(super) fn upper(branch: Branch<Self>) -> Self {
+        Self::Upper(Arc::new(branch))
     }
 }
 
@@ -255,48 +244,50 @@ impl Node {
 macro_rules! either {
     ($node:expr, $branch:ident => $result:expr) => {
         match $node {
-            Node::Low($branch) => $result,
-            Node::High($branch) => $result,
+            Node::Bottom($branch) => $result,
+            Node::Upper($branch) => $result,
         }
     };
 }
 
 impl Child for Node {
+    const SLOTS: usize = FANOUT;
+
     fn len(&self) -> usize {
         either!(self, branch => branch.counts.iter().sum())
     }
 
-    fn insert(&mut self, row: Row, siblings: &mut Siblings<Self>) -> Option<Spot> {
+    fn insert(&mut self, row: Row, run: Run, siblings: &mut Siblings<Self>) -> Option<Neighbours> {
         match self {
-            Self::Low(branch) => Arc::make_mut(branch).insert(row, siblings, Self::low),
-            Self::High(branch) => Arc::make_mut(branch).insert(row, siblings, Self::high),
+            Self::Bottom(branch) => Arc::make_mut(branch).insert(row, run, siblings, Self::bottom),
+            Self::Upper(branch) => Arc::make_mut(branch).insert(row, run, siblings, Self::upper),
         }
     }
 
-    fn remove(&mut self, row: Row) -> Option<Spot> {
-        either!(self, branch => Arc::make_mut(branch).remove(row))
+    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
+        either!(self, branch => Arc::make_mut(branch).remove(row, run))
     }
 
     fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize {
         match self {
-            Self::Low(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::low),
-            Self::High(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::high),
+            Self::Bottom(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::bottom),
+            Self::Upper(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::upper),
         }
     }
 
     #[inline]
-    fn prefetch_owners(&self) {
+    fn prefetch_ref_count(&self) {
         either!(self, branch => prefetch::start(&**branch));
     }
 
-    fn fill(&self) -> (usize, usize) {
-        (either!(self, branch => branch.children.len()), FANOUT)
+    fn used_slots(&self) -> usize {
+        either!(self, branch => branch.children.len())
     }
 
     fn append(&mut self, start: Key, right: Self) {
         match (self, right) {
-            (Self::Low(left), Self::Low(right)) => Arc::make_mut(left).append(start, &right),
-            (Self::High(left), Self::High(right)) => Arc::make_mut(left).append(start, &right),
+            (Self::Bottom(left), Self::Bottom(right)) => Arc::make_mut(left).append(start, &right),
+            (Self::Upper(left), Self::Upper(right)) => Arc::make_mut(left).append(start, &right),
             _ => unreachable!("siblings are equally high"),
         }
     }

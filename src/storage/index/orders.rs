@@ -1,7 +1,7 @@
 //! One set of quads in the three term-led orders.
 
 use super::dense::GroupedTree;
-use super::key::{Order, Range, Row};
+use super::key::{KeyRange, Order, Row};
 use super::sort::{resort, sort_distinct};
 use super::tree::Tree;
 use crate::storage::id::{IdQuad, TermId};
@@ -10,6 +10,7 @@ use crate::support::threads::Threads;
 /// Fewer rows than this are not worth starting a thread for.
 const THREADED_ROWS: usize = 1 << 14;
 
+/// A tree for each of [`Order::TERM_LED`], in that order. All three hold the same quads.
 #[derive(Clone, Default)]
 pub(super) struct Orders(pub(super) [GroupedTree; 3]);
 
@@ -40,41 +41,53 @@ impl Orders {
         self.tree(order).has_prefix([id.0, 0, 0, 0], 1)
     }
 
+    /// Says whether the quad is new.
     #[inline]
     pub(super) fn insert(&mut self, quad: IdQuad) -> bool {
-        self.0.iter_mut().zip(Order::TERM_LED).all(|(tree, order)| tree.insert(order.row(quad)))
+        for (tree, order) in self.0.iter_mut().zip(Order::TERM_LED) {
+            if !tree.insert(order.row(quad)) {
+                return false;
+            }
+        }
+        true
     }
 
-    /// Gives `None` if the quad was not there. Otherwise says of its subject, predicate and object
-    /// whether it was seen to stay in use.
+    /// As [`Index::remove`](super::Index::remove).
     #[inline]
     pub(super) fn remove(&mut self, quad: IdQuad) -> Option<[bool; 3]> {
-        let mut stays = |order: Order| {
-            self.0[order as usize].remove(order.row(quad)).map(|spot| spot.shared > 0)
+        // A neighbour that shares the first column uses the term that leads the order.
+        let mut remove_from = |order: Order| {
+            let neighbours = self.0[order as usize].remove(order.row(quad))?;
+            Some(neighbours.shared_columns > 0)
         };
-        Some([stays(Order::Spog)?, stays(Order::Posg)?, stays(Order::Ospg)?])
+        let subject_is_used = remove_from(Order::Spog)?;
+        let predicate_is_used = remove_from(Order::Posg)?;
+        let object_is_used = remove_from(Order::Ospg)?;
+        Some([subject_is_used, predicate_is_used, object_is_used])
     }
 
-    /// Inserts SPOG rows given in any order, into `by_graph` too, and says how many were new.
-    /// Each order is packed while the next is sorted from it. Both vectors end up as scratch.
+    /// Inserts SPOG rows, which may be unsorted and may repeat, and says how many were new.
+    ///
+    /// Each order is packed while the next is sorted from it, so both vectors are overwritten. If
+    /// `by_graph` is given, it gets the rows too, and `scratch` is left with them in GPOS order.
     pub(super) fn merge(
         &mut self,
         rows: &mut Vec<Row>,
-        spare: &mut Vec<Row>,
+        scratch: &mut Vec<Row>,
         by_graph: Option<&mut Tree>,
         threads: Threads,
     ) -> usize {
         let threads = if rows.len() < THREADED_ROWS { Threads::ONE } else { threads };
         let before = self.len();
-        sort_distinct(rows, spare);
+        sort_distinct(rows, scratch);
         let [spog, ospg, posg] = &mut self.0;
         let third_first = |[a, b, c, g]: Row| [c, a, b, g];
-        threads.join(|| spog.merge(rows), || resort(rows, spare, third_first));
-        threads.join(|| ospg.merge(spare), || resort(spare, rows, third_first));
+        threads.join(|| spog.merge(rows), || resort(rows, scratch, third_first));
+        threads.join(|| ospg.merge(scratch), || resort(scratch, rows, third_first));
         if let Some(by_graph) = by_graph {
             let graph_led = || {
-                resort(rows, spare, |[p, o, s, g]| [g, p, o, s]);
-                by_graph.merge(spare)
+                resort(rows, scratch, |[p, o, s, g]| [g, p, o, s]);
+                by_graph.merge(scratch)
             };
             threads.join(|| posg.merge(rows), graph_led);
         } else {
@@ -92,7 +105,7 @@ impl Orders {
     }
 
     pub(super) fn check_same_quads(&self, tree: &Tree, order: Order) -> Result<(), String> {
-        let mut quads = tree.range(Range::ALL).map(|row| order.quad(row));
+        let mut quads = tree.range(KeyRange::ALL).map(|row| order.quad(row));
         if tree.len() != self.len() || !quads.all(|quad| self.contains(quad)) {
             return Err(format!("the {order:?} index does not hold the same quads as Spog"));
         }

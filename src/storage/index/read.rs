@@ -4,33 +4,41 @@ use roaring::RoaringBitmap;
 
 use super::Index;
 use super::key::{Order, row};
-use super::scan::{Probe, Scan};
+use super::orders::Orders;
+use super::scan::{RowPattern, Scan};
 use super::tree::Tree;
 use crate::model::term::Position;
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 
+/// With only the object bound, a scan in GPOS order skips from one predicate to the next. It is
+/// taken to visit one row in this many.
+const SKIPPING_GAIN: usize = 2;
+/// After this many repeats of a term, a seek past the rest is likely to beat stepping.
+const REPEATS_BEFORE_SEEK: usize = 8;
+
 #[inline]
-fn probe(order: Order, [s, p, o]: [Option<TermId>; 3], graph: Option<GraphId>) -> Probe {
+fn row_pattern(order: Order, [s, p, o]: [Option<TermId>; 3], graph: Option<GraphId>) -> RowPattern {
     let id = |term: Option<TermId>| term.map(|term| term.0);
-    Probe::new(order, [id(s), id(p), id(o), graph.map(|graph| graph.0)])
+    RowPattern::new(order, [id(s), id(p), id(o), graph.map(|graph| graph.0)])
 }
 
 impl Index {
     #[inline]
     pub(crate) fn scan(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
-        let (default, named) = (self.default.tree(order), self.named.tree(order));
-        let probe = probe(order, triple, None);
+        let default = self.default.tree(order);
+        let named = self.named.tree(order);
+        let rows = row_pattern(order, triple, None);
         match graphs {
-            Graphs::One(GraphId::DEFAULT) => Scan::new(default, probe, None),
+            Graphs::One(GraphId::DEFAULT) => Scan::new(default, rows, None),
             Graphs::One(graph) => {
-                let (tree, probe) = self.choose(triple, graph);
-                Scan::new(tree, probe, None)
+                let (tree, rows) = self.choose_tree(triple, graph);
+                Scan::new(tree, rows, None)
             }
             Graphs::Any if default.len() > 0 => {
-                Scan::new(default, probe, (named.len() > 0).then_some(named))
+                Scan::new(default, rows, (named.len() > 0).then_some(named))
             }
-            Graphs::Any | Graphs::AnyNamed => Scan::new(named, probe, None),
+            Graphs::Any | Graphs::AnyNamed => Scan::new(named, rows, None),
         }
     }
 
@@ -38,16 +46,17 @@ impl Index {
     #[inline]
     pub(crate) fn prefetch_matches(&self, &IdPattern { triple, graphs }: &IdPattern) {
         let (order, bound) = Order::leading(triple);
-        let start = probe(order, triple, None).row();
+        let start = row_pattern(order, triple, None).row();
         match graphs {
             Graphs::Any => {
-                [&self.default, &self.named].iter().for_each(|o| o.tree(order).prefetch(start))
+                self.default.tree(order).prefetch(start);
+                self.named.tree(order).prefetch(start);
             }
             Graphs::AnyNamed => self.named.tree(order).prefetch(start),
             Graphs::One(GraphId::DEFAULT) => self.default.tree(order).prefetch(start),
             // Choosing between two trees would take as long as the misses that it spares.
-            Graphs::One(graph) => match probe(Order::Gpos, triple, Some(graph)) {
-                graph_led if bound < 3 && triple[0].is_none() => {
+            Graphs::One(graph) => match row_pattern(Order::Gpos, triple, Some(graph)) {
+                graph_led if bound < triple.len() && triple[0].is_none() => {
                     self.by_graph.prefetch(row(graph_led.range().start));
                     if !graph_led.is_prefix() {
                         self.named.tree(order).prefetch(start);
@@ -60,33 +69,38 @@ impl Index {
 
     /// The tree for a pattern on one named graph: led by the graph or by the terms, whichever has
     /// fewer rows.
-    fn choose(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, Probe) {
+    fn choose_tree(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, RowPattern) {
         let (order, bound) = Order::leading(triple);
-        let by_graph = (&self.by_graph, probe(Order::Gpos, triple, Some(graph)));
-        if bound < 3 && by_graph.1.is_prefix() {
-            return by_graph;
+        let binds_triple = bound == triple.len();
+        let by_graph = row_pattern(Order::Gpos, triple, Some(graph));
+        if !binds_triple && by_graph.is_prefix() {
+            return (&self.by_graph, by_graph);
         }
-        let by_term = (self.named.tree(order), probe(order, triple, Some(graph)));
-        if bound == 3 || by_term.0.is_short(by_term.1.range()) {
-            return by_term;
+        let term_led = self.named.tree(order);
+        let by_term = row_pattern(order, triple, Some(graph));
+        if binds_triple || term_led.is_within_one_leaf(by_term.range()) {
+            return (term_led, by_term);
         }
-        // With only the object bound, the graph-led scan skips from one predicate to the next.
-        let advantage = if triple[0].is_none() { 2 } else { 1 };
-        let rows = |(tree, probe): (&Tree, Probe)| tree.estimate(probe.range());
-        if rows(by_graph) / advantage < rows(by_term) { by_graph } else { by_term }
+        let gain = if triple[0].is_none() { SKIPPING_GAIN } else { 1 };
+        if self.by_graph.estimate(by_graph.range()) / gain < term_led.estimate(by_term.range()) {
+            (&self.by_graph, by_graph)
+        } else {
+            (term_led, by_term)
+        }
     }
 
     pub(crate) fn count(&self, IdPattern { triple, graphs }: IdPattern) -> usize {
         let (order, _) = Order::leading(triple);
-        let count = |tree| probe(order, triple, None).count(tree);
-        let (default, named) = (self.default.tree(order), self.named.tree(order));
+        let count = |tree| row_pattern(order, triple, None).count(tree);
+        let default = self.default.tree(order);
+        let named = self.named.tree(order);
         match graphs {
             Graphs::Any => count(default) + count(named),
             Graphs::AnyNamed => count(named),
             Graphs::One(GraphId::DEFAULT) => count(default),
             Graphs::One(graph) => {
-                let (tree, probe) = self.choose(triple, graph);
-                probe.count(tree)
+                let (tree, rows) = self.choose_tree(triple, graph);
+                rows.count(tree)
             }
         }
     }
@@ -95,27 +109,29 @@ impl Index {
     pub(crate) fn terms(&self, position: Position, pattern: IdPattern) -> RoaringBitmap {
         let IdPattern { triple, graphs } = pattern;
         let (order, bound) = Order::leading(triple);
-        let mut set = RoaringBitmap::new();
-        if bound == 2 && triple.get(position as usize) == Some(&None) {
-            let group = probe(order, triple, None);
-            let (default, named) = match graphs {
-                Graphs::Any => (true, true),
-                Graphs::AnyNamed => (false, true),
-                Graphs::One(GraphId::DEFAULT) => (true, false),
-                // The bitmap spans all named graphs, so it serves if this one has all the rows.
-                Graphs::One(_) if self.count(pattern) == group.count(self.named.tree(order)) => {
-                    (false, true)
-                }
-                Graphs::One(_) => return distinct(self.scan(pattern), position),
-            };
-            for (wanted, orders) in [(default, &self.default), (named, &self.named)] {
-                if wanted && orders.len() > 0 {
-                    orders.get(order).add_thirds(group.row(), &mut set);
-                }
-            }
-            return set;
+        // Two bound terms name a group, and the third position holds its members.
+        let asks_for_members = bound == 2 && triple.get(position as usize) == Some(&None);
+        if !asks_for_members {
+            return distinct(self.scan_sorted_by(position, pattern), position);
         }
-        distinct(self.scan_sorted_by(position, pattern), position)
+        let group = row_pattern(order, triple, None);
+        let sources: &[&Orders] = match graphs {
+            Graphs::Any => &[&self.default, &self.named],
+            Graphs::AnyNamed => &[&self.named],
+            Graphs::One(GraphId::DEFAULT) => &[&self.default],
+            // The bitmap spans all named graphs, so it serves if this one has all the rows.
+            Graphs::One(_) if self.count(pattern) == group.count(self.named.tree(order)) => {
+                &[&self.named]
+            }
+            Graphs::One(_) => return distinct(self.scan(pattern), position),
+        };
+        let mut set = RoaringBitmap::new();
+        for orders in sources {
+            if orders.len() > 0 {
+                orders.get(order).add_members_to(group.row(), &mut set);
+            }
+        }
+        set
     }
 
     /// As `scan`, but a pattern that binds no term is scanned in the order that `position` leads.
@@ -126,7 +142,7 @@ impl Index {
             Position::Object => Order::Ospg,
             Position::GraphName => Order::Gpos,
         };
-        let all = Probe::new(order, [None; 4]);
+        let all = RowPattern::new(order, [None; 4]);
         match (pattern.graphs, order) {
             _ if pattern.triple != [None; 3] => self.scan(pattern),
             (Graphs::One(GraphId::DEFAULT), Order::Gpos) => Scan::empty(),
@@ -148,29 +164,31 @@ impl Index {
         self.scan_triple_terms(triple).map(|found| (TermId(found.graph.0), found.triple))
     }
 
-    /// The same as quads, with the term's id in the place of the graph.
+    /// The triple terms with these parts, each as a quad with its id in the place of the graph.
     pub(crate) fn scan_triple_terms(&self, triple: [Option<TermId>; 3]) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
-        Scan::new(self.triple_terms.tree(order), probe(order, triple, None), None)
+        Scan::new(self.triple_terms.tree(order), row_pattern(order, triple, None), None)
     }
 
     pub(crate) fn count_triple_terms(&self, triple: [Option<TermId>; 3]) -> usize {
         let (order, _) = Order::leading(triple);
-        probe(order, triple, None).count(self.triple_terms.tree(order))
+        row_pattern(order, triple, None).count(self.triple_terms.tree(order))
     }
 }
 
+/// The distinct ids in one position of a scan.
 fn distinct(mut scan: Scan<'_>, position: Position) -> RoaringBitmap {
-    let sorted = scan.sorted_by() == Some(position as usize);
-    let (mut ids, mut repeats) = (Vec::new(), 0);
+    let is_sorted = scan.sorted_by() == Some(position);
+    let mut ids = Vec::new();
+    let mut repeats = 0;
     while let Some(quad) = scan.next() {
         let Some(TermId(id)) = quad.get(position) else { continue };
         if ids.last() != Some(&id) {
             ids.push(id);
             repeats = 0;
-        } else if sorted {
+        } else if is_sorted {
             repeats += 1;
-            if repeats >= 8 {
+            if repeats >= REPEATS_BEFORE_SEEK {
                 scan.skip_run(quad);
             }
         }

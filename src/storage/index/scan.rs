@@ -1,43 +1,56 @@
 //! Answers a pattern from the trees.
 
 use super::cursor::Cursor;
-use super::key::{Key, Order, Range, Row, key, row};
+use super::key::{COLUMN_BITS, COLUMNS, Key, KeyRange, Order, Row, key, row};
 use super::tree::Tree;
+use crate::model::term::Position;
 use crate::storage::id::IdQuad;
 
-/// After this many rows in a row that don't match, a seek is likely to beat stepping.
-const PATIENCE: usize = 12;
+/// After this many consecutive rows that don't match, a seek is likely to beat stepping.
+const MISSES_BEFORE_SEEK: usize = 12;
+/// After this many adjacent matches, the tree's counts are likely to beat stepping. They take two
+/// descents, and a seek follows.
+const MATCHES_BEFORE_COUNT: usize = 4 * MISSES_BEFORE_SEEK;
 
 /// The columns that a pattern binds, in some order, and their values.
 #[derive(Clone, Copy)]
-pub(super) struct Probe {
+pub(super) struct RowPattern {
     order: Order,
     /// All ones in the bound columns.
     mask: Key,
     /// The bound values, and 0 elsewhere.
-    want: Key,
+    values: Key,
 }
 
-impl Probe {
+impl RowPattern {
     /// `bound` is subject, predicate, object and graph.
     #[inline]
     pub(super) fn new(order: Order, bound: [Option<u32>; 4]) -> Self {
         let [a, b, c, d] = order.arrange(bound);
-        let (mask, want) =
-            (|id: Option<u32>| id.map_or(0, |_| u32::MAX), Option::unwrap_or_default);
-        let mask = key([mask(a), mask(b), mask(c), mask(d)]);
-        Self { order, mask, want: key([want(a), want(b), want(c), want(d)]) }
+        let mask = |id: Option<u32>| if id.is_some() { u32::MAX } else { 0 };
+        let value = |id: Option<u32>| id.unwrap_or(0);
+        Self {
+            order,
+            mask: key([mask(a), mask(b), mask(c), mask(d)]),
+            values: key([value(a), value(b), value(c), value(d)]),
+        }
     }
 
     #[inline]
     pub(super) fn row(self) -> Row {
-        row(self.want)
+        row(self.values)
+    }
+
+    /// How many columns are bound before the first free one.
+    #[inline(always)]
+    fn prefix_columns(self) -> usize {
+        (self.mask.leading_ones() / COLUMN_BITS) as usize
     }
 
     /// The rows that match in the leading bound columns.
     #[inline]
-    pub(super) fn range(self) -> Range {
-        Range::prefix(self.row(), self.mask.leading_ones() as usize / 32)
+    pub(super) fn range(self) -> KeyRange {
+        KeyRange::prefix(self.row(), self.prefix_columns())
     }
 
     /// Whether every row in the range matches.
@@ -46,44 +59,54 @@ impl Probe {
         self.mask.leading_ones() + self.mask.trailing_zeros() == Key::BITS
     }
 
-    /// The least key above a row that fails to match, at which another could match.
+    /// The least key that could match, above a row that does not.
+    ///
+    /// Take the pattern `[7, _, 5, _]`. The row `[7, 1, 3, 9]` is too low in its third column, and
+    /// gives `[7, 1, 5, 0]`. The row `[7, 1, 8, 9]` is too high, and gives `[7, 2, 5, 0]`.
     fn after_miss(self, miss: Key) -> Key {
-        let column = ((miss & self.mask) ^ self.want).leading_zeros() / 32;
-        let mut tail = Key::MAX >> (32 * column);
-        if miss & self.mask < self.want {
-            return miss & !tail | self.want & tail;
+        let bound_values = miss & self.mask;
+        let wrong_column = (bound_values ^ self.values).leading_zeros() / COLUMN_BITS;
+        // All ones in the columns that start again from the pattern's values.
+        let mut reset = Key::MAX >> (COLUMN_BITS * wrong_column);
+        if bound_values < self.values {
+            return (miss & !reset) | (self.values & reset);
         }
-        // Too high in that column: go on to the next value of the last free column before it.
-        while self.mask & (tail + 1) != 0 {
-            tail = tail << 32 | Key::from(u32::MAX);
+        // Go on to the next value of the last free column before the wrong one.
+        while self.mask & (reset + 1) != 0 {
+            reset = (reset << COLUMN_BITS) | Key::from(u32::MAX);
         }
-        ((miss | tail) + 1) | self.want & tail
+        ((miss | reset) + 1) | (self.values & reset)
     }
 
-    /// Gives matches to `take`, until it says to stop or there are none. Says whether it stopped.
+    /// Gives matches to `take` until it returns false, or they end. Says whether `take` stopped it.
     #[inline(always)]
     fn feed(self, cursor: &mut Cursor<'_>, mut take: impl FnMut(Row) -> bool) -> bool {
         loop {
-            let (mut misses, mut last) = (0, [0; 4]);
+            let mut misses = 0;
+            let mut last_miss = [0; COLUMNS];
             let stopped = cursor.feed(|row| {
-                if key(row) & self.mask == self.want {
+                if key(row) & self.mask == self.values {
                     misses = 0;
                     return take(row);
                 }
-                (misses, last) = (misses + 1, row);
-                misses < PATIENCE
+                misses += 1;
+                last_miss = row;
+                misses < MISSES_BEFORE_SEEK
             });
-            if misses < PATIENCE {
+            if misses < MISSES_BEFORE_SEEK {
                 return stopped;
             }
-            cursor.seek(self.after_miss(key(last)));
+            cursor.seek(self.after_miss(key(last_miss)));
         }
     }
 
     #[inline]
     fn next_match(self, cursor: &mut Cursor<'_>) -> Option<Row> {
         let mut found = None;
-        self.feed(cursor, |row| found.replace(row).is_some());
+        self.feed(cursor, |row| {
+            found = Some(row);
+            false
+        });
         found
     }
 
@@ -96,20 +119,24 @@ impl Probe {
         }
         // Matches that differ only after the last bound column lie together, and are counted
         // without being visited once they prove to be many.
-        let columns = 4 - self.mask.trailing_zeros() as usize / 32;
-        let (mut cursor, mut count) = (tree.range(self.range()), 0);
-        let (mut run, mut seen) = (Range { start: 0, end: 0 }, 0);
+        let columns = COLUMNS - (self.mask.trailing_zeros() / COLUMN_BITS) as usize;
+        let mut cursor = tree.range(self.range());
+        let mut count = 0;
+        let mut run = KeyRange { start: 0, end: 0 };
+        let mut in_run = 0;
         while let Some(row) = self.next_match(&mut cursor) {
             if key(row) >= run.end {
-                (count, run, seen) = (count + seen, Range::prefix(row, columns), 0);
+                count += in_run;
+                run = KeyRange::prefix(row, columns);
+                in_run = 0;
             }
-            seen += 1;
-            if seen == 4 * PATIENCE {
-                seen = tree.count(run);
+            in_run += 1;
+            if in_run == MATCHES_BEFORE_COUNT {
+                in_run = tree.count(run);
                 cursor.seek(run.end);
             }
         }
-        count + seen
+        count + in_run
     }
 }
 
@@ -119,63 +146,70 @@ impl Probe {
 #[derive(Clone)]
 pub(crate) struct Scan<'a> {
     cursor: Cursor<'a>,
-    probe: Probe,
+    pattern: RowPattern,
     /// A tree in the same order to go on with.
-    then: Option<&'a Tree>,
+    next_tree: Option<&'a Tree>,
 }
 
 impl<'a> Scan<'a> {
     #[inline]
-    pub(super) fn new(tree: &'a Tree, probe: Probe, then: Option<&'a Tree>) -> Self {
-        Self { cursor: tree.range(probe.range()), probe, then }
+    pub(super) fn new(tree: &'a Tree, pattern: RowPattern, next_tree: Option<&'a Tree>) -> Self {
+        Self { cursor: tree.range(pattern.range()), pattern, next_tree }
     }
 
     pub(crate) fn empty() -> Self {
         static EMPTY: Tree = Tree::EMPTY;
-        Self::new(&EMPTY, Probe::new(Order::Spog, [None; 4]), None)
+        Self::new(&EMPTY, RowPattern::new(Order::Spog, [None; 4]), None)
     }
 
     /// Fills a buffer with the next matches, and gives their number. Fewer means that it has ended.
     pub(crate) fn fill(&mut self, buffer: &mut [IdQuad]) -> usize {
-        let (probe, mut filled) = (self.probe, 0);
+        let pattern = self.pattern;
+        let mut filled = 0;
         while filled < buffer.len() {
-            let is_full = probe.feed(&mut self.cursor, |row| {
-                buffer[filled] = probe.order.quad(row);
+            let is_full = pattern.feed(&mut self.cursor, |row| {
+                buffer[filled] = pattern.order.quad(row);
                 filled += 1;
                 filled < buffer.len()
             });
             if !is_full {
-                let Some(tree) = self.then.take() else { break };
-                self.cursor = tree.range(probe.range());
+                let Some(tree) = self.next_tree.take() else { break };
+                self.cursor = tree.range(pattern.range());
             }
         }
         filled
     }
 
     /// Skips the first `rows` rows of its range, whether they match or not, in logarithmic time.
-    pub(crate) fn jump(self, mut rows: usize) -> Self {
-        let (tree, range) = (self.cursor.tree(), self.probe.range());
-        let (mut scan, own) = (self, if rows > 0 { tree.count(range) } else { 1 });
-        if rows >= own {
-            rows -= own;
-            return scan
-                .then
-                .map_or_else(Self::empty, |t| Self::new(t, scan.probe, None).jump(rows));
+    pub(crate) fn jump(mut self, rows: usize) -> Self {
+        let tree = self.cursor.tree();
+        let range = self.pattern.range();
+        if rows > 0 {
+            let in_tree = tree.count(range);
+            if rows >= in_tree {
+                return match self.next_tree {
+                    Some(next) => Self::new(next, self.pattern, None).jump(rows - in_tree),
+                    None => Self::empty(),
+                };
+            }
         }
-        tree.row_after(range.start, rows).inspect(|&row| scan.cursor.seek(key(row)));
-        scan
+        if let Some(row) = tree.row_after(range.start, rows) {
+            self.cursor.seek(key(row));
+        }
+        self
     }
 
-    /// Skips the matches that agree with `last` in the bound terms and in the next one.
+    /// Skips the matches that agree with `last` in the bound terms and in the next column. In a
+    /// scan of one predicate, those are the other quads with the same object.
     pub(crate) fn skip_run(&mut self, last: IdQuad) {
-        let columns = self.probe.mask.leading_ones() as usize / 32 + 1;
-        self.cursor.seek(Range::prefix(self.probe.order.row(last), columns).end);
+        let columns = self.pattern.prefix_columns() + 1;
+        self.cursor.seek(KeyRange::prefix(self.pattern.order.row(last), columns).end);
     }
 
-    /// The column after the leading bound ones, as an index into subject, predicate, object, graph.
-    pub(super) fn sorted_by(&self) -> Option<usize> {
-        let columns = self.probe.order.arrange([0, 1, 2, 3]);
-        columns.get(self.probe.mask.leading_ones() as usize / 32).copied()
+    /// The position by which the matches of each tree are sorted: that of the first free column.
+    pub(super) fn sorted_by(&self) -> Option<Position> {
+        let columns = self.pattern.order.arrange(Position::QUAD);
+        columns.get(self.pattern.prefix_columns()).copied()
     }
 }
 
@@ -185,10 +219,10 @@ impl Iterator for Scan<'_> {
     #[inline]
     fn next(&mut self) -> Option<IdQuad> {
         loop {
-            if let Some(row) = self.probe.next_match(&mut self.cursor) {
-                return Some(self.probe.order.quad(row));
+            if let Some(row) = self.pattern.next_match(&mut self.cursor) {
+                return Some(self.pattern.order.quad(row));
             }
-            self.cursor = self.then.take()?.range(self.probe.range());
+            self.cursor = self.next_tree.take()?.range(self.pattern.range());
         }
     }
 }

@@ -1,14 +1,20 @@
 //! A sorted set of rows: a B+tree whose clones share nodes.
 
+use super::child::{Child, Siblings};
 use super::cursor::Cursor;
 use super::frame::Slack;
-use super::key::{Key, Range, Row, key};
+use super::key::{Key, KeyRange, Row, key};
 use super::leaf::{self, Leaf};
-use super::node::{Branch, Child, Node, Siblings, Spot};
+use super::neighbours::{Neighbours, Run};
+use super::node::{Branch, Node};
 
 /// Up to this size, the branches above the lowest are few enough to stay in the cache.
 const CACHED_ROWS: usize = 1 << 21;
+/// A merge of at most this many rows fetches its leaves first. So few rows are likely to fall in
+/// as many leaves, all of them out of the cache.
+const SCATTERED_ROWS: usize = 256;
 
+/// It has a root only while it has rows, and no leaf or branch in it is empty.
 #[derive(Clone, Default)]
 pub(super) struct Tree {
     root: Option<Node>,
@@ -25,15 +31,16 @@ impl Tree {
 
     /// The lowest branch that may hold a key, and the key at which the next such branch starts.
     #[inline]
-    pub(super) fn low_branch(&self, key: Key) -> Option<(&Branch<Leaf>, Key)> {
-        let (mut node, mut end) = (self.root.as_ref()?, Key::MAX);
+    pub(super) fn bottom_branch(&self, key: Key) -> Option<(&Branch<Leaf>, Key)> {
+        let mut node = self.root.as_ref()?;
+        let mut end = Key::MAX;
         loop {
             match node {
-                Node::Low(branch) => {
+                Node::Bottom(branch) => {
                     branch.prefetch();
                     return Some((branch, end));
                 }
-                Node::High(branch) => {
+                Node::Upper(branch) => {
                     if self.len > CACHED_ROWS {
                         branch.prefetch();
                     }
@@ -48,14 +55,16 @@ impl Tree {
     /// The leaf that may hold a key, and the key at which the next leaf starts.
     #[inline]
     pub(super) fn leaf(&self, key: Key) -> Option<(&Leaf, Key)> {
-        let (branch, end) = self.low_branch(key)?;
+        let (branch, end) = self.bottom_branch(key)?;
         let at = branch.route(key);
         Some((&branch.children[at], branch.starts.get(at + 1).copied().unwrap_or(end)))
     }
 
     #[inline]
     pub(super) fn prefetch(&self, row: Row) {
-        self.leaf(key(row)).inspect(|(leaf, _)| leaf.prefetch());
+        if let Some((leaf, _)) = self.leaf(key(row)) {
+            leaf.prefetch();
+        }
     }
 
     #[inline]
@@ -64,27 +73,28 @@ impl Tree {
     }
 
     #[inline]
-    pub(super) fn range(&self, range: Range) -> Cursor<'_> {
+    pub(super) fn range(&self, range: KeyRange) -> Cursor<'_> {
         Cursor::new(self, range)
     }
 
     /// Whether any row shares its first `columns` with `row`.
     #[inline]
     pub(super) fn has_prefix(&self, row: Row, columns: usize) -> bool {
-        self.len > 0 && self.range(Range::prefix(row, columns)).next().is_some()
+        self.len > 0 && self.range(KeyRange::prefix(row, columns)).next().is_some()
     }
 
     /// How many rows are in the leaves before the one that may hold a key, and that leaf.
     fn rank_of_leaf(&self, key: Key) -> (usize, Option<&Leaf>) {
-        let (mut next, mut before) = (self.root.as_ref(), 0);
+        let mut next = self.root.as_ref();
+        let mut before = 0;
         while let Some(node) = next {
             match node {
-                Node::High(branch) => {
+                Node::Upper(branch) => {
                     let at = branch.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
                     next = Some(&branch.children[at]);
                 }
-                Node::Low(branch) => {
+                Node::Bottom(branch) => {
                     branch.prefetch();
                     let at = branch.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
@@ -95,79 +105,77 @@ impl Tree {
         (before, None)
     }
 
-    pub(super) fn count(&self, range: Range) -> usize {
-        let (first, last) = (self.rank_of_leaf(range.start), self.rank_of_leaf(range.end));
-        let ((start, Some(first)), (end, Some(last))) = (first, last) else { return 0 };
+    pub(super) fn count(&self, range: KeyRange) -> usize {
+        let (before_first, first) = self.rank_of_leaf(range.start);
+        let (before_last, last) = self.rank_of_leaf(range.end);
+        let (Some(first), Some(last)) = (first, last) else { return 0 };
         first.prefetch();
         last.prefetch();
-        end + last.rank(range.end) - start - first.rank(range.start)
+        before_last + last.rank(range.end) - before_first - first.rank(range.start)
     }
 
-    /// The row that is `rows` after the first at or after a key.
+    /// Starts at the first row at or after a key, skips `rows` rows, and gives the next.
     pub(super) fn row_after(&self, key: Key, rows: usize) -> Option<Row> {
+        /// The child that holds the row of a rank. The rank becomes the row's within that child.
         fn child_at<'b, C>(branch: &'b Branch<C>, rank: &mut usize) -> Option<&'b C> {
-            let mut counts = branch.counts.iter();
-            let at = counts.position(|&n| rank.checked_sub(n).map(|rest| *rank = rest).is_none());
-            branch.children.get(at?)
+            for (child, &count) in branch.children.iter().zip(&branch.counts) {
+                if *rank < count {
+                    return Some(child);
+                }
+                *rank -= count;
+            }
+            None
         }
         let (before, leaf) = self.rank_of_leaf(key);
-        let (mut rank, mut node) = (before + leaf?.rank(key) + rows, self.root.as_ref()?);
+        let mut rank = before + leaf?.rank(key) + rows;
+        let mut node = self.root.as_ref()?;
         loop {
             match node {
-                Node::High(branch) => node = child_at(branch, &mut rank)?,
-                Node::Low(branch) => return Some(child_at(branch, &mut rank)?.get(rank)),
+                Node::Upper(branch) => node = child_at(branch, &mut rank)?,
+                Node::Bottom(branch) => return Some(child_at(branch, &mut rank)?.get(rank)),
             }
         }
     }
 
     /// Whether a range lies within one leaf.
     #[inline]
-    pub(super) fn is_short(&self, range: Range) -> bool {
+    pub(super) fn is_within_one_leaf(&self, range: KeyRange) -> bool {
         self.leaf(range.start).is_none_or(|(_, end)| range.end <= end)
     }
 
     /// The count to within a leaf, from the branches alone.
-    pub(super) fn estimate(&self, range: Range) -> usize {
+    pub(super) fn estimate(&self, range: KeyRange) -> usize {
         self.rank_of_leaf(range.end).0 - self.rank_of_leaf(range.start).0
     }
 
     /// Gives `None` if the row was there.
     #[inline]
-    pub(super) fn insert(&mut self, row: Row) -> Option<Spot> {
+    pub(super) fn insert(&mut self, row: Row, run: Run) -> Option<Neighbours> {
         let Some(root) = &mut self.root else {
             self.merge(&[row]);
-            return Some(Spot { shared: 0, at_edge: false, crowded: false });
+            return Some(Neighbours::NONE);
         };
         let mut siblings = Vec::new();
-        let spot = root.insert(row, &mut siblings)?;
+        let neighbours = root.insert(row, run, &mut siblings)?;
         self.len += 1;
         if !siblings.is_empty() {
             self.grow(siblings);
         }
-        Some(spot)
+        Some(neighbours)
     }
 
     /// Inserts sorted, distinct rows, and says how many were new. It visits only the nodes that
     /// they fall in.
     pub(super) fn merge(&mut self, rows: &[Row]) -> usize {
-        if rows.len() <= 256 {
-            // So few rows are likely to fall in as many leaves, all of them out of the cache.
-            let mut end = 0;
-            for key in rows.iter().map(|&row| key(row)) {
-                if key >= end
-                    && let Some((leaf, leaf_end)) = self.leaf(key)
-                {
-                    leaf.prefetch();
-                    end = leaf_end;
-                }
-            }
+        if rows.len() <= SCATTERED_ROWS {
+            self.prefetch_leaves(rows);
         }
         let mut siblings = Vec::new();
         let added = if let Some(root) = &mut self.root {
             root.merge(rows, &mut siblings)
         } else {
             let branches = Branch::group(leaf::leaves(rows, Slack::None).collect());
-            siblings.extend(branches.map(|(start, branch)| (start, Node::low(branch))));
+            siblings.extend(branches.map(|(start, branch)| (start, Node::bottom(branch))));
             rows.len()
         };
         self.len += added;
@@ -177,37 +185,54 @@ impl Tree {
         added
     }
 
+    /// Fetches each leaf that these sorted rows fall in, once.
+    #[inline]
+    fn prefetch_leaves(&self, rows: &[Row]) {
+        let mut fetched_end = 0;
+        for key in rows.iter().map(|&row| key(row)) {
+            if key >= fetched_end
+                && let Some((leaf, leaf_end)) = self.leaf(key)
+            {
+                leaf.prefetch();
+                fetched_end = leaf_end;
+            }
+        }
+    }
+
     /// Adds levels above the root and its siblings until one node is left.
     #[cold]
     fn grow(&mut self, siblings: Siblings<Node>) {
         let root = self.root.take().map(|root| (0, root));
         let mut level: Siblings<Node> = root.into_iter().chain(siblings).collect();
         while level.len() > 1 {
-            level = Branch::group(level).map(|(start, up)| (start, Node::high(up))).collect();
+            level =
+                Branch::group(level).map(|(start, branch)| (start, Node::upper(branch))).collect();
         }
         self.root = level.pop().map(|(_, root)| root);
     }
 
     /// Gives `None` if the row was not there.
     #[inline]
-    pub(super) fn remove(&mut self, row: Row) -> Option<Spot> {
-        let spot = self.root.as_mut()?.remove(row)?;
+    pub(super) fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
+        let neighbours = self.root.as_mut()?.remove(row, run)?;
         self.len -= 1;
         if self.len == 0 {
             self.root = None;
         }
-        while let Some(Node::High(root)) = &self.root
+        while let Some(Node::Upper(root)) = &self.root
             && let [only] = &root.children[..]
         {
             self.root = Some(only.clone());
         }
-        Some(spot)
+        Some(neighbours)
     }
 
-    /// Whether a row is left that shares the first `columns` with the one removed from `spot`.
+    /// Whether any row shares its first `columns` with one that was just removed. It searches only
+    /// if the `neighbours` from that removal cannot tell.
     #[inline]
-    pub(super) fn has_neighbour(&self, row: Row, spot: Spot, columns: usize) -> bool {
-        spot.shared >= columns || spot.at_edge && self.has_prefix(row, columns)
+    pub(super) fn has_neighbour(&self, row: Row, neighbours: Neighbours, columns: usize) -> bool {
+        neighbours.shared_columns >= columns
+            || (neighbours.at_edge && self.has_prefix(row, columns))
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -8,11 +8,15 @@ use triomphe::Arc;
 use super::arc_bytes;
 use crate::support::prefetch;
 
-const BITS: u32 = 4;
-const FANOUT: usize = 1 << BITS;
+/// The bits of a hash that each level of the trie forks on.
+const BITS_PER_LEVEL: u32 = 4;
+const FANOUT: usize = 1 << BITS_PER_LEVEL;
 /// The trie takes its bits from the middle of a hash, as hashbrown takes the lowest and the top 7.
 const FIRST_BIT: u32 = 32;
+/// A table this deep in the trie grows and never splits, because no bits are left to fork on.
 const END_BIT: u32 = 56;
+/// A table shrinks when it has more than this many buckets for each entry.
+const MAX_BUCKETS_PER_ENTRY: usize = 6;
 
 /// A table splits when it holds `FULL` entries, which bounds what a change has to copy.
 /// The caller supplies hashes and equality, as with [`HashTable`].
@@ -24,7 +28,7 @@ pub(crate) enum SharedTable<T, const FULL: usize> {
     Fork(Arc<[Self; FANOUT]>),
 }
 
-fn branch(hash: u64, bit: u32) -> usize {
+fn child_index(hash: u64, bit: u32) -> usize {
     (hash >> bit) as usize % FANOUT
 }
 
@@ -40,12 +44,16 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
 
     #[inline(always)]
     fn table(&self, hash: u64) -> Option<&HashTable<T>> {
-        let (mut node, mut bit) = (self, FIRST_BIT);
+        let mut node = self;
+        let mut bit = FIRST_BIT;
         loop {
             match node {
                 Self::Empty => return None,
                 Self::Table(table) => return Some(table),
-                Self::Fork(nodes) => (node, bit) = (&nodes[branch(hash, bit)], bit + BITS),
+                Self::Fork(nodes) => {
+                    node = &nodes[child_index(hash, bit)];
+                    bit += BITS_PER_LEVEL;
+                }
             }
         }
     }
@@ -65,18 +73,21 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
         }
     }
 
-    /// The node that holds a hash, and the bit that it would fork on.
+    /// The node that holds a hash, and the bit that it would fork on. The forks above it are copied
+    /// if they are shared.
     #[inline]
-    fn home(&mut self, hash: u64) -> (&mut Self, u32) {
-        let (mut node, mut bit) = (self, FIRST_BIT);
+    fn table_node_mut(&mut self, hash: u64) -> (&mut Self, u32) {
+        let mut node = self;
+        let mut bit = FIRST_BIT;
         while let Self::Fork(nodes) = node {
-            (node, bit) = (&mut Arc::make_mut(nodes)[branch(hash, bit)], bit + BITS);
+            node = &mut Arc::make_mut(nodes)[child_index(hash, bit)];
+            bit += BITS_PER_LEVEL;
         }
         (node, bit)
     }
 
     pub(crate) fn find_mut(&mut self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&mut T> {
-        match self.home(hash).0 {
+        match self.table_node_mut(hash).0 {
             Self::Table(table) => Arc::make_mut(table).find_mut(hash, is_it),
             _ => None,
         }
@@ -85,7 +96,7 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
     /// Adds an entry that is not in the table.
     #[inline]
     pub(crate) fn insert(&mut self, hash: u64, entry: T, rehash: impl Fn(&T) -> u64) {
-        let (node, bit) = self.home(hash);
+        let (node, bit) = self.table_node_mut(hash);
         if matches!(node, Self::Empty) {
             *node = Self::with_capacity(1);
         }
@@ -100,10 +111,12 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
 
     #[cold]
     fn split(entries: impl Iterator<Item = T>, bit: u32, rehash: impl Fn(&T) -> u64) -> Self {
-        let mut tables: [_; FANOUT] = array::from_fn(|_| HashTable::with_capacity(FULL / 8));
+        // Each new table has room for twice its share.
+        let capacity = 2 * FULL / FANOUT;
+        let mut tables: [_; FANOUT] = array::from_fn(|_| HashTable::with_capacity(capacity));
         for entry in entries {
             let hash = rehash(&entry);
-            tables[branch(hash, bit)].insert_unique(hash, entry, &rehash);
+            tables[child_index(hash, bit)].insert_unique(hash, entry, &rehash);
         }
         Self::Fork(Arc::new(tables.map(|table| Self::Table(Arc::new(table)))))
     }
@@ -114,7 +127,7 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
         is_it: impl FnMut(&T) -> bool,
         rehash: impl Fn(&T) -> u64,
     ) {
-        let (node, _) = self.home(hash);
+        let (node, _) = self.table_node_mut(hash);
         let Self::Table(table) = node else { return };
         let table = Arc::make_mut(table);
         if let Ok(entry) = table.find_entry(hash, is_it) {
@@ -122,7 +135,8 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
         }
         if table.is_empty() {
             *node = Self::Empty;
-        } else if table.len() * 6 < table.num_buckets() {
+        } else if table.len() * MAX_BUCKETS_PER_ENTRY < table.num_buckets() {
+            // Room for half as many again, so that the next inserts do not grow it back.
             table.shrink_to(table.len() * 3 / 2, rehash);
         }
     }

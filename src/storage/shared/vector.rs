@@ -6,12 +6,15 @@ use triomphe::Arc;
 
 use super::arc_bytes;
 
-const CHUNK: usize = 128;
+/// The items of a chunk. A write to a shared chunk clones them all.
+const CHUNK_LEN: usize = 128;
 
-type Chunk<T> = [Option<T>; CHUNK];
+type Chunk<T> = [Option<T>; CHUNK_LEN];
 
-/// It has two levels and no more, because every match reads it. A change to a shared vector copies
-/// one chunk and the list of chunks, which has an entry for each 32,768 terms.
+/// A list of chunks of items. It has no more levels than these two, because every match reads it.
+///
+/// A change to a shared vector copies one chunk and the list. For the dictionary's pages, the list
+/// has an entry for each 32,768 terms.
 #[derive(Clone)]
 pub(crate) struct SharedVec<T>(Option<Arc<[Arc<Chunk<T>>]>>);
 
@@ -29,23 +32,26 @@ impl<T: Clone> SharedVec<T> {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<&T> {
-        self.chunks().get(index / CHUNK)?[index % CHUNK].as_ref()
+        self.chunks().get(index / CHUNK_LEN)?[index % CHUNK_LEN].as_ref()
     }
 
+    /// The slot at an index, for a change. The vector grows to have it.
     #[inline]
     pub(crate) fn slot(&mut self, index: usize) -> &mut Option<T> {
-        let wanted = index / CHUNK + 1;
+        let wanted = index / CHUNK_LEN + 1;
         if self.chunks().len() < wanted || !self.0.as_ref().is_some_and(Arc::is_unique) {
-            self.copy(wanted);
+            self.copy_list(wanted);
         }
         let chunks = self.0.as_mut().and_then(Arc::get_mut).expect("the list was just made unique");
-        &mut Arc::make_mut(&mut chunks[index / CHUNK])[index % CHUNK]
+        &mut Arc::make_mut(&mut chunks[index / CHUNK_LEN])[index % CHUNK_LEN]
     }
 
+    /// Makes a list of chunks that is not shared, and pads it with empty chunks to `min_chunks`.
     #[cold]
-    fn copy(&mut self, least: usize) {
+    fn copy_list(&mut self, min_chunks: usize) {
         let new = iter::repeat_with(|| Arc::new(array::from_fn(|_| None)));
-        let chunks = self.chunks().iter().cloned().chain(new).take(least.max(self.chunks().len()));
+        let chunks =
+            self.chunks().iter().cloned().chain(new).take(min_chunks.max(self.chunks().len()));
         self.0 = Some(chunks.collect::<Vec<_>>().into());
     }
 
