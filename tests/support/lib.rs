@@ -2,10 +2,12 @@
 //!
 //! Only the core of Quadrille is in reach here, so nothing imports or exports RDF text.
 
+pub mod generate;
 pub mod graphs;
 pub mod model;
 pub mod oracle;
 pub mod readers;
+pub mod shape;
 
 mod datasets;
 mod folders;

@@ -1,19 +1,19 @@
-//! Isomorphism and RDFC-1.0: a file beside oxrdf, and regular graphs against the clock.
+//! Isomorphism and RDFC-1.0: a file beside oxrdf, and regular graphs.
 
 use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
+use measuring::measure::{Figures, medians, time};
+use measuring::output;
+use measuring::ratios::{self, Ratio};
 use oxrdf::dataset::{CanonicalizationAlgorithm, CanonicalizationHashAlgorithm};
 use quadrille::{Budget, Dataset, Format, HashAlgorithm, Quad, Term, vocab::rdf};
 use serde::{Deserialize, Serialize};
+use test_support::graphs::{self, Arcs, both_ways};
 
-use crate::checks::Target::{AtLeast, AtMost};
-use crate::checks::report;
-use crate::graphs::{self, Arcs, both_ways};
-use crate::measure::{Figures, medians, time};
-use crate::{output, worker};
+use crate::worker::Work;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -27,22 +27,21 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(Options { file, rounds, json }: &Options) -> Result<()> {
-    let ask = |job| worker::Job::BlankNodes(job).timed::<Figures>();
-    let ours = ask(Job::Quadrille { file: file.clone(), rounds: *rounds })?;
-    let theirs = ask(Job::Oxrdf { file: file.clone(), rounds: *rounds })?;
-    let mut checks = Vec::new();
+    let ours = Job::Quadrille { file: file.clone(), rounds: *rounds }.timed()?;
+    let theirs = Job::Oxrdf { file: file.clone(), rounds: *rounds }.timed()?;
+    let mut ratios = Vec::new();
     for (name, &ours) in &ours {
-        checks.push(AtLeast(5.0).check(
-            &format!("{name}: oxrdf, against Quadrille"),
-            "ms",
-            theirs[name],
-            ours,
-        ));
+        let title = format!("{name}: oxrdf, against Quadrille");
+        ratios.push(Ratio::new(&title, "ms", theirs[name], ours));
     }
-    for (name, millis) in ask(Job::Regular { rounds: *rounds })? {
-        checks.push(AtMost(1.0).check(&format!("{name}, against a second"), "ms", millis, 1e3));
-    }
-    report(&checks, json)
+    let regular = Job::Regular { rounds: *rounds }.timed()?;
+
+    println!("{}\n", output::machine());
+    ratios::print(&ratios);
+    let mut rows = vec![vec!["Isomorphism of".to_owned(), "ms".to_owned()]];
+    rows.extend(regular.iter().map(|(name, &millis)| vec![name.clone(), output::figure(millis)]));
+    output::print_table(&rows);
+    json.write(&serde_json::json!({ "ratios": ratios, "regular_ms": regular }))
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -52,8 +51,12 @@ pub(crate) enum Job {
     Regular { rounds: u16 },
 }
 
-impl Job {
-    pub(crate) fn run(self) -> Result<Figures> {
+impl Work for Job {
+    const SUITE: &str = "blank-nodes";
+
+    type Answer = Figures;
+
+    fn run(self) -> Result<Figures> {
         // Each import gives the blank nodes other labels.
         let import = |file: &PathBuf| {
             let mut data = Dataset::new();

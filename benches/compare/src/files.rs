@@ -5,9 +5,8 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-
-use crate::generate::Lines;
-use crate::output;
+use measuring::output;
+use test_support::generate::Lines;
 
 /// Writes a file of this many generated quads into the folder.
 pub(crate) fn generate_file(folder: &Path, quads: usize, seed: u64) -> Result<PathBuf> {

@@ -4,24 +4,17 @@
 #![forbid(unsafe_code)]
 
 mod blank_nodes;
-mod checks;
 mod files;
-#[path = "../../store/generate.rs"]
-mod generate;
-#[path = "../../../tests/support/graphs.rs"]
-mod graphs;
 mod growth;
-mod measure;
-mod output;
 mod peers;
 mod queries;
-#[path = "../../store/shape.rs"]
-mod shape;
 mod sharing;
 mod worker;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Parser, Subcommand};
+
+use worker::Work;
 
 /// Measures Quadrille beside other in-memory RDF stores.
 #[derive(Parser)]
@@ -44,7 +37,7 @@ enum Suite {
     /// Joins and SPARQL beside oxigraph
     Queries(queries::Options),
     #[command(hide = true)]
-    Worker { job: String },
+    Worker { suite: String, job: String },
 }
 
 /// Runs the suite that the command line names.
@@ -56,6 +49,17 @@ pub fn main() -> Result<()> {
         Some(Suite::Sharing(options)) => sharing::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Queries(options)) => queries::run(&options),
-        Some(Suite::Worker { job }) => worker::serve(&job),
+        Some(Suite::Worker { suite, job }) => serve(&suite, &job),
+    }
+}
+
+fn serve(suite: &str, job: &str) -> Result<()> {
+    match suite {
+        peers::Job::SUITE => worker::serve::<peers::Job>(job),
+        growth::Job::SUITE => worker::serve::<growth::Job>(job),
+        sharing::Job::SUITE => worker::serve::<sharing::Job>(job),
+        blank_nodes::Job::SUITE => worker::serve::<blank_nodes::Job>(job),
+        queries::Job::SUITE => worker::serve::<queries::Job>(job),
+        _ => bail!("there is no suite {suite}"),
     }
 }

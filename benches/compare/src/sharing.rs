@@ -6,20 +6,17 @@ use std::thread;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
+use measuring::measure::{Figures, medians, time, weigh};
+use measuring::output::{self, whole};
+use measuring::ratios::{Ratio, report};
 use quadrille::{Dataset, Pattern, Quad, Store};
 use serde::{Deserialize, Serialize};
+use test_support::generate::Lines;
+use test_support::shape::Tally;
 
-use crate::checks::Target::{AtLeast, AtMost};
-use crate::checks::report;
 use crate::files::generate_file;
-use crate::generate::Lines;
-use crate::measure::{Figures, medians, time, weigh};
-use crate::output::{self, whole};
-use crate::shape::Tally;
-use crate::worker;
+use crate::worker::Work;
 
-/// The ratio within which two timings count as the same.
-const SAME: f64 = 1.25;
 const COPIES: u32 = 1_000_000;
 const WRITES: usize = 5_000;
 const READS: usize = 100_000;
@@ -43,34 +40,34 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let &Options { quads, seed, rounds, .. } = options;
     ensure!(quads >= 100_000, "--quads must be 100000 or more");
     let folder = tempfile::tempdir()?;
-    let costs = |path| worker::Job::Sharing(Job::Costs { path, seed, rounds }).timed::<Figures>();
+    let costs = |path| Job::Costs { path, seed, rounds }.timed();
     let file = |quads| generate_file(folder.path(), quads, seed);
     let (tiny, path) = (costs(file(1_000)?)?, file(quads / 100)?);
     let (small, large) = (costs(path.clone())?, costs(file(quads)?)?);
-    let heap: Figures = worker::Job::Sharing(Job::OldStates { path, seed }).counted()?;
+    let heap = Job::OldStates { path, seed }.counted()?;
 
     let (most, fewer) = (whole(quads), whole(quads / 100));
     let constant = |name| {
         let title = format!("`{name}()` at {most} quads, against 1,000");
-        AtMost(SAME).check(&title, "ns", large[name], tiny[name])
+        Ratio::new(&title, "ns", large[name], tiny[name])
     };
     let against_insert = |size: &str, found: &Figures| {
         let title = format!("One-quad transaction at {size} quads, against a plain insert");
-        AtMost(10.0).check(&title, "ns", found["transaction"], found["insert"])
+        Ratio::new(&title, "ns", found["transaction"], found["insert"])
     };
     let growth = format!("One-quad transaction at {most} quads, against {fewer}");
     let readers = format!("Two reading threads at {most} quads, against one");
     let freed = "Heap once the last reader has gone, against having had none";
-    let checks = [
+    let ratios = [
         constant("read"),
         constant("clone"),
-        AtMost(3.0).check(&growth, "ns", large["transaction"], small["transaction"]),
+        Ratio::new(&growth, "ns", large["transaction"], small["transaction"]),
         against_insert(&fewer, &small),
         against_insert(&most, &large),
-        AtLeast(1.7).check(&readers, "reads/ms", large["two readers"], large["one reader"]),
-        AtMost(1.01).check(freed, "KiB", heap["released"], heap["never held"]),
+        Ratio::new(&readers, "reads/ms", large["two readers"], large["one reader"]),
+        Ratio::new(freed, "KiB", heap["released"], heap["never held"]),
     ];
-    report(&checks, &options.json)
+    report(&ratios, &options.json)
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -79,8 +76,12 @@ pub(crate) enum Job {
     OldStates { path: PathBuf, seed: u64 },
 }
 
-impl Job {
-    pub(crate) fn run(self) -> Result<Figures> {
+impl Work for Job {
+    const SUITE: &str = "sharing";
+
+    type Answer = Figures;
+
+    fn run(self) -> Result<Figures> {
         match self {
             Self::Costs { path, seed, rounds } => {
                 let (mut data, mut source) = (import(&path)?, Source::new(seed));

@@ -1,58 +1,51 @@
 //! Runs a job in a fresh process, so that no measure inherits the heap that another left.
 
 use std::env;
+use std::fmt::Debug;
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
-use crate::{blank_nodes, growth, peers, queries, sharing};
+/// A job that a suite hands to a worker. The job and its answer travel as JSON.
+pub(crate) trait Work: Debug + Serialize + DeserializeOwned {
+    /// The name by which the worker tells whose job it was given.
+    const SUITE: &str;
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum Job {
-    Peers(peers::Job),
-    Growth(growth::Job),
-    Sharing(sharing::Job),
-    BlankNodes(blank_nodes::Job),
-    Queries(queries::Job),
-}
+    type Answer: Serialize + DeserializeOwned;
 
-/// The worker's side: does the job and prints its answer.
-pub(crate) fn serve(job: &str) -> Result<()> {
-    let answer = match serde_json::from_str(job)? {
-        Job::Peers(job) => serde_json::to_string(&job.run()?),
-        Job::Growth(job) => serde_json::to_string(&job.run()?),
-        Job::BlankNodes(job) => serde_json::to_string(&job.run()?),
-        Job::Queries(job) => serde_json::to_string(&job.run()?),
-        Job::Sharing(job) => serde_json::to_string(&job.run()?),
-    };
-    println!("{}", answer?);
-    Ok(())
-}
+    /// Does the job in this process.
+    fn run(self) -> Result<Self::Answer>;
 
-impl Job {
-    /// Runs on the system's allocator.
-    pub(crate) fn timed<T: DeserializeOwned>(&self) -> Result<T> {
-        self.ask(Command::new(env::current_exe()?))
+    /// Does the job in a worker, on the system's allocator.
+    fn timed(&self) -> Result<Self::Answer> {
+        ask(self, Command::new(env::current_exe()?))
     }
 
-    /// Runs on the counting allocator.
-    pub(crate) fn counted<T: DeserializeOwned>(&self) -> Result<T> {
+    /// Does the job in a worker, on the counting allocator.
+    fn counted(&self) -> Result<Self::Answer> {
         static BUILT: OnceLock<bool> = OnceLock::new();
         let built = BUILT.get_or_init(|| build_heap_worker().unwrap_or(false));
         ensure!(built, "cannot build the `heap` binary: run `cargo build --release` for the cause");
         let name = format!("heap{}", env::consts::EXE_SUFFIX);
-        self.ask(Command::new(env::current_exe()?.with_file_name(name)))
+        ask(self, Command::new(env::current_exe()?.with_file_name(name)))
     }
+}
 
-    fn ask<T: DeserializeOwned>(&self, mut command: Command) -> Result<T> {
-        command.arg("worker").arg(serde_json::to_string(self)?).stderr(Stdio::inherit());
-        let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
-        ensure!(output.status.success(), "{self:?} failed: {}", output.status);
-        Ok(serde_json::from_slice(&output.stdout)?)
-    }
+/// The worker's side: does the job and prints its answer.
+pub(crate) fn serve<J: Work>(job: &str) -> Result<()> {
+    let answer = serde_json::from_str::<J>(job)?.run()?;
+    println!("{}", serde_json::to_string(&answer)?);
+    Ok(())
+}
+
+fn ask<J: Work>(job: &J, mut worker: Command) -> Result<J::Answer> {
+    worker.args(["worker", J::SUITE, &serde_json::to_string(job)?]).stderr(Stdio::inherit());
+    let output = worker.output().with_context(|| format!("cannot start {worker:?}"))?;
+    ensure!(output.status.success(), "{job:?} failed: {}", output.status);
+    Ok(serde_json::from_slice(&output.stdout)?)
 }
 
 /// `cargo run` builds only the binary that it runs. Outside Cargo, both are taken as built.

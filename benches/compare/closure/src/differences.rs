@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashSet};
 
 use anyhow::Result;
+use measuring::output::{print_table, whole};
 use quadrille::vocab::{rdf, rdfs};
 use quadrille::{Graph, TermKind, TermRef, TripleRef};
 use serde::{Deserialize, Serialize};
 
 use super::peer::Closure;
-use crate::output::{print_table, whole};
 
 const EXAMPLES: usize = 20;
 

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use measuring::measure::time;
 use quadrille::entailment::{Reasoner, Regime, Scope};
 use quadrille::value::Datatypes;
 use quadrille::{Dataset, Term};
 use serde::{Deserialize, Serialize};
 
 use super::{Differences, peer};
-use crate::measure::time;
 
 /// The environment variable that makes a process a worker, and holds its job.
 pub(super) const VARIABLE: &str = "QUADRILLE_CLOSURE_JOB";

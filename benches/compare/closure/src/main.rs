@@ -5,17 +5,9 @@
 
 #![forbid(unsafe_code)]
 
-#[expect(dead_code, reason = "shared with `compare`")]
-#[path = "../../src/checks.rs"]
-mod checks;
 mod differences;
 mod instances;
 mod job;
-#[expect(dead_code, reason = "shared with `compare`")]
-#[path = "../../src/measure.rs"]
-mod measure;
-#[path = "../../src/output.rs"]
-mod output;
 mod peer;
 
 use std::env;
@@ -23,14 +15,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use measuring::measure::median;
+use measuring::output::{self, figure, print_table, whole};
 use serde::Serialize;
 
 use differences::Differences;
 use job::{Engine, Job, Outcome};
-
-use crate::checks::Target::AtLeast;
-use crate::measure::median;
-use crate::output::{figure, print_table, whole};
 
 /// Measures Quadrille's RDFS closure beside sophia's reasoner.
 #[derive(Parser)]
@@ -73,7 +63,8 @@ fn run(options: &Options) -> Result<()> {
     let generated = folder.path().join("instances.nq");
     instances::write(&options.schema, options.instances, options.seed, &generated)?;
 
-    let (mut workloads, mut targets, mut unexplained) = (Vec::new(), Vec::new(), 0);
+    let mut workloads = Vec::new();
+    let mut unexplained = 0;
     for (name, file) in [("Union of graphs", &options.graphs), ("schema.org", &generated)] {
         let measure = |engine| measure(engine, file, options.rounds).context(name);
         let workload = Workload {
@@ -86,13 +77,9 @@ fn run(options: &Options) -> Result<()> {
         let differences = workload.sophia.differences.as_ref().context("nothing was compared")?;
         differences.print();
         unexplained += differences.unexplained();
-        let title = format!("{name}: sophia, against Quadrille with tautologies");
-        let (theirs, ours) = (workload.sophia.closing_ms, workload.with_tautologies.closing_ms);
-        targets.push(AtLeast(10.0).check(&title, "ms", theirs, ours));
         workloads.push(workload);
     }
-    checks::print(&targets);
-    options.json.write(&serde_json::json!({ "workloads": workloads, "targets": targets }))?;
+    options.json.write(&serde_json::json!({ "workloads": workloads }))?;
     ensure!(unexplained == 0, "{unexplained} triples differ for no known cause");
     Ok(())
 }

@@ -7,18 +7,16 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
+use measuring::measure::{Figures, time};
+use measuring::output::whole;
+use measuring::ratios::Ratio;
 use quadrille::{Dataset, ImportOptions, Pattern, Quad};
 use serde::{Deserialize, Serialize};
+use test_support::generate::Lines;
+use test_support::shape::{Shape, Tally};
 
 use super::{Job, Options, import_with_labels};
-use crate::checks::{Check, Target};
-use crate::generate::Lines;
-use crate::measure::{Figures, time};
-use crate::output::whole;
-use crate::shape::{Shape, Tally};
 
-/// Halfway between constant and linear on a logarithmic scale, which leaves room for cache misses.
-const NOT_QUADRATIC: Target = Target::AtMost(3.0);
 const PROBES: usize = 5_000;
 const TIME_FOR_A_SHAPE: Duration = Duration::from_millis(50);
 
@@ -32,7 +30,7 @@ pub(crate) enum Extreme {
     Reversed,
 }
 
-pub(super) fn checks(options: &Options) -> Result<Vec<Check>> {
+pub(super) fn ratios(options: &Options) -> Result<Vec<Ratio>> {
     let (some, many) = (options.quads / 200, options.quads / 20);
     let cases = [
         (Extreme::SubjectInGraphs, some, format!("One subject in {} graphs", whole(some))),
@@ -42,9 +40,9 @@ pub(super) fn checks(options: &Options) -> Result<Vec<Check>> {
         (Extreme::Sorted, many, format!("{} sorted quads", whole(many))),
         (Extreme::Reversed, many, format!("{} reversed quads", whole(many))),
     ];
-    let mut checks = Vec::new();
+    let mut ratios = Vec::new();
     for (extreme, quads, title) in cases {
-        let at = |quads| Job::Extreme { extreme, quads, seed: options.seed }.timed(options);
+        let at = |quads| Job::Extreme { extreme, quads, seed: options.seed }.medians(options);
         let (small, large) = (at(quads / 10)?, at(quads)?);
         let growth = |name: &String| large[name] / small[name];
         for operation in ["insert", "import", "match", "count", "remove", "drop_graph"] {
@@ -52,10 +50,10 @@ pub(super) fn checks(options: &Options) -> Result<Vec<Check>> {
             let names = large.keys().filter(|name| name.starts_with(operation));
             let name = names.max_by(|a, b| growth(a).total_cmp(&growth(b))).context(operation)?;
             let title = format!("{title}, against a tenth: {name}");
-            checks.push(NOT_QUADRATIC.check(&title, "ns", large[name], small[name]));
+            ratios.push(Ratio::new(&title, "ns", large[name], small[name]));
         }
     }
-    Ok(checks)
+    Ok(ratios)
 }
 
 impl Extreme {

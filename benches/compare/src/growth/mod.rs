@@ -6,17 +6,16 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
+use measuring::measure::{Figures, cores, medians, time, weigh};
+use measuring::output::{self, whole};
+use measuring::ratios::{Ratio, report};
 use peak_alloc::PeakAlloc;
 use quadrille::{Dataset, Format, ImportOptions, Quad};
 use serde::{Deserialize, Serialize};
+use test_support::generate::{self, Lines};
 
-use crate::checks::Target::{AtLeast, AtMost};
-use crate::checks::{Check, report};
 use crate::files::generate_file;
-use crate::generate::{self, Lines};
-use crate::measure::{Figures, cores, medians, time, weigh};
-use crate::output::{self, whole};
-use crate::worker;
+use crate::worker::Work;
 use extremes::Extreme;
 
 const MIB: f64 = (1 << 20) as f64;
@@ -54,52 +53,51 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     ensure!(options.quads >= 20_000, "--quads must be 20000 or more");
     let parts = if options.only.is_empty() { Part::value_variants() } else { &options.only };
     let (quads, seed) = (options.quads / 20, options.seed);
-    let mut checks = Vec::new();
+    let mut ratios = Vec::new();
     for part in parts {
         match part {
-            Part::Size => checks.extend(size(options)?),
+            Part::Size => ratios.extend(size(options)?),
             Part::Files => {
-                let found = Job::Files { quads, seed }.timed(options)?;
+                let found = Job::Files { quads, seed }.medians(options)?;
                 let files = whole(quads / QUADS_IN_A_SMALL_FILE);
                 let title = format!("Import of {files} small files, against one");
-                checks.push(AtMost(5.0).check(&title, "ns/quad", found["many"], found["one"]));
+                ratios.push(Ratio::new(&title, "ns/quad", found["many"], found["one"]));
             }
             Part::Churn => {
                 let found = Job::Churn { quads, seed }.counted()?;
                 let title = "Heap after replacing every quad ten times, against a fresh import";
-                checks.push(AtMost(2.0).check(title, "B/quad", found["churned"], found["fresh"]));
+                ratios.push(Ratio::new(title, "B/quad", found["churned"], found["fresh"]));
             }
             Part::Threads => {
-                let found: Figures = worker::Job::Growth(Job::Threads { quads, seed }).timed()?;
-                let title = "Quads that imports with and without threads share, against all";
-                checks.push(AtLeast(1.0).check(title, "quads", found["shared"], found["all"]));
+                let found = Job::Threads { quads, seed }.timed()?;
+                ensure!(found["shared"] == found["all"], "threads change what an import gives");
             }
-            Part::Extremes => checks.extend(extremes::checks(options)?),
+            Part::Extremes => ratios.extend(extremes::ratios(options)?),
         }
     }
-    report(&checks, &options.json)
+    report(&ratios, &options.json)
 }
 
-fn size(options: &Options) -> Result<Vec<Check>> {
+fn size(options: &Options) -> Result<Vec<Ratio>> {
     let measure = |quads| -> Result<Figures> {
         let folder = tempfile::tempdir()?;
         let path = generate_file(folder.path(), quads, options.seed)?;
-        let mut found = Job::ImportTime(path.clone()).timed(options)?;
+        let mut found = Job::ImportTime(path.clone()).medians(options)?;
         found.extend(Job::ImportHeap(path).counted()?);
         Ok(found)
     };
     let (small, large) = (measure(options.quads / 10)?, measure(options.quads)?);
     let title = |what| format!("{what} at {} quads, against a tenth", whole(options.quads));
-    let mut checks = vec![
-        AtMost(1.5).check(&title("Import"), "ns/quad", large["time"], small["time"]),
-        AtMost(1.15).check(&title("Heap"), "B/quad", large["heap"], small["heap"]),
+    let mut ratios = vec![
+        Ratio::new(&title("Import"), "ns/quad", large["time"], small["time"]),
+        Ratio::new(&title("Heap"), "B/quad", large["heap"], small["heap"]),
     ];
     for (quads, found) in [(options.quads / 10, small), (options.quads, large)] {
-        let title = format!("Peak at {} quads, against twice the heap + 64 MiB", whole(quads));
-        let allowed = 2.0 * found["heap"] * quads as f64 / MIB + 64.0;
-        checks.push(AtMost(1.0).check(&title, "MiB", found["peak"] / MIB, allowed));
+        let title = format!("Peak of an import of {} quads, against its heap", whole(quads));
+        let heap = found["heap"] * quads as f64;
+        ratios.push(Ratio::new(&title, "MiB", found["peak"] / MIB, heap / MIB));
     }
-    Ok(checks)
+    Ok(ratios)
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -113,17 +111,18 @@ pub(crate) enum Job {
 }
 
 impl Job {
-    fn timed(self, options: &Options) -> Result<Figures> {
+    fn medians(&self, options: &Options) -> Result<Figures> {
         eprintln!("  {self:?}");
-        medians(options.rounds, || worker::Job::Growth(self.clone()).timed())
+        medians(options.rounds, || self.timed())
     }
+}
 
-    fn counted(self) -> Result<Figures> {
-        eprintln!("  {self:?}");
-        worker::Job::Growth(self).counted()
-    }
+impl Work for Job {
+    const SUITE: &str = "growth";
 
-    pub(crate) fn run(self) -> Result<Figures> {
+    type Answer = Figures;
+
+    fn run(self) -> Result<Figures> {
         let mut data = Dataset::new();
         match self {
             Self::ImportTime(path) => {

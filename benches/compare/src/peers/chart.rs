@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use anyhow::{Result, ensure};
+use measuring::output::{figure, machine, whole};
 
 use super::table::{Line, Table};
-use crate::output::{figure, machine, whole};
 
 const WIDTH: f64 = 860.0;
 const LEFT: f64 = 250.0;
@@ -15,7 +15,7 @@ const GAP: f64 = 12.0;
 const COLOURS: [&str; 5] = ["#2a6fb0", "#e8963a", "#3d9970", "#9467bd", "#b5524b"];
 
 pub(super) fn draw(tables: &[Table]) -> Result<String> {
-    let charted = |line: &&Line| line.target.is_some() && line.ratio.is_some();
+    let charted = |line: &&Line| line.ratio.is_some();
     let lines: Vec<_> = tables.iter().flat_map(|table| &table.lines).filter(charted).collect();
     ensure!(!lines.is_empty(), "a chart needs ratios: run Quadrille and a peer");
     let mut rows: Vec<&Line> = Vec::new();
@@ -25,7 +25,7 @@ pub(super) fn draw(tables: &[Table]) -> Result<String> {
         }
     }
 
-    let values = || lines.iter().flat_map(|line| [line.ratio, line.target]).flatten();
+    let values = || lines.iter().filter_map(|line| line.ratio);
     let low = values().fold(1.0, f64::min).log10() - 0.05;
     let high = values().fold(10.0, f64::max).log10();
     let x = |value: f64| (LEFT + (value.log10() - low) / (high - low) * (RIGHT - LEFT)).round();
@@ -36,7 +36,7 @@ pub(super) fn draw(tables: &[Table]) -> Result<String> {
     let mut svg = Svg::new(bottom + 56.0)?;
     let title = "How many times smaller or faster Quadrille is than the best peer on each line";
     svg.text(20.0, 30.0, r#"font-size="16" font-weight="bold""#, title)?;
-    svg.text(20.0, 50.0, "", "Peers: oxigraph, sophia and oxrdf. A black tick marks the target.")?;
+    svg.text(20.0, 50.0, "", "Peers: oxigraph, sophia and oxrdf.")?;
     for (at, (table, colour)) in tables.iter().zip(COLOURS.iter().cycle()).enumerate() {
         let y = 64.0 + 18.0 * at as f64;
         svg.rect([20.0, 32.0], y, 12.0, colour)?;
@@ -53,17 +53,13 @@ pub(super) fn draw(tables: &[Table]) -> Result<String> {
         let y = top + GAP / 2.0 + (bars + GAP) * at as f64;
         let label = row.measure.replace('`', "");
         svg.text(LEFT - 10.0, y + bars / 2.0 + 4.0, r#"text-anchor="end""#, &label)?;
-        let target = x(row.target.unwrap_or(1.0));
         for (at, (table, colour)) in tables.iter().zip(COLOURS.iter().cycle()).enumerate() {
             let line = table.lines.iter().find(|line| line.measure == row.measure);
             let Some(ratio) = line.and_then(|line| line.ratio) else { continue };
             let (y, ends) = (y + BAR * at as f64, [x(ratio.min(1.0)), x(ratio.max(1.0))]);
             svg.rect(ends, y, BAR - 1.0, colour)?;
-            // A label that would run into the target's tick goes behind it.
-            let end = if (ends[1]..ends[1] + 48.0).contains(&target) { target } else { ends[1] };
-            svg.text(end + 5.0, y + 11.0, r#"font-size="11""#, &(figure(ratio) + "×"))?;
+            svg.text(ends[1] + 5.0, y + 11.0, r#"font-size="11""#, &(figure(ratio) + "×"))?;
         }
-        svg.rect([target - 1.0, target + 1.0], y - 2.0, bars + 3.0, "#000000")?;
     }
     svg.text(20.0, bottom + 42.0, r#"font-size="11""#, &machine())?;
     Ok(svg.0 + "</svg>\n")

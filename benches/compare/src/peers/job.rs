@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::{fs, mem};
 
 use anyhow::Result;
+use measuring::measure::{Evictor, median, time, weigh};
 use quadrille::{Dataset, Format, ImportOptions};
 use serde::{Deserialize, Serialize};
+use test_support::shape::{Shape, Tally};
 
 use super::plan::{Kind, Plan, file};
 use super::stores::{Contender, Oxigraph, Oxrdf, Sophia, Store, Syntax, Way};
-use crate::measure::{Evictor, median, time, weigh};
-use crate::shape::{Shape, Tally};
+use crate::worker::Work;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -64,29 +65,33 @@ impl Findings {
     }
 }
 
-impl Job {
-    pub(crate) fn run(&self) -> Result<Findings> {
+impl Work for Job {
+    const SUITE: &str = "peers";
+
+    type Answer = Findings;
+
+    fn run(self) -> Result<Findings> {
         let plan = serde_json::from_slice(&fs::read(self.folder.join(file::PLAN))?)?;
-        let mut work = Work { job: self, plan, found: Findings::default() };
+        let mut trial = Trial { job: &self, plan, found: Findings::default() };
         match self.store {
-            Store::Quadrille => work.quadrille(),
-            Store::Oxigraph => work.any::<Oxigraph>(),
-            Store::Sophia => work.any::<Sophia>(),
-            Store::Oxrdf => work.any::<Oxrdf>(),
-            Store::Hdt => work.hdt(),
-            Store::Oxttl => work.oxttl(),
+            Store::Quadrille => trial.quadrille(),
+            Store::Oxigraph => trial.any::<Oxigraph>(),
+            Store::Sophia => trial.any::<Sophia>(),
+            Store::Oxrdf => trial.any::<Oxrdf>(),
+            Store::Hdt => trial.hdt(),
+            Store::Oxttl => trial.oxttl(),
         }?;
-        Ok(work.found)
+        Ok(trial.found)
     }
 }
 
-struct Work<'a> {
+struct Trial<'a> {
     job: &'a Job,
     plan: Plan,
     found: Findings,
 }
 
-impl Work<'_> {
+impl Trial<'_> {
     fn read(&self, file: &str) -> Result<String> {
         Ok(fs::read_to_string(self.job.folder.join(file))?)
     }
@@ -175,7 +180,7 @@ impl Work<'_> {
 
     fn reads<S: Contender>(&mut self) -> Result<()> {
         let store = S::import_with_labels(&self.read(Syntax::NQuads.file())?)?;
-        let mut cache = Evictor::new();
+        let mut cache = Evictor::default();
         let probes = self.plan.reads.iter().map(|read| S::parse(&read.probes));
         let probes = probes.collect::<Result<Vec<_>>>()?;
         for _ in 0..self.plan.rounds {

@@ -16,7 +16,9 @@ use std::{panic, thread};
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use flate2::read::MultiGzDecoder;
+use measuring::output;
 use serde::{Deserialize, Serialize};
+use test_support::generate;
 
 pub(crate) use job::Job;
 use job::{Findings, Task};
@@ -25,7 +27,7 @@ pub(crate) use stores::{Contender, Oxigraph, ox};
 use stores::{Store, Syntax};
 use table::Table;
 
-use crate::{generate, output, worker};
+use crate::worker::Work;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -160,9 +162,9 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn job(&self, store: Store, task: Task) -> worker::Job {
+    fn job(&self, store: Store, task: Task) -> Job {
         eprintln!("  {}: {task:?}", store.name());
-        worker::Job::Peers(Job { store, task, folder: self.folder.to_owned() })
+        Job { store, task, folder: self.folder.to_owned() }
     }
 
     fn timed(&mut self, store: Store, task: Task) -> Result<()> {

@@ -9,11 +9,11 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 use quadrille::{Dataset, Format, ImportOptions, Quad, QuadRef};
 use serde::{Deserialize, Serialize};
+use test_support::shape::Shape;
 
 use super::rewritten::Rewriting;
 use super::stores::{Store, Syntax};
 use super::{Group, Options};
-use crate::shape::Shape;
 
 /// The most probes of one shape.
 const PROBES: usize = 20_000;

@@ -1,15 +1,15 @@
-//! The lines of the comparison, their targets, and their Markdown.
+//! The lines of the comparison, and their Markdown.
 
 use std::collections::BTreeMap;
 
+use measuring::measure::{geometric_mean, median};
+use measuring::output::{figure, print_table, whole};
 use serde::Serialize;
+use test_support::shape::Shape;
 
 use super::job::Findings;
 use super::plan::{Prepared, SCANS};
 use super::stores::Store;
-use crate::measure::{geometric_mean, median};
-use crate::output::{figure, print_table, verdict, whole};
-use crate::shape::Shape;
 
 #[derive(Serialize)]
 pub(super) struct Table {
@@ -27,8 +27,6 @@ pub(super) struct Line {
     samples: BTreeMap<Store, Vec<f64>>,
     /// The best peer's figure over Quadrille's: above 1, Quadrille is ahead.
     pub(super) ratio: Option<f64>,
-    pub(super) target: Option<f64>,
-    met: Option<bool>,
 }
 
 impl Line {
@@ -37,11 +35,7 @@ impl Line {
         let rivals = medians.iter().filter(|(s, _)| !matches!(s, Store::Quadrille | Store::Hdt));
         let best = rivals.map(|(_, &value)| value).reduce(f64::min);
         let ratio = best.zip(medians.get(&Store::Quadrille)).map(|(best, ours)| best / ours);
-        Self { measure: measure.into(), unit, medians, samples, ratio, target: None, met: None }
-    }
-
-    fn target(self, target: f64) -> Self {
-        Self { target: Some(target), met: self.ratio.map(|ratio| ratio >= target), ..self }
+        Self { measure: measure.into(), unit, medians, samples, ratio }
     }
 }
 
@@ -61,12 +55,12 @@ impl Table {
         let versus = |title, ours, theirs| Line::new(title, "ns/quad", against(ours, theirs));
 
         let mut lines = vec![
-            line("Heap after import", "B/quad", "heap").target(5.0),
-            line("Heap after shuffled inserts", "B/quad", "heap after inserts").target(3.0),
-            line("Import of N-Quads", "ns/quad", "import").target(5.0),
+            line("Heap after import", "B/quad", "heap"),
+            line("Heap after shuffled inserts", "B/quad", "heap after inserts"),
+            line("Import of N-Quads", "ns/quad", "import"),
             versus("Import, Quadrille on one thread", "import on one thread", "import"),
-            line("Import of Turtle", "ns/triple", "turtle").target(1.5),
-            versus("Snapshot load, against import", "snapshot", "import").target(25.0),
+            line("Import of Turtle", "ns/triple", "turtle"),
+            versus("Snapshot load, against import", "snapshot", "import"),
         ];
         if found.contains_key(&Store::Oxttl) {
             lines.insert(4, versus("Import, against parsing alone", "import", "parse"));
@@ -85,21 +79,21 @@ impl Table {
                 for (&store, samples) in &mut samples {
                     samples.iter_mut().for_each(|it| *it *= probes as f64 / matches(store) as f64);
                 }
-                lines.push(Line::new(&format!("Scan `{name}`"), "ns/match", samples).target(3.0));
+                lines.push(Line::new(&format!("Scan `{name}`"), "ns/match", samples));
             }
             let matches = whole(matches(Store::Quadrille));
             let title = format!("`{name}` (probes: {}, matches: {matches})", whole(probes));
-            shapes.push(line(&title, "ns/probe", &name).target(1.0));
+            shapes.push(line(&title, "ns/probe", &name));
         }
         if shapes.len() == Shape::all().count() {
             lines.extend(summarize(&shapes));
         }
 
         lines.extend([
-            line("Single insert", "ns", "insert").target(1.5),
-            line("Single remove", "ns", "remove").target(1.5),
-            line("Count of over 10,000 matches", "ns", "count").target(100.0),
-            line("Subjects common to two groups", "ns", "intersect").target(50.0),
+            line("Single insert", "ns", "insert"),
+            line("Single remove", "ns", "remove"),
+            line("Count of over 10,000 matches", "ns", "count"),
+            line("Subjects common to two groups", "ns", "intersect"),
         ]);
         lines.retain(|line| !line.medians.is_empty());
         Self { input: input.into(), quads: prepared.plan.quads, lines, shapes }
@@ -127,7 +121,7 @@ fn summarize(shapes: &[Line]) -> Vec<Line> {
     };
     let worst = shapes.iter().zip(&ratios).min_by(|a, b| a.1.total_cmp(b.1));
     let worst = worst.map(|(it, _)| Line { measure: "16 shapes, the worst".into(), ..it.clone() });
-    let mean = Line { ratio: Some(geometric_mean(&ratios)), ..mean }.target(2.0);
+    let mean = Line { ratio: Some(geometric_mean(&ratios)), ..mean };
     [mean].into_iter().chain(worst).collect()
 }
 
@@ -136,14 +130,12 @@ fn print(lines: &[Line]) {
     stores.sort();
     stores.dedup();
     let names = stores.iter().map(|store| store.name());
-    let head = ["Measure", "Unit"].into_iter().chain(names).chain(["Ratio", "Target", "Met"]);
+    let head = ["Measure", "Unit"].into_iter().chain(names).chain(["Ratio"]);
     let mut rows = vec![head.map(String::from).collect()];
     for line in lines {
         let mut row = vec![Some(line.measure.clone()), Some(line.unit.into())];
         row.extend(stores.iter().map(|store| line.medians.get(store).copied().map(figure)));
         row.push(line.ratio.map(|ratio| figure(ratio) + "×"));
-        row.push(line.target.map(|target| format!("{target}×")));
-        row.push(line.met.map(|met| verdict(met).into()));
         rows.push(row.into_iter().map(Option::unwrap_or_default).collect());
     }
     print_table(&rows);

@@ -4,16 +4,17 @@ use std::hint::black_box;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use measuring::measure::{Evictor, median, time};
 use oxigraph::sparql::{QueryResults, QuerySolutionIter, SparqlEvaluator};
 use oxigraph::store::Store;
 use quadrille::sparql::Query;
 use quadrille::{Dataset, Format, ImportOptions, Term, TermRef};
 use serde::{Deserialize, Serialize};
+use test_support::shape::Tally;
 
 use super::cases::{Corpus, Question};
-use crate::measure::{Evictor, median, time};
 use crate::peers::{self, Contender, Oxigraph, ox};
-use crate::shape::Tally;
+use crate::worker::Work;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Engine {
@@ -37,9 +38,13 @@ pub(crate) struct Outcome {
     pub(super) rows: Vec<String>,
 }
 
-impl Job {
+impl Work for Job {
+    const SUITE: &str = "queries";
+
+    type Answer = Vec<Option<Outcome>>;
+
     /// An outcome for each question that the engine can express.
-    pub(crate) fn run(self) -> Result<Vec<Option<Outcome>>> {
+    fn run(self) -> Result<Vec<Option<Outcome>>> {
         let nquads = String::from_utf8(peers::read(&self.file)?)?;
         let questions = self.corpus.questions().iter().map(|(_, question)| question);
         // Both stores keep the labels of blank nodes, so that their answers can be compared.
@@ -117,7 +122,7 @@ impl Job {
         mut rows: Vec<String>,
         answer: impl Fn(&mut Tally) -> Result<()>,
     ) -> Result<Outcome> {
-        let (mut evictor, mut samples) = (Evictor::new(), Vec::new());
+        let (mut evictor, mut samples) = (Evictor::default(), Vec::new());
         for _ in 0..self.rounds {
             evictor.evict();
             let mut tally = Tally::default();

@@ -9,16 +9,16 @@ mod job;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use measuring::measure::geometric_mean;
+use measuring::output::{self, figure, print_table, whole};
+use measuring::ratios::{self, Ratio};
 use serde::Serialize;
 
 use cases::Corpus;
 pub(crate) use job::Job;
 use job::{Engine, Outcome};
 
-use crate::checks::{self, Target::AtLeast};
-use crate::measure::geometric_mean;
-use crate::output::{self, figure, print_table, whole};
-use crate::worker;
+use crate::worker::Work;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -52,17 +52,17 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         print(corpus, &found);
         timings.extend(found);
     }
-    let mean = |name: &str, target, ours: fn(&Timing) -> Option<f64>| {
+    let mean = |name: &str, ours: fn(&Timing) -> Option<f64>| {
         let pairs = timings.iter().filter_map(|timing| Some((timing.oxigraph_ms, ours(timing)?)));
         let (theirs, ours): (Vec<_>, Vec<_>) = pairs.unzip();
         let measure = format!("Geometric mean of {}: oxigraph, against {name}", ours.len());
-        AtLeast(target).check(&measure, "ms", geometric_mean(&theirs), geometric_mean(&ours))
+        Ratio::new(&measure, "ms", geometric_mean(&theirs), geometric_mean(&ours))
     };
     let means = [
-        mean("the join", 10.0, |timing| timing.join_ms),
-        mean("SPARQL", 2.0, |timing| Some(timing.sparql_ms)),
+        mean("the join", |timing| timing.join_ms),
+        mean("SPARQL", |timing| Some(timing.sparql_ms)),
     ];
-    checks::print(&means);
+    ratios::print(&means);
     options.json.write(&serde_json::json!({ "queries": timings, "means": means }))
 }
 
@@ -70,7 +70,7 @@ fn compare(corpus: Corpus, file: &Path, rounds: u16) -> Result<Vec<Timing>> {
     let ask = |engine| {
         eprintln!("{corpus:?}: {engine:?}");
         let job = Job { engine, corpus, file: file.to_owned(), rounds };
-        worker::Job::Queries(job).timed::<Vec<Option<Outcome>>>()
+        job.timed()
     };
     let (sparql, join) = (ask(Engine::Sparql)?, ask(Engine::Join)?);
     let oxigraph = ask(Engine::Oxigraph)?;

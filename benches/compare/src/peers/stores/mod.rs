@@ -8,10 +8,10 @@ mod sophia;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
+use test_support::shape::{Shape, Tally};
 
 pub(crate) use self::oxigraph::Oxigraph;
 pub(super) use self::{oxrdf::Oxrdf, sophia::Sophia};
-use crate::shape::{Shape, Tally};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,

@@ -5,8 +5,7 @@ use std::hash::Hash;
 use anyhow::Result;
 use foldhash::HashSet;
 use oxrdf::{GraphNameRef, NamedNodeRef, NamedOrBlankNodeRef, Quad, QuadRef, TermRef};
-
-use crate::shape::{Shape, Tally};
+use test_support::shape::{Shape, Tally};
 
 pub(super) type Pattern<'a> = (
     Option<NamedOrBlankNodeRef<'a>>,

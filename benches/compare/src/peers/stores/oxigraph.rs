@@ -7,15 +7,15 @@
 //! | Count, intersect | Iterators | SPARQL, which does not decode terms |
 
 use anyhow::{Context, Result, bail};
+use measuring::measure::cores;
 use oxigraph::io::RdfFormat;
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 use oxigraph::store::{QuadIter, Store};
 use oxrdf::{Quad, Term};
+use test_support::shape::{Shape, Tally};
 
 use super::{Contender, Syntax, Way, ox};
-use crate::measure::cores;
 use crate::peers::plan::GROUP;
-use crate::shape::{Shape, Tally};
 
 pub(crate) struct Oxigraph(pub(crate) Store);
 

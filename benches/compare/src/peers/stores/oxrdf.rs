@@ -4,13 +4,13 @@ use std::sync::mpsc;
 use std::thread;
 
 use anyhow::Result;
+use measuring::measure::cores;
 use oxrdf::{Dataset, GraphName, GraphNameRef, Quad, QuadRef};
 use oxttl::{NQuadsParser, TurtleParser, TurtleSyntaxError};
+use test_support::shape::{Shape, Tally};
 
 use super::{Contender, Syntax, Way, ox};
-use crate::measure::cores;
 use crate::peers::plan::GROUP;
-use crate::shape::{Shape, Tally};
 
 pub(crate) struct Oxrdf {
     data: Dataset,

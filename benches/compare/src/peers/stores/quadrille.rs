@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use quadrille::{Dataset, Format, ImportOptions, Quad};
+use test_support::shape::{Shape, Tally};
 
 use super::{Contender, Syntax, Way};
 use crate::peers::plan::common;
-use crate::shape::{Shape, Tally};
 
 impl Contender for Dataset {
     type Quad = Quad;

@@ -7,10 +7,10 @@ use sophia::api::term::matcher::{GraphNameMatcher, TermMatcher};
 use sophia::api::term::{GraphName, SimpleTerm, TermKind};
 use sophia::inmem::dataset::FastDataset;
 use sophia::turtle::parser::{nq::NQuadsParser, turtle::TurtleParser};
+use test_support::shape::{Shape, Tally};
 
 use super::{Contender, Syntax, Way};
 use crate::peers::plan::GROUP;
-use crate::shape::{Shape, Tally};
 
 type Owned = SimpleTerm<'static>;
 type Match<'a> = <FastDataset as Dataset>::Quad<'a>;

@@ -1,15 +1,12 @@
 //! Criterion benchmarks of the main operations, on seeded generated data.
 
-mod generate;
-mod shape;
-
 use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use quadrille::{Dataset, Format, ImportOptions, Quad};
-
-use shape::{Shape, Tally};
+use test_support::generate;
+use test_support::shape::{Shape, Tally};
 
 const QUADS: usize = 200_000;
 const SEED: u64 = 1;

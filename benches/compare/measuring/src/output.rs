@@ -9,14 +9,14 @@ use serde::Serialize;
 use crate::measure::cores;
 
 #[derive(clap::Args)]
-pub(crate) struct Json {
+pub struct Json {
     /// Also write the results as JSON
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
 }
 
 impl Json {
-    pub(crate) fn write(&self, results: &impl Serialize) -> Result<()> {
+    pub fn write(&self, results: &impl Serialize) -> Result<()> {
         let Some(path) = &self.json else { return Ok(()) };
         let arguments: Vec<_> = env::args().skip(1).collect();
         let all =
@@ -25,11 +25,11 @@ impl Json {
     }
 }
 
-pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
+pub fn write(path: &Path, text: &str) -> Result<()> {
     fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }
 
-pub(crate) fn machine() -> String {
+pub fn machine() -> String {
     let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let model = model.map_or(env::consts::ARCH, |(_, model)| model);
@@ -37,7 +37,7 @@ pub(crate) fn machine() -> String {
 }
 
 /// Three significant digits or more, with thousands set apart.
-pub(crate) fn figure(value: f64) -> String {
+pub fn figure(value: f64) -> String {
     match value {
         ..9.995 => format!("{value:.2}"),
         ..99.95 => format!("{value:.1}"),
@@ -45,19 +45,15 @@ pub(crate) fn figure(value: f64) -> String {
     }
 }
 
-pub(crate) fn whole(value: usize) -> String {
+pub fn whole(value: usize) -> String {
     match value {
         ..1000 => value.to_string(),
         _ => format!("{},{:03}", whole(value / 1000), value % 1000),
     }
 }
 
-pub(crate) fn verdict(met: bool) -> &'static str {
-    if met { "yes" } else { "**no**" }
-}
-
 /// Prints a Markdown table whose first row is its head, aligned so that it reads as text too.
-pub(crate) fn print_table(rows: &[Vec<String>]) {
+pub fn print_table(rows: &[Vec<String>]) {
     let width = |at: usize| rows.iter().map(|row| row[at].chars().count()).fold(3, usize::max);
     let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
     for (number, row) in rows.iter().enumerate() {

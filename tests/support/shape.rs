@@ -6,19 +6,19 @@ use quadrille::{Dataset, Pattern, Quad, TermKind, TermRef};
 
 /// Which positions a pattern binds: from the highest bit, subject, predicate, object and graph.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Shape(pub(crate) u8);
+pub struct Shape(pub(crate) u8);
 
 impl Shape {
-    pub(crate) fn all() -> impl Iterator<Item = Self> {
+    pub fn all() -> impl Iterator<Item = Self> {
         (0..16).map(Self)
     }
 
-    pub(crate) fn binds(self) -> [bool; 4] {
+    pub fn binds(self) -> [bool; 4] {
         [8, 4, 2, 1].map(|bit| self.0 & bit != 0)
     }
 
     /// The pattern of this shape that the quad matches.
-    pub(crate) fn pattern(self, quad: &Quad) -> Pattern<'_> {
+    pub fn pattern(self, quad: &Quad) -> Pattern<'_> {
         let [s, p, o, g] = self.binds();
         let any = Pattern::any();
         let pattern = if s { any.subject(&quad.subject) } else { any };
@@ -37,19 +37,19 @@ impl fmt::Display for Shape {
 
 /// Counts matches, and reads the length and the last byte of each term's text.
 #[derive(Default)]
-pub(crate) struct Tally {
-    pub(crate) matches: usize,
+pub struct Tally {
+    pub matches: usize,
     checksum: usize,
 }
 
 impl Tally {
     #[inline]
-    pub(crate) fn text(&mut self, text: &str) {
+    pub fn text(&mut self, text: &str) {
         let last = text.as_bytes().last().copied().unwrap_or(0);
         self.checksum = self.checksum.wrapping_add(text.len() + usize::from(last));
     }
 
-    pub(crate) fn scan(&mut self, data: &Dataset, pattern: Pattern<'_>) {
+    pub fn scan(&mut self, data: &Dataset, pattern: Pattern<'_>) {
         data.matching(pattern).for_each(|quad| {
             self.matches += 1;
             self.term(quad.subject);
@@ -62,7 +62,7 @@ impl Tally {
     }
 
     #[inline]
-    pub(crate) fn term(&mut self, term: TermRef<'_>) {
+    pub fn term(&mut self, term: TermRef<'_>) {
         match term.kind() {
             TermKind::Iri(text) | TermKind::BlankNode(text) => self.text(text),
             TermKind::Literal(literal) => self.text(literal.lexical_form()),

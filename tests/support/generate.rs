@@ -17,7 +17,7 @@ const SYLLABLES: [&str; 16] = [
 const RUN: u64 = 8;
 
 /// An endless run of distinct lines of N-Quads. Two seeds share no record, class or graph.
-pub(crate) struct Lines {
+pub struct Lines {
     state: u64,
     base: String,
     record: u64,
@@ -26,7 +26,7 @@ pub(crate) struct Lines {
 }
 
 /// A document of exactly this many quads.
-pub(crate) fn nquads(quads: usize, seed: u64) -> String {
+pub fn nquads(quads: usize, seed: u64) -> String {
     Lines::new(seed).take(quads).collect()
 }
 
@@ -38,7 +38,7 @@ fn mix(mut bits: u64) -> u64 {
 }
 
 impl Lines {
-    pub(crate) fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         let base = format!("http://data.example.org/{seed:04}/");
         Self { state: mix(seed), base, record: 0, graph: String::new(), ready: VecDeque::new() }
     }

@@ -1,0 +1,44 @@
+//! A table in which each figure stands beside the one that it is compared with.
+
+use anyhow::Result;
+use serde::Serialize;
+
+use crate::output::{self, figure, print_table};
+
+/// A figure, the one that it is compared with, and the first over the second.
+#[derive(Serialize)]
+pub struct Ratio {
+    measure: String,
+    unit: &'static str,
+    value: f64,
+    against: f64,
+    ratio: f64,
+}
+
+impl Ratio {
+    pub fn new(measure: &str, unit: &'static str, value: f64, against: f64) -> Self {
+        Self { measure: measure.into(), unit, value, against, ratio: value / against }
+    }
+}
+
+/// Prints the machine and the table, and writes the JSON if that was asked for.
+pub fn report(ratios: &[Ratio], json: &output::Json) -> Result<()> {
+    println!("{}\n", output::machine());
+    print(ratios);
+    json.write(&ratios)
+}
+
+pub fn print(ratios: &[Ratio]) {
+    let head = ["Measure", "Unit", "Figure", "Against", "Ratio"];
+    let mut rows = vec![head.map(String::from).to_vec()];
+    for line in ratios {
+        rows.push(vec![
+            line.measure.clone(),
+            line.unit.into(),
+            figure(line.value),
+            figure(line.against),
+            figure(line.ratio) + "×",
+        ]);
+    }
+    print_table(&rows);
+}
