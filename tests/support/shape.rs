@@ -6,7 +6,7 @@ use quadrille::{Dataset, Pattern, Quad, TermKind, TermRef};
 
 /// Which positions a pattern binds: from the highest bit, subject, predicate, object and graph.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Shape(pub(crate) u8);
+pub struct Shape(pub u8);
 
 impl Shape {
     pub fn all() -> impl Iterator<Item = Self> {

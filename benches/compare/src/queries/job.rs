@@ -68,7 +68,9 @@ impl Work for Job {
             }
         }
     }
+}
 
+impl Job {
     fn oxigraph(&self, store: &Store, question: &Question) -> Result<Outcome> {
         let text = question.sparql();
         let ask = || -> Result<QuerySolutionIter<'_>> {
