@@ -6,6 +6,17 @@ use crate::error::Result;
 use crate::model::term::{FlatVariant, Position, Profile, QuadRef, Term, TermRef};
 use crate::storage::term_hash::TermHash;
 
+/// A batch is handed on when it reaches one of these sizes, so that it stays in a core's cache.
+const FULL_QUADS: usize = 1 << 13;
+const FULL_TEXT_BYTES: usize = 1 << 20;
+const FULL_TRIPLE_TERMS: usize = 1 << 10;
+
+/// A new batch has room for a small document, which would otherwise spend much of its time on
+/// growing the batch. 112 terms fill a hashbrown table of 128 buckets.
+const INITIAL_QUADS: usize = 64;
+const INITIAL_TEXT_BYTES: usize = 8 << 10;
+const INITIAL_TERMS: usize = 112;
+
 /// A term's number in its batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Local(pub(super) u32);
@@ -15,29 +26,29 @@ impl Local {
     pub(crate) const DEFAULT_GRAPH: Self = Self(0);
 }
 
+/// A distinct term of a batch.
 pub(super) struct Entry {
     pub(super) hash: TermHash,
     /// Where the term was first seen.
     pub(super) position: Position,
-    place: Place,
+    stored: Stored,
 }
 
-enum Place {
-    /// The text is at `start..split` of the batch's text, and its note at `split..end`.
-    Flat {
-        variant: FlatVariant,
-        start: u32,
-        split: u32,
-        end: u32,
-    },
-    Nested(u32),
+/// Where a batch keeps a term.
+enum Stored {
+    /// The term's text is at `start..split` of the batch's text. Its datatype or language tag is at
+    /// `split..end`.
+    Flat { variant: FlatVariant, start: u32, split: u32, end: u32 },
+    /// An index into the batch's triple terms.
+    TripleTerm(u32),
 }
 
-/// Checked quads, over a list of their distinct terms with their hashes.
+/// Quads that have been checked against a profile. Each distinct term is kept once, with its hash,
+/// and the quads refer to it by its number. So the dataset looks up each term only once.
 pub(crate) struct Batch {
     profile: Profile,
     text: String,
-    nested: Vec<Term>,
+    triple_terms: Vec<Term>,
     pub(super) entries: Vec<Entry>,
     table: HashTable<Local>,
     pub(super) quads: Vec<[Local; 4]>,
@@ -45,14 +56,13 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(crate) fn new(profile: Profile) -> Self {
-        // Room for a small document, which would otherwise spend much of its time growing these.
         Self {
             profile,
-            text: String::with_capacity(8 << 10),
-            nested: Vec::new(),
-            entries: Vec::with_capacity(112),
-            table: HashTable::with_capacity(112),
-            quads: Vec::with_capacity(64),
+            text: String::with_capacity(INITIAL_TEXT_BYTES),
+            triple_terms: Vec::new(),
+            entries: Vec::with_capacity(INITIAL_TERMS),
+            table: HashTable::with_capacity(INITIAL_TERMS),
+            quads: Vec::with_capacity(INITIAL_QUADS),
         }
     }
 
@@ -64,12 +74,14 @@ impl Batch {
 
     /// Whether it should be handed on, while it still fits a core's cache.
     pub(crate) fn is_full(&self) -> bool {
-        self.quads.len() >= 1 << 13 || self.text.len() >= 1 << 20 || self.nested.len() >= 1 << 10
+        self.quads.len() >= FULL_QUADS
+            || self.text.len() >= FULL_TEXT_BYTES
+            || self.triple_terms.len() >= FULL_TRIPLE_TERMS
     }
 
     pub(crate) fn clear(&mut self) {
         self.text.clear();
-        self.nested.clear();
+        self.triple_terms.clear();
         self.entries.clear();
         self.table.clear();
         self.quads.clear();
@@ -77,12 +89,12 @@ impl Batch {
 
     #[inline(always)]
     pub(super) fn entry_term(&self, entry: &Entry) -> TermRef<'_> {
-        match entry.place {
-            Place::Flat { variant, start, split, end } => {
+        match entry.stored {
+            Stored::Flat { variant, start, split, end } => {
                 let [start, split, end] = [start, split, end].map(|at| at as usize);
                 variant.term(&self.text[start..split], &self.text[split..end])
             }
-            Place::Nested(at) => self.nested[at as usize].as_ref(),
+            Stored::TripleTerm(at) => self.triple_terms[at as usize].as_ref(),
         }
     }
 
@@ -91,34 +103,34 @@ impl Batch {
         self.entry_term(&self.entries[local.0 as usize - 1])
     }
 
-    /// Looks up a term, given its hash. If it is found it is valid, though maybe not in every
-    /// position.
+    /// Looks up a term, given its hash. A term that is found is well formed, but the profile may
+    /// allow it only in other positions.
     #[inline(always)]
     pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<Local> {
         self.table.find(hash.spread(), |&local| self.term(local) == term).copied()
     }
 
-    /// Numbers a term that is valid and checked.
+    /// The number of a term, which is added if it is new. The caller sees to checking it.
     #[inline]
     pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {
         let hash = TermHash::of(term);
         self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position))
     }
 
-    /// Numbers a term that is new and checked, given its hash.
+    /// Adds a term that is not in the batch, given its hash. The caller sees to checking it.
     #[inline]
     pub(crate) fn add(&mut self, hash: TermHash, term: TermRef<'_>, position: Position) -> Local {
-        let place = if let Ok(variant) = FlatVariant::of(term) {
+        let stored = if let Ok(variant) = FlatVariant::of(term) {
             let start = self.text.len() as u32;
             self.text.push_str(term.text);
             let split = self.text.len() as u32;
             self.text.push_str(term.datatype_or_tag());
-            Place::Flat { variant, start, split, end: self.text.len() as u32 }
+            Stored::Flat { variant, start, split, end: self.text.len() as u32 }
         } else {
-            self.nested.push(term.into());
-            Place::Nested(self.nested.len() as u32 - 1)
+            self.triple_terms.push(term.into());
+            Stored::TripleTerm(self.triple_terms.len() as u32 - 1)
         };
-        self.entries.push(Entry { hash, position, place });
+        self.entries.push(Entry { hash, position, stored });
         let local = Local(self.entries.len() as u32);
         self.table.insert_unique(hash.spread(), local, |local| {
             self.entries[local.0 as usize - 1].hash.spread()
@@ -129,7 +141,7 @@ impl Batch {
     /// The number of a term, if it stands in that position of the last quad. Most subjects and
     /// graphs do, and so are never hashed.
     #[inline]
-    fn repeated(&self, term: TermRef<'_>, position: Position) -> Option<Local> {
+    fn same_as_last_quad(&self, term: TermRef<'_>, position: Position) -> Option<Local> {
         let last = self.quads.last()?[position as usize];
         (last != Local::DEFAULT_GRAPH && self.term(last) == term).then_some(last)
     }
@@ -139,6 +151,7 @@ impl Batch {
     #[inline(always)]
     pub(crate) fn last_iri(&self, position: Position) -> Option<(Local, &str)> {
         let last = self.quads.last()?[position as usize];
+        // The default graph has the number 0, which wraps round to an index that no entry has.
         let entry = self.entries.get((last.0 as usize).wrapping_sub(1))?;
         Some((last, self.entry_term(entry).as_iri()?))
     }
@@ -160,40 +173,48 @@ impl Batch {
         let (mark, mut locals) = (self.mark(), [Local::DEFAULT_GRAPH; 4]);
         let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
         for (term, position) in terms.zip(Position::QUAD) {
-            let known = self.entries.len();
-            locals[position as usize] =
-                self.repeated(term, position).unwrap_or_else(|| self.intern(term, position));
-            if self.entries.len() > known {
-                validate(term).inspect_err(|_| self.rewind(mark))?;
+            let len_before = self.entries.len();
+            locals[position as usize] = self
+                .same_as_last_quad(term, position)
+                .unwrap_or_else(|| self.intern(term, position));
+            let is_new = self.entries.len() > len_before;
+            if is_new && let Err(error) = validate(term) {
+                self.rewind(mark);
+                return Err(error);
             }
         }
         self.push_locals(locals);
         Ok(())
     }
 
+    /// The point that [`rewind`](Self::rewind) goes back to.
     #[inline]
     pub(crate) fn mark(&self) -> Mark {
-        Mark { entries: self.entries.len(), text: self.text.len(), nested: self.nested.len() }
+        Mark {
+            entries: self.entries.len(),
+            text: self.text.len(),
+            triple_terms: self.triple_terms.len(),
+        }
     }
 
     /// Forgets the terms added since a mark, when their quad has turned out bad.
     #[cold]
     pub(crate) fn rewind(&mut self, mark: Mark) {
-        for (entry, at) in self.entries.drain(mark.entries..).zip(mark.entries as u32 + 1..) {
-            if let Ok(found) =
-                self.table.find_entry(entry.hash.spread(), |&local| local == Local(at))
-            {
+        let locals = (mark.entries as u32 + 1..).map(Local);
+        for (entry, local) in self.entries.drain(mark.entries..).zip(locals) {
+            if let Ok(found) = self.table.find_entry(entry.hash.spread(), |&other| other == local) {
                 found.remove();
             }
         }
         self.text.truncate(mark.text);
-        self.nested.truncate(mark.nested);
+        self.triple_terms.truncate(mark.triple_terms);
     }
 }
 
+/// How much a batch held before the terms of a quad were added.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     entries: usize,
     text: usize,
-    nested: usize,
+    triple_terms: usize,
 }

@@ -26,6 +26,7 @@ pub(crate) enum Labels {
     Fresh(Option<Box<Relabeller>>),
 }
 
+/// Numbers the labels of a document, so that each gets the same fresh label wherever it occurs.
 pub(crate) struct Relabeller {
     seen: Rodeo<Spur, SeedableRandomState>,
     names: UniqueNames,
@@ -55,7 +56,8 @@ pub(crate) struct Bulk<'a> {
     threads: Threads,
     /// The named graph that takes the batches' default graph.
     target: Option<Term>,
-    /// The id of each term of the current batch.
+    /// The id of each term of the current batch, by its number there. Number 0 is the default
+    /// graph, so it has the id of the graph that takes its quads.
     ids: Vec<TermId>,
     pending: Pending,
     added: usize,
@@ -63,13 +65,21 @@ pub(crate) struct Bulk<'a> {
 
 impl<'a> Bulk<'a> {
     pub(crate) fn new(data: &'a mut Dataset, labels: Labels, threads: Threads) -> Self {
-        let (backup, ids, pending) = Default::default();
-        Self { data, backup, labels, threads, target: None, ids, pending, added: 0 }
+        Self {
+            data,
+            backup: None,
+            labels,
+            threads,
+            target: None,
+            ids: Vec::new(),
+            pending: Pending::default(),
+            added: 0,
+        }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
         self.backup.get_or_insert_with(|| self.data.clone());
-        self.take(batch)?;
+        self.intern_batch(batch)?;
         if self.pending.is_due(|| self.data.stats().heap_bytes) {
             self.added += self.data.index.merge(&mut self.pending, self.threads);
         }
@@ -78,19 +88,21 @@ impl<'a> Bulk<'a> {
 
     /// Takes the last batch, which may be empty, and gives the number of new quads.
     pub(crate) fn finish(mut self, last: &Batch) -> Result<usize> {
-        // A backup makes every write copy its path. One batch alone can only fail for lack of
-        // ids, so a small insert goes without.
+        // While a backup exists, every write copies the nodes on its path. A single batch can only
+        // fail by running out of ids. If that cannot happen, a small insert goes without a backup.
         if self.data.dictionary.has_ids_to_spare() {
-            self.take(last)?;
+            self.intern_batch(last)?;
         } else {
             self.add(last)?;
         }
+        // Nothing can fail from here on. Both are freed now, as the merge is the peak of memory.
         self.labels = Labels::Keep;
         self.backup = None;
         Ok(self.added + self.data.index.merge(&mut self.pending, self.threads))
     }
 
-    fn take(&mut self, batch: &Batch) -> Result<()> {
+    /// Puts the terms of a batch in the dictionary, and its quads among the pending ones.
+    fn intern_batch(&mut self, batch: &Batch) -> Result<()> {
         self.ids.clear();
         self.ids.reserve(batch.entries.len() + 1);
         let target =
@@ -122,13 +134,16 @@ impl<'a> Bulk<'a> {
     /// Each step has a short loop to itself, so that the misses of the whole window overlap.
     fn prefetch(&self, window: &[Entry]) {
         let dictionary = &self.data.dictionary;
-        window.iter().for_each(|entry| dictionary.prefetch_bucket(entry.hash));
+        for entry in window {
+            dictionary.prefetch_bucket(entry.hash);
+        }
         let known = window.iter().filter_map(|entry| dictionary.guess_id(entry.hash));
         for id in known.collect::<ArrayVec<_, WINDOW>>() {
             dictionary.prefetch_text(id);
         }
     }
 
+    /// Interns a blank node or a triple term. Its labels may change, and its hash with them.
     fn intern_labelled(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {
         if term.as_blank_node().is_some() {
             let node = self.labels.apply(term)?;

@@ -12,10 +12,17 @@ impl Dataset {
     /// It is for tests, and takes a few lookups for each quad and term. A failure is a bug in
     /// Quadrille, whatever the input was.
     pub fn check(&self) -> Result<()> {
-        let checked = self.dictionary.check().and_then(|()| self.index.check());
-        checked.and_then(|()| self.check_quads()).and_then(|()| self.check_terms()).map_err(|why| {
+        self.check_parts().map_err(|why| {
             Error::new(ErrorKind::Invariant, format!("the dataset is inconsistent: {why}"))
         })
+    }
+
+    /// Each check relies on those before it.
+    fn check_parts(&self) -> Result<(), String> {
+        self.dictionary.check()?;
+        self.index.check()?;
+        self.check_quads()?;
+        self.check_terms()
     }
 
     fn check_quads(&self) -> Result<(), String> {
@@ -39,7 +46,9 @@ impl Dataset {
             if !term.to_string().parse::<Term>().is_ok_and(|parsed| parsed == term) {
                 return Err(format!("{term} is not a valid term"));
             }
-            triple_terms.extend(self.dictionary.triple_parts(id).map(|parts| (id, parts)));
+            if let Some(parts) = self.dictionary.triple_parts(id) {
+                triple_terms.push((id, parts));
+            }
         }
         let mut indexed: Vec<_> = self.index.triple_terms([None; 3]).collect();
         indexed.sort_unstable();

@@ -39,7 +39,8 @@ impl Dataset {
     /// As [`union`](Self::union), with the blank nodes of the two kept apart: those of the other
     /// whose labels this one has too get fresh labels.
     pub fn merge(&self, other: &Self) -> Result<Self> {
-        let (theirs, mut names) = (&other.dictionary, UniqueNames::new());
+        let theirs = &other.dictionary;
+        let mut names = UniqueNames::new();
         let is_shared = |&id: &TermId| {
             theirs.is_blank_node(id) && self.dictionary.id(theirs.term(id)).is_some()
         };
@@ -70,7 +71,9 @@ impl Dataset {
     pub fn difference(&self, other: &Self) -> Self {
         let mut rest = self.clone();
         if other.len() < self.len() {
-            other.iter().for_each(|quad| _ = rest.remove(quad));
+            for quad in other {
+                rest.remove(quad);
+            }
         } else {
             rest = self.filtered(|quad| !other.contains(self.quad(quad)));
         }
@@ -86,7 +89,7 @@ impl Dataset {
         let (staying, going): (Vec<_>, Vec<_>) =
             self.index.scan(IdPattern::ANY).partition(|&quad| keeps(quad));
         let mut kept = self.clone();
-        kept.shed(going.len(), |_| going, |_| staying);
+        kept.remove_many(going.len(), |_| going, |_| staying);
         kept
     }
 

@@ -33,12 +33,12 @@ impl Dataset {
         &self,
         resource: TermRef<'_>,
         graphs: Option<Graphs<GraphId>>,
-        place: impl Fn(IdQuad) -> IdQuad,
+        move_quad: impl Fn(IdQuad) -> IdQuad,
     ) -> Result<Self> {
         let mut description = self.empty_like();
         if let (Some(resource), Some(graphs)) = (self.dictionary.id(resource), graphs) {
-            let quads = Walk::new(self, graphs).quads(resource);
-            description.try_extend(quads.into_iter().map(|quad| self.quad(place(quad))))?;
+            let quads = Describer::new(self, graphs).quads(resource);
+            description.try_extend(quads.into_iter().map(|quad| self.quad(move_quad(quad))))?;
         }
         Ok(description)
     }
@@ -47,24 +47,25 @@ impl Dataset {
 impl Graph<'_> {
     /// As [`Dataset::describe`], within this graph. The triples are put in the default graph.
     pub fn describe<'t>(self, resource: impl Into<TermRef<'t>>) -> Result<Dataset> {
-        let place = |quad| IdQuad { graph: GraphId::DEFAULT, ..quad };
-        self.data.description(resource.into(), self.graphs, place)
+        let move_quad = |quad| IdQuad { graph: GraphId::DEFAULT, ..quad };
+        self.data.description(resource.into(), self.graphs, move_quad)
     }
 }
 
-struct Walk<'a> {
+/// Collects the quads that describe a resource.
+struct Describer<'a> {
     data: &'a Dataset,
     graphs: Graphs<GraphId>,
     reifies: Option<TermId>,
     /// `rdf:subject`, `rdf:predicate` and `rdf:object`, if the dataset has all three.
-    parts: Option<[TermId; 3]>,
+    statement_parts: Option<[TermId; 3]>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Describer<'a> {
     fn new(data: &'a Dataset, graphs: Graphs<GraphId>) -> Self {
         let id = |term| data.dictionary.id(term);
-        let parts = || Some([id(rdf::SUBJECT)?, id(rdf::PREDICATE)?, id(rdf::OBJECT)?]);
-        Self { data, graphs, reifies: id(rdf::REIFIES), parts: parts() }
+        let statement_parts = || Some([id(rdf::SUBJECT)?, id(rdf::PREDICATE)?, id(rdf::OBJECT)?]);
+        Self { data, graphs, reifies: id(rdf::REIFIES), statement_parts: statement_parts() }
     }
 
     fn pattern(&self, triple: [Option<TermId>; 3]) -> IdPattern {
@@ -72,27 +73,39 @@ impl<'a> Walk<'a> {
     }
 
     fn quads(&self, resource: TermId) -> Vec<IdQuad> {
-        let (mut quads, mut seen) = (Vec::new(), RoaringBitmap::from([resource.0]));
-        let (mut subjects, mut objects) = (vec![resource], Vec::new());
+        let mut quads = Vec::new();
+        let mut seen = RoaringBitmap::from([resource.0]);
+        let mut subjects = vec![resource];
+        let mut objects = Vec::new();
         while let Some(subject) = subjects.pop() {
             let mut last = None;
             for quad in self.data.index.scan(self.pattern([Some(subject), None, None])) {
                 quads.push(quad);
+                // The same triple in a further graph leads to no new subject.
                 if last.replace(quad.triple) == Some(quad.triple) {
                     continue;
                 }
                 let mut next = self.reifiers(quad.triple);
                 objects.push(quad.triple[2]);
                 while let Some(object) = objects.pop() {
-                    next.extend(self.data.dictionary.is_blank_node(object).then_some(object));
-                    objects.extend(self.data.dictionary.triple_parts(object).into_iter().flatten());
+                    if self.data.dictionary.is_blank_node(object) {
+                        next.push(object);
+                    }
+                    if let Some(parts) = self.data.dictionary.triple_parts(object) {
+                        objects.extend(parts);
+                    }
                 }
-                subjects.extend(next.into_iter().filter(|node| seen.insert(node.0)));
+                for node in next {
+                    if seen.insert(node.0) {
+                        subjects.push(node);
+                    }
+                }
             }
         }
         quads
     }
 
+    /// The nodes that reify a triple, either by `rdf:reifies` or as an `rdf:Statement` does.
     fn reifiers(&self, triple: [TermId; 3]) -> Vec<TermId> {
         let index = &self.data.index;
         let with = |predicate, object| self.pattern([None, Some(predicate), Some(object)]);
@@ -103,8 +116,8 @@ impl<'a> Walk<'a> {
         {
             reifiers.extend(subjects(with(reifies, term)));
         }
-        if let Some(parts) = self.parts {
-            let mut patterns = [0, 1, 2].map(|at| with(parts[at], triple[at]));
+        if let Some(statement_parts) = self.statement_parts {
+            let mut patterns = [0, 1, 2].map(|at| with(statement_parts[at], triple[at]));
             patterns.sort_by_cached_key(|&pattern| index.count(pattern));
             let has = |node, IdPattern { triple: [_, p, o], .. }| {
                 index.scan(self.pattern([Some(node), p, o])).next().is_some()

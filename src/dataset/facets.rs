@@ -10,7 +10,9 @@ use crate::storage::id::{IdPattern, TermId};
 use crate::storage::index::{DistinctTriples, Index};
 
 /// A lookup costs about as much as scanning this many rows.
-const LOOKUP: u64 = 32;
+const ROWS_PER_LOOKUP: u64 = 32;
+/// An object with more rows than this is counted on its bitmap, and the rest of them are skipped.
+const MAX_SCANNED_ROWS: u64 = 2 * ROWS_PER_LOOKUP;
 
 impl Dataset {
     /// The objects that these subjects have for a predicate, in any graph, each with the number of
@@ -51,11 +53,12 @@ impl<'a> Graph<'a> {
         let Some(pattern) = self.pattern_ids(Pattern::any().predicate(predicate)) else {
             return Vec::new();
         };
-        let (index, subjects) = (&self.data.index, subjects.within(self.data));
-        let counts = if subjects.ids().len() * LOOKUP < index.count(pattern) as u64 {
-            by_subject(index, pattern, subjects.ids())
+        let index = &self.data.index;
+        let subjects = subjects.within(self.data);
+        let counts = if subjects.ids().len() * ROWS_PER_LOOKUP < index.count(pattern) as u64 {
+            count_by_lookups(index, pattern, subjects.ids())
         } else {
-            by_object(index, pattern, subjects.ids())
+            count_by_scan(index, pattern, subjects.ids())
         };
         let term = |(id, count)| (self.data.dictionary.term(id), count);
         let mut facets = Vec::from_iter(counts.into_iter().map(term));
@@ -64,41 +67,62 @@ impl<'a> Graph<'a> {
     }
 }
 
-fn by_subject(index: &Index, pattern: IdPattern, subjects: &RoaringBitmap) -> Vec<(TermId, usize)> {
+/// Looks up the objects of each subject.
+fn count_by_lookups(
+    index: &Index,
+    pattern: IdPattern,
+    subjects: &RoaringBitmap,
+) -> Vec<(TermId, usize)> {
     let mut objects = Vec::new();
     for subject in subjects {
         let triple = [Some(TermId(subject)), pattern.triple[1], None];
-        let mut repeats = DistinctTriples::new(index, pattern.graphs);
+        let mut distinct = DistinctTriples::new(index, pattern.graphs);
         let quads = index.scan(IdPattern { triple, ..pattern });
-        objects.extend(quads.filter(|&quad| repeats.is_first(quad)).map(|quad| quad.triple[2]));
+        objects.extend(quads.filter(|&quad| distinct.is_first(quad)).map(|quad| quad.triple[2]));
     }
     tally(objects)
 }
 
-fn by_object(index: &Index, pattern: IdPattern, subjects: &RoaringBitmap) -> Vec<(TermId, usize)> {
-    let (mut objects, mut counts, mut dense) = (Vec::new(), Vec::new(), RoaringBitmap::new());
-    let (mut scan, mut repeats) =
-        (index.scan(pattern), DistinctTriples::new(index, pattern.graphs));
-    let mut run = (None, 0);
+/// Scans the quads of the predicate, which come object by object.
+fn count_by_scan(
+    index: &Index,
+    pattern: IdPattern,
+    subjects: &RoaringBitmap,
+) -> Vec<(TermId, usize)> {
+    let mut objects = Vec::new();
+    let mut counts = Vec::new();
+    let mut dense = RoaringBitmap::new();
+    let mut scan = index.scan(pattern);
+    let mut distinct = DistinctTriples::new(index, pattern.graphs);
+    let mut last_object = None;
+    let mut rows_of_object = 0;
     while let Some(quad) = scan.next() {
         let [subject, predicate, object] = quad.triple;
-        run = (Some(object), if run.0 == Some(object) { run.1 + 1 } else { 1 });
-        if run.1 > 2 * LOOKUP {
+        if last_object != Some(object) {
+            last_object = Some(object);
+            rows_of_object = 0;
+        }
+        rows_of_object += 1;
+        if rows_of_object > MAX_SCANNED_ROWS {
             if dense.insert(object.0) {
                 let group = IdPattern { triple: [None, Some(predicate), Some(object)], ..pattern };
                 let count = index.terms(Position::Subject, group).intersection_len(subjects);
-                counts.extend((count > 0).then_some((object, count as usize)));
+                if count > 0 {
+                    counts.push((object, count as usize));
+                }
             }
             scan.skip_run(quad);
-        } else if subjects.contains(subject.0) && repeats.is_first(quad) {
+        } else if subjects.contains(subject.0) && distinct.is_first(quad) {
             objects.push(object);
         }
     }
+    // The first rows of a dense object were collected before it proved to be one.
     objects.retain(|object| !dense.contains(object.0));
     counts.extend(tally(objects));
     counts
 }
 
+/// Each distinct id, with the number of times that it occurs.
 fn tally(mut objects: Vec<TermId>) -> Vec<(TermId, usize)> {
     objects.sort_unstable();
     objects.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()

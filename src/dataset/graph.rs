@@ -16,7 +16,8 @@ use crate::storage::index::{DistinctTriples, Scan};
 /// ```
 /// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
 ///
-/// let (paris, atlas) = (Term::iri("urn:paris")?, Term::iri("urn:atlas")?);
+/// let paris = Term::iri("urn:paris")?;
+/// let atlas = Term::iri("urn:atlas")?;
 /// let label = Quad::new(&paris, rdfs::LABEL, Term::literal("Paris"));
 ///
 /// let mut data = Dataset::new();
@@ -64,12 +65,12 @@ impl<'a> Graph<'a> {
     /// The triples that match, each once, in no particular order.
     pub fn matching(self, pattern: Pattern<'_>) -> Triples<'a> {
         let ids = self.pattern_ids(pattern);
+        let index = &self.data.index;
+        let scan = ids.map_or_else(Scan::empty, |ids| index.scan(ids));
+        let graphs = ids.map_or(Graphs::Any, |ids| ids.graphs);
         Triples {
-            quads: Quads::new(self.data, ids.map_or_else(Scan::empty, |i| self.data.index.scan(i))),
-            repeats: DistinctTriples::new(
-                &self.data.index,
-                ids.map_or(Graphs::Any, |ids| ids.graphs),
-            ),
+            quads: Quads::new(self.data, scan),
+            distinct: DistinctTriples::new(index, graphs),
         }
     }
 
@@ -130,14 +131,14 @@ impl fmt::Debug for Graph<'_> {
 #[must_use = "iterators are lazy"]
 pub struct Triples<'a> {
     quads: Quads<'a>,
-    repeats: DistinctTriples<'a>,
+    distinct: DistinctTriples<'a>,
 }
 
 impl<'a> Triples<'a> {
     /// The triples that are left, each in the first graph that holds it.
     pub(crate) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
-        let Self { quads, mut repeats } = self;
-        quads.into_ids().filter(move |&quad| repeats.is_first(quad))
+        let Self { quads, mut distinct } = self;
+        quads.into_ids().filter(move |&quad| distinct.is_first(quad))
     }
 }
 
@@ -147,7 +148,7 @@ impl<'a> Iterator for Triples<'a> {
     #[inline]
     fn next(&mut self) -> Option<TripleRef<'a>> {
         let ids =
-            iter::from_fn(|| self.quads.next_ids()).find(|&ids| self.repeats.is_first(ids))?;
+            iter::from_fn(|| self.quads.next_ids()).find(|&ids| self.distinct.is_first(ids))?;
         Some(self.quads.decode(IdQuad { graph: GraphId::DEFAULT, ..ids }).triple())
     }
 

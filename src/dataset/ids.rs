@@ -11,6 +11,9 @@ use crate::storage::term_hash::TermHash;
 /// The ids of a subject, a predicate, an object and a graph name.
 type Ids = [Option<TermId>; 4];
 
+/// Stands for an unknown term in a prefetch. A new term is likely to get an id above all others.
+const HIGHEST_ID: TermId = TermId(u32::MAX - 1);
+
 impl Dataset {
     #[inline]
     pub(crate) fn graph_id(&self, graph: GraphNameRef<'_>) -> Option<GraphId> {
@@ -29,9 +32,9 @@ impl Dataset {
     }
 
     /// Looks up a subject, a predicate, an object and a graph name together, so that their cache
-    /// misses overlap. `warm` gets the likely ids early, to do the same for the indexes.
+    /// misses overlap. `prefetch` gets the likely ids early, to do the same for the indexes.
     #[inline(always)]
-    fn lookup(&self, terms: [Option<&TermRef<'_>>; 4], warm: impl FnOnce(Ids)) -> Ids {
+    fn lookup(&self, terms: [Option<&TermRef<'_>>; 4], prefetch: impl FnOnce(Ids)) -> Ids {
         let dictionary = &self.dictionary;
         let (mut hashes, mut ids) = ([TermHash::default(); 4], [None; 4]);
         for (hash, term) in hashes.iter_mut().zip(terms) {
@@ -39,20 +42,26 @@ impl Dataset {
                 *hash = TermHash::of(term);
             }
         }
-        for at in 0..4 {
-            terms[at].inspect(|_| dictionary.prefetch_bucket(hashes[at]));
+        for at in 0..terms.len() {
+            if terms[at].is_some() {
+                dictionary.prefetch_bucket(hashes[at]);
+            }
         }
-        for at in 0..4 {
-            ids[at] = terms[at].and_then(|_| dictionary.guess_id(hashes[at]));
+        for at in 0..terms.len() {
+            if terms[at].is_some() {
+                ids[at] = dictionary.guess_id(hashes[at]);
+            }
         }
-        for id in &ids {
-            id.inspect(|&id| dictionary.prefetch_text(id));
+        for &id in ids.iter().flatten() {
+            dictionary.prefetch_text(id);
         }
-        warm(ids);
+        prefetch(ids);
+        // So far the ids are guesses, from the hashes alone.
         for (id, term) in ids.iter_mut().zip(terms) {
             let Some(&term) = term else { continue };
             let is_right = match *id {
                 Some(id) => dictionary.term(id) == term,
+                // The dictionary hashes a triple term in another way, so it is never guessed.
                 None => !matches!(term.variant, Variant::Triple(..)),
             };
             if !is_right {
@@ -68,8 +77,7 @@ impl Dataset {
         let name = quad.graph.as_term();
         let terms = [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name.as_ref()];
         self.lookup(terms, |ids| {
-            // A new term is likely to get the highest id.
-            let id = |at: usize| ids[at].unwrap_or(TermId(u32::MAX - 1));
+            let id = |at: usize| ids[at].unwrap_or(HIGHEST_ID);
             let graph = name.map_or(GraphId::DEFAULT, |_| id(3).into());
             self.index.prefetch(IdQuad { triple: [id(0), id(1), id(2)], graph }, access);
         })
@@ -107,9 +115,12 @@ impl Dataset {
             let all_known = (0..4).all(|at| ids[at].is_some() == terms[at].is_some());
             all_known.then_some(IdPattern { triple: [s, p, o], graphs })
         };
-        with_ids(self.lookup(terms, |ids| {
-            with_ids(ids).inspect(|pattern| self.index.prefetch_matches(pattern));
-        }))
+        let ids = self.lookup(terms, |guesses| {
+            if let Some(pattern) = with_ids(guesses) {
+                self.index.prefetch_matches(&pattern);
+            }
+        });
+        with_ids(ids)
     }
 
     /// The id of a term, which is added if it is new. The caller must then use it or
@@ -124,8 +135,12 @@ impl Dataset {
 
     #[cold]
     fn intern_nested(&mut self, triple: TripleRef<'_>) -> Result<TermId> {
-        let parts = self.intern_rest(triple.terms(), [None; 4])?.triple;
-        self.intern_triple_term(parts).inspect_err(|_| self.release_all(parts))
+        let parts = self.intern_missing(triple.terms(), [None; 4])?.triple;
+        let interned = self.intern_triple_term(parts);
+        if interned.is_err() {
+            self.release_all(parts);
+        }
+        interned
     }
 
     pub(crate) fn intern_triple_term(&mut self, parts: [TermId; 3]) -> Result<TermId> {
@@ -139,18 +154,24 @@ impl Dataset {
 
     /// Adds the terms that have no id yet. Nothing changes if that fails.
     #[inline]
-    fn intern_rest<'t>(
+    fn intern_missing<'t>(
         &mut self,
         terms: impl IntoIterator<Item = TermRef<'t>>,
         mut ids: Ids,
     ) -> Result<IdQuad> {
         for (term, position) in terms.into_iter().zip(Position::QUAD) {
-            if ids[position as usize].is_none() {
-                let id = self.intern(term, position);
-                ids[position as usize] =
-                    Some(id.inspect_err(|_| self.release_all(ids.into_iter().flatten()))?);
+            if ids[position as usize].is_some() {
+                continue;
+            }
+            match self.intern(term, position) {
+                Ok(id) => ids[position as usize] = Some(id),
+                Err(error) => {
+                    self.release_all(ids.into_iter().flatten());
+                    return Err(error);
+                }
             }
         }
+        // Only the graph name can be left without an id.
         let [s, p, o, g] = ids.map(|id| id.unwrap_or(TermId(GraphId::DEFAULT.0)));
         Ok(IdQuad { triple: [s, p, o], graph: g.into() })
     }
@@ -167,14 +188,14 @@ impl Dataset {
         if let Some(ids) = all_known(quad, known) {
             return Ok(ids);
         }
-        self.intern_rest(quad.triple().terms().into_iter().chain(quad.graph.as_term()), known)
+        self.intern_missing(quad.triple().terms().into_iter().chain(quad.graph.as_term()), known)
     }
 
     /// Removes a quad, and the terms that only it used.
     pub(crate) fn remove_ids(&mut self, quad: IdQuad) -> bool {
-        let Some(stays) = self.index.remove(quad) else { return false };
-        for (id, stays) in quad.triple.into_iter().zip(stays) {
-            if !stays {
+        let Some(still_used) = self.index.remove(quad) else { return false };
+        for (id, is_still_used) in quad.triple.into_iter().zip(still_used) {
+            if !is_still_used {
                 self.release(id);
             }
         }
@@ -182,7 +203,9 @@ impl Dataset {
     }
 
     pub(crate) fn release_all(&mut self, ids: impl IntoIterator<Item = TermId>) {
-        ids.into_iter().for_each(|id| self.release(id));
+        for id in ids {
+            self.release(id);
+        }
     }
 
     /// Removes a term if nothing uses it, and then likewise its datatype or its parts.
@@ -191,7 +214,8 @@ impl Dataset {
         if !self.dictionary.contains(id) || self.is_used(id) {
             return;
         }
-        let (datatype, parts) = (self.dictionary.datatype(id), self.dictionary.triple_parts(id));
+        let datatype = self.dictionary.datatype(id);
+        let parts = self.dictionary.triple_parts(id);
         self.dictionary.remove(id);
         if let Some(parts) = parts {
             self.index.remove_triple_term(id, parts);
@@ -202,6 +226,7 @@ impl Dataset {
 
     pub(super) fn is_used(&self, id: TermId) -> bool {
         let term = self.dictionary.term(id);
+        // Outside generalized RDF a literal can only be an object, which spares the other searches.
         if self.profile != Profile::Generalized && term.as_literal().is_some() {
             return self.index.has_object(id);
         }

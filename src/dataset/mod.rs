@@ -1,4 +1,8 @@
 //! The dataset: a dictionary and the indexes, kept in step.
+//!
+//! Between any two public calls, the dictionary holds exactly the terms that the indexes mention,
+//! and the datatypes of those that are literals. No term has a reference count. After a removal,
+//! the indexes are asked whether each of its terms is still mentioned.
 
 mod batch;
 mod bulk;

@@ -1,4 +1,8 @@
 //! The iterator that decodes matches.
+//!
+//! Decoding a term takes two cache misses: one for its entry in the dictionary, and one for its
+//! text. So matches pass through a ring of three blocks. While one block is decoded, the text of the
+//! next is fetched, and so are the entries of the one after.
 
 use std::fmt;
 use std::iter::FusedIterator;
@@ -8,10 +12,21 @@ use crate::model::term::{Position, QuadRef, TermRef};
 use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::storage::index::Scan;
 
-const BLOCK: usize = 16;
-/// Decoding a term takes two cache misses. So while one block of matches is decoded, the text of
-/// the next is fetched, and the dictionary's entries for the one after.
-const RING: usize = 3 * BLOCK;
+/// The matches in a block, whose cache misses overlap.
+const BLOCK_LEN: usize = 16;
+/// One block for each stage: fetching entries, fetching text, and decoding.
+const BLOCKS: usize = 3;
+const RING_LEN: usize = BLOCKS * BLOCK_LEN;
+/// A block with fewer matches than this is not searched for terms that they share.
+const MIN_SHARING_LEN: usize = 3;
+/// The index of the graph, after those of the subject, the predicate and the object.
+const GRAPH: usize = Position::GraphName as usize;
+
+/// The block that is this many steps further round the ring.
+#[inline(always)]
+fn block_after(block: usize, steps: usize) -> usize {
+    (block + steps) % BLOCKS
+}
 
 /// The quads that match a pattern, from [`Dataset::matching`]. They borrow from the dataset.
 #[derive(Clone)]
@@ -19,27 +34,46 @@ const RING: usize = 3 * BLOCK;
 pub struct Quads<'a> {
     data: &'a Dataset,
     scan: Scan<'a>,
-    ring: [[IdQuad; BLOCK]; 3],
-    /// The matches in each block. Only the last that has any is not full.
-    lens: [usize; 3],
-    /// The next match, and the end of its block, as places in the flattened ring.
+    ring: [[IdQuad; BLOCK_LEN]; BLOCKS],
+    /// The matches in each block. Every block is full until the scan ends.
+    lens: [usize; BLOCKS],
+    /// The next match, as an index into the flattened ring.
     at: usize,
+    /// Where the matches of the current block end. It is 0 only before the first block.
     end: usize,
-    /// A decoded term for each place, and the places in which it starts and ends the block.
-    known: (IdQuad, QuadRef<'a>),
+    cache: Cache<'a>,
+    /// For each position, whether the current block starts and ends with the same term. Such a term
+    /// nearly always fills the block, so it is decoded once, into the cache.
     steady: [bool; 4],
+}
+
+/// A decoded term for each position, with its id. The four need not be from one quad.
+#[derive(Clone)]
+struct Cache<'a> {
+    ids: IdQuad,
+    terms: QuadRef<'a>,
 }
 
 impl<'a> Quads<'a> {
     #[inline]
     pub(crate) fn new(data: &'a Dataset, scan: Scan<'a>) -> Self {
-        let (ids, term) =
-            (IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT }, TermRef::literal(""));
-        let (ring, known) = ([[ids; BLOCK]; 3], (ids, QuadRef::new(term, term, term)));
-        Self { data, scan, ring, lens: [0; 3], at: 0, end: 0, known, steady: [false; 4] }
+        // No term has the id 0, so the cache starts with nothing that a match could find.
+        let ids = IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT };
+        let term = TermRef::literal("");
+        Self {
+            data,
+            scan,
+            ring: [[ids; BLOCK_LEN]; BLOCKS],
+            lens: [0; BLOCKS],
+            at: 0,
+            end: 0,
+            cache: Cache { ids, terms: QuadRef::new(term, term, term) },
+            steady: [false; 4],
+        }
     }
 
-    /// Predicates are left out: they are few, and stay in the cache.
+    /// Visits the terms of a block that are worth fetching. Predicates are not: they are few, and
+    /// stay in the processor's cache.
     #[inline(always)]
     fn each_term(&self, block: usize, visit: impl Fn(TermId)) {
         let quads = &self.ring[block][..self.lens[block]];
@@ -48,53 +82,71 @@ impl<'a> Quads<'a> {
             // A term that starts and ends a block nearly always fills it.
             let is_steady = first.get(position) == last.get(position);
             for quad in if is_steady { &quads[..1] } else { quads } {
-                quad.get(position).into_iter().for_each(&visit);
+                if let Some(id) = quad.get(position) {
+                    visit(id);
+                }
             }
         }
     }
 
+    /// Takes the next matches into a block, and fetches their entries in the dictionary.
     fn fill(&mut self, block: usize) {
-        let goes_on = self.end == 0 && block == 0 || self.lens[(block + 2) % 3] == BLOCK;
+        let is_first = self.end == 0 && block == 0;
+        let previous = block_after(block, BLOCKS - 1);
+        let goes_on = is_first || self.lens[previous] == BLOCK_LEN;
         self.lens[block] = if goes_on { self.scan.fill(&mut self.ring[block]) } else { 0 };
         self.each_term(block, |id| self.data.dictionary.prefetch_entry(id));
     }
 
-    fn warm(&self, block: usize) {
+    fn prefetch_text(&self, block: usize) {
         self.each_term(block, |id| self.data.dictionary.prefetch_text(id));
     }
 
     /// Goes on to the next block, and says whether it has a match.
     fn advance(&mut self) -> bool {
-        if !self.end.is_multiple_of(BLOCK) {
+        // A block that is not full was the last.
+        if !self.end.is_multiple_of(BLOCK_LEN) {
             return false;
         }
-        let block = self.end % RING / BLOCK;
+        let block = self.end % RING_LEN / BLOCK_LEN;
         if self.end == 0 {
             self.fill(0);
             self.fill(1);
-            self.warm(0);
+            self.prefetch_text(0);
         }
         if self.lens[block] == 0 {
             return false;
         }
-        self.fill((block + 2) % 3);
-        self.warm((block + 1) % 3);
-        if self.lens[block] > 2 {
-            let (first, last) = (self.ring[block][0], self.ring[block][self.lens[block] - 1]);
-            let [a, b] = [first.triple, last.triple];
-            self.steady = [a[0] == b[0], a[1] == b[1], a[2] == b[2], first.graph == last.graph];
-            let (ids, QuadRef { subject, predicate, object, graph }) = &mut self.known;
-            for (at, term) in [subject, predicate, object].into_iter().enumerate() {
-                if self.steady[at] && ids.triple[at] != a[at] {
-                    (ids.triple[at], *term) = (a[at], self.data.dictionary.term(a[at]));
-                }
-            }
-            if self.steady[3] && ids.graph != first.graph {
-                (ids.graph, *graph) = (first.graph, self.data.graph_name(first.graph));
+        self.fill(block_after(block, 2));
+        self.prefetch_text(block_after(block, 1));
+        if self.lens[block] >= MIN_SHARING_LEN {
+            self.cache_steady_terms(block);
+        }
+        self.at = block * BLOCK_LEN;
+        self.end = self.at + self.lens[block];
+        true
+    }
+
+    /// Decodes the terms that a block both starts and ends with, unless the cache has them.
+    #[inline(always)]
+    fn cache_steady_terms(&mut self, block: usize) {
+        let first = self.ring[block][0];
+        let last = self.ring[block][self.lens[block] - 1];
+        let is_steady = |at: usize| first.triple[at] == last.triple[at];
+        self.steady = [is_steady(0), is_steady(1), is_steady(2), first.graph == last.graph];
+
+        let Cache { ids, terms } = &mut self.cache;
+        let QuadRef { subject, predicate, object, graph } = terms;
+        for (at, term) in [subject, predicate, object].into_iter().enumerate() {
+            if self.steady[at] && ids.triple[at] != first.triple[at] {
+                ids.triple[at] = first.triple[at];
+                *term = self.data.dictionary.term(first.triple[at]);
             }
         }
-        (self.at, self.end) = (block * BLOCK, block * BLOCK + self.lens[block]);
-        true
+        if self.steady[GRAPH] && ids.graph != first.graph {
+            ids.graph = first.graph;
+            *graph = self.data.graph_name(first.graph);
+        }
     }
 
     #[inline(always)]
@@ -109,17 +161,18 @@ impl<'a> Quads<'a> {
     /// The matches that are left, without decoding or prefetching any more.
     pub(super) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
         let Self { scan, ring, lens, at, end, .. } = self;
-        let ahead = [0, 1].map(|step| (end.div_ceil(BLOCK) + step) % 3);
-        let ahead =
-            ahead.into_iter().flat_map(move |block| block * BLOCK..block * BLOCK + lens[block]);
+        // The rest of this block comes first, then the two that were filled ahead, then the scan.
+        let blocks = [0, 1].map(|steps| block_after(end.div_ceil(BLOCK_LEN), steps));
+        let indexes = move |block: usize| block * BLOCK_LEN..block * BLOCK_LEN + lens[block];
+        let ahead = blocks.into_iter().flat_map(indexes);
         (at..end).chain(ahead).map(move |at| ring.as_flattened()[at]).chain(scan)
     }
 
     #[inline(always)]
-    fn term(&self, ids: IdQuad, at: usize, known: &TermRef<'a>) -> TermRef<'a> {
-        // The test is on the block first, so that the processor can predict it.
-        if self.steady[at] && ids.triple[at] == self.known.0.triple[at] {
-            *known
+    fn term(&self, ids: IdQuad, at: usize, cached: &TermRef<'a>) -> TermRef<'a> {
+        // The first test is the same for a whole block, so the processor can predict it.
+        if self.steady[at] && ids.triple[at] == self.cache.ids.triple[at] {
+            *cached
         } else {
             self.data.dictionary.term(ids.triple[at])
         }
@@ -127,13 +180,13 @@ impl<'a> Quads<'a> {
 
     #[inline(always)]
     pub(super) fn decode(&self, ids: IdQuad) -> QuadRef<'a> {
-        let (known, quad) = &self.known;
-        let is_known = self.steady[3] && ids.graph == known.graph;
+        let cached = &self.cache.terms;
+        let graph_is_cached = self.steady[GRAPH] && ids.graph == self.cache.ids.graph;
         QuadRef {
-            subject: self.term(ids, 0, &quad.subject),
-            predicate: self.term(ids, 1, &quad.predicate),
-            object: self.term(ids, 2, &quad.object),
-            graph: if is_known { quad.graph } else { self.data.graph_name(ids.graph) },
+            subject: self.term(ids, 0, &cached.subject),
+            predicate: self.term(ids, 1, &cached.predicate),
+            object: self.term(ids, 2, &cached.object),
+            graph: if graph_is_cached { cached.graph } else { self.data.graph_name(ids.graph) },
         }
     }
 }

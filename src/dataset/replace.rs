@@ -10,8 +10,10 @@ use crate::support::threads::Threads;
 impl Dataset {
     /// Replaces terms in quads, in triple terms and as graph names, all or nothing.
     ///
-    /// The caller sees to it that the profile allows each new term where the old one stands, that
-    /// no old term is a datatype, and that no new term is also an old one.
+    /// The caller must see to three things:
+    /// - The profile allows each new term wherever the old one stands.
+    /// - No old term is a datatype.
+    /// - No new term is also an old one.
     pub(crate) fn replace_terms(&mut self, replacements: &[(TermId, Term)]) -> Result<()> {
         if replacements.is_empty() {
             return Ok(());
@@ -22,7 +24,8 @@ impl Dataset {
             self.profile.check(term.as_ref(), Position::Object)?;
             map.0[old.0 as usize] = Some(new.intern(term.as_ref(), Position::Object)?);
         }
-        let (mut added, mut removed) = (Pending::default(), Vec::new());
+        let mut added = Pending::default();
+        let mut removed = Vec::new();
         for quad in self.index.scan(IdPattern::ANY) {
             let triple = map.triple(quad.triple, &mut new)?;
             let name = quad.graph.name().map(|name| map.get(name, &mut new)).transpose()?;

@@ -76,16 +76,19 @@ impl<'a> TermSet<'a> {
         self.clone().into_iter()
     }
 
-    /// The same terms, under the ids of a dataset.
+    /// The same terms, under the ids of `data`. It costs nothing if the set is from that dataset.
     pub(crate) fn within(&self, data: &'a Dataset) -> Cow<'_, Self> {
         if ptr::eq(self.data, data) {
             return Cow::Borrowed(self);
         }
-        let (mut ids, mut foreign) = (Vec::new(), BTreeSet::new());
+        let mut ids = Vec::new();
+        let mut foreign = BTreeSet::new();
         for term in self.iter() {
             match data.dictionary.id(term) {
                 Some(id) => ids.push(id.0),
-                None => _ = foreign.insert(term),
+                None => {
+                    foreign.insert(term);
+                }
             }
         }
         ids.sort_unstable();
@@ -114,8 +117,8 @@ macro_rules! operator {
 
             fn $op(self, other: &TermSet<'a>) -> TermSet<'a> {
                 let other = other.within(self.data);
-                let (ids, foreign) =
-                    ((&self.ids).$op(&other.ids), (&self.foreign).$op(&other.foreign));
+                let ids = (&self.ids).$op(&other.ids);
+                let foreign = (&self.foreign).$op(&other.foreign);
                 TermSet { data: self.data, ids, foreign }
             }
         }

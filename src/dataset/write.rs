@@ -3,9 +3,16 @@
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
 use crate::error::Result;
 use crate::model::term::{AsQuad, QuadRef};
+use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{IdPattern, IdQuad};
-use crate::storage::index::Access;
+use crate::storage::index::{Access, Index};
 use crate::support::threads::Threads;
+
+/// A bulk insert costs a fraction of a removal for each quad. So when more than one quad in this
+/// many goes, it is cheaper to build a new dataset from the others.
+const REBUILD_RATIO: usize = 4;
+/// Up to this many quads are always removed one by one, which is quick enough.
+const MIN_REBUILD_QUADS: usize = 1 << 12;
 
 impl Dataset {
     /// Adds a quad, in logarithmic time, and says whether it is new.
@@ -31,7 +38,8 @@ impl Dataset {
     /// ```
     /// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
     ///
-    /// let (paris, name) = (Term::iri("urn:paris")?, Term::literal("Paris"));
+    /// let paris = Term::iri("urn:paris")?;
+    /// let name = Term::literal("Paris");
     /// let good = Quad::new(&paris, rdfs::LABEL, &name);
     /// let backwards = Quad::new(&name, rdfs::LABEL, &paris);
     ///
@@ -71,37 +79,46 @@ impl Dataset {
         let staying = |data: &Self| {
             data.index.scan(IdPattern::ANY).filter(|&quad| !pattern.matches(quad)).collect()
         };
-        self.shed(removed, |data| data.index.scan(pattern).collect(), staying);
+        self.remove_many(removed, |data| data.index.scan(pattern).collect(), staying);
         removed
     }
 
-    /// Removes `count` quads and keeps their graphs. It asks for the quads that go, or for the others.
-    pub(super) fn shed(
+    /// Removes `count` quads and keeps their graphs.
+    ///
+    /// It either removes the quads that `going` lists, or builds a new dataset from those that
+    /// `staying` lists. It calls only what it needs.
+    pub(super) fn remove_many(
         &mut self,
         count: usize,
         going: impl FnOnce(&Self) -> Vec<IdQuad>,
         staying: impl FnOnce(&Self) -> Vec<IdQuad>,
     ) {
-        // A bulk insert of what stays costs a fraction of a removal for each quad.
-        if count > ((self.len() + self.index.graph_count()) / 4).max(1 << 12)
+        // A rebuild has to create each named graph again, so those count too.
+        let size = self.len() + self.index.graph_count();
+        if count > (size / REBUILD_RATIO).max(MIN_REBUILD_QUADS)
             && let Ok(rest) = self.with_only(staying(self))
         {
             *self = rest;
         } else {
-            going(self).into_iter().for_each(|quad| _ = self.remove_ids(quad));
+            for quad in going(self) {
+                self.remove_ids(quad);
+            }
         }
     }
 
     fn with_only(&self, quads: Vec<IdQuad>) -> Result<Self> {
         let mut rest = self.empty_like();
         rest.try_extend(quads.into_iter().map(|quad| self.quad(quad)))?;
-        self.graph_names().try_for_each(|name| rest.create_graph(name).map(drop))?;
+        for name in self.graph_names() {
+            rest.create_graph(name)?;
+        }
         Ok(rest)
     }
 
     /// Removes every quad and every named graph. The profile and the prefixes stay.
     pub fn clear(&mut self) {
-        (self.dictionary, self.index) = Default::default();
+        self.dictionary = Dictionary::default();
+        self.index = Index::default();
     }
 }
 
@@ -120,7 +137,8 @@ mod tests {
         for n in 0..255 {
             data.insert(Quad::new(iri(n), rdf::VALUE, iri(n))).unwrap();
         }
-        let (before, terms) = (data.clone(), data.stats().terms);
+        let before = data.clone();
+        let terms = data.stats().terms;
         let typed = Term::typed_literal("1", xsd::INTEGER).unwrap();
         let nested = Term::triple(iri(500), rdf::TYPE, iri(0)).unwrap();
         for quad in [

@@ -29,8 +29,13 @@ impl ContainerKind {
     }
 }
 
-/// The digits of a membership property after their count, so that it sorts as a number of any size.
-type Number<'a> = (usize, &'a str);
+/// The number of a membership property, such as the 12 of `rdf:_12`. It may have any size, so it is
+/// kept as text. Comparing the lengths first makes it sort as a number.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Number<'a> {
+    len: usize,
+    digits: &'a str,
+}
 
 impl<'a> Graph<'a> {
     /// The values of a node's `rdf:_1`, `rdf:_2` and so on, in the order of their numbers.
@@ -49,7 +54,7 @@ impl<'a> Graph<'a> {
     ) -> impl Iterator<Item = (Number<'a>, TermRef<'a>)> {
         self.matching(Pattern::any().subject(container)).filter_map(|triple| {
             let digits = rdf::membership_number(triple.predicate.as_iri()?)?;
-            Some(((digits.len(), digits), triple.object))
+            Some((Number { len: digits.len(), digits }, triple.object))
         })
     }
 }
@@ -63,7 +68,8 @@ impl Dataset {
     /// ```
     /// use quadrille::{ContainerKind, Dataset, GraphNameRef, Term};
     ///
-    /// let (podium, names) = (Term::iri("urn:podium")?, ["Ada", "Grace"].map(Term::literal));
+    /// let podium = Term::iri("urn:podium")?;
+    /// let names = ["Ada", "Grace"].map(Term::literal);
     /// let mut data = Dataset::new();
     /// data.insert_members(GraphNameRef::Default, &podium, ContainerKind::Seq, &names)?;
     /// assert_eq!(data.default_graph().members(&podium), names);
@@ -76,9 +82,10 @@ impl Dataset {
         kind: ContainerKind,
         members: impl IntoIterator<Item = impl Into<Term>>,
     ) -> Result<()> {
-        let (graph, container) = (graph.into(), container.into());
+        let graph = graph.into();
+        let container = container.into();
         let last = self.graph(graph).numbered_members(container).map(|(number, _)| number).max();
-        let mut digits = last.map_or("", |(_, digits)| digits).to_owned();
+        let mut digits = last.map_or("", |number| number.digits).to_owned();
         let members = members.into_iter().map(|member| {
             increment(&mut digits);
             let property = format!("{}_{digits}", rdf::NAMESPACE);

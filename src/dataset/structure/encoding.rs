@@ -20,7 +20,11 @@ const FORM: Description = Description {
 };
 
 /// A term in a graph. Each graph is encoded and decoded on its own.
-type Place<'a> = (GraphNameRef<'a>, TermRef<'a>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct TermInGraph<'a> {
+    graph: GraphNameRef<'a>,
+    term: TermRef<'a>,
+}
 
 impl Dataset {
     /// A copy with the profile [`Rdf11`](Profile::Rdf11), in which blank nodes stand for triple terms.
@@ -46,13 +50,15 @@ impl Dataset {
     /// ```
     pub fn to_rdf11(&self) -> Result<Self> {
         self.refuse_mixture()?;
-        let (mut names, mut nodes) = (UniqueNames::new(), HashMap::<_, Term>::new());
-        let (mut seen, mut described) = (HashSet::<Place<'_>>::new(), Vec::new());
+        let mut names = UniqueNames::new();
+        let mut nodes = HashMap::<_, Term>::new();
+        let mut seen = HashSet::new();
+        let mut described = Vec::new();
         for quad in self.iter().filter(|quad| quad.object.as_triple().is_some()) {
             Profile::Rdf12.check_quad(quad)?;
             let mut term = quad.object;
             while let Some(triple) = term.as_triple()
-                && seen.insert((quad.graph, term))
+                && seen.insert(TermInGraph { graph: quad.graph, term })
             {
                 let label = names.get(nodes.len() as u64);
                 nodes.entry(term).or_insert_with(|| TermRef::new(label, Variant::BlankNode).into());
@@ -88,25 +94,27 @@ impl Dataset {
         }
         let terms = forms.terms(self)?;
         let quads = self.iter().filter(|quad| !forms.nodes.contains(&quad.subject)).map(|quad| {
-            let object = terms.get(&(quad.graph, quad.object)).map_or(quad.object, Term::as_ref);
+            let decoded = terms.get(&TermInGraph { graph: quad.graph, term: quad.object });
+            let object = decoded.map_or(quad.object, Term::as_ref);
             QuadRef { object, ..quad }
         });
         self.rebuilt(Profile::Rdf12, quads)
     }
 
-    fn proposition_forms(&self) -> impl Iterator<Item = Place<'_>> {
+    fn proposition_forms(&self) -> impl Iterator<Item = TermInGraph<'_>> {
         let typed = self.matching(Pattern::any().predicate(rdf::TYPE).object(FORM.class));
-        typed.map(|quad| (quad.graph, quad.subject)).filter(|it| it.1.as_blank_node().is_some())
+        let forms = typed.filter(|quad| quad.subject.as_blank_node().is_some());
+        forms.map(|quad| TermInGraph { graph: quad.graph, term: quad.subject })
     }
 
     fn refuse_mixture(&self) -> Result<()> {
-        if let Some((_, form)) = self.proposition_forms().next()
+        if let Some(form) = self.proposition_forms().next()
             && let Some((id, _)) = self.index.triple_terms([None; 3]).next()
         {
             let term = excerpt(self.dictionary.term(id));
             let fault =
                 format!("is mixed with triple terms, such as {term}: convert before merging");
-            return Err(malformed(FORM.name, form, fault));
+            return Err(malformed(FORM.name, form.term, fault));
         }
         Ok(())
     }
@@ -119,8 +127,12 @@ impl Dataset {
     ) -> Result<Self> {
         let mut new = Self::with_profile(profile);
         new.try_extend(quads)?;
-        self.graph_names().try_for_each(|name| new.create_graph(name).map(drop))?;
-        self.prefixes().try_for_each(|(prefix, namespace)| new.set_prefix(prefix, namespace))?;
+        for name in self.graph_names() {
+            new.create_graph(name)?;
+        }
+        for (prefix, namespace) in self.prefixes() {
+            new.set_prefix(prefix, namespace)?;
+        }
         Ok(new)
     }
 }
@@ -129,17 +141,19 @@ impl Dataset {
 #[derive(Default)]
 struct Forms<'a> {
     nodes: HashSet<TermRef<'a>>,
-    triples: HashMap<Place<'a>, TripleRef<'a>>,
+    /// The triple that each form describes, in each graph that describes it.
+    triples: HashMap<TermInGraph<'a>, TripleRef<'a>>,
 }
 
 impl<'a> Forms<'a> {
     fn read(data: &'a Dataset) -> Result<Self> {
         let mut forms = Self::default();
-        for (graph, node) in data.proposition_forms() {
+        for form in data.proposition_forms() {
+            let TermInGraph { graph, term: node } = form;
             let triple =
-                FORM.read(data.graph(graph), node).map_err(|error| within(graph, error))?;
+                FORM.read(data.graph(graph), node).map_err(|error| name_graph(graph, error))?;
             forms.nodes.insert(node);
-            forms.triples.insert((graph, node), triple);
+            forms.triples.insert(form, triple);
         }
         Ok(forms)
     }
@@ -150,12 +164,13 @@ impl<'a> Forms<'a> {
             let fault = format!("{fault}: {}", excerpt(quad));
             Err(malformed(FORM.name, node, fault))
         };
+        let described = |term| self.triples.get(&TermInGraph { graph: quad.graph, term });
         for node in [quad.subject, quad.object] {
-            if self.nodes.contains(&node) && !self.triples.contains_key(&(quad.graph, node)) {
+            if self.nodes.contains(&node) && described(node).is_none() {
                 return refuse(node, "is used in a graph that does not describe it");
             }
         }
-        let Some(&triple) = self.triples.get(&(quad.graph, quad.subject)) else { return Ok(()) };
+        let Some(&triple) = described(quad.subject) else { return Ok(()) };
         if !FORM.quads(quad.subject, triple).contains(&quad.triple().into()) {
             refuse(quad.subject, "has a further property, which a triple term cannot")
         } else if quad.predicate == FORM.parts[0] && self.nodes.contains(&quad.object) {
@@ -166,35 +181,39 @@ impl<'a> Forms<'a> {
     }
 
     /// The triple term of each form.
-    fn terms(&self, data: &'a Dataset) -> Result<HashMap<Place<'a>, Term>> {
+    fn terms(&self, data: &'a Dataset) -> Result<HashMap<TermInGraph<'a>, Term>> {
         let mut terms = HashMap::<_, Term>::new();
-        let (mut entered, mut chain) = (HashSet::new(), Vec::new());
-        for (graph, mut node) in data.proposition_forms() {
-            // Only objects nest, so the forms inside a form are a chain.
-            while !terms.contains_key(&(graph, node))
-                && let Some(&triple) = self.triples.get(&(graph, node))
+        let mut entered = HashSet::new();
+        let mut chain = Vec::new();
+        for TermInGraph { graph, term: mut node } in data.proposition_forms() {
+            let in_graph = |term| TermInGraph { graph, term };
+            // Only objects nest, so the forms inside a form are a chain. It is followed inwards, and
+            // then its triple terms are built from the inside out.
+            while !terms.contains_key(&in_graph(node))
+                && let Some(&triple) = self.triples.get(&in_graph(node))
             {
-                if !entered.insert((graph, node)) {
+                if !entered.insert(in_graph(node)) {
                     let cyclic = malformed(FORM.name, node, "is cyclic: it contains itself");
-                    return Err(within(graph, cyclic));
+                    return Err(name_graph(graph, cyclic));
                 }
                 chain.push((node, triple));
                 node = triple.object;
             }
-            let mut inner = terms.get(&(graph, node)).cloned().unwrap_or_else(|| node.into());
+            let mut inner = terms.get(&in_graph(node)).cloned().unwrap_or_else(|| node.into());
             while let Some((node, triple)) = chain.pop() {
                 inner = Term::triple(triple.subject, triple.predicate, inner).map_err(|error| {
                     let message = format!("{error} at the {} {}", FORM.name, excerpt(node));
-                    within(graph, Error::new(ErrorKind::Limit, message))
+                    name_graph(graph, Error::new(ErrorKind::Limit, message))
                 })?;
-                terms.insert((graph, node), inner.clone());
+                terms.insert(in_graph(node), inner.clone());
             }
         }
         Ok(terms)
     }
 }
 
-fn within(graph: GraphNameRef<'_>, error: Error) -> Error {
+/// Puts the name of the graph in an error's message, unless it is the default graph.
+fn name_graph(graph: GraphNameRef<'_>, error: Error) -> Error {
     let Some(name) = graph.as_term() else { return error };
     Error::new(error.kind(), format!("in the graph {}, {error}", excerpt(name)))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{NotOne, malformed};
+use super::{NotExactlyOne, malformed};
 use crate::dataset::{Dataset, Graph};
 use crate::error::{Result, excerpt};
 use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Variant};
@@ -17,13 +17,15 @@ impl<'a> Graph<'a> {
     /// the node at fault. The nodes may be IRIs, have other properties, and be shared by lists.
     pub fn list<'t>(self, head: impl Into<TermRef<'t>>) -> Result<Vec<TermRef<'a>>> {
         let head = head.into();
-        let (mut items, mut seen, mut node) = (Vec::new(), HashSet::with_hasher(hasher()), head);
+        let mut items = Vec::new();
+        let mut seen = HashSet::with_hasher(hasher());
+        let mut node = head;
         while node != rdf::NIL {
             if !seen.insert(node) {
                 let fault = format!("is cyclic: it comes back to {}", excerpt(node));
                 return Err(malformed("list", head, fault));
             }
-            let refuse = move |fault: Box<NotOne<'_>>| {
+            let refuse = move |fault: Box<NotExactlyOne<'_>>| {
                 let how = if fault.values.is_some() { "branches" } else { "is unfinished" };
                 malformed("list", head, format!("{how}: {} {fault}", excerpt(node)))
             };
@@ -54,13 +56,16 @@ impl Dataset {
         graph: impl Into<GraphNameRef<'t>>,
         items: impl IntoIterator<Item = impl Into<Term>>,
     ) -> Result<Term> {
-        let (graph, mut items) = (graph.into(), items.into_iter().peekable());
-        let (mut names, mut number) = (UniqueNames::new(), 0);
+        let graph = graph.into();
+        let mut items = items.into_iter().peekable();
+        let mut names = UniqueNames::new();
+        let mut number = 0;
         let mut node_for = |item: Option<&_>| {
             number += 1;
-            Term::from(
-                item.map_or(rdf::NIL, |_| TermRef::new(names.get(number), Variant::BlankNode)),
-            )
+            match item {
+                Some(_) => Term::from(TermRef::new(names.get(number), Variant::BlankNode)),
+                None => Term::from(rdf::NIL),
+            }
         };
         let head = node_for(items.peek());
         let mut next = head.clone();

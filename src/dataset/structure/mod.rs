@@ -19,13 +19,14 @@ fn malformed(what: &str, node: TermRef<'_>, fault: impl Display) -> Error {
     Error::new(ErrorKind::Structure, format!("the {what} {} {fault}", excerpt(node)))
 }
 
-/// A property that a node should have once, and has not at all or several times.
-struct NotOne<'t> {
+/// A node should have one value for a property, but has none or several.
+struct NotExactlyOne<'t> {
     property: TermRef<'static>,
+    /// Two of the values, if there are several.
     values: Option<[TermRef<'t>; 2]>,
 }
 
-impl Display for NotOne<'_> {
+impl Display for NotExactlyOne<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let name = self.property.text.trim_start_matches(rdf::NAMESPACE);
         match self.values.map(|values| values.map(excerpt)) {
@@ -40,13 +41,13 @@ impl<'a> Graph<'a> {
         self,
         node: TermRef<'_>,
         property: TermRef<'static>,
-    ) -> Result<TermRef<'a>, Box<NotOne<'a>>> {
+    ) -> Result<TermRef<'a>, Box<NotExactlyOne<'a>>> {
         let triples = self.matching(Pattern::any().subject(node).predicate(property));
         let mut objects = triples.map(|triple| triple.object);
         match (objects.next(), objects.next()) {
             (Some(only), None) => Ok(only),
             (one, other) => {
-                Err(Box::new(NotOne { property, values: one.zip(other).map(Into::into) }))
+                Err(Box::new(NotExactlyOne { property, values: one.zip(other).map(Into::into) }))
             }
         }
     }
@@ -77,7 +78,8 @@ impl Description {
                 Err(why) => Err(malformed(self.name, node, format!("is not of a triple: {why}"))),
             }
         };
-        let (subject, predicate) = (part(Position::Subject)?, part(Position::Predicate)?);
+        let subject = part(Position::Subject)?;
+        let predicate = part(Position::Predicate)?;
         Ok(TripleRef { subject, predicate, object: part(Position::Object)? })
     }
 }

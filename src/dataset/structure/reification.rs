@@ -69,7 +69,9 @@ impl Dataset {
         node: impl Into<TermRef<'t>>,
         triple: impl Into<TripleRef<'t>>,
     ) -> Result<()> {
-        let (graph, node, triple) = (graph.into(), node.into(), triple.into());
+        let graph = graph.into();
+        let node = node.into();
+        let triple = triple.into();
         self.profile().check_quad(triple.into())?;
         for (property, part) in STATEMENT.parts.into_iter().zip(triple.terms()) {
             let present = self.graph(graph).objects(node, property);
@@ -90,7 +92,8 @@ impl Dataset {
     /// use quadrille::{Dataset, GraphNameRef, Term, Triple, vocab::rdfs};
     ///
     /// let claim = Triple::new(Term::iri("urn:paris")?, rdfs::LABEL, Term::literal("Lutetia"));
-    /// let (reifier, note) = (Term::fresh_blank_node(), Term::literal("in Roman times"));
+    /// let reifier = Term::fresh_blank_node();
+    /// let note = Term::literal("in Roman times");
     ///
     /// let mut data = Dataset::new();
     /// data.annotate(GraphNameRef::Default, &reifier, &claim, [(rdfs::COMMENT, &note)])?;
@@ -104,7 +107,8 @@ impl Dataset {
         triple: impl Into<TripleRef<'t>>,
         properties: impl IntoIterator<Item = (impl Into<Term>, impl Into<Term>)>,
     ) -> Result<()> {
-        let (graph, reifier) = (graph.into(), reifier.into());
+        let graph = graph.into();
+        let reifier = reifier.into();
         let reifies =
             Quad::new(reifier, rdf::REIFIES, Term::try_from(Triple::from(triple.into()))?);
         let said = properties.into_iter().map(|(p, o)| Quad::new(reifier, p, o));
