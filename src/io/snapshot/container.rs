@@ -1,4 +1,7 @@
 //! The outer layer of the file: the magic number, the version, and checksummed sections.
+//!
+//! A *block* is some bytes and then a checksum. The first block has the magic number and the
+//! version. Each section is two more: its tag with its length, and then its content.
 
 use std::fmt::Display;
 use std::io::{Read, Write};
@@ -9,10 +12,16 @@ use crate::error::{Error, ErrorKind, Location, Result};
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89QDS\r\n\x1a\n";
 const VERSION: u32 = 1;
+const CHECKSUM_BYTES: usize = size_of::<u32>();
+/// The magic number and the version.
+const PREAMBLE_BYTES: usize = MAGIC.len() + size_of::<u32>();
+const TAG_BYTES: usize = 4;
+/// The tag of a section and the length of its content.
+const SECTION_HEADER_BYTES: usize = TAG_BYTES + size_of::<u32>();
 /// A writer ends a section once it has this much in it.
 pub(super) const SECTION_BYTES: usize = 256 << 10;
 /// Room for the longest term, or prefix, after a section's worth of others.
-pub(super) const MOST_SECTION_BYTES: usize = 128 << 20;
+pub(super) const MAX_SECTION_BYTES: usize = 128 << 20;
 
 /// The sections, in the order of the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +37,7 @@ pub(super) enum Section {
 }
 
 impl Section {
-    fn tag(self) -> [u8; 4] {
+    fn tag(self) -> [u8; TAG_BYTES] {
         match self {
             Self::Head => *b"HEAD",
             Self::Prefixes => *b"PRFX",
@@ -48,7 +57,7 @@ pub(super) fn corrupt(why: impl Display) -> Error {
 
 pub(super) struct Writer<'a> {
     out: &'a mut dyn Write,
-    /// Runs over the whole file but for the checksums, so a section that is moved fails too.
+    /// It runs over all of the file except the checksums, so a section that is moved fails too.
     crc: Hasher,
 }
 
@@ -69,7 +78,7 @@ impl<'a> Writer<'a> {
 
     pub(super) fn section(&mut self, section: Section, parts: &[&[u8]]) -> Result<()> {
         let bytes: usize = parts.iter().map(|part| part.len()).sum();
-        if bytes > MOST_SECTION_BYTES {
+        if bytes > MAX_SECTION_BYTES {
             let message =
                 format!("{section:?} has an entry too long for a snapshot: {bytes} bytes");
             return Err(Error::new(ErrorKind::Limit, message));
@@ -89,49 +98,63 @@ pub(super) struct Reader<'a> {
     crc: Hasher,
     /// The bytes read so far.
     offset: u64,
-    /// The section that is next to be taken: where it starts, its tag, and its content.
+    /// Where the current section starts. It has been read, and is the next to be taken.
     start: u64,
-    tag: [u8; 4],
+    tag: [u8; TAG_BYTES],
     content: Vec<u8>,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn start(input: &'a mut dyn Read) -> Result<Self> {
-        let (crc, content) = Default::default();
-        let mut reader = Self { input, crc, offset: 0, start: 0, tag: [0; 4], content };
-        reader.read(16)?;
-        let start = &reader.content;
-        let (magic, rest) = start.split_at(start.len().min(8));
-        let sum = |version: &[u8]| crc32fast::hash(&[&MAGIC, version].concat()).to_le_bytes();
-        let sum_is_right = rest.len() == 8 && rest[4..] == sum(&rest[..4]);
-        // A right checksum after a wrong magic number means a damaged file, not a foreign one.
-        if !MAGIC.starts_with(magic) && !sum_is_right {
-            let message = "this is not a Quadrille snapshot: RDF text is imported, not loaded";
-            return Err(Error::new(ErrorKind::NotASnapshot, message));
-        }
-        let Some(&version) = rest.first_chunk().filter(|_| rest.len() == 8) else {
-            return Err(reader.truncated());
+        let mut reader = Self {
+            input,
+            crc: Hasher::new(),
+            offset: 0,
+            start: 0,
+            tag: [0; TAG_BYTES],
+            content: Vec::new(),
         };
+        reader.read(PREAMBLE_BYTES + CHECKSUM_BYTES)?;
+        reader.check_preamble()?;
+        reader.crc.update(&reader.content[..PREAMBLE_BYTES]);
+        reader.next_section()?;
+        Ok(reader)
+    }
+
+    /// Checks the first block, which is in `content` as far as the file has it.
+    fn check_preamble(&self) -> Result<()> {
+        let (magic, rest) = self.content.split_at(self.content.len().min(MAGIC.len()));
+        let foreign = || {
+            let message = "this is not a Quadrille snapshot: RDF text is imported, not loaded";
+            Error::new(ErrorKind::NotASnapshot, message)
+        };
+        let (&[version, checksum], _) = rest.as_chunks() else {
+            return Err(if MAGIC.starts_with(magic) { self.truncated() } else { foreign() });
+        };
+        let expected = crc32fast::hash(&[&MAGIC[..], &version].concat());
+        let checksum_is_right = u32::from_le_bytes(checksum) == expected;
+        // A right checksum after a wrong magic number means a damaged file, not a foreign one.
+        if magic != MAGIC && !checksum_is_right {
+            return Err(foreign());
+        }
+        if magic != MAGIC || !checksum_is_right {
+            return Err(self.at_section(corrupt("its first bytes fail their checksum")));
+        }
         match u32::from_le_bytes(version) {
-            _ if magic != MAGIC || !sum_is_right => {
-                return Err(reader.placed(corrupt("its first bytes fail their checksum")));
-            }
-            VERSION => {}
-            0 => return Err(reader.placed(corrupt("there is no format 0"))),
+            VERSION => Ok(()),
+            0 => Err(self.at_section(corrupt("there is no format 0"))),
             newer => {
                 let message = format!(
                     "the snapshot has format {newer} and needs a newer Quadrille: \
                      this one reads up to format {VERSION}"
                 );
-                return Err(Error::new(ErrorKind::NewerSnapshot, message));
+                Err(Error::new(ErrorKind::NewerSnapshot, message))
             }
         }
-        reader.crc.update(&reader.content[..12]);
-        reader.advance()?;
-        Ok(reader)
     }
 
-    /// The buffer grows only as bytes arrive, so a length in the file cannot reserve memory.
+    /// Reads this many bytes into `content`, or fewer if the file ends. The buffer grows only as
+    /// bytes arrive, so a length in the file cannot reserve memory.
     fn read(&mut self, bytes: usize) -> Result<()> {
         self.content.clear();
         self.offset += self.input.take(bytes as u64).read_to_end(&mut self.content)? as u64;
@@ -143,30 +166,33 @@ impl<'a> Reader<'a> {
         Error::new(ErrorKind::TruncatedSnapshot, message)
     }
 
-    fn placed(&self, error: Error) -> Error {
+    /// Gives an error the offset of the current section.
+    fn at_section(&self, error: Error) -> Error {
         error.at(Location { offset: Some(self.start), ..Location::default() })
     }
 
+    /// Reads this many bytes into `content`, and checks the checksum that follows them.
     fn block(&mut self, bytes: usize) -> Result<()> {
-        self.read(bytes + 4)?;
-        if self.content.len() < bytes + 4 {
+        self.read(bytes + CHECKSUM_BYTES)?;
+        if self.content.len() < bytes + CHECKSUM_BYTES {
             return Err(self.truncated());
         }
         self.crc.update(&self.content[..bytes]);
         if self.content[bytes..] != self.crc.clone().finalize().to_le_bytes() {
-            return Err(self.placed(corrupt("the section that starts here fails its checksum")));
+            return Err(self.at_section(corrupt("the section that starts here fails its checksum")));
         }
         self.content.truncate(bytes);
         Ok(())
     }
 
-    fn advance(&mut self) -> Result<()> {
+    fn next_section(&mut self) -> Result<()> {
         self.start = self.offset;
-        self.block(8)?;
-        let (fields, _) = self.content.as_chunks::<4>();
-        let (tag, bytes) = (fields[0], u32::from_le_bytes(fields[1]) as usize);
-        if bytes > MOST_SECTION_BYTES {
-            return Err(self.placed(corrupt(format_args!("a section claims {bytes} bytes"))));
+        self.block(SECTION_HEADER_BYTES)?;
+        let (fields, _) = self.content.as_chunks::<TAG_BYTES>();
+        let tag = fields[0];
+        let bytes = u32::from_le_bytes(fields[1]) as usize;
+        if bytes > MAX_SECTION_BYTES {
+            return Err(self.at_section(corrupt(format_args!("a section claims {bytes} bytes"))));
         }
         self.tag = tag;
         self.block(bytes)
@@ -179,8 +205,8 @@ impl<'a> Reader<'a> {
         mut take: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         while self.tag == section.tag() {
-            take(&self.content).map_err(|error| self.placed(error))?;
-            self.advance()?;
+            take(&self.content).map_err(|error| self.at_section(error))?;
+            self.next_section()?;
         }
         Ok(())
     }
@@ -188,12 +214,12 @@ impl<'a> Reader<'a> {
     pub(super) fn finish(mut self) -> Result<()> {
         if self.tag != Section::End.tag() || !self.content.is_empty() {
             let tag = self.tag.escape_ascii();
-            return Err(self.placed(corrupt(format_args!("the section {tag} is out of place"))));
+            return Err(self.at_section(corrupt(format_args!("the section {tag} is out of place"))));
         }
         self.start = self.offset;
         self.read(1)?;
         if !self.content.is_empty() {
-            return Err(self.placed(corrupt("more bytes follow its end")));
+            return Err(self.at_section(corrupt("more bytes follow its end")));
         }
         Ok(())
     }

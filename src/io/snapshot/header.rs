@@ -3,10 +3,12 @@
 use bincode::config::{self, Config};
 use serde::{Deserialize, Serialize};
 
-use super::container::{MOST_SECTION_BYTES, corrupt};
+use super::container::{MAX_SECTION_BYTES, corrupt};
+use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::Profile;
 
+/// The first section. A load checks its counts against what the file turns out to hold.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Head {
     profile: u8,
@@ -15,17 +17,17 @@ pub(super) struct Head {
     pub(super) quads: u64,
 }
 
-/// Each at the number that stands for it in the file.
+/// The index of a profile here is its number in the file.
 const PROFILES: [Profile; 3] = [Profile::Rdf11, Profile::Rdf12, Profile::Generalized];
 
 impl Head {
-    pub(super) fn new(profile: Profile, [terms, named_graphs, quads]: [usize; 3]) -> Self {
-        let profile = PROFILES.iter().take_while(|&&other| other != profile).count() as u8;
+    pub(super) fn of(data: &Dataset) -> Self {
+        let profile = PROFILES.iter().position(|&profile| profile == data.profile());
         Self {
-            profile,
-            terms: terms as u64,
-            named_graphs: named_graphs as u64,
-            quads: quads as u64,
+            profile: profile.expect("every profile has a number") as u8,
+            terms: data.dictionary.len() as u64,
+            named_graphs: data.index.graph_count() as u64,
+            quads: data.len() as u64,
         }
     }
 
@@ -36,7 +38,7 @@ impl Head {
 }
 
 fn config() -> impl Config {
-    config::standard().with_fixed_int_encoding().with_limit::<MOST_SECTION_BYTES>()
+    config::standard().with_fixed_int_encoding().with_limit::<MAX_SECTION_BYTES>()
 }
 
 pub(super) fn encode(value: &impl Serialize, out: &mut Vec<u8>) -> Result<()> {

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::container::{SECTION_BYTES, Section, Writer};
 use super::header::{self, Head};
-use super::terms::{Block, Number, Record, SHARED_TAG_BYTES};
+use super::terms::{Number, Record, SHARED_TAG_BYTES, SectionBuffer};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Variant;
@@ -18,19 +18,28 @@ use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     let Dataset { dictionary, index, .. } = data;
     let mut out = Writer::start(out)?;
-    let head = Head::new(data.profile(), [dictionary.len(), index.graph_count(), data.len()]);
-    values(&mut out, Section::Head, [head])?;
-    values(&mut out, Section::Prefixes, data.prefixes())?;
+    write_values(&mut out, Section::Head, [Head::of(data)])?;
+    write_values(&mut out, Section::Prefixes, data.prefixes())?;
 
     let mut tags = BTreeSet::new();
-    let listed = |id| Some(listing(dictionary.term(id).as_literal()?.language()?, id));
-    tags.extend(dictionary.ids().filter_map(listed));
-    values(&mut out, Section::Tags, tags.iter().map(|(tag, _)| tag))?;
+    for id in dictionary.ids() {
+        if let Some(tag) = dictionary.term(id).as_literal().and_then(|literal| literal.language()) {
+            tags.insert(ListedTag::new(tag, id));
+        }
+    }
+    write_values(&mut out, Section::Tags, tags.iter().map(|tag| tag.text))?;
 
-    let (tags, numbers) = (Vec::from_iter(tags), vec![0; dictionary.id_end()]);
-    let mut terms = Terms { dictionary, tags, numbers, written: 0, block: Block::default() };
-    dictionary.ids().try_for_each(|id| terms.write(id, &mut out).map(drop))?;
-    terms.block.flush(&mut out)?;
+    let mut terms = TermWriter {
+        dictionary,
+        tags: Vec::from_iter(tags),
+        numbers: vec![UNWRITTEN; dictionary.id_end()],
+        written: 0,
+        buffer: SectionBuffer::default(),
+    };
+    for id in dictionary.ids() {
+        terms.write(id, &mut out)?;
+    }
+    terms.buffer.flush(&mut out)?;
     let number = |id: TermId| terms.numbers[id.0 as usize];
 
     let mut names: Vec<Number> = index.graph_names().map(number).collect();
@@ -45,24 +54,26 @@ pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
         [(Section::Triples, Graphs::One(GraphId::DEFAULT)), (Section::Quads, Graphs::AnyNamed)];
     for (section, graphs) in parts {
         let quads = index.scan(IdPattern { graphs, ..IdPattern::ANY });
-        entries(&mut out, section, quads, |quad, bytes| {
-            quad.terms().for_each(|id| bytes.extend(number(id).to_le_bytes()));
+        write_entries(&mut out, section, quads, |quad, bytes| {
+            for id in quad.terms() {
+                bytes.extend(number(id).to_le_bytes());
+            }
             Ok(())
         })?;
     }
     out.finish()
 }
 
-fn values(
+fn write_values(
     out: &mut Writer<'_>,
     section: Section,
     values: impl IntoIterator<Item = impl Serialize>,
 ) -> Result<()> {
-    entries(out, section, values, |value, bytes| header::encode(&value, bytes))
+    write_entries(out, section, values, |value, bytes| header::encode(&value, bytes))
 }
 
 /// Writes entries in as many sections as they need.
-fn entries<T>(
+fn write_entries<T>(
     out: &mut Writer<'_>,
     section: Section,
     entries: impl IntoIterator<Item = T>,
@@ -79,27 +90,38 @@ fn entries<T>(
     if bytes.is_empty() { Ok(()) } else { out.section(section, &[&bytes]) }
 }
 
-/// A language tag and, if it is too long to share, its literal.
-type Listing<'a> = (&'a str, Option<TermId>);
-
-fn listing(tag: &str, literal: TermId) -> Listing<'_> {
-    (tag, (tag.len() > SHARED_TAG_BYTES).then_some(literal))
+/// An entry of the file's list of language tags.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ListedTag<'a> {
+    text: &'a str,
+    /// The one literal that this entry is for, if the tag is too long to share.
+    owner: Option<TermId>,
 }
 
-struct Terms<'a> {
+impl<'a> ListedTag<'a> {
+    fn new(text: &'a str, literal: TermId) -> Self {
+        Self { text, owner: (text.len() > SHARED_TAG_BYTES).then_some(literal) }
+    }
+}
+
+/// The file numbers its terms from 1.
+const UNWRITTEN: Number = 0;
+
+struct TermWriter<'a> {
     dictionary: &'a Dictionary,
     /// The language tags in use, sorted.
-    tags: Vec<Listing<'a>>,
-    /// By id; 0 until the term is written.
+    tags: Vec<ListedTag<'a>>,
+    /// The number of each term in the file, by its id.
     numbers: Vec<Number>,
     written: Number,
-    block: Block,
+    buffer: SectionBuffer,
 }
 
-impl Terms<'_> {
-    /// Writes a term, unless it was written, after the terms that it refers to.
+impl TermWriter<'_> {
+    /// Gives the number of a term. If it is not in the file yet, it is written, after the terms
+    /// that it refers to.
     fn write(&mut self, id: TermId, out: &mut Writer<'_>) -> Result<Number> {
-        if self.numbers[id.0 as usize] != 0 {
+        if self.numbers[id.0 as usize] != UNWRITTEN {
             return Ok(self.numbers[id.0 as usize]);
         }
         let term = self.dictionary.term(id);
@@ -112,7 +134,8 @@ impl Terms<'_> {
                 Record::Typed { datatype: self.write(datatype, out)? }
             }
             Variant::Tagged(tag, direction) => {
-                let tag = self.tags.partition_point(|&other| other < listing(tag, id)) as u32;
+                let listed = ListedTag::new(tag, id);
+                let tag = self.tags.partition_point(|&other| other < listed) as u32;
                 Record::Tagged { tag, direction }
             }
             Variant::Triple(..) => {
@@ -120,7 +143,7 @@ impl Terms<'_> {
                 Record::Triple([self.write(s, out)?, self.write(p, out)?, self.write(o, out)?])
             }
         };
-        self.block.push(record, term.text, out)?;
+        self.buffer.push(record, term.text, out)?;
         self.written += 1;
         self.numbers[id.0 as usize] = self.written;
         Ok(self.written)
