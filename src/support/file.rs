@@ -8,6 +8,11 @@ use tempfile::NamedTempFile;
 
 use crate::error::Result;
 
+/// Large enough that the system calls of a write cost little.
+const BUFFER_BYTES: usize = 1 << 16;
+/// More symbolic links than a system follows in one path. Linux stops at 40.
+const MAX_LINKS: usize = 64;
+
 /// Has `write` fill a file beside `path`, syncs it, renames it over `path` and syncs the folder.
 ///
 /// A failure leaves the old file whole and no temporary file. The file keeps its permissions, and
@@ -41,7 +46,7 @@ fn replace_file<T>(
 }
 
 fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let mut out = BufWriter::with_capacity(1 << 16, file);
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
     let result = write(&mut out)?;
     out.flush()?;
     Ok(result)
@@ -51,7 +56,7 @@ fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Resu
 fn follow_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
     // A loop of links has already failed in `metadata`; the bound is for one made since.
-    for _ in 0..64 {
+    for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else { break };
         path.pop();
         path.push(target);
@@ -62,9 +67,15 @@ fn follow_links(path: &Path) -> PathBuf {
 fn create_temporary(folder: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
     let temporary = tempfile::Builder::new().prefix(".quadrille-").make_in(folder, |path| {
         let mut options = File::options();
-        // Private until it has the old file's permissions. A new file gets the usual ones.
         #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, old.map_or(0o666, |_| 0o600));
+        {
+            /// The usual permissions of a new file, before the umask.
+            const EVERYONE: u32 = 0o666;
+            /// A replacement is private until it has the old file's permissions.
+            const OWNER_ONLY: u32 = 0o600;
+            let mode = if old.is_some() { OWNER_ONLY } else { EVERYONE };
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+        }
         options.write(true).create_new(true).open(path)
     })?;
     if let Some(old) = old {

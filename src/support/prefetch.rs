@@ -5,21 +5,23 @@
 
 use prefetch_index::prefetch_index;
 
+/// The bytes of a cache line on most processors. Where lines are longer, some hints are repeats.
 const CACHE_LINE: usize = 64;
 
-/// The cache line that a value starts in.
+/// Fetches the cache line that a value starts in.
 #[inline(always)]
 pub(crate) fn start<T>(value: &T) {
     prefetch_index(std::slice::from_ref(value), 0);
 }
 
-/// The cache line of one slot of a slice. It may be past the end: nothing is read.
+/// Fetches the cache line of one slot of a slice. The slot may be past the end, as nothing is read.
 #[inline(always)]
 pub(crate) fn slot<T>(items: &[T], at: usize) {
     prefetch_index(items, at);
 }
 
-/// The cache lines of the first `count` slots of a slice. It may be shorter: nothing is read.
+/// Fetches the cache lines of the first `count` slots of a slice. The slice may be shorter than
+/// that, as nothing is read.
 #[inline(always)]
 pub(crate) fn slots<T>(items: &[T], count: usize) {
     let mut at = 0;

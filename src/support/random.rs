@@ -6,14 +6,14 @@ use std::sync::LazyLock;
 use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
-fn bits() -> u128 {
-    let mut bytes = [0; 16];
+fn random_bits() -> u128 {
+    let mut bytes = [0; size_of::<u128>()];
     if getrandom::fill(&mut bytes).is_ok() {
         return u128::from_le_bytes(bytes);
     }
     // Where the system call is denied, std's hash keys are the best source left.
     let draw = || u128::from(RandomState::new().hash_one(std::time::SystemTime::now()));
-    draw() << 64 | draw()
+    draw() << u64::BITS | draw()
 }
 
 pub(crate) type Hasher = SeedableRandomState;
@@ -23,7 +23,7 @@ pub(crate) type Hasher = SeedableRandomState;
 #[inline]
 pub(crate) fn hasher() -> Hasher {
     static SEED: LazyLock<(u64, SharedSeed)> =
-        LazyLock::new(|| (bits() as u64, SharedSeed::from_u64(bits() as u64)));
+        LazyLock::new(|| (random_bits() as u64, SharedSeed::from_u64(random_bits() as u64)));
     let (own, shared) = &*SEED;
     SeedableRandomState::with_seed(*own, shared)
 }
@@ -43,28 +43,33 @@ pub(crate) struct UniqueNames {
 
 impl UniqueNames {
     const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
-    /// A letter and 19 digits: 102 random bits.
-    const PREFIX: usize = 20;
+    const RADIX: u64 = Self::DIGITS.len() as u64;
+    const LETTERS: u128 = 26;
+    /// The random part of a name is a letter and 19 digits, which hold 102 bits.
+    const PREFIX_LEN: usize = 20;
+    /// Room after it for a count and 7 digits, which is enough for any `u32`.
+    const USUAL_NUMBER_LEN: usize = 8;
 
     pub(crate) fn new() -> Self {
-        let mut bits = bits();
-        let mut name = String::with_capacity(Self::PREFIX + 8);
-        name.push(char::from(b'a' + (bits % 26) as u8));
-        bits /= 26;
-        while name.len() < Self::PREFIX {
-            name.push(char::from(Self::DIGITS[(bits % 36) as usize]));
-            bits /= 36;
+        let mut bits = random_bits();
+        let mut name = String::with_capacity(Self::PREFIX_LEN + Self::USUAL_NUMBER_LEN);
+        name.push(char::from(b'a' + (bits % Self::LETTERS) as u8));
+        bits /= Self::LETTERS;
+        while name.len() < Self::PREFIX_LEN {
+            name.push(char::from(Self::DIGITS[(bits % u128::from(Self::RADIX)) as usize]));
+            bits /= u128::from(Self::RADIX);
         }
         Self { name }
     }
 
     pub(crate) fn get(&mut self, number: u64) -> &str {
-        self.name.truncate(Self::PREFIX);
-        // The count of digits comes first, which makes text order the order of numbers.
-        let digits = number.checked_ilog(36).map_or(0, |log| log + 1);
+        self.name.truncate(Self::PREFIX_LEN);
+        // The count of digits comes first, which makes text order the order of numbers. For
+        // example, 35 is written `1z` and 36 is written `210`.
+        let digits = number.checked_ilog(Self::RADIX).map_or(0, |log| log + 1);
         self.name.push(char::from(Self::DIGITS[digits as usize]));
         for place in (0..digits).rev() {
-            let digit = number / 36_u64.pow(place) % 36;
+            let digit = number / Self::RADIX.pow(place) % Self::RADIX;
             self.name.push(char::from(Self::DIGITS[digit as usize]));
         }
         &self.name

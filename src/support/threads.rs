@@ -19,25 +19,26 @@ impl Threads {
         Self(*CORES)
     }
 
-    /// Runs both, side by side if there is a thread to spare.
+    /// Runs both, side by side if a thread can be had. `foreground` always runs on this thread.
     pub(crate) fn join<A: Send, B>(
         self,
-        there: impl FnOnce() -> A + Send,
-        here: impl FnOnce() -> B,
+        background: impl FnOnce() -> A + Send,
+        foreground: impl FnOnce() -> B,
     ) -> (A, B) {
         if self == Self::ONE {
-            return (there(), here());
+            return (background(), foreground());
         }
         // A spawn that fails drops its closure, so the work is kept outside it.
-        let there = Mutex::new(Some(there));
-        let run = || there.lock().take().expect("the work runs once")();
+        let background = Mutex::new(Some(background));
+        let run = || background.lock().take().expect("the work runs once")();
         thread::scope(|scope| {
             let spawned = thread::Builder::new().spawn_scoped(scope, run);
-            let here = here();
-            match spawned {
-                Ok(thread) => (thread.join().unwrap_or_else(|p| panic::resume_unwind(p)), here),
-                Err(_) => (run(), here),
-            }
+            let foreground_result = foreground();
+            let background_result = match spawned {
+                Ok(thread) => thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+                Err(_) => run(),
+            };
+            (background_result, foreground_result)
         })
     }
 }

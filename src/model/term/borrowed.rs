@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::panic::RefUnwindSafe;
 
-use super::{Direction, LiteralRef, TripleRef, validate};
+use super::{Direction, LiteralRef, Term, TripleRef, validate};
 use crate::error::Result;
-use crate::model::term::Term;
 use crate::model::vocab::{rdf, xsd};
 
 /// A borrowed RDF term: an IRI, a blank node, a literal or a triple term.
@@ -46,6 +45,7 @@ pub(crate) enum Variant<'a> {
     Typed(&'a str),
     /// A literal with a language tag, in lower case.
     Tagged(&'a str, Option<Direction>),
+    /// A triple term, as whatever holds it and its key there.
     Triple(&'a dyn TripleSource, u32),
 }
 
@@ -143,7 +143,8 @@ impl<'a> TermRef<'a> {
     #[inline]
     pub(crate) fn datatype_or_tag(self) -> &'a str {
         match self.variant {
-            Variant::Typed(note) | Variant::Tagged(note, _) => note,
+            Variant::Typed(datatype) => datatype,
+            Variant::Tagged(tag, _) => tag,
             _ => "",
         }
     }
@@ -171,7 +172,7 @@ impl<'a> TermRef<'a> {
         })
     }
 
-    fn rank(self) -> u8 {
+    fn kind_order(self) -> u8 {
         match self.variant {
             Variant::Iri => 0,
             Variant::BlankNode => 1,
@@ -189,7 +190,9 @@ impl PartialEq for TermRef<'_> {
             | (Variant::BlankNode, Variant::BlankNode)
             | (Variant::String, Variant::String) => true,
             (Variant::Typed(a), Variant::Typed(b)) => a == b,
-            (Variant::Tagged(a, a_way), Variant::Tagged(b, b_way)) => a == b && a_way == b_way,
+            (Variant::Tagged(a, a_direction), Variant::Tagged(b, b_direction)) => {
+                a == b && a_direction == b_direction
+            }
             (Variant::Triple(..), Variant::Triple(..)) => self.cmp(other).is_eq(),
             _ => false,
         };
@@ -201,7 +204,7 @@ impl Eq for TermRef<'_> {}
 
 impl Ord for TermRef<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
-        let by_text = (self.rank(), self.text).cmp(&(other.rank(), other.text));
+        let by_text = (self.kind_order(), self.text).cmp(&(other.kind_order(), other.text));
         by_text.then_with(|| match (self.kind(), other.kind()) {
             (TermKind::Literal(a), TermKind::Literal(b)) => a.suffix().cmp(&b.suffix()),
             (TermKind::Triple(a), TermKind::Triple(b)) => a.cmp(&b),
@@ -216,17 +219,27 @@ impl PartialOrd for TermRef<'_> {
     }
 }
 
+/// The byte that is hashed after the text of each variant. No byte from 0xF8 up occurs in UTF-8, so
+/// a marker also shows where the text ends.
+mod marker {
+    pub(super) const IRI: u8 = 0xF8;
+    pub(super) const BLANK_NODE: u8 = 0xF9;
+    pub(super) const STRING: u8 = 0xFA;
+    pub(super) const TYPED: u8 = 0xFB;
+    pub(super) const TAGGED: u8 = 0xFC;
+    pub(super) const TRIPLE: u8 = 0xFD;
+}
+
 impl Hash for TermRef<'_> {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // No byte from 0xF8 up occurs in UTF-8, so each marker also ends the text before it.
         state.write(self.text.as_bytes());
         match self.variant {
-            Variant::Iri => state.write_u8(0xF8),
-            Variant::BlankNode => state.write_u8(0xF9),
-            Variant::String => state.write_u8(0xFA),
-            Variant::Typed(datatype) => (0xFB_u8, datatype).hash(state),
-            Variant::Tagged(tag, direction) => (0xFC_u8, tag, direction).hash(state),
+            Variant::Iri => state.write_u8(marker::IRI),
+            Variant::BlankNode => state.write_u8(marker::BLANK_NODE),
+            Variant::String => state.write_u8(marker::STRING),
+            Variant::Typed(datatype) => (marker::TYPED, datatype).hash(state),
+            Variant::Tagged(tag, direction) => (marker::TAGGED, tag, direction).hash(state),
             Variant::Triple(source, key) => hash_triple(source.triple(key), state),
         }
     }
@@ -234,5 +247,5 @@ impl Hash for TermRef<'_> {
 
 #[cold]
 fn hash_triple(triple: TripleRef<'_>, state: &mut impl Hasher) {
-    (0xFD_u8, triple).hash(state);
+    (marker::TRIPLE, triple).hash(state);
 }

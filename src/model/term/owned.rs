@@ -37,10 +37,11 @@ enum Repr {
         split: usize,
         variant: FlatVariant,
     },
-    Triple(Arc<Nested>),
+    Triple(Arc<TripleTerm>),
 }
 
-/// A [`Variant`] without its text, for those that keep the text themselves.
+/// The [`Variant`] of a term that is no triple term, without its datatype or language tag. It
+/// borrows nothing, so it can be stored beside the text.
 #[derive(Clone, Copy)]
 pub(crate) enum FlatVariant {
     Iri,
@@ -64,26 +65,28 @@ impl FlatVariant {
         })
     }
 
+    /// Puts the term together again. `datatype_or_tag` is ignored if the variant has neither.
     #[inline(always)]
-    pub(crate) fn term<'a>(self, text: &'a str, note: &'a str) -> TermRef<'a> {
+    pub(crate) fn term<'a>(self, text: &'a str, datatype_or_tag: &'a str) -> TermRef<'a> {
         let variant = match self {
             Self::Iri => Variant::Iri,
             Self::BlankNode => Variant::BlankNode,
             Self::String => Variant::String,
-            Self::Typed => Variant::Typed(note),
-            Self::Tagged(direction) => Variant::Tagged(note, direction),
+            Self::Typed => Variant::Typed(datatype_or_tag),
+            Self::Tagged(direction) => Variant::Tagged(datatype_or_tag, direction),
         };
         TermRef::new(text, variant)
     }
 }
 
-struct Nested {
+struct TripleTerm {
     triple: Triple,
-    /// The triple terms in this one, itself included. Bounding it bounds every recursion.
+    /// The number of triple terms in this one, itself included. It has a limit, and so every
+    /// recursion over a term has one too.
     size: usize,
 }
 
-impl TripleSource for Nested {
+impl TripleSource for TripleTerm {
     fn triple(&self, _: u32) -> TripleRef<'_> {
         self.triple.as_ref()
     }
@@ -163,7 +166,7 @@ impl Term {
 
     fn nest(triple: Triple) -> Self {
         let size = 1 + triple.subject.size() + triple.predicate.size() + triple.object.size();
-        Self(Repr::Triple(Arc::new(Nested { triple, size })))
+        Self(Repr::Triple(Arc::new(TripleTerm { triple, size })))
     }
 
     fn size(&self) -> usize {
@@ -178,8 +181,8 @@ impl Term {
     pub fn as_ref(&self) -> TermRef<'_> {
         match &self.0 {
             Repr::Flat { parts, split, variant } => {
-                let (text, note) = parts.split_at(*split);
-                variant.term(text, note)
+                let (text, datatype_or_tag) = parts.split_at(*split);
+                variant.term(text, datatype_or_tag)
             }
             Repr::Triple(nested) => TermRef::new("", Variant::Triple(&**nested, 0)),
         }
@@ -234,7 +237,7 @@ impl From<TermRef<'_>> for Term {
             Ok(variant) => {
                 let parts = match term.datatype_or_tag() {
                     "" => term.text.into(),
-                    note => [term.text, note].concat().into(),
+                    datatype_or_tag => [term.text, datatype_or_tag].concat().into(),
                 };
                 Self(Repr::Flat { parts, split: term.text.len(), variant })
             }

@@ -1,13 +1,13 @@
 //! Between our terms and oxrdf's, which the upstream parsers and the SPARQL evaluator use.
 //!
-//! A term that is only lent has not been validated.
+//! To *lend* a term is to view oxrdf's as one of ours, without a copy where that is possible. A lent
+//! term has not been validated.
 
-use super::{Variant, too_nested};
+use super::{Direction, Term, TermRef, Variant, too_nested};
+#[cfg(feature = "syntaxes")]
+use super::{GraphNameRef, QuadRef};
 use crate::error::Result;
 use crate::limits;
-use crate::model::term::{Direction, Term, TermRef};
-#[cfg(feature = "syntaxes")]
-use crate::model::term::{GraphNameRef, QuadRef};
 
 pub(crate) fn lend_iri(iri: &oxrdf::NamedNode) -> TermRef<'_> {
     TermRef::new(iri.as_str(), Variant::Iri)
@@ -116,7 +116,7 @@ pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
 }
 
 #[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
-pub(super) fn to_triple(triple: crate::model::term::TripleRef<'_>) -> Result<oxrdf::Triple> {
+pub(super) fn to_triple(triple: super::TripleRef<'_>) -> Result<oxrdf::Triple> {
     let [subject, predicate, object] = triple.terms().map(to_term);
     oxrdf::Triple::from_terms(subject?, predicate?, object?).map_err(|_| generalized(triple))
 }

@@ -2,9 +2,8 @@
 //!
 //! Both ways can fail: oxrdf has unchecked constructors, and cannot hold generalized RDF.
 
-use super::{ox, validate};
+use super::{Quad, QuadRef, Term, TermRef, Triple, TripleRef, ox, validate};
 use crate::error::{Error, Result};
-use crate::model::term::{Quad, QuadRef, Term, TermRef, Triple, TripleRef};
 
 fn term(term: oxrdf::TermRef<'_>) -> Result<Term> {
     let mut owned = None;

@@ -6,7 +6,8 @@ use super::lexer::{Lexed, Lexer};
 use super::{Quad, Term, Triple};
 use crate::error::{Error, Result};
 
-fn whole<T>(text: &str, read: impl FnOnce(&mut Lexer<'_>) -> Lexed<T>) -> Result<T> {
+/// Reads one thing with `read`, and fails if any text is left over.
+fn parse_whole<T>(text: &str, read: impl FnOnce(&mut Lexer<'_>) -> Lexed<T>) -> Result<T> {
     let mut lexer = Lexer::new(text.trim_end_matches(['\n', '\r']));
     read(&mut lexer)
         .and_then(|value| match lexer.peek() {
@@ -25,7 +26,7 @@ impl FromStr for Term {
 
     /// Parses a term as N-Triples writes it.
     fn from_str(text: &str) -> Result<Self> {
-        whole(text, |lexer| lexer.term("a term, such as <urn:x>, _:x or \"x\""))
+        parse_whole(text, |lexer| lexer.term("a term, such as <urn:x>, _:x or \"x\""))
     }
 }
 
@@ -34,7 +35,11 @@ impl FromStr for Triple {
 
     /// Parses a line of N-Triples. The closing dot is optional.
     fn from_str(text: &str) -> Result<Self> {
-        whole(text, |lexer| triple(lexer).inspect(|_| _ = lexer.eat(".")))
+        parse_whole(text, |lexer| {
+            let triple = triple(lexer)?;
+            lexer.eat(".");
+            Ok(triple)
+        })
     }
 }
 
@@ -43,7 +48,7 @@ impl FromStr for Quad {
 
     /// Parses a line of N-Quads. The closing dot is optional.
     fn from_str(text: &str) -> Result<Self> {
-        whole(text, |lexer| {
+        parse_whole(text, |lexer| {
             let mut quad = Self::from(triple(lexer)?);
             if !matches!(lexer.peek(), None | Some(b'.')) {
                 quad = quad.in_graph(lexer.term("a graph name or '.'")?);

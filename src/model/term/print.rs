@@ -63,7 +63,7 @@ fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
     out.write_char('"')?;
     let mut printed = 0;
     for (at, character) in text.char_indices() {
-        let short = match character {
+        let short_escape = match character {
             '\u{8}' => Some("\\b"),
             '\t' => Some("\\t"),
             '\n' => Some("\\n"),
@@ -76,7 +76,7 @@ fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
         };
         out.write_str(&text[printed..at])?;
         printed = at + character.len_utf8();
-        match short {
+        match short_escape {
             Some(escape) => out.write_str(escape)?,
             None => write!(out, "\\u{:04X}", u32::from(character))?,
         }

@@ -67,6 +67,8 @@ impl Profile {
         quad.graph.as_term().map_or(Ok(()), |name| self.check(name, Position::GraphName))
     }
 
+    /// `within` follows the position in a message. It is empty, or says that this is a triple
+    /// term's.
     #[inline]
     fn check_within(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
         if !self.allows(term, position) {
@@ -113,17 +115,19 @@ impl Profile {
 
 #[cold]
 fn too_long(term: TermRef<'_>, position: Position, within: &str) -> Error {
-    let (what, bytes, limit) = match term.text.len() + term.datatype_or_tag().len() {
-        bytes if bytes > limits::TERM_BYTES => ("", bytes, limits::TERM_BYTES),
-        _ => ("datatype of the ", term.datatype_or_tag().len(), limits::DATATYPE_BYTES),
-    };
-    let term = excerpt(term);
-    Error::new(
-        ErrorKind::Limit,
-        format!(
+    let error = |what: &str, bytes: usize, limit: usize| {
+        let term = excerpt(term);
+        let message = format!(
             "the {what}{position}{within} has {bytes} bytes, past the limit of {limit}: {term}"
-        ),
-    )
+        );
+        Error::new(ErrorKind::Limit, message)
+    };
+    let bytes = term.text.len() + term.datatype_or_tag().len();
+    if bytes > limits::TERM_BYTES {
+        error("", bytes, limits::TERM_BYTES)
+    } else {
+        error("datatype of the ", term.datatype_or_tag().len(), limits::DATATYPE_BYTES)
+    }
 }
 
 impl fmt::Display for Position {

@@ -77,14 +77,16 @@ pub(crate) fn is_name_character(c: char) -> bool {
 
 /// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
 #[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
-pub(crate) fn term(term: crate::model::term::TermRef<'_>, keeps_labels: bool) -> Result<()> {
+pub(crate) fn term(term: super::TermRef<'_>, keeps_labels: bool) -> Result<()> {
+    use super::Variant;
+
     match term.variant {
-        super::Variant::Iri => iri(term.text),
-        super::Variant::BlankNode if keeps_labels => blank_node_label(term.text),
-        super::Variant::BlankNode | super::Variant::String => Ok(()),
-        super::Variant::Typed(datatype) => iri(datatype),
-        super::Variant::Tagged(tag, _) => language_tag(tag),
-        super::Variant::Triple(source, key) => {
+        Variant::Iri => iri(term.text),
+        Variant::BlankNode if keeps_labels => blank_node_label(term.text),
+        Variant::BlankNode | Variant::String => Ok(()),
+        Variant::Typed(datatype) => iri(datatype),
+        Variant::Tagged(tag, _) => language_tag(tag),
+        Variant::Triple(source, key) => {
             source.triple(key).terms().into_iter().try_for_each(|t| self::term(t, keeps_labels))
         }
     }
