@@ -90,6 +90,10 @@ to_term! {
     &[u8], xsd::HEX_BINARY, write_hex
 }
 to_term! {
+    /// An `xsd:hexBinary`.
+    Vec<u8>, xsd::HEX_BINARY, |bytes: Vec<u8>| write_hex(&bytes)
+}
+to_term! {
     /// An `xsd:dayTimeDuration`.
     Duration, xsd::DAY_TIME_DURATION, write_duration
 }

@@ -49,6 +49,14 @@ fn rust_values_become_canonical_literals() {
 }
 
 #[test]
+fn a_vector_of_bytes_is_written_as_its_slice_is() {
+    // The literals have no suffix, and the second vector no type: both must be inferred.
+    assert_eq!(Term::from(vec![0, 15, 255]), term("000FFF", xsd::HEX_BINARY));
+    assert_eq!(Term::from(Vec::new()), term("", xsd::HEX_BINARY));
+    assert_eq!(Term::from(&[0, 15, 255][..]), term("000FFF", xsd::HEX_BINARY));
+}
+
+#[test]
 fn any_datatype_with_a_fitting_value_is_read() {
     assert!(read::<bool>("1", xsd::BOOLEAN));
     assert_eq!(read::<u8>("+255.0", xsd::DECIMAL), 255);
@@ -94,6 +102,7 @@ proptest! {
         prop_assert_eq!(round_trip::<u128>(unsigned), unsigned);
         prop_assert_eq!(round_trip::<f32>(float).to_bits(), float.to_bits());
         prop_assert_eq!(round_trip::<f64>(double).to_bits(), double.to_bits());
+        prop_assert_eq!(&round_trip::<Vec<u8>>(bytes.clone()), &bytes);
         prop_assert_eq!(round_trip::<Vec<u8>>(&bytes[..]), bytes);
     }
 
