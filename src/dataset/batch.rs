@@ -170,7 +170,8 @@ impl Batch {
         validate: impl Fn(TermRef<'_>) -> Result<()>,
     ) -> Result<()> {
         self.profile.check_quad(quad)?;
-        let (mark, mut locals) = (self.mark(), [Local::DEFAULT_GRAPH; 4]);
+        let mark = self.mark();
+        let mut locals = [Local::DEFAULT_GRAPH; 4];
         let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
         for (term, position) in terms.zip(Position::QUAD) {
             let len_before = self.entries.len();

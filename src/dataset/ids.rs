@@ -36,7 +36,8 @@ impl Dataset {
     #[inline(always)]
     fn lookup(&self, terms: [Option<&TermRef<'_>>; 4], prefetch: impl FnOnce(Ids)) -> Ids {
         let dictionary = &self.dictionary;
-        let (mut hashes, mut ids) = ([TermHash::default(); 4], [None; 4]);
+        let mut hashes = [TermHash::default(); 4];
+        let mut ids = [None; 4];
         for (hash, term) in hashes.iter_mut().zip(terms) {
             if let Some(term) = term {
                 *hash = TermHash::of(term);

@@ -1,8 +1,8 @@
 //! The iterator that decodes matches.
 //!
 //! Decoding a term takes two cache misses: one for its entry in the dictionary, and one for its
-//! text. So matches pass through a ring of three blocks. While one block is decoded, the text of the
-//! next is fetched, and so are the entries of the one after.
+//! text. So matches pass through a ring of three blocks. While one block is decoded, the text of
+//! the next is fetched, and so are the entries of the one after.
 
 use std::fmt;
 use std::iter::FusedIterator;

@@ -187,8 +187,8 @@ impl<'a> Forms<'a> {
         let mut chain = Vec::new();
         for TermInGraph { graph, term: mut node } in data.proposition_forms() {
             let in_graph = |term| TermInGraph { graph, term };
-            // Only objects nest, so the forms inside a form are a chain. It is followed inwards, and
-            // then its triple terms are built from the inside out.
+            // Only objects nest, so the forms inside a form are a chain. It is followed inwards,
+            // and then its triple terms are built from the inside out.
             while !terms.contains_key(&in_graph(node))
                 && let Some(&triple) = self.triples.get(&in_graph(node))
             {

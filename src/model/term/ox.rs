@@ -1,7 +1,7 @@
 //! Between our terms and oxrdf's, which the upstream parsers and the SPARQL evaluator use.
 //!
-//! To *lend* a term is to view oxrdf's as one of ours, without a copy where that is possible. A lent
-//! term has not been validated.
+//! To *lend* a term is to view oxrdf's as one of ours, without a copy where that is possible. A
+//! lent term has not been validated.
 
 use super::{Direction, Term, TermRef, Variant, too_nested};
 #[cfg(feature = "syntaxes")]
