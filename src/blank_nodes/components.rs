@@ -1,4 +1,8 @@
 //! Groups the statements that have blank nodes into connected components, each in canonical form.
+//!
+//! A statement is taken apart into an *outline* and the blank nodes that fill it. The outline of
+//! `_:x <knows> _:y` is `0 <knows> 1`, and that of `_:x <knows> _:x` is `0 <knows> 0`. To the
+//! labelling, a statement is an edge over its blank nodes, and its outline is the edge's label.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -6,90 +10,112 @@ use std::ops::Range;
 use hashbrown::HashMap;
 use sha2::{Digest as _, Sha256};
 
-use super::labelling::{Node, Sets, Structure, canonical_order, inverse};
-use super::statement::{Scope, Statement};
+use super::labelling::canonical_order;
+use super::labelling::hypergraph::{DisjointSets, Hypergraph, Node, positions_in};
+use super::statement::{Compared, Statement};
 use crate::error::Result;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
 use crate::support::budget::Meter;
-use crate::support::random::hasher;
+use crate::support::random::{Hasher, hasher};
 
-pub(crate) type Digest = [u8; 32];
+pub(super) type Digest = [u8; 32];
+
+/// The number of a node whose component has not been reached yet.
+const UNNUMBERED: Node = Node::MAX;
 
 /// Blank nodes that statements connect, and those statements.
-pub(crate) struct Component {
+pub(super) struct Component {
     /// The SHA-256 of its canonical text. Two components are isomorphic exactly when they share it.
-    pub(crate) digest: Digest,
+    pub(super) digest: Digest,
     /// In canonical order.
-    pub(crate) nodes: Vec<TermId>,
+    pub(super) nodes: Vec<TermId>,
     pub(super) statements: Vec<Statement>,
 }
 
-/// A dataset or a graph, taken apart.
-pub(crate) struct Parts {
+/// A dataset or a graph, taken apart into its ground statements and its components.
+pub(super) struct Decomposition {
+    /// The statements that have no blank node.
     pub(super) ground: Vec<Statement>,
     /// In the order of their digests.
-    pub(crate) components: Vec<Component>,
+    pub(super) components: Vec<Component>,
 }
 
 /// One word of a statement's outline.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Word {
     Ground(TermId),
-    /// By its first occurrence in the statement.
+    /// A blank node. Those of a statement are numbered from 0, in the order of their first use.
     Blank(u32),
-    /// Followed by three terms.
+    /// Starts a triple term. The words of its three parts follow.
     TripleTerm,
-    /// Starts a statement that is no quad.
+    /// Starts a statement that is not a quad.
     Keyword(&'static str),
 }
 
 /// A statement as an outline, and the distinct blank nodes that fill it.
 struct Edge {
     statement: Statement,
+    /// Where its outline is in [`Outlines::words`].
     words: Range<usize>,
+    /// Where its blank nodes are in [`Outlines::nodes`].
     nodes: Range<usize>,
+    /// The least node of its component, which names the component.
+    component: Node,
+    /// The rank of its outline among the distinct outlines of its component.
+    label: u32,
 }
 
-struct Edges<'a> {
+/// The outlines and the blank nodes of all edges, end to end, so that an edge allocates nothing.
+struct Outlines<'a> {
     dictionary: &'a Dictionary,
     words: Vec<Word>,
     nodes: Vec<Node>,
     /// The id of each node.
     ids: Vec<TermId>,
-    numbers: HashMap<TermId, Node, foldhash::fast::SeedableRandomState>,
+    /// The node of each id.
+    numbers: HashMap<TermId, Node, Hasher>,
 }
 
-impl Parts {
+impl Decomposition {
     /// `marked` nodes are told apart from the others, as if a statement said so.
-    pub(crate) fn new(scope: Scope<'_>, marked: &[TermId], meter: &mut Meter) -> Result<Self> {
-        let (dictionary, numbers) = (&scope.data().dictionary, HashMap::with_hasher(hasher()));
-        let mut all = Edges { dictionary, words: vec![], nodes: vec![], ids: vec![], numbers };
-        let (mut ground, mut edges) = (Vec::new(), Vec::new());
-        for statement in scope.statements().chain(marked.iter().copied().map(Statement::Mark)) {
-            match all.outline(statement) {
-                Some(edge) => edges.push((0, edge)),
+    pub(super) fn new(
+        compared: Compared<'_>,
+        marked: &[TermId],
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let mut outlines = Outlines::new(&compared.data().dictionary);
+        let mut ground = Vec::new();
+        let mut edges = Vec::new();
+        for statement in compared.statements().chain(marked.iter().copied().map(Statement::Mark)) {
+            match outlines.add(statement) {
+                Some(edge) => edges.push(edge),
                 None => ground.push(statement),
             }
         }
-        let mut sets = Sets::new(all.ids.len());
-        for (_, edge) in &edges {
-            all.nodes(edge).windows(2).for_each(|pair| sets.join(pair[0], pair[1]));
+
+        let mut connected = DisjointSets::new(outlines.ids.len());
+        for edge in &edges {
+            for pair in outlines.nodes(edge).windows(2) {
+                connected.join(pair[0], pair[1]);
+            }
         }
-        for (set, edge) in &mut edges {
-            *set = sets.find(all.nodes(edge)[0]);
+        for edge in &mut edges {
+            edge.component = connected.find(outlines.nodes(edge)[0]);
         }
-        edges.sort_by_key(|(set, _)| *set);
-        let (mut locals, mut components) = (vec![Node::MAX; all.ids.len()], Vec::new());
-        for component in edges.chunk_by_mut(|a, b| a.0 == b.0) {
-            components.push(all.component(component, &mut locals, meter)?);
+        edges.sort_by_key(|edge| edge.component);
+
+        let mut local_numbers = vec![UNNUMBERED; outlines.ids.len()];
+        let mut components = Vec::new();
+        for component in edges.chunk_by_mut(|a, b| a.component == b.component) {
+            components.push(outlines.component(component, &mut local_numbers, meter)?);
         }
         components.sort_unstable_by_key(|component| component.digest);
         Ok(Self { ground, components })
     }
 
     /// A digest of the whole, which isomorphic datasets share.
-    pub(crate) fn digest(&self, dictionary: &Dictionary) -> Digest {
+    pub(super) fn digest(&self, dictionary: &Dictionary) -> Digest {
         let mut text = String::new();
         let ground = self.ground.iter().map(|statement| {
             text.clear();
@@ -104,7 +130,11 @@ impl Parts {
     }
 }
 
-impl Edges<'_> {
+impl<'a> Outlines<'a> {
+    fn new(dictionary: &'a Dictionary) -> Self {
+        let numbers = HashMap::with_hasher(hasher());
+        Self { dictionary, words: Vec::new(), nodes: Vec::new(), ids: Vec::new(), numbers }
+    }
     fn nodes(&self, edge: &Edge) -> &[Node] {
         &self.nodes[edge.nodes.clone()]
     }
@@ -113,102 +143,135 @@ impl Edges<'_> {
         &self.words[edge.words.clone()]
     }
 
-    /// Gives `None` for a statement without blank nodes.
-    fn outline(&mut self, statement: Statement) -> Option<Edge> {
-        let (words, nodes) = (self.words.len(), self.nodes.len());
+    /// Stores the outline of a statement. A ground statement is not stored, and gives `None`.
+    fn add(&mut self, statement: Statement) -> Option<Edge> {
+        let first_word = self.words.len();
+        let first_node = self.nodes.len();
         self.words.extend(statement.keyword().map(Word::Keyword));
-        statement.terms().for_each(|id| self.push_term(id, nodes));
-        if self.nodes.len() == nodes {
-            self.words.truncate(words);
+        for id in statement.terms() {
+            self.push_term(id, first_node);
+        }
+        if self.nodes.len() == first_node {
+            self.words.truncate(first_word);
             return None;
         }
-        Some(Edge { statement, words: words..self.words.len(), nodes: nodes..self.nodes.len() })
+        let words = first_word..self.words.len();
+        let nodes = first_node..self.nodes.len();
+        Some(Edge { statement, words, nodes, component: 0, label: 0 })
     }
 
-    /// The statement's nodes start at `first` in `self.nodes`.
-    fn push_term(&mut self, id: TermId, first: usize) {
+    /// Adds a term to the statement whose nodes start at `first_node` in `self.nodes`.
+    fn push_term(&mut self, id: TermId, first_node: usize) {
         if self.dictionary.is_blank_node(id) {
             let node = *self.numbers.entry(id).or_insert_with(|| {
                 self.ids.push(id);
                 self.ids.len() as Node - 1
             });
-            let known = self.nodes[first..].iter().position(|&other| other == node);
-            self.words.push(Word::Blank(known.unwrap_or(self.nodes.len() - first) as u32));
-            self.nodes.extend(known.is_none().then_some(node));
+            let earlier = &self.nodes[first_node..];
+            let known = earlier.iter().position(|&other| other == node);
+            self.words.push(Word::Blank(known.unwrap_or(earlier.len()) as u32));
+            if known.is_none() {
+                self.nodes.push(node);
+            }
         } else if let Some(parts) = self.dictionary.triple_parts(id) {
             self.words.push(Word::TripleTerm);
-            parts.into_iter().for_each(|part| self.push_term(part, first));
+            for part in parts {
+                self.push_term(part, first_node);
+            }
         } else {
             self.words.push(Word::Ground(id));
         }
     }
 
-    /// Orders outlines by their text, so the order is the same in every dataset.
+    /// Orders outlines by their terms and not by ids, so the order is the same in every dataset.
     fn compare(&self, a: &Edge, b: &Edge) -> Ordering {
+        // Words sort by their kind first, in the order of these arms.
         let key = |word: Word| match word {
             Word::Ground(id) => (0, 0, "", Some(self.dictionary.term(id))),
             Word::Blank(number) => (1, number, "", None),
             Word::TripleTerm => (2, 0, "", None),
             Word::Keyword(keyword) => (3, 0, keyword, None),
         };
-        let (a, b) = (self.words(a), self.words(b));
+        let a = self.words(a);
+        let b = self.words(b);
         let differing = a.iter().zip(b).find(|(a, b)| a != b);
         differing.map_or(a.len().cmp(&b.len()), |(&a, &b)| key(a).cmp(&key(b)))
     }
 
-    /// `edges` come with a number that is free for their label. `locals` is for each node's number
-    /// in its component.
+    /// Puts the edges of one component in canonical form.
+    ///
+    /// `local_numbers` gets the number that each node has within its component. All components
+    /// can share it, because no node is in two of them.
     fn component(
         &self,
-        edges: &mut [(u32, Edge)],
-        locals: &mut [Node],
+        edges: &mut [Edge],
+        local_numbers: &mut [Node],
         meter: &mut Meter,
     ) -> Result<Component> {
-        edges.sort_by(|a, b| self.compare(&a.1, &b.1));
-        let mut ids = Vec::new();
-        for (label, alike) in
-            (0..).zip(edges.chunk_by_mut(|a, b| self.words(&a.1) == self.words(&b.1)))
-        {
-            for (own, edge) in alike {
-                *own = label;
-                for &node in self.nodes(edge) {
-                    if locals[node as usize] == Node::MAX {
-                        locals[node as usize] = ids.len() as Node;
-                        ids.push(self.ids[node as usize]);
-                    }
-                }
+        self.label_edges(edges);
+        let ids = self.number_nodes(edges, local_numbers);
+        let local = |&node: &Node| local_numbers[node as usize];
+        let order = if ids.len() == 1 {
+            vec![0]
+        } else {
+            let mut hypergraph = Hypergraph::new(ids.len());
+            for edge in &*edges {
+                hypergraph.push(edge.label, self.nodes(edge).iter().map(local));
             }
-        }
-        let mut order = vec![0];
-        if ids.len() > 1 {
-            let mut structure = Structure::new(ids.len());
-            for (label, edge) in &*edges {
-                structure.push(*label, self.nodes(edge).iter().map(|&node| locals[node as usize]));
-            }
-            order = canonical_order(structure, meter)?;
-        }
-        let places = inverse(&order);
-        let place = |&node: &Node| places[locals[node as usize] as usize];
-        edges.sort_unstable_by(|(a_label, a), (b_label, b)| {
-            let by_nodes = || self.nodes(a).iter().map(place).cmp(self.nodes(b).iter().map(place));
-            a_label.cmp(b_label).then_with(by_nodes)
+            canonical_order(hypergraph, meter)?
+        };
+
+        // The canonical text has a line for each edge, and names each node by its position.
+        let positions = positions_in(&order);
+        let position = |node: &Node| positions[local(node) as usize];
+        edges.sort_unstable_by(|a, b| {
+            let by_nodes =
+                || self.nodes(a).iter().map(position).cmp(self.nodes(b).iter().map(position));
+            a.label.cmp(&b.label).then_with(by_nodes)
         });
-        let (mut digest, mut text) = (Sha256::new(), String::new());
-        for (_, edge) in &*edges {
-            text.clear();
-            let name = |blank: u32| place(&self.nodes(edge)[blank as usize]);
-            print(self.dictionary, self.words(edge).iter().copied(), name, &mut text);
-            digest.update(&text);
+        let mut digest = Sha256::new();
+        let mut line = String::new();
+        for edge in &*edges {
+            line.clear();
+            let name = |blank: u32| position(&self.nodes(edge)[blank as usize]);
+            print(self.dictionary, self.words(edge).iter().copied(), name, &mut line);
+            digest.update(&line);
         }
         Ok(Component {
             digest: digest.finalize().into(),
             nodes: order.into_iter().map(|node| ids[node as usize]).collect(),
-            statements: edges.iter().map(|(_, edge)| edge.statement).collect(),
+            statements: edges.iter().map(|edge| edge.statement).collect(),
         })
+    }
+
+    /// Sorts edges by their outlines, and gives those with the same outline the same label.
+    fn label_edges(&self, edges: &mut [Edge]) {
+        edges.sort_by(|a, b| self.compare(a, b));
+        for (label, alike) in (0..).zip(edges.chunk_by_mut(|a, b| self.words(a) == self.words(b))) {
+            for edge in alike {
+                edge.label = label;
+            }
+        }
+    }
+
+    /// Numbers the nodes of a component from 0, in the order of their first use. Gives their ids.
+    fn number_nodes(&self, edges: &[Edge], local_numbers: &mut [Node]) -> Vec<TermId> {
+        let mut ids = Vec::new();
+        for edge in edges {
+            for &node in self.nodes(edge) {
+                if local_numbers[node as usize] == UNNUMBERED {
+                    local_numbers[node as usize] = ids.len() as Node;
+                    ids.push(self.ids[node as usize]);
+                }
+            }
+        }
+        ids
     }
 }
 
-/// A line that no other statement prints as. Deterministic Skolem IRIs depend on it.
+/// Prints a statement as a line that no other statement has. `name` numbers its blank nodes.
+///
+/// Deterministic Skolem IRIs depend on this text, so it can never change.
 fn print(
     dictionary: &Dictionary,
     words: impl Iterator<Item = Word>,

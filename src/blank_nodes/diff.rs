@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::components::{Component, Parts};
-use super::statement::{Scope, Statement};
+use super::components::{Component, Decomposition};
+use super::statement::{Compared, Statement};
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
 use crate::model::term::{GraphName, Quad, Term, TermRef};
@@ -55,7 +55,7 @@ impl Dataset {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn diff(&self, other: &Self, budget: Budget) -> Result<Diff> {
-        diff(Scope::Dataset(self), Scope::Dataset(other), budget)
+        diff(Compared::Dataset(self), Compared::Dataset(other), budget)
     }
 
     /// Removes what a diff lists as removed, and then adds what it lists as added, all or nothing.
@@ -80,16 +80,18 @@ impl Dataset {
 impl Graph<'_> {
     /// As [`Dataset::diff`], for the triples of two graphs. They are listed in the default graph.
     pub fn diff(self, other: Graph<'_>, budget: Budget) -> Result<Diff> {
-        diff(Scope::Graph(self), Scope::Graph(other), budget)
+        diff(Compared::Graph(self), Compared::Graph(other), budget)
     }
 }
 
-fn diff(left: Scope<'_>, right: Scope<'_>, budget: Budget) -> Result<Diff> {
+fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff> {
     let mut meter = budget.meter("comparing blank nodes");
-    let (a, b) = (Parts::new(left, &[], &mut meter)?, Parts::new(right, &[], &mut meter)?);
-    let ((kept, removed), (_, added)) =
-        (pair_off(left, &a, right, &b), pair_off(right, &b, left, &a));
+    let a = Decomposition::new(left, &[], &mut meter)?;
+    let b = Decomposition::new(right, &[], &mut meter)?;
+    let Pairing { paired: kept, left_over: removed } = pair_off(left, &a, right, &b);
+    let added = pair_off(right, &b, left, &a).left_over;
 
+    // An added node with the label of a kept one would fuse with it, so it gets a fresh label.
     let taken: BTreeSet<TermRef<'_>> = kept.iter().flat_map(|c| nodes(left, c)).collect();
     let clashing = added.iter().flat_map(|c| nodes(right, c)).filter(|node| taken.contains(node));
     let fresh = clashing.map(|node| (node.into(), Term::fresh_blank_node())).collect();
@@ -97,48 +99,59 @@ fn diff(left: Scope<'_>, right: Scope<'_>, budget: Budget) -> Result<Diff> {
     let statements = |components: Vec<&Component>| {
         components.into_iter().flat_map(|c| c.statements.iter().copied()).collect::<Vec<_>>()
     };
-    let removed = right.lacking(left, &a.ground).chain(statements(removed));
-    let added = left.lacking(right, &b.ground).chain(statements(added));
+    let removed = right.missing(left, &a.ground).chain(statements(removed));
+    let added = left.missing(right, &b.ground).chain(statements(added));
     let (removed, removed_graphs) = decode(left, removed, &BTreeMap::new())?;
     let (added, added_graphs) = decode(right, added, &fresh)?;
     Ok(Diff { removed, added, removed_graphs, added_graphs })
 }
 
-fn nodes<'a>(scope: Scope<'a>, component: &Component) -> impl Iterator<Item = TermRef<'a>> {
-    component.nodes.iter().map(move |&node| scope.data().dictionary.term(node))
+fn nodes<'a>(compared: Compared<'a>, component: &Component) -> impl Iterator<Item = TermRef<'a>> {
+    component.nodes.iter().map(move |&node| compared.data().dictionary.term(node))
 }
 
-/// The components that have a twin on the other side, and those that are left over.
+/// The components of one side, by whether the other side has a twin for them.
+struct Pairing<'p> {
+    paired: Vec<&'p Component>,
+    left_over: Vec<&'p Component>,
+}
+
+/// Pairs components that have the same digest, one to one. If this side has three copies of a
+/// component and the other has two, one is left over.
 fn pair_off<'p>(
-    scope: Scope<'_>,
-    parts: &'p Parts,
-    other: Scope<'_>,
-    other_parts: &Parts,
-) -> (Vec<&'p Component>, Vec<&'p Component>) {
-    let (mut paired, mut left_over) = (Vec::new(), Vec::new());
+    compared: Compared<'_>,
+    parts: &'p Decomposition,
+    other: Compared<'_>,
+    other_parts: &Decomposition,
+) -> Pairing<'p> {
+    let mut paired = Vec::new();
+    let mut left_over = Vec::new();
+    let theirs = &other_parts.components;
     for alike in parts.components.chunk_by(|a, b| a.digest == b.digest) {
-        let (digest, theirs) = (alike[0].digest, &other_parts.components);
+        let digest = alike[0].digest;
         let twins = theirs.partition_point(|c| c.digest <= digest)
             - theirs.partition_point(|c| c.digest < digest);
         let mut alike: Vec<&Component> = alike.iter().collect();
         if twins < alike.len() {
-            // Of several alike, the ones to list are those whose labels the other side lacks.
+            // Any copy would do. A reader expects the one whose labels the other side lacks.
             let is_unknown = |node| other.data().dictionary.id(node).is_none();
-            alike.sort_by_cached_key(|component| nodes(scope, component).any(is_unknown));
+            alike.sort_by_cached_key(|component| nodes(compared, component).any(is_unknown));
             left_over.extend(alike.drain(twins..));
         }
         paired.extend(alike);
     }
-    (paired, left_over)
+    Pairing { paired, left_over }
 }
 
+/// The quads and the graph names among some statements, both sorted.
 fn decode(
-    scope: Scope<'_>,
+    compared: Compared<'_>,
     statements: impl Iterator<Item = Statement>,
     relabelled: &BTreeMap<Term, Term>,
 ) -> Result<(Vec<Quad>, Vec<Term>)> {
-    let term = |id| scope.data().dictionary.term(id).renamed(relabelled);
-    let (mut quads, mut graphs) = (Vec::new(), Vec::new());
+    let term = |id| compared.data().dictionary.term(id).renamed(relabelled);
+    let mut quads = Vec::new();
+    let mut graphs = Vec::new();
     for statement in statements {
         match statement {
             Statement::Quad(quad) => {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::components::Parts;
-use super::statement::Scope;
+use super::components::Decomposition;
+use super::statement::Compared;
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
 use crate::model::term::Term;
@@ -16,14 +16,16 @@ impl Dataset {
     /// ```
     /// use quadrille::{Dataset, Quad};
     ///
-    /// let (mut a, mut b) = (Dataset::new(), Dataset::new());
+    /// let mut a = Dataset::new();
+    /// let mut b = Dataset::new();
     /// a.insert("_:x <urn:knows> _:y".parse::<Quad>()?)?;
     /// b.insert("_:y <urn:knows> _:z".parse::<Quad>()?)?;
     /// assert!(a != b && a.is_isomorphic(&b)?);
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn is_isomorphic(&self, other: &Self) -> Result<bool> {
-        Ok(pairs(Scope::Dataset(self), Scope::Dataset(other), Budget::default())?.is_some())
+        Ok(matched_nodes(Compared::Dataset(self), Compared::Dataset(other), Budget::default())?
+            .is_some())
     }
 
     /// The other dataset's blank node for each of this one's, if the two are isomorphic.
@@ -36,14 +38,15 @@ impl Dataset {
         other: &Self,
         budget: Budget,
     ) -> Result<Option<BTreeMap<Term, Term>>> {
-        mapping(Scope::Dataset(self), Scope::Dataset(other), budget)
+        mapping(Compared::Dataset(self), Compared::Dataset(other), budget)
     }
 }
 
 impl Graph<'_> {
     /// As [`Dataset::is_isomorphic`], for the triples of two graphs.
     pub fn is_isomorphic(self, other: Graph<'_>) -> Result<bool> {
-        Ok(pairs(Scope::Graph(self), Scope::Graph(other), Budget::default())?.is_some())
+        Ok(matched_nodes(Compared::Graph(self), Compared::Graph(other), Budget::default())?
+            .is_some())
     }
 
     /// As [`Dataset::isomorphism`], for the triples of two graphs.
@@ -52,36 +55,40 @@ impl Graph<'_> {
         other: Graph<'_>,
         budget: Budget,
     ) -> Result<Option<BTreeMap<Term, Term>>> {
-        mapping(Scope::Graph(self), Scope::Graph(other), budget)
+        mapping(Compared::Graph(self), Compared::Graph(other), budget)
     }
 }
 
 fn mapping(
-    left: Scope<'_>,
-    right: Scope<'_>,
+    left: Compared<'_>,
+    right: Compared<'_>,
     budget: Budget,
 ) -> Result<Option<BTreeMap<Term, Term>>> {
-    let term = |scope: Scope<'_>, id| Term::from(scope.data().dictionary.term(id));
-    let pairs = pairs(left, right, budget)?;
-    Ok(pairs.map(|pairs| pairs.into_iter().map(|(a, b)| (term(left, a), term(right, b))).collect()))
+    let term = |compared: Compared<'_>, id| Term::from(compared.data().dictionary.term(id));
+    let Some(pairs) = matched_nodes(left, right, budget)? else { return Ok(None) };
+    Ok(Some(pairs.into_iter().map(|(a, b)| (term(left, a), term(right, b))).collect()))
 }
 
-fn pairs(
-    left: Scope<'_>,
-    right: Scope<'_>,
+/// Each blank node of the left side with its counterpart on the right, if the two are isomorphic.
+fn matched_nodes(
+    left: Compared<'_>,
+    right: Compared<'_>,
     budget: Budget,
 ) -> Result<Option<Vec<(TermId, TermId)>>> {
     if left.statements().count() != right.statements().count() {
         return Ok(None);
     }
     let mut meter = budget.meter("comparing blank nodes");
-    let (a, b) = (Parts::new(left, &[], &mut meter)?, Parts::new(right, &[], &mut meter)?);
+    let a = Decomposition::new(left, &[], &mut meter)?;
+    let b = Decomposition::new(right, &[], &mut meter)?;
     let digests_agree =
         a.components.iter().map(|c| c.digest).eq(b.components.iter().map(|c| c.digest));
-    // With equal components and equal totals, the ground statements are equally many.
-    if !digests_agree || right.lacking(left, &a.ground).next().is_some() {
+    // If the totals and the components agree, both sides have as many ground statements. So it is
+    // enough to look for those of the left on the right.
+    if !digests_agree || right.missing(left, &a.ground).next().is_some() {
         return Ok(None);
     }
-    let nodes = |parts: Parts| parts.components.into_iter().flat_map(|component| component.nodes);
+    let nodes =
+        |parts: Decomposition| parts.components.into_iter().flat_map(|component| component.nodes);
     Ok(Some(nodes(a).zip(nodes(b)).collect()))
 }

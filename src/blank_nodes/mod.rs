@@ -1,8 +1,10 @@
 //! What does not depend on the labels of blank nodes: isomorphism, diff, RDFC-1.0 and Skolem IRIs.
 //!
-//! Statements without blank nodes are simply looked up. The others fall into connected
-//! `components`, and each component gets a canonical `labelling` and a digest of its text under
-//! that labelling. Isomorphism, diff and deterministic Skolem IRIs all read those digests.
+//! A statement without blank nodes is compared by looking it up. The other statements fall into
+//! connected `components`. Each component gets a canonical `labelling`, and a digest of its text
+//! under that labelling. Isomorphism, diff and deterministic Skolem IRIs all read those digests.
+//!
+//! Users keep deterministic Skolem IRIs, so the labelling and the digested text must never change.
 
 mod components;
 mod diff;
@@ -12,6 +14,4 @@ pub(crate) mod rdfc;
 pub(crate) mod skolem;
 mod statement;
 
-pub(crate) use components::Parts;
 pub use diff::Diff;
-pub(crate) use statement::Scope;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use oxiri::Iri;
 use sha2::{Digest, Sha256};
 
-use crate::blank_nodes::{Parts, Scope};
+use super::components::Decomposition;
+use super::statement::Compared;
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::model::term::{Term, TermRef, Variant, validate};
@@ -13,7 +14,11 @@ use crate::storage::id::{IdPattern, TermId};
 use crate::support::budget::Budget;
 use crate::support::random::UniqueNames;
 
+/// The path that RDF Concepts sets aside for Skolem IRIs.
 const WELL_KNOWN: &str = "/.well-known/genid/";
+
+/// How much of a digest a deterministic IRI keeps. 128 bits do not collide by accident.
+const NAME_BYTES: usize = 16;
 
 /// Makes and recognizes the Skolem IRIs of one authority.
 ///
@@ -74,26 +79,36 @@ impl Skolemizer {
         Self { budget: Some(budget), ..self }
     }
 
-    /// An IRI for each of some blank nodes, which are in the order of their ids.
+    /// An IRI for each of some blank nodes. The nodes must be sorted by id.
     fn iris(&self, data: &Dataset, nodes: &[TermId]) -> Result<Vec<(TermId, Term)>> {
-        let Some(budget) = self.budget else {
-            let mut names = UniqueNames::new();
-            return Ok(nodes
-                .iter()
-                .zip(0..)
-                .map(|(&id, n)| (id, self.iri(names.get(n))))
-                .collect());
-        };
+        match self.budget {
+            Some(budget) => self.derived_iris(data, nodes, budget),
+            None => Ok(self.fresh_iris(nodes)),
+        }
+    }
+
+    fn fresh_iris(&self, nodes: &[TermId]) -> Vec<(TermId, Term)> {
+        let mut names = UniqueNames::new();
+        nodes.iter().zip(0..).map(|(&id, number)| (id, self.iri(names.get(number)))).collect()
+    }
+
+    /// Users keep these IRIs, so what is digested here can never change.
+    fn derived_iris(
+        &self,
+        data: &Dataset,
+        nodes: &[TermId],
+        budget: Budget,
+    ) -> Result<Vec<(TermId, Term)>> {
         // The nodes that stay blank are marked, so that no symmetry swaps one with a chosen node.
         let is_chosen = |id: &TermId| nodes.binary_search(id).is_ok();
         let staying: Vec<_> = blank_nodes(data).filter(|id| !is_chosen(id)).collect();
         let mut meter = budget.meter("deriving Skolem IRIs");
-        let parts = Parts::new(Scope::Dataset(data), &staying, &mut meter)?;
+        let parts = Decomposition::new(Compared::Dataset(data), &staying, &mut meter)?;
         let whole = Sha256::new_with_prefix(parts.digest(&data.dictionary));
         let in_order = parts.components.iter().flat_map(|component| &component.nodes).zip(0_u64..);
         let iri = |place: u64| {
             let digest = whole.clone().chain_update(place.to_le_bytes()).finalize();
-            self.iri(&hex::encode(&digest[..16]))
+            self.iri(&hex::encode(&digest[..NAME_BYTES]))
         };
         Ok(in_order.filter(|(id, _)| is_chosen(id)).map(|(&id, place)| (id, iri(place))).collect())
     }
@@ -172,6 +187,7 @@ impl Dataset {
         self.rename(&iris.zip(0..).map(|(id, number)| (id, node(number))).collect::<Vec<_>>())
     }
 
+    /// Whether the term is used as a datatype or a predicate, which a blank node cannot be.
     fn needs_iri(&self, id: TermId) -> bool {
         let triple = [None, Some(id), None];
         self.dictionary.is_datatype(id)
@@ -179,6 +195,7 @@ impl Dataset {
             || self.index.triple_terms(triple).next().is_some()
     }
 
+    /// Replaces some terms everywhere, and gives the new term for each old one.
     fn rename(&mut self, new: &[(TermId, Term)]) -> Result<BTreeMap<Term, Term>> {
         let mapping = new.iter().map(|(id, term)| (self.dictionary.term(*id).into(), term.clone()));
         let mapping = mapping.collect();

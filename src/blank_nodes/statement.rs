@@ -3,6 +3,7 @@
 use crate::dataset::{Dataset, Graph};
 use crate::storage::id::{GraphId, IdPattern, IdQuad, TermId};
 
+/// One thing that a dataset says. It is *ground* if it has no blank node, at any depth.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Statement {
     Quad(IdQuad),
@@ -13,6 +14,7 @@ pub(super) enum Statement {
 }
 
 impl Statement {
+    /// The word that starts the statement's text, which tells it from a quad.
     pub(super) fn keyword(self) -> Option<&'static str> {
         match self {
             Self::Quad(_) => None,
@@ -30,18 +32,34 @@ impl Statement {
         };
         terms.into_iter().flatten()
     }
+
+    /// The statement with other ids, or `None` if `translate` has no id for one of its terms.
+    fn translated(self, mut translate: impl FnMut(TermId) -> Option<TermId>) -> Option<Self> {
+        Some(match self {
+            Self::Quad(IdQuad { triple: [s, p, o], graph }) => {
+                let triple = [translate(s)?, translate(p)?, translate(o)?];
+                let graph = match graph.name() {
+                    Some(name) => GraphId::from(translate(name)?),
+                    None => graph,
+                };
+                Self::Quad(IdQuad { triple, graph })
+            }
+            Self::Graph(name) => Self::Graph(translate(name)?),
+            Self::Mark(node) => Self::Mark(translate(node)?),
+        })
+    }
 }
 
 /// What is compared. A graph counts as a dataset with a default graph alone.
 #[derive(Clone, Copy)]
-pub(crate) enum Scope<'a> {
+pub(super) enum Compared<'a> {
     Dataset(&'a Dataset),
     /// A dataset without its empty graphs.
     Quads(&'a Dataset),
     Graph(Graph<'a>),
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Compared<'a> {
     pub(super) fn data(self) -> &'a Dataset {
         match self {
             Self::Dataset(data) | Self::Quads(data) | Self::Graph(Graph { data, .. }) => data,
@@ -64,39 +82,35 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Those of another scope's ground statements that this one lacks.
-    pub(super) fn lacking(
+    /// The statements among `ground` that this side does not have. They have the ids of `other`.
+    pub(super) fn missing(
         self,
-        other: Scope<'a>,
+        other: Compared<'a>,
         ground: &'a [Statement],
     ) -> impl Iterator<Item = Statement> + 'a {
-        let (own, theirs) = (self.data(), &other.data().dictionary);
-        // Each term is looked up once.
-        let mut ids: Vec<Option<TermId>> = vec![None; theirs.id_end()];
+        let own_terms = &self.data().dictionary;
+        let other_terms = &other.data().dictionary;
+        // This side's id for each id of the other, so that a shared term is looked up only once.
+        let mut own_ids: Vec<Option<TermId>> = vec![None; other_terms.id_end()];
         let mut translate = move |id: TermId| {
-            let known = &mut ids[id.0 as usize];
-            *known = known.or_else(|| own.dictionary.id(theirs.term(id)));
+            let known = &mut own_ids[id.0 as usize];
+            *known = known.or_else(|| own_terms.id(other_terms.term(id)));
             *known
         };
-        let mut has = move |statement: Statement| match statement {
-            Statement::Quad(IdQuad { triple: [s, p, o], graph }) => {
-                let triple = [translate(s)?, translate(p)?, translate(o)?];
-                let graph =
-                    graph.name().map_or(Some(graph), |g| translate(g).map(GraphId::from))?;
-                Some(match self {
-                    Self::Dataset(_) | Self::Quads(_) => {
-                        own.index.contains(IdQuad { triple, graph })
-                    }
-                    Self::Graph(Graph { graphs, .. }) => {
-                        let pattern = IdPattern { triple: triple.map(Some), graphs: graphs? };
-                        own.index.scan(pattern).next().is_some()
-                    }
-                })
-            }
-            Statement::Graph(name) | Statement::Mark(name) => {
-                Some(own.index.has_graph(translate(name)?))
-            }
-        };
-        ground.iter().copied().filter(move |&statement| has(statement) != Some(true))
+        ground.iter().copied().filter(move |statement| {
+            !statement.translated(&mut translate).is_some_and(|own| self.contains(own))
+        })
+    }
+
+    fn contains(self, statement: Statement) -> bool {
+        let index = &self.data().index;
+        match (statement, self) {
+            (Statement::Quad(quad), Self::Dataset(_) | Self::Quads(_)) => index.contains(quad),
+            (Statement::Quad(quad), Self::Graph(view)) => view.graphs.is_some_and(|graphs| {
+                let pattern = IdPattern { triple: quad.triple.map(Some), graphs };
+                index.scan(pattern).next().is_some()
+            }),
+            (Statement::Graph(name) | Statement::Mark(name), _) => index.has_graph(name),
+        }
     }
 }

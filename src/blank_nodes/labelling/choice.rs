@@ -1,63 +1,74 @@
-//! The search proper: tries each node of one cell as its first, and keeps the least outcome.
+//! The search: tries each node of one cell as the first of that cell, and keeps the order whose
+//! certificate is least.
 
 use std::rc::Rc;
 
+use super::hypergraph::{DisjointSets, Hypergraph, Node, mix};
 use super::partition::Partition;
-use super::structure::{Node, Sets, Structure, mix};
 use super::{Effort, Problem, Solution, Step};
 
-/// How many outcomes are kept to find symmetries with.
-const REMEMBERED: usize = 24;
+/// How many outcomes are kept to find symmetries with. Each is as large as the hypergraph, and
+/// every new outcome is compared with all of them.
+const REMEMBERED_OUTCOMES: usize = 24;
 
-type Outcome = (Vec<u32>, Vec<Node>);
+/// The result of trying one candidate.
+#[derive(Clone)]
+struct Outcome {
+    certificate: Vec<u32>,
+    order: Vec<Node>,
+}
 
-/// Two outcomes with one certificate show a symmetry, and nodes that a symmetry exchanges need only
-/// one try between them. So every candidate first gets a cheap random guess, and only those that
-/// are still distinct after that are searched in full.
+/// A search among the nodes of one cell, which are its *candidates*.
+///
+/// Two outcomes with the same certificate show a symmetry. Nodes that symmetries exchange form an
+/// *orbit*, and it is enough to try one node of each orbit. So every candidate first gets a cheap
+/// guess. Only the candidates that are still in different orbits after that are searched in full.
 pub(super) struct Choice {
-    structure: Rc<Structure>,
+    hypergraph: Rc<Hypergraph>,
     partition: Partition,
     effort: Effort,
     to_guess: Vec<Node>,
     to_search: Vec<Node>,
-    orbits: Sets,
-    /// By orbit, the most effort spent on any of its nodes.
+    orbits: DisjointSets,
+    /// For each orbit, the most effort that was spent on any of its nodes.
     tried: Vec<Option<Effort>>,
+    /// The candidate that is being tried.
     current: Node,
     outcomes: Vec<Outcome>,
+    /// The least outcome of a full search so far.
     best: Option<Outcome>,
 }
 
 impl Choice {
-    /// `dice` only steers how soon symmetries are found, never the result.
+    /// Chooses within the smallest cell that has several nodes, or the first of those.
+    ///
+    /// `seed` shuffles the candidates. It changes how soon symmetries are found, never the result.
     pub(super) fn new(
-        structure: Rc<Structure>,
+        hypergraph: Rc<Hypergraph>,
         partition: Partition,
         effort: Effort,
-        dice: u64,
+        seed: u64,
     ) -> Self {
         let cells = partition.cells.iter().copied().filter(|&cell| partition.size(cell) > 1);
         let cell = cells.min_by_key(|&cell| (partition.size(cell), cell));
         let mut to_guess = partition.members(cell.expect("an open problem has a cell")).to_vec();
-        to_guess.sort_by_cached_key(|&node| mix(dice, node.into()));
-        let (orbits, tried) = (Sets::new(structure.nodes()), vec![None; structure.nodes()]);
-        let (to_search, outcomes, best) = Default::default();
-        let current = 0;
+        to_guess.sort_by_cached_key(|&node| mix(seed, node.into()));
+        let node_count = hypergraph.node_count();
         Self {
-            structure,
+            hypergraph,
             partition,
             effort,
             to_guess,
-            to_search,
-            orbits,
-            tried,
-            current,
-            outcomes,
-            best,
+            to_search: Vec::new(),
+            orbits: DisjointSets::new(node_count),
+            tried: vec![None; node_count],
+            current: 0,
+            outcomes: Vec::new(),
+            best: None,
         }
     }
 
-    /// Takes the solution for the node that it last put first.
+    /// Takes the solution for the current candidate, if there is one yet, and says what comes next.
     pub(super) fn resume(&mut self, solved: Option<Solution>) -> Step {
         match solved {
             Some(guess) if self.effort == Effort::Guess => {
@@ -72,7 +83,7 @@ impl Choice {
             } else if let Some(node) = self.to_search.pop() {
                 (node, Effort::Search)
             } else {
-                let (_, order) = self.best.take().expect("some candidate was searched");
+                let order = self.best.take().expect("some candidate was searched").order;
                 return Step::Solved(Solution { order, is_canonical: true });
             };
             if self.tried[self.orbits.find(node) as usize] < Some(effort) {
@@ -82,32 +93,35 @@ impl Choice {
         }
     }
 
+    /// The same problem, with one node coloured to come before the rest of its cell.
     fn with_first(&self, first: Node) -> Problem {
         let mut colours = self.partition.cells.clone();
         for &node in self.partition.members(colours[first as usize]) {
             colours[node as usize] += u32::from(node != first);
         }
-        Problem { structure: Rc::clone(&self.structure), colours }
+        Problem { hypergraph: Rc::clone(&self.hypergraph), colours }
     }
 
+    /// Notes the outcome of the current candidate, and any symmetry that it shows.
     fn record(&mut self, Solution { order, is_canonical }: Solution) {
-        let certificate = self.structure.certificate(&order);
+        let certificate = self.hypergraph.certificate(&order);
         let effort = if is_canonical { Effort::Search } else { Effort::Guess };
         self.tried[self.orbits.find(self.current) as usize] = Some(effort);
-        let twin = self.outcomes.iter().chain(&self.best).find(|other| other.0 == certificate);
-        if let Some((_, other_order)) = twin {
-            for (&a, &b) in order.iter().zip(other_order) {
+        let mut known = self.outcomes.iter().chain(&self.best);
+        if let Some(twin) = known.find(|other| other.certificate == certificate) {
+            // The symmetry maps each node to the one at the same position in the twin's order.
+            for (&a, &b) in order.iter().zip(&twin.order) {
                 let [a, b] = [a, b].map(|node| self.orbits.find(node) as usize);
                 self.tried[a.min(b)] = self.tried[a].max(self.tried[b]);
                 self.orbits.join(a as Node, b as Node);
             }
-        } else if self.outcomes.len() < REMEMBERED {
-            self.outcomes.push((certificate.clone(), order.clone()));
+        } else if self.outcomes.len() < REMEMBERED_OUTCOMES {
+            self.outcomes.push(Outcome { certificate: certificate.clone(), order: order.clone() });
         }
         if !is_canonical {
             self.to_search.push(self.current);
-        } else if self.best.as_ref().is_none_or(|best| certificate < best.0) {
-            self.best = Some((certificate, order));
+        } else if self.best.as_ref().is_none_or(|best| certificate < best.certificate) {
+            self.best = Some(Outcome { certificate, order });
         }
     }
 }

@@ -1,38 +1,48 @@
-//! Puts the nodes of a structure in a canonical order: isomorphic structures, written out in
-//! their orders, are identical.
+//! Puts the nodes of a hypergraph in a canonical order. Two isomorphic hypergraphs are identical
+//! when each is written out in its order.
 //!
-//! Refinement sorts the nodes into cells. What it leaves open is `split` into independent
-//! parts, and a part that will not split takes a `choice`. Each of those poses smaller
-//! problems, which wait on a stack of ours and not on the thread's.
+//! 1. Refinement sorts the nodes into the cells of a `partition`. Nodes that their edges tell apart
+//!    get different cells. If each node has its own cell, the cells give the order.
+//! 2. Otherwise the nodes that still share cells are `split` into independent parts.
+//! 3. A part that cannot be split takes a `choice`: each node of one cell is tried as its first.
+//!
+//! A split and a choice each pose smaller problems. They wait for the solutions on a stack on the
+//! heap, so that no input can overflow the thread's stack.
 //!
 //! Deterministic Skolem IRIs depend on the order, so no change here may alter it.
 
 mod choice;
+pub(super) mod hypergraph;
 mod partition;
 mod split;
-mod structure;
 
 use std::rc::Rc;
 
 use choice::Choice;
+use hypergraph::{Hypergraph, Node};
 use partition::Partition;
 use split::Split;
-pub(super) use structure::{Node, Sets, Structure, inverse};
 
 use crate::error::Result;
 use crate::support::budget::Meter;
 
+/// The whole problem and its first parts each take one pass over the input. That is not a search,
+/// so problems at fewer than this depth cost no budget until the first choice is made.
+const FREE_DEPTH: usize = 2;
+
+/// A hypergraph whose nodes are to be ordered.
 #[derive(Clone)]
 struct Problem {
-    structure: Rc<Structure>,
-    /// By node. The order must sort by these first.
+    hypergraph: Rc<Hypergraph>,
+    /// The colour of each node. In the order, a node comes before all nodes of a higher colour.
     colours: Vec<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Effort {
-    /// Takes one candidate at each choice.
+    /// Takes one candidate at each choice. That is cheap, but the order need not be canonical.
     Guess,
+    /// Tries every candidate that is not known to be symmetric with one that was tried.
     Search,
 }
 
@@ -42,37 +52,45 @@ struct Solution {
     is_canonical: bool,
 }
 
+/// What a split or a choice wants next.
 enum Step {
+    /// It needs the solution of a smaller problem.
     Solve(Problem, Effort),
+    /// It is done.
     Solved(Solution),
 }
 
+/// A problem that waits on the stack for the solution of a smaller one.
 enum Frame {
     Split(Split),
     Choice(Box<Choice>),
 }
 
-pub(super) fn canonical_order(structure: Structure, meter: &mut Meter) -> Result<Vec<Node>> {
-    let colours = vec![0; structure.nodes()];
-    let mut step = Step::Solve(Problem { structure: Rc::new(structure), colours }, Effort::Search);
-    let (mut stack, mut dice) = (Vec::new(), 0);
+pub(super) fn canonical_order(hypergraph: Hypergraph, meter: &mut Meter) -> Result<Vec<Node>> {
+    let colours = vec![0; hypergraph.node_count()];
+    let mut step =
+        Step::Solve(Problem { hypergraph: Rc::new(hypergraph), colours }, Effort::Search);
+    let mut stack = Vec::new();
+    // The number of choices so far, which also gives each choice a seed of its own.
+    let mut choices = 0;
     loop {
         let solved = match step {
             Step::Solved(solution) if stack.is_empty() => return Ok(solution.order),
             Step::Solved(solution) => Some(solution),
-            Step::Solve(Problem { structure, colours }, effort) => {
-                // The first two levels are each one pass over the input, which is no search.
-                meter.spend(if stack.len() < 2 && dice == 0 { 0 } else { structure.size() })?;
-                let partition = Partition::refined(&structure, &colours);
+            Step::Solve(Problem { hypergraph, colours }, effort) => {
+                if stack.len() >= FREE_DEPTH || choices > 0 {
+                    meter.spend(hypergraph.size())?;
+                }
+                let partition = Partition::refined(&hypergraph, &colours);
                 if partition.order.iter().all(|&node| partition.is_fixed(node)) {
                     step = Step::Solved(Solution { order: partition.order, is_canonical: true });
                     continue;
                 }
-                stack.push(match Split::new(&structure, &partition, effort) {
+                stack.push(match Split::new(&hypergraph, &partition, effort) {
                     Some(split) => Frame::Split(split),
                     None => {
-                        dice += 1;
-                        Frame::Choice(Box::new(Choice::new(structure, partition, effort, dice)))
+                        choices += 1;
+                        Frame::Choice(Box::new(Choice::new(hypergraph, partition, effort, choices)))
                     }
                 });
                 None

@@ -2,47 +2,61 @@
 
 use std::rc::Rc;
 
+use super::hypergraph::{DisjointSets, Hypergraph, Node};
 use super::partition::Partition;
-use super::structure::{Node, Sets, Structure};
 use super::{Effort, Problem, Solution, Step};
 
 /// A connected set of nodes that refinement left open.
 struct Part {
     problem: Problem,
-    /// The parent's number for each node.
+    /// The number that each of its nodes has in the whole problem.
     nodes: Vec<Node>,
 }
 
-pub(super) struct Split {
-    /// Those of the partition.
+/// A part whose nodes have been ordered. These sort by their certificates first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct SolvedPart {
+    certificate: Vec<u32>,
+    /// Its nodes in order, by their numbers in the whole problem.
     order: Vec<Node>,
+}
+
+/// A problem whose parts are being solved one after another.
+pub(super) struct Split {
+    /// The nodes in the order of the partition.
+    order: Vec<Node>,
+    /// The cell of each node.
     cells: Vec<u32>,
     effort: Effort,
+    /// The last of these is the one that is being solved.
     waiting: Vec<Part>,
-    /// The certificate of each part that is done, and its nodes in order.
-    done: Vec<(Vec<u32>, Vec<Node>)>,
+    done: Vec<SolvedPart>,
+    /// False if a guess went into any part.
     is_canonical: bool,
 }
 
 impl Split {
     /// Gives `None` if the problem is one part, so that only a choice can go on.
     pub(super) fn new(
-        structure: &Structure,
+        hypergraph: &Hypergraph,
         partition: &Partition,
         effort: Effort,
     ) -> Option<Self> {
-        let open = open_edges(structure, partition);
-        let (mut sets, mut in_part) = (Sets::new(open.nodes()), vec![false; open.nodes()]);
+        let open = open_edges(hypergraph, partition);
+        let mut sets = DisjointSets::new(open.node_count());
+        let mut in_part = vec![false; open.node_count()];
         for (_, nodes) in open.edges() {
             for &node in nodes {
                 sets.join(nodes[0], node);
                 in_part[node as usize] = true;
             }
         }
-        // The part of each set, and each node's number in its part.
-        let (mut part_of, mut numbers) = (vec![0; open.nodes()], vec![0; open.nodes()]);
+        // The part of each set. A set is named by its least node, so that node is met first.
+        let mut part_of = vec![0; open.node_count()];
+        // The number of each node within its part.
+        let mut numbers = vec![0; open.node_count()];
         let mut members: Vec<Vec<Node>> = Vec::new();
-        for node in (0..open.nodes() as Node).filter(|&node| in_part[node as usize]) {
+        for node in (0..open.node_count() as Node).filter(|&node| in_part[node as usize]) {
             let set = sets.find(node) as usize;
             if set == node as usize {
                 part_of[set] = members.len();
@@ -51,69 +65,83 @@ impl Split {
             numbers[node as usize] = members[part_of[set]].len() as Node;
             members[part_of[set]].push(node);
         }
-        if members.first().is_some_and(|first| first.len() == open.nodes()) {
+        if members.first().is_some_and(|first| first.len() == open.node_count()) {
             return None;
         }
-        let mut structures: Vec<_> =
-            members.iter().map(|nodes| Structure::new(nodes.len())).collect();
+        let mut hypergraphs: Vec<_> =
+            members.iter().map(|nodes| Hypergraph::new(nodes.len())).collect();
         for (label, nodes) in open.edges() {
-            let part = &mut structures[part_of[sets.find(nodes[0]) as usize]];
+            let part = &mut hypergraphs[part_of[sets.find(nodes[0]) as usize]];
             part.push(label, nodes.iter().map(|&node| numbers[node as usize]));
         }
-        let parts = structures.into_iter().zip(members).map(|(structure, nodes)| {
+        let parts = hypergraphs.into_iter().zip(members).map(|(hypergraph, nodes)| {
             let colours = nodes.iter().map(|&node| partition.cells[node as usize]).collect();
-            Part { problem: Problem { structure: Rc::new(structure), colours }, nodes }
+            Part { problem: Problem { hypergraph: Rc::new(hypergraph), colours }, nodes }
         });
         let waiting = parts.collect();
-        let (order, cells) = (partition.order.clone(), partition.cells.clone());
+        let order = partition.order.clone();
+        let cells = partition.cells.clone();
         Some(Self { order, cells, effort, waiting, done: Vec::new(), is_canonical: true })
     }
 
-    /// Takes the solution of the part that it last asked for.
+    /// Takes the solution of the current part, if there is one yet, and says what comes next.
     pub(super) fn resume(&mut self, solved: Option<Solution>) -> Step {
         if let Some(Solution { order, is_canonical }) = solved
             && let Some(Part { problem, nodes }) = self.waiting.pop()
         {
             // A label says which cells its nodes are in, so the certificate covers the colours.
-            let certificate = problem.structure.certificate(&order);
-            self.done.push((certificate, order.iter().map(|&node| nodes[node as usize]).collect()));
+            let certificate = problem.hypergraph.certificate(&order);
+            let order = order.iter().map(|&node| nodes[node as usize]).collect();
+            self.done.push(SolvedPart { certificate, order });
             self.is_canonical &= is_canonical;
         }
         if let Some(part) = self.waiting.last() {
             return Step::Solve(part.problem.clone(), self.effort);
         }
-        // Within a cell, the nodes of the parts come first, by certificate. The rest are alike.
+        Step::Solved(self.combine())
+    }
+
+    /// Orders all nodes, once every part is solved.
+    ///
+    /// Within a cell, the nodes of the parts come first, in the order of the parts' certificates.
+    /// The cell's other nodes are interchangeable, so any order of them is canonical.
+    fn combine(&mut self) -> Solution {
         self.done.sort_unstable();
-        let Self { order, cells, .. } = &*self;
-        let (mut sorted, mut placed) = (vec![0; order.len()], vec![false; order.len()]);
-        let mut filled = vec![0; order.len()];
-        for &node in self.done.iter().flat_map(|(_, nodes)| nodes).chain(order) {
+        let mut sorted = vec![0; self.order.len()];
+        let mut placed = vec![false; self.order.len()];
+        // How many nodes of each cell have been placed.
+        let mut filled = vec![0; self.order.len()];
+        for &node in self.done.iter().flat_map(|part| &part.order).chain(&self.order) {
             if !std::mem::replace(&mut placed[node as usize], true) {
-                let cell = cells[node as usize] as usize;
+                let cell = self.cells[node as usize] as usize;
                 sorted[cell + filled[cell]] = node;
                 filled[cell] += 1;
             }
         }
-        Step::Solved(Solution { order: sorted, is_canonical: self.is_canonical })
+        Solution { order: sorted, is_canonical: self.is_canonical }
     }
 }
 
 /// The edges that still constrain the order within cells, without their fixed nodes.
 ///
-/// Edges with one label over the same cells are a class, which is their new label. A class with
-/// every edge that it could have constrains nothing, and that is what dissolves stars and cliques.
-fn open_edges(structure: &Structure, partition: &Partition) -> Structure {
-    let by_cell = structure.renamed(&partition.cells);
+/// Edges with the same label over the same cells form a class, and the class is their new label.
+/// A class that has every edge that it could have constrains nothing, so it is left out. For
+/// example, if each node of a cell knows every other, any order of that cell looks the same. This
+/// is why stars and cliques need no search.
+fn open_edges(hypergraph: &Hypergraph, partition: &Partition) -> Hypergraph {
+    let by_cell = hypergraph.renamed(&partition.cells);
     let sorted = by_cell.sorted_edges();
-    let mut open = Structure::new(structure.nodes());
+    let mut open = Hypergraph::new(hypergraph.node_count());
     for (label, class) in (0..).zip(sorted.chunk_by(|&a, &b| by_cell.edge(a) == by_cell.edge(b))) {
         let (_, cells) = by_cell.edge(class[0]);
+        // The nodes of an edge are distinct, so each use of a cell leaves one node fewer to choose.
         let choices = cells.iter().enumerate().map(|(at, cell)| {
             partition.size(*cell) - cells[..at].iter().filter(|other| *other == cell).count()
         });
-        if class.len() < choices.fold(1, usize::saturating_mul) {
+        let possible_edges = choices.fold(1, usize::saturating_mul);
+        if class.len() < possible_edges {
             for &edge in class {
-                let (_, nodes) = structure.edge(edge);
+                let (_, nodes) = hypergraph.edge(edge);
                 open.push(label, nodes.iter().copied().filter(|&node| !partition.is_fixed(node)));
             }
         }

@@ -8,19 +8,23 @@ use crate::storage::id::{IdPattern, IdQuad, TermId};
 use crate::support::budget::Meter;
 use crate::support::random::hasher;
 
-/// A blank node, by its place in [`State::nodes`].
+/// A blank node, by its index in [`State::nodes`].
 pub(super) type Node = usize;
 
-pub(super) struct Blank {
+pub(super) struct BlankNode {
     pub(super) id: TermId,
+    /// The quads that mention it, each once.
     pub(super) quads: Vec<IdQuad>,
-    pub(super) first_degree: String,
+    pub(super) first_degree_hash: String,
 }
 
-/// Numbers nodes in the order in which it first sees them. Where the standard copies an issuer to
-/// try something, this one is wound back.
+/// The standard's identifier issuer: it numbers nodes in the order in which it first sees them.
+///
+/// The standard copies an issuer to try something. This one is rewound afterwards instead.
 pub(super) struct Issuer {
+    /// The node of each number.
     pub(super) order: Vec<Node>,
+    /// The number of each node.
     numbers: Vec<Option<u32>>,
 }
 
@@ -43,20 +47,23 @@ impl Issuer {
     /// Takes back all but the first `len` numbers, and gives their nodes.
     pub(super) fn rewind(&mut self, len: usize) -> Vec<Node> {
         let nodes = self.order.split_off(len);
-        nodes.iter().for_each(|&node| self.numbers[node] = None);
+        for &node in &nodes {
+            self.numbers[node] = None;
+        }
         nodes
     }
 }
 
+/// The standard's canonicalization state.
 pub(super) struct State<'a> {
     pub(super) data: &'a Dataset,
     pub(super) hash: HashAlgorithm,
-    pub(super) nodes: Vec<Blank>,
-    pub(super) places: IdMap<Node>,
+    pub(super) nodes: Vec<BlankNode>,
+    pub(super) node_of_id: IdMap<Node>,
     pub(super) canonical: Issuer,
 }
 
-/// The blank nodes of the quads, from `c14n0` on.
+/// The blank nodes of the quads, in the order of their labels: `c14n0`, `c14n1` and so on.
 pub(super) fn canonical_order(
     data: &Dataset,
     hash: HashAlgorithm,
@@ -64,9 +71,9 @@ pub(super) fn canonical_order(
 ) -> Result<Vec<TermId>> {
     let mut state = State::new(data, hash);
     let mut by_hash: Vec<Node> = (0..state.nodes.len()).collect();
-    by_hash.sort_by_key(|&node| &state.nodes[node].first_degree);
+    by_hash.sort_by_key(|&node| &state.nodes[node].first_degree_hash);
     let same_hash =
-        |&a: &Node, &b: &Node| state.nodes[a].first_degree == state.nodes[b].first_degree;
+        |&a: &Node, &b: &Node| state.nodes[a].first_degree_hash == state.nodes[b].first_degree_hash;
     let (unique, shared): (Vec<_>, Vec<_>) =
         by_hash.chunk_by(same_hash).partition(|nodes| nodes.len() == 1);
     for nodes in unique {
@@ -74,13 +81,14 @@ pub(super) fn canonical_order(
     }
     let mut temporary = Issuer::new(state.nodes.len());
     for nodes in shared {
+        // The n-degree hash of each node, and the nodes that were numbered on the way to it.
         let mut paths = Vec::new();
         for &node in nodes.iter().filter(|&&node| state.canonical.get(node).is_none()) {
             temporary.issue(node);
             let hash = hash_n_degree(&state, node, &mut temporary, meter)?;
             paths.push((hash, temporary.rewind(0)));
         }
-        paths.sort_by(|a, b| a.0.cmp(&b.0));
+        paths.sort_by(|(a, _), (b, _)| a.cmp(b));
         for node in paths.into_iter().flat_map(|(_, nodes)| nodes) {
             state.canonical.issue(node);
         }
@@ -91,34 +99,40 @@ pub(super) fn canonical_order(
 impl<'a> State<'a> {
     fn new(data: &'a Dataset, hash: HashAlgorithm) -> Self {
         let dictionary = &data.dictionary;
-        let blank = |id| Blank { id, quads: Vec::new(), first_degree: String::new() };
+        let blank = |id| BlankNode { id, quads: Vec::new(), first_degree_hash: String::new() };
         let ids = dictionary.ids().filter(|&id| dictionary.is_blank_node(id));
-        let mut nodes: Vec<Blank> = ids.map(blank).collect();
-        let place = |nodes: &[Blank]| {
-            let mut places = IdMap::with_capacity_and_hasher(nodes.len(), hasher());
-            places.extend(nodes.iter().map(|node| node.id).zip(0..));
-            places
-        };
-        let places = place(&nodes);
+        let mut nodes: Vec<BlankNode> = ids.map(blank).collect();
+        let node_of_id = index_by_id(&nodes);
         for quad in data.index.scan(IdPattern::ANY) {
             for id in quad.terms().filter(|&id| dictionary.is_blank_node(id)) {
-                let quads = &mut nodes[places[&id]].quads;
+                let quads = &mut nodes[node_of_id[&id]].quads;
                 if quads.last() != Some(&quad) {
                     quads.push(quad);
                 }
             }
         }
-        // The name of an empty graph is in no quad.
+        // A node that only names an empty graph is in no quad, and gets no label.
         nodes.retain(|node| !node.quads.is_empty());
         let mut text = String::new();
         for node in &mut nodes {
             text.clear();
+            // The standard writes the node itself as `_:a`, and every other blank node as `_:z`.
             let label = |id, out: &mut String| out.push(if id == node.id { 'a' } else { 'z' });
-            node.quads.iter().for_each(|&quad| print_quad(data, quad, &label, &mut text));
+            for &quad in &node.quads {
+                print_quad(data, quad, &label, &mut text);
+            }
             let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
             lines.sort_unstable();
-            node.first_degree = hash.hex(&lines.concat());
+            node.first_degree_hash = hash.hex(&lines.concat());
         }
-        Self { data, hash, places: place(&nodes), canonical: Issuer::new(nodes.len()), nodes }
+        let node_of_id = index_by_id(&nodes);
+        let canonical = Issuer::new(nodes.len());
+        Self { data, hash, nodes, node_of_id, canonical }
     }
+}
+
+fn index_by_id(nodes: &[BlankNode]) -> IdMap<Node> {
+    let mut index = IdMap::with_capacity_and_hasher(nodes.len(), hasher());
+    index.extend(nodes.iter().map(|node| node.id).zip(0..));
+    index
 }

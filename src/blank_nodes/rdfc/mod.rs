@@ -11,14 +11,18 @@ use std::path::Path;
 use hashbrown::HashMap;
 use sha2::{Digest, Sha256, Sha384};
 
-use crate::blank_nodes::{Parts, Scope};
+use super::components::Decomposition;
+use super::statement::Compared;
 use crate::dataset::{Dataset, Quads};
 use crate::error::Result;
 use crate::model::term::{Position, Term, TermRef, Variant};
 use crate::storage::id::{IdPattern, IdQuad, TermId};
 use crate::support::budget::Budget;
 use crate::support::file;
-use crate::support::random::hasher;
+use crate::support::random::{Hasher, hasher};
+
+/// Output goes to the writer in blocks of this size, so that a file needs few system calls.
+const WRITE_BUFFER_BYTES: usize = 64 * 1024;
 
 /// The hash function of a canonicalization. Each gives other labels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,7 +45,7 @@ impl HashAlgorithm {
     }
 }
 
-type IdMap<V> = HashMap<TermId, V, foldhash::fast::SeedableRandomState>;
+type IdMap<V> = HashMap<TermId, V, Hasher>;
 
 /// A dataset under its canonical blank node labels, from [`Dataset::canonicalize`].
 ///
@@ -81,8 +85,10 @@ impl Dataset {
         let is_blank = |id| self.dictionary.is_blank_node(id);
         let predicates = self.index.terms(Position::Predicate, IdPattern::ANY);
         let mut parts = self.index.triple_terms([None; 3]).flat_map(|(_, parts)| parts);
-        let order = if parts.any(is_blank) || predicates.iter().map(TermId).any(is_blank) {
-            let Parts { components, .. } = Parts::new(Scope::Quads(self), &[], &mut meter)?;
+        let is_beyond_standard = parts.any(is_blank) || predicates.iter().map(TermId).any(is_blank);
+        let order = if is_beyond_standard {
+            let Decomposition { components, .. } =
+                Decomposition::new(Compared::Quads(self), &[], &mut meter)?;
             components.into_iter().flat_map(|component| component.nodes).collect()
         } else {
             algorithm::canonical_order(self, hash, &mut meter)?
@@ -103,7 +109,7 @@ impl Canonical {
 
     /// Writes the canonical N-Quads, in large blocks, and flushes the writer.
     pub fn write(&self, writer: impl Write) -> Result<()> {
-        let mut writer = io::BufWriter::with_capacity(1 << 16, writer);
+        let mut writer = io::BufWriter::with_capacity(WRITE_BUFFER_BYTES, writer);
         self.lines(|line| writer.write_all(line.as_bytes()))?;
         Ok(writer.flush()?)
     }
@@ -115,7 +121,7 @@ impl Canonical {
 
     /// The hash of the canonical N-Quads, in lower-case hexadecimal.
     pub fn hex_digest(&self) -> String {
-        fn of<D: Digest>(canonical: &Canonical, mut digest: D) -> String {
+        fn digest_with<D: Digest>(canonical: &Canonical, mut digest: D) -> String {
             let Ok(()) = canonical.lines(|line| {
                 digest.update(line);
                 Ok::<_, std::convert::Infallible>(())
@@ -123,16 +129,18 @@ impl Canonical {
             digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
         }
         match self.hash {
-            HashAlgorithm::Sha256 => of(self, Sha256::new()),
-            HashAlgorithm::Sha384 => of(self, Sha384::new()),
+            HashAlgorithm::Sha256 => digest_with(self, Sha256::new()),
+            HashAlgorithm::Sha384 => digest_with(self, Sha384::new()),
         }
     }
 
-    /// Lines sort by their subjects first, so only those of one subject are held at a time.
+    /// Hands each line to `take`, in order. Lines sort by their subjects first, so only the lines
+    /// of one subject are held at a time.
     fn lines<E>(&self, mut take: impl FnMut(&str) -> Result<(), E>) -> Result<(), E> {
         let data = &self.data;
         let label = |id, out: &mut String| _ = write!(out, "c14n{}", self.numbers[&id]);
-        let (mut names, mut subjects) = (String::new(), Vec::new());
+        let mut names = String::new();
+        let mut subjects = Vec::new();
         for subject in data.index.terms(Position::Subject, IdPattern::ANY).iter().map(TermId) {
             let start = names.len();
             print_term(data, subject, &label, &mut names);
@@ -140,7 +148,8 @@ impl Canonical {
         }
         let mut subjects: Vec<_> = subjects.into_iter().map(|(at, id)| (&names[at], id)).collect();
         subjects.sort_unstable();
-        let (mut text, mut lines) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut lines = Vec::new();
         for (_, subject) in subjects {
             let pattern = IdPattern { triple: [Some(subject), None, None], ..IdPattern::ANY };
             let mut quads = Quads::new(data, data.index.scan(pattern));
@@ -150,7 +159,9 @@ impl Canonical {
                 lines.push(start..text.len());
             }
             lines.sort_unstable_by_key(|line| &text[line.clone()]);
-            lines.drain(..).try_for_each(|line| take(&text[line]))?;
+            for line in lines.drain(..) {
+                take(&text[line])?;
+            }
             text.clear();
         }
         Ok(())
@@ -167,8 +178,9 @@ fn print_term(data: &Dataset, id: TermId, label: &impl Fn(TermId, &mut String), 
         }
         Variant::Triple(..) => {
             out.push_str("<<( ");
-            let parts = data.dictionary.triple_parts(id).into_iter().flatten();
-            parts.for_each(|part| print_term(data, part, label, out));
+            for part in data.dictionary.triple_parts(id).into_iter().flatten() {
+                print_term(data, part, label, out);
+            }
             out.push_str(")>>");
         }
         _ => _ = term.print(out),
@@ -182,7 +194,9 @@ fn print_quad(
     label: &impl Fn(TermId, &mut String),
     out: &mut String,
 ) {
-    quad.terms().for_each(|id| print_term(data, id, label, out));
+    for id in quad.terms() {
+        print_term(data, id, label, out);
+    }
     out.push_str(".\n");
 }
 

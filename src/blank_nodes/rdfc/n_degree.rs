@@ -1,5 +1,7 @@
-//! Hash N-Degree Quads (section 4.8). Its recursion runs on a stack of ours, as a chain of blank
-//! nodes can be any length.
+//! Hash N-Degree Quads (section 4.8).
+//!
+//! The standard recurses along chains of blank nodes, which can have any length. So the calls wait
+//! on a stack on the heap, and not on the thread's stack.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -13,7 +15,7 @@ use crate::support::budget::Meter;
 /// What one hash costs, in the steps of a budget.
 const HASH_STEPS: usize = 16;
 
-/// Leaves in `issuer` what the standard gives back as the result's issuer.
+/// The n-degree hash of a node. The standard also returns an issuer, which is left in `issuer`.
 pub(super) fn hash_n_degree(
     state: &State<'_>,
     node: Node,
@@ -21,51 +23,68 @@ pub(super) fn hash_n_degree(
     meter: &mut Meter,
 ) -> Result<String> {
     let mut call = Call::new(state, node, issuer);
-    let (mut callers, mut returned) = (Vec::new(), None);
+    let mut callers = Vec::new();
+    let mut returned = None;
     loop {
         if let Some(related) = call.resume(state, issuer, returned.take(), meter)? {
             meter.spend(HASH_STEPS * (1 + state.nodes[related].quads.len()))?;
             callers.push(std::mem::replace(&mut call, Call::new(state, related, issuer)));
             continue;
         }
-        let hash = state.hash.hex(&call.data);
+        let hash = state.hash.hex(&call.data_to_hash);
         let Some(caller) = callers.pop() else { return Ok(hash) };
-        (call, returned) = (caller, Some(hash));
+        call = caller;
+        returned = Some(hash);
     }
 }
 
-/// Hash Related Blank Node (section 4.7).
-fn hash_related(state: &State<'_>, node: Node, quad: IdQuad, at: char, issuer: &Issuer) -> String {
-    let mut input = String::from(at);
-    if at != 'g' {
+/// Hash Related Blank Node (section 4.7). `letter` is its position in the quad: `s`, `o` or `g`.
+fn hash_related(
+    state: &State<'_>,
+    node: Node,
+    quad: IdQuad,
+    letter: char,
+    issuer: &Issuer,
+) -> String {
+    let mut input = String::from(letter);
+    if letter != 'g' {
         _ = state.data.dictionary.term(quad.triple[1]).print(&mut input);
     }
     _ = match (state.canonical.get(node), issuer.get(node)) {
         (Some(number), _) => write!(input, "_:c14n{number}"),
         (None, Some(number)) => write!(input, "_:b{number}"),
-        (None, None) => input.write_str(&state.nodes[node].first_degree),
+        (None, None) => input.write_str(&state.nodes[node].first_degree_hash),
     };
     state.hash.hex(&input)
 }
 
 /// One call of the algorithm.
 struct Call {
-    /// The related nodes by their hashes, without those that are done.
+    /// The related nodes that are still to do, grouped by their hashes.
     groups: BTreeMap<String, Vec<Node>>,
+    /// The group that is being searched.
     group: Option<Group>,
-    data: String,
+    data_to_hash: String,
 }
 
 /// The search for the least path through the related nodes with one hash.
 struct Group {
     permutation: Vec<Node>,
-    /// The length of the issuer before any permutation.
-    start: usize,
+    /// How many numbers had been issued when the group began. Each permutation rewinds to that.
+    issued_before: usize,
+    /// The path of the current permutation, so far.
     path: String,
-    /// The nodes that this permutation has still to recurse into, last first.
-    recursion: Vec<Node>,
-    /// The least path so far, and the nodes that it issued numbers to.
-    chosen: Option<(String, Vec<Node>)>,
+    /// The nodes that this permutation has still to recurse into. The last is next.
+    to_recurse: Vec<Node>,
+    chosen: Option<ChosenPath>,
+}
+
+/// The least path of a group so far.
+#[derive(Default)]
+struct ChosenPath {
+    path: String,
+    /// The nodes that it issued numbers to, in order.
+    issued: Vec<Node>,
 }
 
 impl Call {
@@ -74,18 +93,19 @@ impl Call {
         let positions =
             [(Position::Subject, 's'), (Position::Object, 'o'), (Position::GraphName, 'g')];
         for &quad in &state.nodes[node].quads {
-            for (position, at) in positions {
-                let related = quad.get(position).and_then(|id| state.places.get(&id));
+            for (position, letter) in positions {
+                let related = quad.get(position).and_then(|id| state.node_of_id.get(&id));
                 if let Some(&related) = related.filter(|&&related| related != node) {
-                    let hash = hash_related(state, related, quad, at, issuer);
+                    let hash = hash_related(state, related, quad, letter, issuer);
                     groups.entry(hash).or_default().push(related);
                 }
             }
         }
-        Self { groups, group: None, data: String::new() }
+        Self { groups, group: None, data_to_hash: String::new() }
     }
 
-    /// Runs until it needs the hash of a node, which it gives, or until `data` is complete.
+    /// Runs until it needs the hash of another node, and gives that node. The next call brings the
+    /// hash in `returned`. Gives `None` once `data_to_hash` is complete.
     fn resume(
         &mut self,
         state: &State<'_>,
@@ -96,36 +116,40 @@ impl Call {
         loop {
             let Some(group) = &mut self.group else {
                 let Some((hash, nodes)) = self.groups.pop_first() else { return Ok(None) };
-                self.data.push_str(&hash);
+                self.data_to_hash.push_str(&hash);
                 self.group = Some(Group::new(nodes, state, issuer));
                 continue;
             };
             if let Some(hash) = returned.take()
-                && let Some(node) = group.recursion.pop()
+                && let Some(node) = group.to_recurse.pop()
             {
                 _ = write!(group.path, "_:b{}<{hash}>", issuer.issue(node));
             }
-            if let Some(&node) = group.recursion.last().filter(|_| !group.has_lost()) {
+            if let Some(&node) = group.to_recurse.last().filter(|_| !group.has_lost()) {
                 return Ok(Some(node));
             }
-            let has_won = group.recursion.is_empty()
-                && group.chosen.as_ref().is_none_or(|(chosen, _)| group.path < *chosen);
+            let has_won = group.to_recurse.is_empty()
+                && group.chosen.as_ref().is_none_or(|chosen| group.path < chosen.path);
             let is_last = !next_permutation(&mut group.permutation);
+            // If the last permutation wins, the path and the issuer are already as they should be.
             if !(has_won && is_last) {
-                meter.spend(group.permutation.len() + issuer.order.len() - group.start)?;
-                let issued = issuer.rewind(group.start);
+                meter.spend(group.permutation.len() + issuer.order.len() - group.issued_before)?;
+                let issued = issuer.rewind(group.issued_before);
                 if has_won {
-                    group.chosen = Some((std::mem::take(&mut group.path), issued));
+                    group.chosen =
+                        Some(ChosenPath { path: std::mem::take(&mut group.path), issued });
                 }
                 if !is_last {
                     group.begin(state, issuer);
                     continue;
                 }
-                let (path, issued) = group.chosen.take().unwrap_or_default();
-                issued.into_iter().for_each(|node| _ = issuer.issue(node));
+                let ChosenPath { path, issued } = group.chosen.take().unwrap_or_default();
+                for node in issued {
+                    issuer.issue(node);
+                }
                 group.path = path;
             }
-            self.data.push_str(&group.path);
+            self.data_to_hash.push_str(&group.path);
             self.group = None;
         }
     }
@@ -134,8 +158,13 @@ impl Call {
 impl Group {
     fn new(mut permutation: Vec<Node>, state: &State<'_>, issuer: &mut Issuer) -> Self {
         permutation.sort_unstable();
-        let (path, recursion, chosen) = Default::default();
-        let mut group = Self { permutation, start: issuer.order.len(), path, recursion, chosen };
+        let mut group = Self {
+            permutation,
+            issued_before: issuer.order.len(),
+            path: String::new(),
+            to_recurse: Vec::new(),
+            chosen: None,
+        };
         group.begin(state, issuer);
         group
     }
@@ -143,22 +172,25 @@ impl Group {
     /// Starts the path of the current permutation.
     fn begin(&mut self, state: &State<'_>, issuer: &mut Issuer) {
         self.path.clear();
-        self.recursion.clear();
+        self.to_recurse.clear();
         for &node in &self.permutation {
             if let Some(number) = state.canonical.get(node) {
                 _ = write!(self.path, "_:c14n{number}");
             } else {
-                self.recursion.extend(issuer.get(node).is_none().then_some(node));
+                if issuer.get(node).is_none() {
+                    self.to_recurse.push(node);
+                }
                 _ = write!(self.path, "_:b{}", issuer.issue(node));
             }
         }
-        self.recursion.reverse();
+        self.to_recurse.reverse();
     }
 
+    /// Whether the current path can no longer be the least, so that the permutation can be dropped.
     fn has_lost(&self) -> bool {
-        let beats =
-            |(chosen, _): &(String, _)| self.path.len() >= chosen.len() && self.path > *chosen;
-        self.chosen.as_ref().is_some_and(beats)
+        self.chosen
+            .as_ref()
+            .is_some_and(|chosen| self.path.len() >= chosen.path.len() && self.path > chosen.path)
     }
 }
 
