@@ -6,6 +6,7 @@ use crate::model::vocab::{rdf, rdfs};
 
 type Axiom<'a> = [TermRef<'a>; 3];
 
+/// The terms that the RDF regime says are properties.
 const RDF_PROPERTIES: [TermRef<'_>; 8] = [
     rdf::TYPE,
     rdf::SUBJECT,
@@ -18,7 +19,7 @@ const RDF_PROPERTIES: [TermRef<'_>; 8] = [
 ];
 
 /// Each property with its domain and its range.
-const SIGNATURES: [Axiom<'_>; 17] = [
+const SIGNATURES: [[TermRef<'_>; 3]; 17] = [
     [rdf::TYPE, rdfs::RESOURCE, rdfs::CLASS],
     [rdf::REIFIES, rdfs::RESOURCE, rdfs::PROPOSITION],
     [rdf::SUBJECT, rdf::STATEMENT, rdfs::RESOURCE],
@@ -38,6 +39,7 @@ const SIGNATURES: [Axiom<'_>; 17] = [
     [rdfs::LABEL, rdfs::RESOURCE, rdfs::LITERAL],
 ];
 
+/// The axioms that name a subclass or a subproperty.
 const INCLUSIONS: [Axiom<'_>; 6] = [
     [rdf::ALT, rdfs::SUB_CLASS_OF, rdfs::CONTAINER],
     [rdf::BAG, rdfs::SUB_CLASS_OF, rdfs::CONTAINER],
@@ -47,7 +49,8 @@ const INCLUSIONS: [Axiom<'_>; 6] = [
     [rdfs::IS_DEFINED_BY, rdfs::SUB_PROPERTY_OF, rdfs::SEE_ALSO],
 ];
 
-fn signature([property, domain, range]: Axiom<'_>) -> [Axiom<'_>; 2] {
+/// The two axioms that give a property its domain and its range.
+fn signature([property, domain, range]: [TermRef<'_>; 3]) -> [Axiom<'_>; 2] {
     [[property, rdfs::DOMAIN, domain], [property, rdfs::RANGE, range]]
 }
 
@@ -61,7 +64,7 @@ pub(super) fn fixed(regime: Regime) -> Vec<Axiom<'static>> {
     axioms
 }
 
-/// The axioms about one of those.
+/// The axioms about one container membership property, such as `rdf:_1`.
 pub(super) fn of_membership(regime: Regime, property: TermRef<'_>) -> Vec<Axiom<'_>> {
     let mut axioms = vec![[property, rdf::TYPE, rdf::PROPERTY]];
     if regime == Regime::Rdfs {

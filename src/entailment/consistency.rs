@@ -4,10 +4,12 @@ use std::fmt;
 
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::explanation::proof;
+use super::IdTriple;
+use super::explanation::{Rule, proof};
+use super::facts::bitmap;
+use super::reasoner::Reasoner;
 use super::theory::{Literals, Theory, Values};
 use super::workspace::Workspace;
-use super::{IdTriple, Reasoner, Rule};
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::model::term::Triple;
@@ -54,78 +56,105 @@ impl Reasoner {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn inconsistency(&self, data: &Dataset) -> Result<Option<Inconsistency>> {
-        self.find_in_parts(Workspace::new(data), Literals::Values, |theory, work| {
-            theory.clash().map(|clash| theory.report(work, clash))
+        self.find_in_closed_parts(Workspace::new(data), Literals::Values, |theory, work| {
+            theory.contradiction().map(|contradiction| theory.report(work, contradiction))
         })
     }
 }
 
-/// A term that cannot be in all of some datatypes. With none, it is an ill-typed literal.
-pub(super) struct Clash {
+/// A term that must be in all of some datatypes, and cannot be. If no datatype is listed, the term
+/// is an ill-typed literal.
+pub(super) struct Contradiction {
     term: TermId,
     datatypes: Vec<TermId>,
 }
 
+/// A recognized datatype that has members of unknown value.
+struct Membership {
+    datatype: TermId,
+    members: RoaringBitmap,
+    /// The sample values that are in the datatype, by their indexes. Some datatypes share a value
+    /// exactly when they share a sample.
+    samples: RoaringBitmap,
+}
+
 impl Theory<'_> {
-    /// The theory must be closed.
-    pub(super) fn clash(&self) -> Option<Clash> {
-        let Values { of_first, ill_typed, .. } = self.values.as_ref()?;
+    /// The first contradiction that is found. The theory must be closed.
+    pub(super) fn contradiction(&self) -> Option<Contradiction> {
+        let Values { value_of, ill_typed, .. } = self.values.as_ref()?;
         if let Some(literal) = ill_typed.min() {
-            return Some(Clash { term: TermId(literal), datatypes: Vec::new() });
+            return Some(Contradiction { term: TermId(literal), datatypes: Vec::new() });
         }
         let mut unknown = Vec::new();
         for (iri, datatype) in self.mentioned_datatypes() {
             for term in self.closure.members(datatype).into_iter().flatten().map(TermId) {
-                let is_misfit = match of_first.get(&term) {
+                let is_misfit = match value_of.get(&term) {
                     Some(value) => !value.is_in(iri),
                     None => {
                         unknown.push(term);
+                        // A term that names a datatype is not a value of one.
                         self.datatypes.values().any(|&other| other == term)
                     }
                 };
                 if is_misfit {
-                    return Some(Clash { term, datatypes: vec![datatype] });
+                    return Some(Contradiction { term, datatypes: vec![datatype] });
                 }
             }
         }
-        self.disjoint_types(super::facts::bitmap(unknown.into_iter()))
+        self.disjoint_types(bitmap(unknown.into_iter()))
     }
 
     /// Looks among terms of unknown value for one whose datatypes have no value in common.
-    fn disjoint_types(&self, terms: RoaringBitmap) -> Option<Clash> {
-        let samples = |iri| {
-            (0..).zip(value::samples()).filter(move |(_, value)| value.is_in(iri)).map(|(at, _)| at)
-        };
-        let types = self.datatypes.iter().filter(|_| !terms.is_empty()).filter_map(|(iri, &id)| {
-            let members =
-                Some(self.closure.members(id)? & &terms).filter(|members| !members.is_empty())?;
-            Some((id, members, RoaringBitmap::from_iter(samples(iri))))
-        });
-        let types = Vec::from_iter(types);
-        let are_disjoint = |some: &[usize]| {
-            some.len() > 1 && some.iter().map(|&at| &types[at].2).intersection().is_empty()
-        };
-        terms.iter().find_map(|term| {
-            let mut own = Vec::from_iter((0..types.len()).filter(|&at| types[at].1.contains(term)));
-            are_disjoint(&own).then_some(())?;
-            for at in own.clone() {
-                let rest = Vec::from_iter(own.iter().copied().filter(|&other| other != at));
-                own = if are_disjoint(&rest) { rest } else { own };
+    fn disjoint_types(&self, terms: RoaringBitmap) -> Option<Contradiction> {
+        if terms.is_empty() {
+            return None;
+        }
+        let mut memberships = Vec::new();
+        for (iri, &datatype) in self.datatypes.iter() {
+            let Some(members) = self.closure.members(datatype) else { continue };
+            let members = members & &terms;
+            if !members.is_empty() {
+                let samples = (0..).zip(value::samples()).filter(|(_, value)| value.is_in(iri));
+                let samples = samples.map(|(index, _)| index).collect();
+                memberships.push(Membership { datatype, members, samples });
             }
-            Some(Clash {
-                term: TermId(term),
-                datatypes: own.into_iter().map(|at| types[at].0).collect(),
-            })
-        })
+        }
+        let are_disjoint = |types: &[&Membership]| {
+            types.len() > 1 && types.iter().map(|each| &each.samples).intersection().is_empty()
+        };
+        for term in &terms {
+            let mut types =
+                Vec::from_iter(memberships.iter().filter(|each| each.members.contains(term)));
+            if !are_disjoint(&types) {
+                continue;
+            }
+            // The report should name only the datatypes that the contradiction needs.
+            for candidate in types.clone() {
+                let mut rest = types.clone();
+                rest.retain(|other| other.datatype != candidate.datatype);
+                if are_disjoint(&rest) {
+                    types = rest;
+                }
+            }
+            let datatypes = types.iter().map(|each| each.datatype).collect();
+            return Some(Contradiction { term: TermId(term), datatypes });
+        }
+        None
     }
 
-    fn report(&self, work: &Workspace, Clash { term, datatypes }: Clash) -> Inconsistency {
-        let (dictionary, rdf_type) = (&work.data.dictionary, self.closure.terms.rdf_type);
-        let value = self.values.as_ref().and_then(|values| values.of_first.get(&term));
+    /// Puts a contradiction into words, and finds the asserted triples that it rests on.
+    fn report(
+        &self,
+        work: &Workspace,
+        Contradiction { term, datatypes }: Contradiction,
+    ) -> Inconsistency {
+        let dictionary = &work.data.dictionary;
+        let rdf_type = self.closure.vocabulary.rdf_type;
+        let value = self.values.as_ref().and_then(|values| values.value_of.get(&term));
+        // The label of a blank node that the reasoner made up would mean nothing to the user.
+        let is_made_up = !self.mentioned.contains(term.0) && dictionary.is_blank_node(term);
         let name = match value {
-            _ if self.mentioned.contains(term.0) || !dictionary.is_blank_node(term) => {
-                excerpt(dictionary.term(work.restored([term; 3])[0]))
-            }
+            _ if !is_made_up => excerpt(dictionary.term(work.origin(term))),
             Some(value) => format!("the value {}", excerpt(value.to_term())),
             None => "some value".to_owned(),
         };
@@ -140,12 +169,13 @@ impl Theory<'_> {
         let mut goals = Vec::<IdTriple>::from_iter(
             datatypes.iter().map(|&datatype| [term, rdf_type, datatype]),
         );
-        goals.extend(self.closure.assertion_with(term, dictionary).filter(|_| goals.is_empty()));
-        let asserted = proof(&self.closure, &work.data, goals)
-            .into_iter()
-            .filter(|step| step.1 == Rule::Asserted);
-        let triples =
-            asserted.map(|(triple, ..)| work.decode(*self.written.get(&triple).unwrap_or(&triple)));
+        if goals.is_empty() {
+            goals.extend(self.closure.assertion_with(term, dictionary));
+        }
+        let steps = proof(&self.closure, &work.data, goals);
+        let asserted = steps.iter().filter(|step| step.rule == Rule::Asserted);
+        let triples = asserted
+            .map(|step| work.decode(*self.written.get(&step.triple).unwrap_or(&step.triple)));
         Inconsistency { cause, triples: triples.collect() }
     }
 }

@@ -1,14 +1,17 @@
-//! Whether one dataset follows from another: the closure of the premises, taken towards the
-//! conclusion, must hold an instance of it.
+//! Whether one dataset follows from another.
+//!
+//! The premises are closed, with the conclusion's terms added so that the rules cover those too.
+//! The conclusion follows if that closure holds an instance of it.
 
 use roaring::RoaringBitmap;
 
 use super::closure::Run;
 use super::facts::{Facts, bitmap};
-use super::instance::{Shape, components, is_ground};
+use super::instance::{InstanceQuery, components, is_ground};
+use super::reasoner::{Reasoner, Regime, Scope};
 use super::theory::{Literals, Theory};
 use super::workspace::{Part, Workspace};
-use super::{Map, Reasoner, Regime, Scope, map};
+use super::{Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::GraphNameRef;
@@ -32,7 +35,8 @@ impl Reasoner {
     /// use quadrille::entailment::{Reasoner, Regime};
     /// use quadrille::{Dataset, Quad, Term, vocab::rdf};
     ///
-    /// let (mut premises, mut conclusion) = (Dataset::new(), Dataset::new());
+    /// let mut premises = Dataset::new();
+    /// let mut conclusion = Dataset::new();
     /// premises.insert(Quad::new(Term::iri("urn:tom")?, rdf::TYPE, Term::iri("urn:Cat")?))?;
     /// conclusion.insert(Quad::new(Term::blank_node("x")?, rdf::TYPE, Term::iri("urn:Cat")?))?;
     ///
@@ -42,19 +46,18 @@ impl Reasoner {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn entails(&self, premises: &Dataset, conclusion: &Dataset) -> Result<bool> {
-        let (mut work, mut source) = (Workspace::new(premises), Workspace::new(conclusion));
-        let (mut meter, pairs) =
-            (self.budget.meter("deciding entailment"), self.paired_parts(premises, conclusion));
-        let base = Theory::new(self, &mut work, Literals::Values)?.with_schema(
-            &mut work,
-            pairs.len(),
-            &mut meter,
-        )?;
+        let mut work = Workspace::new(premises);
+        let mut source = Workspace::new(conclusion);
+        let mut meter = self.budget.meter("deciding entailment");
+        let pairs = self.paired_parts(premises, conclusion);
+        let axioms = Theory::new(self, &mut work, Literals::Values)?;
+        let base = axioms.with_schema(&mut work, pairs.len(), &mut meter)?;
+        // With no rules, values or schema, the premises' own indexes can be searched as they are.
         let is_plain =
             self.regime == Regime::Simple && base.datatypes.is_empty() && self.schema.is_none();
         for (part, claimed) in pairs {
             let facts = source.facts(claimed)?;
-            let mut claim = Claim::new(facts, &source.data.dictionary, &mut work)?;
+            let mut claim = Conclusion::new(facts, &source.data.dictionary, &mut work)?;
             let holds = match part {
                 Part::Union(graphs) if is_plain => {
                     claim.has_instance(&work.data, graphs, &mut meter)?
@@ -94,24 +97,24 @@ impl Reasoner {
 }
 
 /// The triples of a conclusion, under the ids of its own dictionary.
-struct Claim<'a> {
+struct Conclusion<'a> {
     facts: Facts,
     dictionary: &'a Dictionary,
     /// The id that each ground term has among the premises.
     constants: Map<TermId, TermId>,
 }
 
-impl<'a> Claim<'a> {
+impl<'a> Conclusion<'a> {
     fn new(facts: Facts, dictionary: &'a Dictionary, work: &mut Workspace) -> Result<Self> {
-        let mut constants = map();
-        for id in
-            facts.terms(dictionary).0.iter().map(TermId).filter(|&id| is_ground(id, dictionary))
-        {
+        let mut constants = new_map();
+        let terms = facts.terms(dictionary).all;
+        for id in terms.iter().map(TermId).filter(|&id| is_ground(id, dictionary)) {
             constants.insert(id, work.intern(dictionary.term(id))?);
         }
         Ok(Self { facts, dictionary, constants })
     }
 
+    /// Closes a theory of the premises, and says whether this conclusion follows from it.
     fn follows(
         &mut self,
         mut theory: Theory<'_>,
@@ -123,16 +126,21 @@ impl<'a> Claim<'a> {
             for id in self.constants.values_mut() {
                 *id = theory.by_value(work, *id)?;
             }
-            // A triple term denotes something only if its predicate is a property.
+            // A triple term denotes something only if its predicate is a property. That is not
+            // known until the theory is closed, so triple terms are mentioned afterwards.
             let is_flat = |id: &TermId| work.data.dictionary.triple_parts(*id).is_none();
             let flat = bitmap(self.constants.values().copied().filter(is_flat));
             theory.mention(work, &flat)?;
         }
         theory.close(work, meter)?;
-        if theory.clash().is_some() || !is_well_typed {
-            return Ok(theory.clash().is_some());
+        // Inconsistent premises entail everything. No others entail an ill-typed literal.
+        if theory.contradiction().is_some() {
+            return Ok(true);
         }
-        let properties = theory.closure.members(theory.closure.terms.property);
+        if !is_well_typed {
+            return Ok(false);
+        }
+        let properties = theory.closure.members(theory.closure.vocabulary.property);
         let denotes = |id: &TermId| {
             let parts = work.data.dictionary.triple_parts(*id);
             parts.zip(properties).is_some_and(|([_, p, _], properties)| properties.contains(p.0))
@@ -142,32 +150,27 @@ impl<'a> Claim<'a> {
             theory.mention(work, &propositions)?;
             theory.close(work, meter)?;
         }
-        self.has_instance(&self.indexed(&theory, work), Graphs::One(GraphId::DEFAULT), meter)
+        self.has_instance(&self.searchable(&theory, work), Graphs::One(GraphId::DEFAULT), meter)
     }
 
     /// The triples of a theory that the conclusion could match, where a join can search them.
-    fn indexed(&self, Theory { closure, .. }: &Theory<'_>, work: &Workspace) -> Dataset {
-        // `None` is any predicate, or any class.
-        let (mut predicates, mut classes) =
-            (Some(RoaringBitmap::new()), Some(RoaringBitmap::new()));
-        let want = |set: &mut Option<RoaringBitmap>, id: Option<&TermId>| match (set.as_mut(), id) {
-            (Some(set), Some(id)) => _ = set.insert(id.0),
-            _ => *set = None,
-        };
+    fn searchable(&self, Theory { closure, .. }: &Theory<'_>, work: &Workspace) -> Dataset {
+        let mut predicates = Wanted::Only(RoaringBitmap::new());
+        let mut classes = Wanted::Only(RoaringBitmap::new());
         for [_, predicate, object] in self.facts.triples() {
             let predicate = self.constants.get(&predicate);
-            want(&mut predicates, predicate);
-            if predicate.is_none_or(|&id| id == closure.terms.rdf_type) {
-                want(&mut classes, self.constants.get(&object));
+            predicates.add(predicate);
+            if predicate.is_none_or(|&id| id == closure.vocabulary.rdf_type) {
+                classes.add(self.constants.get(&object));
             }
         }
         let mut pending = Pending::default();
         for (run, _) in closure.runs() {
-            let (wanted, id) = match run {
-                Run::Pairs(predicate, _) => (&predicates, predicate),
-                Run::Members(class, _) => (&classes, class),
+            let is_wanted = match run {
+                Run::Pairs(predicate, _) => predicates.contains(predicate),
+                Run::Members(class, _) => classes.contains(class),
             };
-            if wanted.as_ref().is_none_or(|set| set.contains(id.0)) {
+            if is_wanted {
                 closure
                     .triples(&run)
                     .for_each(|triple| pending.push(IdQuad { triple, graph: GraphId::DEFAULT }));
@@ -179,23 +182,52 @@ impl<'a> Claim<'a> {
         data
     }
 
+    /// Whether some graphs hold all these triples, with some term in place of each blank node.
     fn has_instance(
         &self,
         data: &Dataset,
         graphs: Graphs<GraphId>,
         meter: &mut Meter,
     ) -> Result<bool> {
-        let (constant, mut holds) = (|id| self.constants[&id], true);
+        let constant = |id| self.constants[&id];
+        let mut has_ground = true;
         let components = components(self.facts.triples(), self.dictionary, |ground| {
             let triple = ground.map(|id| Some(constant(id)));
-            holds = holds && data.index.scan(IdPattern { triple, graphs }).next().is_some();
+            has_ground =
+                has_ground && data.index.scan(IdPattern { triple, graphs }).next().is_some();
         });
-        for triples in components {
-            holds = holds
-                && Shape::new(&triples, self.dictionary, constant)
-                    .find(data, graphs, meter, |_| true)?
-                    .is_some();
+        if !has_ground {
+            return Ok(false);
         }
-        Ok(holds)
+        for triples in components {
+            let query = InstanceQuery::new(&triples, self.dictionary, constant);
+            if query.find(data, graphs, meter, |_| true)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// The predicates, or the classes, whose triples a conclusion could match.
+enum Wanted {
+    Only(RoaringBitmap),
+    All,
+}
+
+impl Wanted {
+    /// Takes a term of the conclusion. `None` is one with a blank node, which could match any term.
+    fn add(&mut self, constant: Option<&TermId>) {
+        match (&mut *self, constant) {
+            (Self::Only(ids), Some(id)) => _ = ids.insert(id.0),
+            _ => *self = Self::All,
+        }
+    }
+
+    fn contains(&self, id: TermId) -> bool {
+        match self {
+            Self::Only(ids) => ids.contains(id.0),
+            Self::All => true,
+        }
     }
 }

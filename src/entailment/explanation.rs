@@ -3,14 +3,15 @@
 use std::fmt;
 
 use super::closure::Closure;
+use super::reasoner::Reasoner;
 use super::theory::{Literals, Theory};
 use super::workspace::Workspace;
-use super::{IdTriple, Reasoner, map};
+use super::{IdTriple, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::{Triple, TripleRef};
 
-/// The ground of one [`Step`]. The rules have their names in RDF 1.2 Semantics, and print as those.
+/// Why one [`Step`] holds. A rule has the name that RDF 1.2 Semantics gives it, and prints as that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rule {
@@ -70,7 +71,7 @@ pub struct Step {
     pub triple: Triple,
     /// Why.
     pub rule: Rule,
-    /// The earlier steps that the rule was applied to, by their places from 0.
+    /// The earlier steps that the rule was applied to, by their indexes in the explanation.
     pub premises: Vec<usize>,
 }
 
@@ -107,55 +108,75 @@ impl fmt::Display for Explanation {
 impl Reasoner {
     /// How a triple follows by the rules from those in scope, or `None` if it does not.
     ///
-    /// It proves all that [`infer`](Self::infer) can give, tautologies included, and costs as much
-    /// less the indexing. A blank node in the triple is the dataset's own, and no variable. If
-    /// inferred triples have been put in scope, they count as asserted.
+    /// It proves any triple that [`infer`](Self::infer) can give, tautologies included. It costs
+    /// as much as `infer`, except that it indexes nothing. A blank node in the triple means the
+    /// dataset's node with that label, and is not a variable. Inferred triples that have been put
+    /// in scope count as asserted.
     pub fn explain<'t>(
         &self,
         data: &Dataset,
         triple: impl Into<TripleRef<'t>>,
     ) -> Result<Option<Explanation>> {
-        let (mut work, [s, p, o]) = (Workspace::new(data), triple.into().terms());
+        let mut work = Workspace::new(data);
+        let [s, p, o] = triple.into().terms();
         let wanted = [work.intern(s)?, work.intern(p)?, work.intern(o)?];
-        self.find_in_parts(work, Literals::Terms, |Theory { closure, .. }, work| {
-            let renamed = || {
+        self.find_in_closed_parts(work, Literals::Terms, |Theory { closure, .. }, work| {
+            let found = if closure.reason(wanted).is_some() {
+                wanted
+            } else if work.has_renamed() {
+                // After a merge, the closure may hold the triple under other blank nodes.
                 let mut triples = closure.runs().flat_map(|(run, _)| closure.triples(&run));
-                triples.find(|&triple| work.restored(triple) == wanted)
+                triples.find(|&triple| work.restored(triple) == wanted)?
+            } else {
+                return None;
             };
-            let found = closure.reason(wanted).map(|_| wanted);
-            let found = found.or_else(|| work.has_renamed().then(renamed)?)?;
-            let step =
-                |(triple, rule, premises)| Step { triple: work.decode(triple), rule, premises };
-            Some(Explanation {
-                steps: proof(closure, &work.data, vec![found]).into_iter().map(step).collect(),
-            })
+            let decode = |IdStep { triple, rule, premises }| Step {
+                triple: work.decode(triple),
+                rule,
+                premises,
+            };
+            let steps = proof(closure, &work.data, vec![found]);
+            Some(Explanation { steps: steps.into_iter().map(decode).collect() })
         })
     }
 }
 
+/// A [`Step`] on ids.
+pub(super) struct IdStep {
+    pub(super) triple: IdTriple,
+    pub(super) rule: Rule,
+    premises: Vec<usize>,
+}
+
+/// What is left to do for a triple of a proof. Each triple takes both tasks, in this order.
+enum Task {
+    FindPremises,
+    /// Its premises have been proved, so its own step can be written.
+    Conclude(Rule, Vec<IdTriple>),
+}
+
 /// The steps that lead to some triples of a closure, each after its premises.
-pub(super) fn proof(
-    closure: &Closure,
-    data: &Dataset,
-    goals: Vec<IdTriple>,
-) -> Vec<(IdTriple, Rule, Vec<usize>)> {
-    let (mut steps, mut places) = (Vec::new(), map());
-    // A triple is met twice: to find its premises, and once those are proved.
-    let mut stack = Vec::from_iter(goals.into_iter().rev().map(|goal| (goal, None)));
-    while let Some((triple, found)) = stack.pop() {
-        match found {
-            _ if places.contains_key(&triple) => {}
-            None => {
+pub(super) fn proof(closure: &Closure, data: &Dataset, goals: Vec<IdTriple>) -> Vec<IdStep> {
+    let mut steps = Vec::new();
+    let mut step_of = new_map();
+    let to_prove = |triple| (triple, Task::FindPremises);
+    let mut stack = Vec::from_iter(goals.into_iter().rev().map(to_prove));
+    while let Some((triple, task)) = stack.pop() {
+        if step_of.contains_key(&triple) {
+            continue;
+        }
+        match task {
+            Task::FindPremises => {
                 let Some(reason) = closure.reason(triple) else { continue };
                 let premises = closure.premises(triple, reason, &data.dictionary);
-                stack.push((triple, Some((reason.rule, premises.clone()))));
-                stack.extend(premises.into_iter().rev().map(|premise| (premise, None)));
+                stack.push((triple, Task::Conclude(reason.rule, premises.clone())));
+                stack.extend(premises.into_iter().rev().map(to_prove));
             }
-            Some((rule, premises)) => {
+            Task::Conclude(rule, premises) => {
                 let premises =
-                    premises.iter().filter_map(|premise| places.get(premise).copied()).collect();
-                places.insert(triple, steps.len());
-                steps.push((triple, rule, premises));
+                    premises.iter().filter_map(|premise| step_of.get(premise).copied()).collect();
+                step_of.insert(triple, steps.len());
+                steps.push(IdStep { triple, rule, premises });
             }
         }
     }

@@ -13,17 +13,45 @@ use crate::storage::index::DistinctTriples;
 /// A subject and an object.
 pub(super) type Pair = [TermId; 2];
 
-/// Each triple is here once.
+/// One end of a [`Pair`]. As a number, it is the index of that end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Subject = 0,
+    Object = 1,
+}
+
+impl End {
+    pub(super) fn of(self, pair: Pair) -> TermId {
+        pair[self as usize]
+    }
+}
+
+/// Some triples, each once.
 #[derive(Default)]
 pub(super) struct Facts {
+    /// Each predicate with its subjects and objects.
     pub(super) relations: Vec<(TermId, Vec<Pair>)>,
-    /// Triples of `rdf:type` whose subjects were to hand as a bitmap: the predicate, the class, and those.
-    pub(super) classes: Vec<(TermId, TermId, RoaringBitmap)>,
+    /// The triples of `rdf:type`, if they came from an index. If not, they are among `relations`.
+    pub(super) classes: Vec<ClassFacts>,
+}
+
+/// The triples that give some terms one class as their type.
+pub(super) struct ClassFacts {
+    rdf_type: TermId,
+    pub(super) class: TermId,
+    pub(super) members: RoaringBitmap,
+}
+
+/// The terms that some triples use, inside their triple terms too.
+pub(super) struct UsedTerms {
+    pub(super) all: RoaringBitmap,
+    pub(super) predicates: RoaringBitmap,
 }
 
 impl Facts {
     pub(super) fn of_graphs(data: &Dataset, graphs: Graphs<GraphId>) -> Self {
-        let (index, mut facts) = (&data.index, Self::default());
+        let index = &data.index;
+        let mut facts = Self::default();
         let pattern = |predicate, object| IdPattern { triple: [None, predicate, object], graphs };
         let rdf_type = data.dictionary.id(rdf::TYPE);
         for predicate in index.terms(Position::Predicate, pattern(None, None)).iter().map(TermId) {
@@ -31,12 +59,12 @@ impl Facts {
             if Some(predicate) == rdf_type {
                 for class in index.terms(Position::Object, all).iter().map(TermId) {
                     let members = index.terms(Position::Subject, pattern(rdf_type, Some(class)));
-                    facts.classes.push((predicate, class, members));
+                    facts.classes.push(ClassFacts { rdf_type: predicate, class, members });
                 }
             } else {
-                let (mut pairs, mut repeats) =
-                    (Vec::with_capacity(index.count(all)), DistinctTriples::new(index, graphs));
-                let triples = index.scan(all).filter(|&quad| repeats.is_first(quad));
+                let mut pairs = Vec::with_capacity(index.count(all));
+                let mut distinct = DistinctTriples::new(index, graphs);
+                let triples = index.scan(all).filter(|&quad| distinct.is_first(quad));
                 pairs.extend(triples.map(|quad| [quad.triple[0], quad.triple[2]]));
                 facts.relations.push((predicate, pairs));
             }
@@ -58,37 +86,47 @@ impl Facts {
     pub(super) fn triples(&self) -> impl Iterator<Item = IdTriple> {
         let related =
             self.relations.iter().flat_map(|(p, pairs)| pairs.iter().map(|&[s, o]| [s, *p, o]));
-        let typed = self
-            .classes
-            .iter()
-            .flat_map(|(p, c, members)| members.iter().map(|s| [TermId(s), *p, *c]));
+        let typed = self.classes.iter().flat_map(|facts| {
+            facts.members.iter().map(|member| [TermId(member), facts.rdf_type, facts.class])
+        });
         related.chain(typed)
     }
 
-    /// The terms that appear, at any depth, and those of them that appear as predicates.
-    pub(super) fn terms(&self, dictionary: &Dictionary) -> (RoaringBitmap, RoaringBitmap) {
-        let predicates = self.relations.iter().map(|relation| relation.0);
-        let mut predicates = bitmap(predicates.chain(self.classes.first().map(|class| class.0)));
+    pub(super) fn terms(&self, dictionary: &Dictionary) -> UsedTerms {
+        let rdf_type = self.classes.first().map(|facts| facts.rdf_type);
+        let predicates = self.relations.iter().map(|&(predicate, _)| predicate);
+        let mut predicates = bitmap(predicates.chain(rdf_type));
         let related = self.relations.iter().flat_map(|(_, pairs)| pairs.as_flattened()).copied();
-        let mut terms =
-            bitmap(related.chain(self.classes.iter().map(|class| class.1))) | &predicates;
-        self.classes.iter().for_each(|class| terms |= &class.2);
+        let classes = self.classes.iter().map(|facts| facts.class);
+        let mut terms = bitmap(related.chain(classes)) | &predicates;
+        for facts in &self.classes {
+            terms |= &facts.members;
+        }
         let mut nested =
             Vec::from_iter(terms.iter().filter_map(|id| dictionary.triple_parts(TermId(id))));
         while let Some(parts) = nested.pop() {
             predicates.insert(parts[1].0);
-            let new = parts.into_iter().filter(|part| terms.insert(part.0));
-            nested.extend(new.filter_map(|part| dictionary.triple_parts(part)));
+            for part in parts {
+                if terms.insert(part.0) {
+                    nested.extend(dictionary.triple_parts(part));
+                }
+            }
         }
-        (terms, predicates)
+        UsedTerms { all: terms, predicates }
     }
 }
 
-/// A set of ids that come in any order.
+/// Up to about this many ids are sorted sooner than an array of bits is set up.
+const FEW_IDS: usize = 64;
+/// An array of bits costs time for every id up to the highest, present or not. It pays once about
+/// one in this many is present.
+const SPARSE_RATIO: usize = 256;
+
+/// Makes a set of ids that come in any order. It sorts a sparse set, and sets bits for a dense one.
 pub(super) fn bitmap(ids: impl Iterator<Item = TermId> + Clone) -> RoaringBitmap {
     let (count, highest) =
         ids.clone().fold((0, 0), |(count, highest), id| (count + 1, id.0.max(highest)));
-    if count < highest as usize / 256 + 64 {
+    if count < highest as usize / SPARSE_RATIO + FEW_IDS {
         let mut ids = Vec::from_iter(ids.map(|id| id.0));
         ids.sort_unstable();
         return ids.into_iter().collect();

@@ -25,15 +25,10 @@ impl<'a> Graph<'a> {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn instances<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
-        let classes = self.reach(
-            self.ids(class.into()),
-            &self.meaning(rdfs::SUB_CLASS_OF),
-            Position::Subject,
-        );
-        TermSet::from_ids(
-            self.data,
-            self.step(&classes, &self.meaning(rdf::TYPE), Position::Subject),
-        )
+        let subclass_links = self.with_subproperties(rdfs::SUB_CLASS_OF);
+        let type_links = self.with_subproperties(rdf::TYPE);
+        let classes = self.reach(self.id_set(class.into()), &subclass_links, Position::Subject);
+        TermSet::from_ids(self.data, self.step(&classes, &type_links, Position::Subject))
     }
 
     /// The other classes that a chain of `rdfs:subClassOf`, or of its subproperties, leads to from
@@ -58,23 +53,26 @@ impl<'a> Graph<'a> {
         self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Position::Subject)
     }
 
+    /// The other terms that a chain of `link` leads to, going towards its subjects or its objects.
     fn relatives(self, term: TermRef<'_>, link: TermRef<'_>, end: Position) -> TermSet<'a> {
-        let start = self.ids(term);
-        TermSet::from_ids(self.data, self.reach(start.clone(), &self.meaning(link), end) - start)
+        let start = self.id_set(term);
+        let reached = self.reach(start.clone(), &self.with_subproperties(link), end);
+        TermSet::from_ids(self.data, reached - start)
     }
 
-    fn ids(self, term: TermRef<'_>) -> RoaringBitmap {
+    /// A set of the term's id alone. It is empty if the dataset lacks the term.
+    fn id_set(self, term: TermRef<'_>) -> RoaringBitmap {
         self.data.dictionary.id(term).map(|id| id.0).into_iter().collect()
     }
 
     /// A property with its subproperties.
-    fn meaning(self, property: TermRef<'_>) -> RoaringBitmap {
+    fn with_subproperties(self, property: TermRef<'_>) -> RoaringBitmap {
         // Each subproperty of `rdfs:subPropertyOf` may name further ones.
-        let mut links = self.ids(rdfs::SUB_PROPERTY_OF);
+        let mut links = self.id_set(rdfs::SUB_PROPERTY_OF);
         loop {
             let more = self.reach(links.clone(), &links, Position::Subject);
             if more.len() == links.len() {
-                return self.reach(self.ids(property), &links, Position::Subject);
+                return self.reach(self.id_set(property), &links, Position::Subject);
             }
             links = more;
         }
@@ -95,7 +93,8 @@ impl<'a> Graph<'a> {
         reached
     }
 
-    /// The terms at one end of the links that have one of `from` at the other.
+    /// One step: the terms at `end` of the triples that have a predicate in `links` and a term of
+    /// `from` at their other end.
     fn step(self, from: &RoaringBitmap, links: &RoaringBitmap, end: Position) -> RoaringBitmap {
         let Some(graphs) = self.graphs else { return RoaringBitmap::new() };
         let ends = |link, term| {

@@ -1,9 +1,11 @@
-//! Materializes the closure.
+//! Writes what follows from a dataset into one of its graphs.
 
+use super::IdTriple;
 use super::closure::{Closure, Run};
+use super::explanation::Rule;
+use super::reasoner::Reasoner;
 use super::theory::{Literals, Theory};
 use super::workspace::{Part, Workspace};
-use super::{IdTriple, Reasoner, Rule};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::GraphNameRef;
@@ -28,15 +30,18 @@ impl Reasoner {
         data: &mut Dataset,
         graph: impl Into<GraphNameRef<'t>>,
     ) -> Result<usize> {
-        let (graph, mut work) = (graph.into(), Workspace::new(data));
+        let graph = graph.into();
+        let mut work = Workspace::new(data);
         let mut meter = self.budget.meter("inference");
         work.data.create_graph(graph)?;
         let graph = work.data.intern_graph(graph)?;
-        let (mut pending, mut added) = (Pending::default(), 0);
+        let mut pending = Pending::default();
+        let mut added = 0;
         let axioms = Theory::new(self, &mut work, Literals::Terms)?;
         let parts = self.parts(data);
         let mut base = axioms.clone().with_schema(&mut work, parts.len(), &mut meter)?;
         base.closure.index();
+        // What follows from the axioms alone is left out, unless tautologies are wanted.
         let mut axioms = (!self.tautologies).then_some(axioms);
         for (at, part) in parts.into_iter().enumerate() {
             let mut theory = base.with_part(&mut work, part)?;
@@ -46,7 +51,7 @@ impl Reasoner {
             }
             // What all parts share is written with the first.
             let runs = theory.closure.runs_after((at > 0).then_some(&base.closure));
-            let sieve = Sieve {
+            let filter = OutputFilter {
                 theory: &theory,
                 axioms: axioms.as_ref().map(|axioms| &axioms.closure),
                 base: &base.closure,
@@ -54,7 +59,7 @@ impl Reasoner {
                 parts: [part, self.schema_part(data)],
             };
             for (run, _) in runs.filter(|&(_, rule)| rule != Rule::Asserted) {
-                sieve.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
+                filter.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
                 if pending.is_due(|| work.data.index.heap_bytes()) {
                     added += work.data.index.merge(&mut pending, Threads::available());
                 }
@@ -76,57 +81,63 @@ fn extend_axioms(
     let is_membership = |&id: &u32| {
         work.data.dictionary.term(TermId(id)).as_iri().and_then(rdf::membership_number).is_some()
     };
-    let properties = other.closure.members(other.closure.terms.property).into_iter().flatten();
+    let properties = other.closure.members(other.closure.vocabulary.property).into_iter().flatten();
     let memberships = properties.filter(is_membership).collect();
     axioms.mention(work, &memberships)?;
     axioms.close(work, meter)
 }
 
 /// Lets through the derived triples that are wanted.
-struct Sieve<'a> {
+struct OutputFilter<'a> {
     theory: &'a Theory<'a>,
     /// What follows from no premises, unless that is wanted too.
     axioms: Option<&'a Closure>,
-    /// What was there before the part's triples, and so may be among them without being marked.
+    /// What the axioms and the schema gave before the part was added. If the part asserts one of
+    /// these triples, the closure still has it as derived, so the dataset has to be asked.
     base: &'a Closure,
     data: &'a Dataset,
-    /// The part and the schema.
+    /// The part and the schema, whose triples are the asserted ones.
     parts: [Part; 2],
 }
 
-impl Sieve<'_> {
+impl OutputFilter<'_> {
+    /// Hands `take` the triples of a run that are legal RDF, are not asserted, and are wanted.
     fn pass(&self, work: &Workspace, run: Run<'_>, mut take: impl FnMut(IdTriple)) {
-        let Theory { closure, no_subjects, reasoner, .. } = self.theory;
-        let (terms, is_renamed) = (closure.terms, work.has_renamed());
+        let Theory { closure, barred_subjects, reasoner, .. } = self.theory;
+        let terms = closure.vocabulary;
+        let is_renamed = work.has_renamed();
         let mut take = |triple, is_in_base: bool| {
             let triple = if is_renamed { work.restored(triple) } else { triple };
-            if !((is_in_base || is_renamed) && self.is_asserted(triple)) {
+            let may_be_asserted = is_in_base || is_renamed;
+            if !(may_be_asserted && self.is_asserted(triple)) {
                 take(triple);
             }
         };
         match run {
             Run::Members(class, _) if class == terms.resource && !reasoner.tautologies => {}
             Run::Members(class, members) => {
-                let mut members = members - no_subjects;
+                let mut members = members - barred_subjects;
                 if let Some(hidden) = self.axioms.and_then(|axioms| axioms.members(class)) {
                     members -= hidden;
                 }
                 let in_base = self.base.members(class);
                 for member in &members {
-                    take(
-                        [TermId(member), terms.rdf_type, class],
-                        in_base.is_some_and(|set| set.contains(member)),
-                    );
+                    let is_in_base = in_base.is_some_and(|set| set.contains(member));
+                    take([TermId(member), terms.rdf_type, class], is_in_base);
                 }
             }
-            Run::Pairs(predicate, _) if work.data.dictionary.term(predicate).as_iri().is_none() => {
-            }
             Run::Pairs(p, pairs) => {
-                let is_tautology = |s, o| match p == terms.sub_class_of {
-                    true => o == s || o == terms.resource,
-                    false => o == s && p == terms.sub_property_of,
+                if work.data.dictionary.term(p).as_iri().is_none() {
+                    return;
+                }
+                let is_tautology = |s, o| {
+                    if p == terms.sub_class_of {
+                        o == s || o == terms.resource
+                    } else {
+                        o == s && p == terms.sub_property_of
+                    }
                 };
-                for &[s, o] in pairs.iter().filter(|pair| !no_subjects.contains(pair[0].0)) {
+                for &[s, o] in pairs.iter().filter(|pair| !barred_subjects.contains(pair[0].0)) {
                     let is_in = |other: &Closure| other.reason([s, p, o]).is_some();
                     if (reasoner.tautologies || !is_tautology(s, o))
                         && !self.axioms.is_some_and(is_in)

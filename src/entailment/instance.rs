@@ -1,6 +1,6 @@
 //! Finds an instance of some triples in a graph, by a join in which blank nodes are variables.
 
-use super::{IdTriple, Map, map};
+use super::{IdTriple, Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::query::join::{Atom, Cell, Outcome, Search, Source, Variable};
@@ -8,76 +8,93 @@ use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, TermId};
 use crate::support::budget::Meter;
 
-/// The steps that a triple may take before they count as a search.
-const FREE_STEPS: usize = 64;
+/// A join may take this many steps for each of its atoms before it spends any budget. So an easy
+/// instance is free, however large it is.
+const FREE_STEPS_PER_ATOM: usize = 64;
+/// After those, the join buys this many steps from the budget at a time.
+const STEPS_PER_PURCHASE: usize = 64;
 
 fn each_blank_node(id: TermId, dictionary: &Dictionary, visit: &mut impl FnMut(TermId)) {
     if dictionary.is_blank_node(id) {
         visit(id);
     } else if let Some(parts) = dictionary.triple_parts(id) {
-        parts.into_iter().for_each(|part| each_blank_node(part, dictionary, visit));
+        for part in parts {
+            each_blank_node(part, dictionary, visit);
+        }
     }
 }
 
+/// Whether a term has no blank node in it, at any depth.
 pub(super) fn is_ground(id: TermId, dictionary: &Dictionary) -> bool {
     let mut is_ground = true;
     each_blank_node(id, dictionary, &mut |_| is_ground = false);
     is_ground
 }
 
-/// Splits the triples that have blank nodes into groups that share none. `ground` gets the others.
+/// Groups the triples that have blank nodes, so that no two groups share a node. Each triple
+/// without a blank node is handed to `ground`.
 pub(super) fn components(
     triples: impl Iterator<Item = IdTriple>,
     dictionary: &Dictionary,
     mut ground: impl FnMut(IdTriple),
 ) -> Vec<Vec<IdTriple>> {
-    let (mut open, mut users) = (Vec::new(), map::<TermId, Vec<usize>>());
+    // The triples that have blank nodes. Each is taken out when it joins a component.
+    let mut open = Vec::new();
+    // For each blank node, the indexes in `open` of the triples that use it.
+    let mut users = new_map::<TermId, Vec<usize>>();
     let nodes = |triple: IdTriple| {
         let mut nodes = Vec::new();
-        triple
-            .into_iter()
-            .for_each(|id| each_blank_node(id, dictionary, &mut |node| nodes.push(node)));
+        for id in triple {
+            each_blank_node(id, dictionary, &mut |node| nodes.push(node));
+        }
         nodes
     };
     for triple in triples {
         let own = nodes(triple);
-        own.iter().for_each(|&node| users.entry(node).or_default().push(open.len()));
+        for &node in &own {
+            users.entry(node).or_default().push(open.len());
+        }
         if own.is_empty() { ground(triple) } else { open.push(Some(triple)) }
     }
     let mut components = Vec::new();
     for first in 0..open.len() {
-        let (mut component, mut next) = (Vec::new(), vec![first]);
+        let mut component = Vec::new();
+        let mut next = vec![first];
         while let Some(at) = next.pop() {
             let Some(triple) = open[at].take() else { continue };
             component.push(triple);
-            next.extend(nodes(triple).iter().filter_map(|node| users.remove(node)).flatten());
+            for node in nodes(triple) {
+                next.extend(users.remove(&node).unwrap_or_default());
+            }
         }
-        components.extend((!component.is_empty()).then_some(component));
+        if !component.is_empty() {
+            components.push(component);
+        }
     }
     components
 }
 
 /// Triples with variables in place of their blank nodes.
-pub(super) struct Shape {
+pub(super) struct InstanceQuery {
     triples: Vec<[Cell; 3]>,
-    /// Those of the triple terms that have variables in them.
+    /// An atom for each triple term that has a blank node in it. Such a term is a variable too.
     atoms: Vec<Atom>,
     variables: Map<TermId, Variable>,
 }
 
-impl Shape {
+impl InstanceQuery {
     /// `constant` gives the id that a ground term has in the dataset to be searched.
     pub(super) fn new(
         triples: &[IdTriple],
         dictionary: &Dictionary,
         constant: impl Fn(TermId) -> TermId,
     ) -> Self {
-        let mut shape = Self { triples: Vec::new(), atoms: Vec::new(), variables: map() };
-        shape.triples = triples
+        let mut query = Self { triples: Vec::new(), atoms: Vec::new(), variables: new_map() };
+        query.triples = triples
             .iter()
-            .map(|triple| triple.map(|id| shape.cell(id, dictionary, &constant)))
+            .map(|triple| triple.map(|id| query.cell(id, dictionary, &constant)))
             .collect();
-        shape
+        query
     }
 
     fn cell(
@@ -111,13 +128,13 @@ impl Shape {
     ) -> Result<Option<Vec<IdTriple>>> {
         let Self { triples, mut atoms, variables } = self;
         atoms.extend(triples.iter().map(|&triple| Atom::triple(triple, graphs)));
-        let (mut steps, mut search) =
-            (FREE_STEPS * atoms.len(), Search::new(data, atoms, variables.len()));
+        let mut steps = FREE_STEPS_PER_ATOM * atoms.len();
+        let mut search = Search::new(data, atoms, variables.len());
         loop {
             let found = match search.find(&mut steps) {
                 Outcome::Ended => return Ok(None),
                 Outcome::Paused => {
-                    steps = FREE_STEPS;
+                    steps = STEPS_PER_PURCHASE;
                     meter.spend(steps)?;
                     continue;
                 }
@@ -135,9 +152,10 @@ impl Shape {
                 if is_wanted(&instance) {
                     return Ok(Some(instance));
                 }
-                let free = steps.min(triples.len());
-                steps -= free;
-                meter.spend(triples.len() - free)?;
+                // An unwanted instance costs a step for each triple. Steps in hand are used first.
+                let in_hand = steps.min(triples.len());
+                steps -= in_hand;
+                meter.spend(triples.len() - in_hand)?;
             }
         }
     }

@@ -1,11 +1,14 @@
 //! Lean graphs: those in which no blank node says only what other triples say already.
 
 use super::IdTriple;
-use super::instance::{Shape, components};
+use super::instance::{InstanceQuery, components};
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
 use crate::storage::id::{GraphId, Graphs, IdQuad};
 use crate::support::budget::{Budget, Meter};
+
+/// What an error says was being done when the budget ran out.
+const TASK: &str = "looking for redundant blank nodes";
 
 impl Graph<'_> {
     /// Whether the graph has no instance that is a proper subgraph of it.
@@ -13,9 +16,8 @@ impl Graph<'_> {
     /// It takes a join for each group of connected blank nodes, and fails past the default
     /// [`Budget`]. [`lean_core`](Self::lean_core) takes another.
     pub fn is_lean(self) -> Result<bool> {
-        let (Some(graphs), mut meter) = (self.graphs, Budget::default().meter(TASK)) else {
-            return Ok(true);
-        };
+        let Some(graphs) = self.graphs else { return Ok(true) };
+        let mut meter = Budget::default().meter(TASK);
         for triples in self.blank_components() {
             if smaller_instance(self.data, graphs, &triples, &mut meter)?.is_some() {
                 return Ok(false);
@@ -40,9 +42,11 @@ impl Graph<'_> {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn lean_core(self, budget: Budget) -> Result<Dataset> {
-        let (mut core, mut meter, graph) =
-            (self.to_dataset()?, budget.meter(TASK), GraphId::DEFAULT);
-        // A group that cannot shrink now cannot once others have, so each is settled in its turn.
+        let mut core = self.to_dataset()?;
+        let mut meter = budget.meter(TASK);
+        let graph = GraphId::DEFAULT;
+        // Removing triples never helps another component to shrink. So a component that cannot
+        // shrink now is settled, and need not be looked at again.
         let mut open = core.default_graph().blank_components();
         while let Some(triples) = open.pop() {
             let Some(instance) = smaller_instance(&core, Graphs::One(graph), &triples, &mut meter)?
@@ -51,7 +55,9 @@ impl Graph<'_> {
             };
             let (kept, dropped): (Vec<_>, _) =
                 triples.into_iter().partition(|own| instance.binary_search(own).is_ok());
-            dropped.into_iter().for_each(|triple| _ = core.remove_ids(IdQuad { triple, graph }));
+            for triple in dropped {
+                core.remove_ids(IdQuad { triple, graph });
+            }
             meter.spend(kept.len())?;
             open.extend(components(kept.into_iter(), &core.dictionary, drop));
         }
@@ -63,9 +69,8 @@ impl Graph<'_> {
     }
 }
 
-const TASK: &str = "looking for redundant blank nodes";
-
-/// An instance of some triples of a graph, in that graph, that does without one of them.
+/// Looks in a graph for an instance of some of its own triples that leaves out at least one of
+/// them. The triples that it leaves out are redundant.
 fn smaller_instance(
     data: &Dataset,
     graphs: Graphs<GraphId>,
@@ -74,5 +79,5 @@ fn smaller_instance(
 ) -> Result<Option<Vec<IdTriple>>> {
     let misses_one =
         |instance: &[IdTriple]| triples.iter().any(|own| instance.binary_search(own).is_err());
-    Shape::new(triples, &data.dictionary, |id| id).find(data, graphs, meter, misses_one)
+    InstanceQuery::new(triples, &data.dictionary, |id| id).find(data, graphs, meter, misses_one)
 }

@@ -42,11 +42,17 @@ pub use consistency::Inconsistency;
 pub use explanation::{Explanation, Rule, Step};
 pub use reasoner::{Reasoner, Regime, Scope};
 
+// How the files fit together: a `workspace` is a clone of the dataset that takes the extra terms.
+// It gives the triples in scope as `facts`. A `theory` puts those and the `axioms` into a
+// `closure`, which runs the rules. `infer`, `explanation`, `consistency` and `entails` each ask
+// one question of that closure. `lean` and `hierarchy` need no closure.
+
 use crate::storage::id::TermId;
+use crate::support::random::{Hasher, hasher};
 
 type IdTriple = [TermId; 3];
-type Map<K, V> = hashbrown::HashMap<K, V, crate::support::random::Hasher>;
+type Map<K, V> = hashbrown::HashMap<K, V, Hasher>;
 
-fn map<K, V>() -> Map<K, V> {
-    Map::with_hasher(crate::support::random::hasher())
+fn new_map<K, V>() -> Map<K, V> {
+    Map::with_hasher(hasher())
 }

@@ -75,8 +75,14 @@ impl Reasoner {
     pub fn new(regime: Regime) -> Self {
         let datatypes =
             if regime == Regime::Simple { Datatypes::none() } else { Datatypes::standard() };
-        let (scope, budget) = Default::default();
-        Self { regime, datatypes, scope, schema: None, tautologies: false, budget }
+        Self {
+            regime,
+            datatypes,
+            scope: Scope::default(),
+            schema: None,
+            tautologies: false,
+            budget: Budget::default(),
+        }
     }
 
     /// Recognizes these datatypes. The RDF and RDFS regimes add `xsd:string`, `rdf:langString` and

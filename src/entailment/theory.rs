@@ -6,9 +6,11 @@ use std::rc::Rc;
 use roaring::RoaringBitmap;
 
 use super::closure::{Closure, Vocabulary};
-use super::facts::Facts;
+use super::explanation::Rule;
+use super::facts::{Facts, bitmap};
+use super::reasoner::{Reasoner, Regime};
 use super::workspace::{Part, Workspace};
-use super::{IdTriple, Map, Reasoner, Regime, Rule, axioms, map};
+use super::{IdTriple, Map, axioms, new_map};
 use crate::error::Result;
 use crate::model::term::{Term, TermKind, TermRef};
 use crate::model::value::{self, Value};
@@ -23,41 +25,67 @@ pub(super) enum Literals {
     Values,
 }
 
-/// The values of the literals seen so far. Of those with one value, the first stands for all.
+/// The values of the literals that have been read.
+///
+/// The first literal with some value stands for all later ones. If `"1"^^xsd:integer` is read
+/// before `"01"^^xsd:integer`, the closure holds only the former, so the rules can compare ids.
 #[derive(Clone)]
 pub(super) struct Values {
+    /// The term that stands for each value.
     first: Map<Rc<Value>, TermId>,
-    /// From each later literal to the first of its value.
+    /// For each later literal, the term that stands for it.
     equals: Map<TermId, TermId>,
-    pub(super) of_first: Map<TermId, Rc<Value>>,
+    /// The value of each term in `first`.
+    pub(super) value_of: Map<TermId, Rc<Value>>,
     pub(super) ill_typed: RoaringBitmap,
 }
 
-/// Some premises with all that follows from them. A clone may take more.
+impl Values {
+    fn new() -> Self {
+        Self {
+            first: new_map(),
+            equals: new_map(),
+            value_of: new_map(),
+            ill_typed: RoaringBitmap::new(),
+        }
+    }
+}
+
+/// Two datatypes, of which `wide` has all the values of `narrow`.
+struct Inclusion {
+    narrow: TermId,
+    wide: TermId,
+}
+
+/// Some premises, with what has been derived from them. It is *closed* when nothing more follows.
+/// A clone can take further premises without changing the original.
 #[derive(Clone)]
 pub(super) struct Theory<'a> {
     pub(super) reasoner: &'a Reasoner,
     pub(super) closure: Closure,
     /// The terms of the premises, and of the conclusion if there is one.
     pub(super) mentioned: RoaringBitmap,
-    /// The terms that RDF allows as no subject, and those that only stand for unnamed things.
-    pub(super) no_subjects: RoaringBitmap,
+    /// The terms that no inferred triple may have as its subject: literals, triple terms, and the
+    /// blank nodes that the reasoner made up.
+    pub(super) barred_subjects: RoaringBitmap,
     /// The recognized datatypes, by IRI.
     pub(super) datatypes: Rc<BTreeMap<String, TermId>>,
+    /// `None` if literals are not read as values.
     pub(super) values: Option<Values>,
-    /// The premise that each triple stands for, where that has another literal of the same value.
+    /// How each premise was written, if one of its literals was replaced by another of equal value.
     pub(super) written: BTreeMap<IdTriple, IdTriple>,
 }
 
 impl Reasoner {
     /// Closes each part of a dataset in turn, until `look` finds something in one.
-    pub(super) fn find_in_parts<T>(
+    pub(super) fn find_in_closed_parts<T>(
         &self,
         mut work: Workspace,
         literals: Literals,
         look: impl Fn(&Theory<'_>, &Workspace) -> Option<T>,
     ) -> Result<Option<T>> {
-        let (mut meter, parts) = (self.budget.meter("inference"), self.parts(&work.data));
+        let mut meter = self.budget.meter("inference");
+        let parts = self.parts(&work.data);
         let axioms = Theory::new(self, &mut work, literals)?;
         let base = axioms.with_schema(&mut work, parts.len(), &mut meter)?;
         for part in parts {
@@ -80,26 +108,22 @@ impl<'a> Theory<'a> {
     ) -> Result<Self> {
         let intern = |iri: TermRef<'_>| Ok((iri.text.to_owned(), work.intern(iri)?));
         let datatypes = Rc::new(reasoner.datatypes.iter().map(intern).collect::<Result<_>>()?);
-        let values = Values {
-            first: map(),
-            equals: map(),
-            of_first: map(),
-            ill_typed: RoaringBitmap::new(),
+        let mut theory = Self {
+            reasoner,
+            closure: Closure::new(Vocabulary::new(work)?),
+            mentioned: RoaringBitmap::new(),
+            barred_subjects: RoaringBitmap::new(),
+            datatypes,
+            values: (literals == Literals::Values).then(Values::new),
+            written: BTreeMap::new(),
         };
-        let (mentioned, no_subjects, written) = Default::default();
-        let (closure, values) = (
-            Closure::new(Vocabulary::new(work)?),
-            (literals == Literals::Values).then_some(values),
-        );
-        let mut theory =
-            Self { reasoner, closure, mentioned, no_subjects, datatypes, values, written };
         if reasoner.regime != Regime::Simple {
             let first_member = Term::iri(format!("{}_1", rdf::NAMESPACE))?;
             let mut axioms = axioms::fixed(reasoner.regime);
             axioms.extend(axioms::of_membership(reasoner.regime, first_member.as_ref()));
             let axioms = interned(work, axioms)?;
-            let (terms, _) = axioms.terms(&work.data.dictionary);
-            theory.closure.add_facts(axioms, Rule::Axiom.alone());
+            let terms = axioms.terms(&work.data.dictionary).all;
+            theory.closure.add_facts(axioms, Rule::Axiom.without_term());
             theory.add_resources(&terms);
             theory.add_witnesses(work)?;
         }
@@ -108,32 +132,38 @@ impl<'a> Theory<'a> {
 
     fn add_resources(&mut self, terms: &RoaringBitmap) {
         if self.reasoner.regime == Regime::Rdfs {
-            self.closure.add_members(self.closure.terms.resource, terms, Rule::Rdfs4.alone());
+            self.closure.add_members(
+                self.closure.vocabulary.resource,
+                terms,
+                Rule::Rdfs4.without_term(),
+            );
         }
     }
 
-    /// No datatype is empty, and in RDFS there is a proposition.
+    /// Adds terms for things that exist whatever the premises say. No datatype is empty, so each
+    /// gets a blank node as a member. RDFS also has a proposition, for which a triple term stands.
     fn add_witnesses(&mut self, work: &mut Workspace) -> Result<()> {
-        let Vocabulary { rdf_type, property, datatype, .. } = self.closure.terms;
+        let Vocabulary { rdf_type, property, datatype, .. } = self.closure.vocabulary;
         let datatypes = RoaringBitmap::from_iter(self.datatypes.values().map(|id| id.0));
         let mut witnesses = RoaringBitmap::new();
         for datatype in &datatypes {
             let node = RoaringBitmap::from([work.fresh_blank_node()?.0]);
-            self.closure.add_members(TermId(datatype), &node, Rule::RdfD1a.alone());
+            self.closure.add_members(TermId(datatype), &node, Rule::RdfD1a.without_term());
             witnesses |= node;
         }
         if self.reasoner.regime == Regime::Rdfs {
-            self.closure.add_members(datatype, &datatypes, Rule::Rdfs1.alone());
+            self.closure.add_members(datatype, &datatypes, Rule::Rdfs1.without_term());
             witnesses.insert(work.triple_term([rdf_type, rdf_type, property])?.0);
         }
-        self.no_subjects |= &witnesses;
+        self.barred_subjects |= &witnesses;
         self.add_terms(work, &(witnesses | datatypes))
     }
 
     /// Takes in premises. It leaves the theory open, so that further ones count as asserted too.
     fn assume(&mut self, work: &mut Workspace, mut facts: Facts) -> Result<()> {
-        let (mut terms, mut predicates) = facts.terms(&work.data.dictionary);
-        if self.read_values(work, &terms) {
+        let mut used = facts.terms(&work.data.dictionary);
+        self.read_values(work, &used.all);
+        if self.values.as_ref().is_some_and(|values| !values.equals.is_empty()) {
             let mut triples = Vec::from_iter(facts.triples());
             for triple in &mut triples {
                 let written = *triple;
@@ -145,13 +175,17 @@ impl<'a> Theory<'a> {
                 }
             }
             facts = Facts::of_triples(triples);
-            (terms, predicates) = facts.terms(&work.data.dictionary);
+            used = facts.terms(&work.data.dictionary);
         }
-        self.closure.add_facts(facts, Rule::Asserted.alone());
+        self.closure.add_facts(facts, Rule::Asserted.without_term());
         if self.reasoner.regime != Regime::Simple {
-            self.closure.add_members(self.closure.terms.property, &predicates, Rule::RdfD2.alone());
+            self.closure.add_members(
+                self.closure.vocabulary.property,
+                &used.predicates,
+                Rule::RdfD2.without_term(),
+            );
         }
-        self.mention(work, &terms)
+        self.mention(work, &used.all)
     }
 
     /// Takes in terms that denote something, whether or not a premise has them.
@@ -161,15 +195,18 @@ impl<'a> Theory<'a> {
         if self.reasoner.regime == Regime::Simple { Ok(()) } else { self.add_terms(work, &new) }
     }
 
-    /// Applies the rules that need no more than that a term appears.
+    /// Applies the rules whose only premise is that a term appears.
     fn add_terms(&mut self, work: &mut Workspace, terms: &RoaringBitmap) -> Result<()> {
-        let (mut typed, mut propositions) = (BTreeMap::<&str, Vec<u32>>::new(), Vec::new());
-        let (dictionary, mut memberships) = (work.data.dictionary.clone(), Vec::new());
+        // A clone, because `memberships` borrows from it while the workspace takes new terms.
+        let dictionary = work.data.dictionary.clone();
+        let mut literals_by_datatype = BTreeMap::<&str, Vec<u32>>::new();
+        let mut propositions = Vec::new();
+        let mut memberships = Vec::new();
         for id in terms {
             let term = dictionary.term(TermId(id));
             match term.kind() {
                 TermKind::Literal(literal) => {
-                    typed.entry(literal.datatype().text).or_default().push(id)
+                    literals_by_datatype.entry(literal.datatype().text).or_default().push(id)
                 }
                 TermKind::Triple(_) => propositions.push(id),
                 TermKind::Iri(iri) if rdf::membership_number(iri).is_some() => {
@@ -181,31 +218,31 @@ impl<'a> Theory<'a> {
         let regime = self.reasoner.regime;
         let axioms =
             memberships.into_iter().flat_map(|property| axioms::of_membership(regime, property));
-        self.closure.add_facts(interned(work, axioms)?, Rule::Axiom.alone());
+        self.closure.add_facts(interned(work, axioms)?, Rule::Axiom.without_term());
         self.add_resources(terms);
-        for (datatype, literals) in typed {
+        for (datatype, literals) in literals_by_datatype {
             let literals = RoaringBitmap::from_iter(literals);
             if let Some(&datatype) = self.datatypes.get(datatype) {
-                self.closure.add_members(datatype, &literals, Rule::RdfD1.alone());
+                self.closure.add_members(datatype, &literals, Rule::RdfD1.without_term());
             }
-            self.no_subjects |= literals;
+            self.barred_subjects |= literals;
         }
         let propositions = RoaringBitmap::from_iter(propositions);
         if regime == Regime::Rdfs {
             self.closure.add_members(
-                self.closure.terms.proposition,
+                self.closure.vocabulary.proposition,
                 &propositions,
-                Rule::Rdfs14.alone(),
+                Rule::Rdfs14.without_term(),
             );
         }
-        self.no_subjects |= propositions;
+        self.barred_subjects |= propositions;
         Ok(())
     }
 
-    /// Reads the literals among some terms, and says whether any so far has the value of another.
-    fn read_values(&mut self, work: &Workspace, terms: &RoaringBitmap) -> bool {
+    /// Reads the values of the literals among some terms, if this theory reads values.
+    fn read_values(&mut self, work: &Workspace, terms: &RoaringBitmap) {
         let Some(values) = self.values.as_mut().filter(|_| !self.datatypes.is_empty()) else {
-            return false;
+            return;
         };
         for id in terms.iter().map(TermId).filter(|id| !self.mentioned.contains(id.0)) {
             let Some(literal) = work.data.dictionary.term(id).as_literal() else { continue };
@@ -213,24 +250,28 @@ impl<'a> Theory<'a> {
                 Ok(value) => {
                     let value = Rc::new(value);
                     let first = *values.first.entry(Rc::clone(&value)).or_insert(id);
-                    values.equals.extend((first != id).then_some((id, first)));
-                    values.of_first.entry(first).or_insert(value);
+                    if first != id {
+                        values.equals.insert(id, first);
+                    }
+                    values.value_of.entry(first).or_insert(value);
                 }
                 Err(value::NoValue::IllTyped) => _ = values.ill_typed.insert(id.0),
                 Err(_) => {}
             }
         }
-        !values.equals.is_empty()
     }
 
-    /// Reads the literals of a conclusion, and says whether none is ill-typed.
+    /// Reads the literals of a conclusion, and says whether all of them are well typed.
+    ///
+    /// An ill-typed literal in a conclusion does not make the premises inconsistent, so the theory
+    /// does not keep it.
     pub(super) fn read_conclusion(&mut self, work: &Workspace, terms: &RoaringBitmap) -> bool {
-        let of_premises = self.values.as_ref().map(|values| values.ill_typed.clone());
+        let Some(values) = &self.values else { return true };
+        let of_premises = values.ill_typed.clone();
         self.read_values(work, terms);
-        let both = self.values.as_mut().zip(of_premises);
-        both.is_none_or(|(values, own)| {
-            std::mem::replace(&mut values.ill_typed, own).is_disjoint(terms)
-        })
+        let Some(values) = &mut self.values else { return true };
+        let of_both = std::mem::replace(&mut values.ill_typed, of_premises);
+        of_both.is_disjoint(terms)
     }
 
     /// The term with each literal that has been read replaced by the first of its value.
@@ -239,7 +280,8 @@ impl<'a> Theory<'a> {
         work.map_leaves(term, &mut |_, id| Ok(*equals.get(&id).unwrap_or(&id)))
     }
 
-    /// The axioms with the schema graph. They are closed if several parts will build on them.
+    /// Adds the schema graph. If several parts will build on the result, it is closed now, so that
+    /// they share that work.
     pub(super) fn with_schema(
         mut self,
         work: &mut Workspace,
@@ -256,8 +298,10 @@ impl<'a> Theory<'a> {
 
     /// A clone that also has the triples of a part. It is not closed yet.
     pub(super) fn with_part(&self, work: &mut Workspace, part: Part) -> Result<Self> {
-        let (mut theory, facts) = (self.clone(), work.facts(part)?);
-        theory.assume(work, facts).map(|()| theory)
+        let mut theory = self.clone();
+        let facts = work.facts(part)?;
+        theory.assume(work, facts)?;
+        Ok(theory)
     }
 
     /// The recognized datatypes that are used as terms. Only they can gain members by a rule.
@@ -277,7 +321,7 @@ impl<'a> Theory<'a> {
                 self.closure.saturate(meter)?;
             }
             let mut is_closed = true;
-            for &[narrow, wide] in &inclusions {
+            for &Inclusion { narrow, wide } in &inclusions {
                 let members =
                     |datatype| self.closure.members(datatype).cloned().unwrap_or_default();
                 let new = members(narrow) - members(wide);
@@ -290,44 +334,42 @@ impl<'a> Theory<'a> {
         }
     }
 
-    /// Makes each value a member of every mentioned datatype that has it. Gives the pairs of those
-    /// datatypes of which the second has all the values of the first.
-    fn add_value_spaces(&mut self, work: &mut Workspace) -> Result<Vec<[TermId; 2]>> {
+    /// Makes each value a member of every mentioned datatype that has it. Gives the inclusions
+    /// among those datatypes.
+    fn add_value_spaces(&mut self, work: &mut Workspace) -> Result<Vec<Inclusion>> {
         let datatypes = Vec::from_iter(
             self.mentioned_datatypes().into_iter().map(|(iri, id)| (iri.to_owned(), id)),
         );
         let Some(values) = self.values.as_mut().filter(|_| !datatypes.is_empty()) else {
             return Ok(Vec::new());
         };
-        // The samples show where a datatype is said to lie within another that it does not.
+        // Sample values expose a false inclusion. If the premises make `xsd:integer` a subclass of
+        // `xsd:byte`, a large sample integer becomes a byte, which is a contradiction.
         let mut samples = RoaringBitmap::new();
         for value in value::samples() {
             if datatypes.iter().any(|(iri, _)| value.is_in(iri))
                 && !values.first.contains_key(value)
             {
-                let (id, value) = (work.fresh_blank_node()?, Rc::new(value.clone()));
+                let id = work.fresh_blank_node()?;
+                let value = Rc::new(value.clone());
                 values.first.insert(Rc::clone(&value), id);
-                values.of_first.insert(id, value);
+                values.value_of.insert(id, value);
                 samples.insert(id.0);
             }
         }
         let mut inclusions = Vec::new();
         for (iri, datatype) in &datatypes {
             let members =
-                values.of_first.iter().filter(|(_, value)| value.is_in(iri)).map(|(&id, _)| id);
-            self.closure.add_members(
-                *datatype,
-                &super::facts::bitmap(members),
-                Rule::RdfD1.alone(),
-            );
+                values.value_of.iter().filter(|(_, value)| value.is_in(iri)).map(|(&id, _)| id);
+            self.closure.add_members(*datatype, &bitmap(members), Rule::RdfD1.without_term());
             let own = || value::samples().iter().filter(|value| value.is_in(iri));
             let includes =
                 |wide: &str| own().next().is_some() && own().all(|value| value.is_in(wide));
             let wider = datatypes.iter().filter(|(wide, _)| wide != iri && includes(wide));
-            inclusions.extend(wider.map(|(_, wide)| [*datatype, *wide]));
+            inclusions.extend(wider.map(|&(_, wide)| Inclusion { narrow: *datatype, wide }));
         }
         self.add_resources(&samples);
-        self.no_subjects |= samples;
+        self.barred_subjects |= samples;
         Ok(inclusions)
     }
 }

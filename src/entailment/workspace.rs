@@ -3,18 +3,22 @@
 use roaring::RoaringBitmap;
 
 use super::facts::Facts;
-use super::{IdTriple, Map, Reasoner, Scope, map};
+use super::reasoner::{Reasoner, Scope};
+use super::{IdTriple, Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::{GraphNameRef, Position, TermRef, Triple, Variant};
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 use crate::support::random::UniqueNames;
 
-/// Triples that count together.
+/// Triples of a dataset that are reasoned over together.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
+    /// No triples, as for a graph that the dataset lacks.
     Nothing,
+    /// The triples of one graph or of all, with their blank nodes as they are.
     Union(Graphs<GraphId>),
+    /// The triples of all graphs, with the blank nodes of each graph kept apart.
     Merge,
 }
 
@@ -50,33 +54,46 @@ impl Reasoner {
 
 pub(super) struct Workspace {
     pub(super) data: Dataset,
-    /// The terms that may be used by no quad, in the order of their interning.
+    /// The terms that reasoning interned, in order. `finish` releases those that no quad uses.
     added: Vec<TermId>,
     names: UniqueNames,
-    /// What each term that a merge renamed is in the dataset.
+    /// For each term that a merge renamed, the term that the dataset has.
     origins: Map<TermId, TermId>,
 }
 
 impl Workspace {
     pub(super) fn new(data: &Dataset) -> Self {
-        Self { data: data.clone(), added: Vec::new(), names: UniqueNames::new(), origins: map() }
+        Self {
+            data: data.clone(),
+            added: Vec::new(),
+            names: UniqueNames::new(),
+            origins: new_map(),
+        }
     }
 
     pub(super) fn intern(&mut self, term: TermRef<'_>) -> Result<TermId> {
+        // Most IRIs here are the vocabulary's, and may become predicates of inferred triples.
         let role = if term.as_iri().is_some() { Position::Predicate } else { Position::Object };
-        self.data.intern(term, role).inspect(|&id| self.added.push(id))
+        let id = self.data.intern(term, role)?;
+        self.added.push(id);
+        Ok(id)
     }
 
     pub(super) fn triple_term(&mut self, parts: IdTriple) -> Result<TermId> {
-        self.data.intern_triple_term(parts).inspect(|&id| self.added.push(id))
+        let id = self.data.intern_triple_term(parts)?;
+        self.added.push(id);
+        Ok(id)
     }
 
     pub(super) fn fresh_blank_node(&mut self) -> Result<TermId> {
         let node = TermRef::new(self.names.get(self.added.len() as u64), Variant::BlankNode);
-        self.data.intern(node, Position::Object).inspect(|&id| self.added.push(id))
+        let id = self.data.intern(node, Position::Object)?;
+        self.added.push(id);
+        Ok(id)
     }
 
-    /// The term with `replace` applied to each term in it that is no triple term.
+    /// Applies `replace` to a term. A triple term is rebuilt, with `replace` applied to each IRI,
+    /// blank node and literal in it.
     pub(super) fn map_leaves(
         &mut self,
         id: TermId,
@@ -103,20 +120,25 @@ impl Workspace {
 
     /// A blank node keeps its id in the first graph that has it, and gets a new one in each other.
     fn merged(&mut self) -> Result<Facts> {
-        let (index, mut triples) = (self.data.index.clone(), Vec::new());
-        let (mut seen, mut renamed) = (RoaringBitmap::new(), map());
+        let index = self.data.index.clone();
+        let mut triples = Vec::new();
+        // The blank nodes of all graphs so far, and the new id of each node of the current graph.
+        let mut seen = RoaringBitmap::new();
+        let mut renamed = new_map();
         for graph in [GraphId::DEFAULT].into_iter().chain(index.graph_names().map(GraphId::from)) {
             renamed.clear();
             let mut rename = |work: &mut Self, id: TermId| {
                 if work.data.dictionary.is_blank_node(id) && !renamed.contains_key(&id) {
-                    renamed
-                        .insert(id, if seen.insert(id.0) { id } else { work.fresh_blank_node()? });
+                    let is_first_graph = seen.insert(id.0);
+                    let new = if is_first_graph { id } else { work.fresh_blank_node()? };
+                    renamed.insert(id, new);
                 }
                 Ok(*renamed.get(&id).unwrap_or(&id))
             };
             for mut triple in index.scan(IdPattern::in_graph(graph)).map(|quad| quad.triple) {
                 for id in &mut triple {
-                    let old = std::mem::replace(id, self.map_leaves(*id, &mut rename)?);
+                    let old = *id;
+                    *id = self.map_leaves(old, &mut rename)?;
                     if old != *id {
                         self.origins.insert(*id, old);
                     }
@@ -134,9 +156,14 @@ impl Workspace {
         !self.origins.is_empty()
     }
 
+    /// The term as the dataset has it, before any renaming by a merge.
+    pub(super) fn origin(&self, id: TermId) -> TermId {
+        *self.origins.get(&id).unwrap_or(&id)
+    }
+
     /// The triple with the blank nodes that the dataset has.
     pub(super) fn restored(&self, triple: IdTriple) -> IdTriple {
-        triple.map(|id| *self.origins.get(&id).unwrap_or(&id))
+        triple.map(|id| self.origin(id))
     }
 
     pub(super) fn decode(&self, triple: IdTriple) -> Triple {

@@ -1,7 +1,10 @@
 //! A set of generalized triples on ids, and the rules that close it.
 //!
-//! Triples are only ever appended, in runs that each have one reason. So what is new to a rule is
-//! the tail of a log, and the premises of a triple are found in earlier runs.
+//! Triples are only ever appended. They come in *runs*, and all triples of a run have the same
+//! reason. Two things follow from that:
+//!
+//! - The triples that the rules have not seen are always the last ones, so a count marks them.
+//! - The premises of a triple are always in earlier runs, so a proof cannot go round in a circle.
 
 mod premises;
 mod rules;
@@ -11,9 +14,10 @@ use std::rc::Rc;
 
 use roaring::RoaringBitmap;
 
-use super::facts::{Facts, Pair, bitmap};
+use super::explanation::Rule;
+use super::facts::{ClassFacts, Facts, Pair, bitmap};
 use super::workspace::Workspace;
-use super::{IdTriple, Map, Rule, map};
+use super::{IdTriple, Map, new_map};
 use crate::error::Result;
 use crate::model::vocab::{rdf, rdfs};
 use crate::storage::id::TermId;
@@ -57,7 +61,10 @@ impl Vocabulary {
     }
 }
 
-/// A rule, and the one term of its premises that its conclusion does not tell, if there is one.
+/// Why a triple holds: a rule, and the term of its premises that the triple itself does not show.
+///
+/// For example, rdfs9 gives `:tom a :Animal` *through* `:Cat`. That is enough to find both premises
+/// again: `:Cat rdfs:subClassOf :Animal` and `:tom a :Cat`.
 #[derive(Clone, Copy)]
 pub(super) struct Reason {
     pub(super) rule: Rule,
@@ -65,6 +72,7 @@ pub(super) struct Reason {
 }
 
 impl Reason {
+    /// Stands in `through` when the rule needs no such term. No term has this id.
     const NO_TERM: TermId = TermId(0);
 }
 
@@ -73,7 +81,7 @@ impl Rule {
         Reason { rule: self, through: term }
     }
 
-    pub(super) fn alone(self) -> Reason {
+    pub(super) fn without_term(self) -> Reason {
         self.through(Reason::NO_TERM)
     }
 }
@@ -82,20 +90,27 @@ impl Rule {
 #[derive(Clone, Default)]
 struct Relation {
     pairs: Vec<Pair>,
-    /// Where each run of `pairs` ends.
-    runs: Vec<(usize, Reason)>,
-    /// Where each pair is. Most relations have only their asserted run, and go without.
-    places: Option<Map<Pair, usize>>,
+    runs: Vec<PairRun>,
+    /// The position of each pair in `pairs`. It is built on demand, because most relations never
+    /// get more than their asserted run.
+    positions: Option<Map<Pair, usize>>,
     /// How many pairs the rules have seen.
     seen: usize,
 }
 
+/// Consecutive pairs of a relation that have one reason. It starts where the run before it ends.
+#[derive(Clone, Copy)]
+struct PairRun {
+    end: usize,
+    reason: Reason,
+}
+
 impl Relation {
     fn index(&mut self) {
-        self.places.get_or_insert_with(|| {
-            let mut places = map();
-            places.extend(self.pairs.iter().copied().zip(0..));
-            places
+        self.positions.get_or_insert_with(|| {
+            let mut positions = new_map();
+            positions.extend(self.pairs.iter().copied().zip(0..));
+            positions
         });
     }
 }
@@ -104,24 +119,36 @@ impl Relation {
 #[derive(Clone, Default)]
 struct Class {
     members: RoaringBitmap,
-    /// Disjoint sets that make up `members`, each with its place among the runs of all classes.
-    runs: Vec<(RoaringBitmap, Reason, usize)>,
+    /// Each member is in exactly one run.
+    runs: Vec<MemberRun>,
     /// How many runs the rules have seen.
     seen: usize,
 }
 
+/// Members that a class gained together, for one reason.
+#[derive(Clone)]
+struct MemberRun {
+    members: RoaringBitmap,
+    reason: Reason,
+    /// How many runs came before this one, in all classes.
+    sequence: usize,
+}
+
 /// Triples that have one reason.
 pub(super) enum Run<'a> {
+    /// A predicate, and its subjects and objects.
     Pairs(TermId, &'a [Pair]),
+    /// A class, and its members.
     Members(TermId, &'a RoaringBitmap),
 }
 
-/// A clone shares each relation and class until it adds to it.
+/// The triples that are known so far. A clone shares each relation and class until it adds to it.
 #[derive(Clone)]
 pub(super) struct Closure {
-    pub(super) terms: Vocabulary,
+    pub(super) vocabulary: Vocabulary,
     relations: BTreeMap<TermId, Rc<Relation>>,
     classes: BTreeMap<TermId, Rc<Class>>,
+    /// How many runs the classes have in all.
     class_runs: usize,
     /// The predicates and the classes with triples that the rules have not seen.
     new_relations: RoaringBitmap,
@@ -130,21 +157,28 @@ pub(super) struct Closure {
 }
 
 impl Closure {
-    pub(super) fn new(terms: Vocabulary) -> Self {
-        let (relations, classes, new_relations, new_classes, schema) = Default::default();
-        Self { terms, relations, classes, class_runs: 0, new_relations, new_classes, schema }
+    pub(super) fn new(vocabulary: Vocabulary) -> Self {
+        Self {
+            vocabulary,
+            relations: BTreeMap::new(),
+            classes: BTreeMap::new(),
+            class_runs: 0,
+            new_relations: RoaringBitmap::new(),
+            new_classes: RoaringBitmap::new(),
+            schema: Rc::default(),
+        }
     }
 
     pub(super) fn add_facts(&mut self, facts: Facts, reason: Reason) {
-        for (_, class, members) in facts.classes {
+        for ClassFacts { class, members, .. } in facts.classes {
             self.add_members(class, &members, reason);
         }
         for (predicate, pairs) in facts.relations {
-            if predicate == self.terms.rdf_type || self.relations.contains_key(&predicate) {
+            if predicate == self.vocabulary.rdf_type || self.relations.contains_key(&predicate) {
                 self.add_pairs(predicate, &pairs, reason);
             } else {
-                let runs = vec![(pairs.len(), reason)];
-                let relation = Relation { pairs, runs, places: None, seen: 0 };
+                let runs = vec![PairRun { end: pairs.len(), reason }];
+                let relation = Relation { pairs, runs, positions: None, seen: 0 };
                 self.relations.insert(predicate, relation.into());
                 self.new_relations.insert(predicate.0);
             }
@@ -156,14 +190,14 @@ impl Closure {
         if !new.is_empty() {
             let known = Rc::make_mut(self.classes.entry(class).or_default());
             known.members |= &new;
-            known.runs.push((new, reason, self.class_runs));
+            known.runs.push(MemberRun { members: new, reason, sequence: self.class_runs });
             self.class_runs += 1;
             self.new_classes.insert(class.0);
         }
     }
 
     fn add_pairs(&mut self, predicate: TermId, pairs: &[Pair], reason: Reason) {
-        if predicate == self.terms.rdf_type {
+        if predicate == self.vocabulary.rdf_type {
             let mut pairs = pairs.to_vec();
             pairs.sort_unstable_by_key(|&[_, class]| class);
             for same in pairs.chunk_by(|a, b| a[1] == b[1]) {
@@ -172,23 +206,26 @@ impl Closure {
             return;
         }
         let relation = self.relations.entry(predicate).or_default();
-        if let Some(places) = &relation.places
-            && pairs.iter().all(|pair| places.contains_key(pair))
+        // A relation that gains nothing must not be copied from the closure that shares it.
+        if let Some(positions) = &relation.positions
+            && pairs.iter().all(|pair| positions.contains_key(pair))
         {
             return;
         }
         let relation = Rc::make_mut(relation);
         relation.index();
-        let Relation { pairs: known, runs, places: Some(places), .. } = relation else { return };
+        let Relation { pairs: known, runs, positions: Some(positions), .. } = relation else {
+            return;
+        };
         let before = known.len();
-        places.reserve(pairs.len());
+        positions.reserve(pairs.len());
         for &pair in pairs {
-            if places.try_insert(pair, known.len()).is_ok() {
+            if positions.try_insert(pair, known.len()).is_ok() {
                 known.push(pair);
             }
         }
         if known.len() > before {
-            runs.push((known.len(), reason));
+            runs.push(PairRun { end: known.len(), reason });
             self.new_relations.insert(predicate.0);
         }
     }
@@ -197,57 +234,56 @@ impl Closure {
         self.classes.get(&class).map(|class| &class.members)
     }
 
-    /// Makes each call of `reason` a lookup.
+    /// Indexes every relation, so that [`reason`](Self::reason) takes a lookup and not a pass.
     pub(super) fn index(&mut self) {
-        self.relations.values_mut().for_each(|relation| Rc::make_mut(relation).index());
+        for relation in self.relations.values_mut() {
+            Rc::make_mut(relation).index();
+        }
     }
 
     /// Why the triple is here, if it is. It may cost a pass over the triples of its predicate.
     pub(super) fn reason(&self, [s, p, o]: IdTriple) -> Option<Reason> {
-        if p == self.terms.rdf_type {
-            return self
-                .classes
-                .get(&o)?
-                .runs
-                .iter()
-                .find(|run| run.0.contains(s.0))
-                .map(|run| run.1);
+        if p == self.vocabulary.rdf_type {
+            let runs = &self.classes.get(&o)?.runs;
+            return runs.iter().find(|run| run.members.contains(s.0)).map(|run| run.reason);
         }
-        let Relation { pairs, runs, places, .. } = &**self.relations.get(&p)?;
-        let place = match places {
-            Some(places) => *places.get(&[s, o])?,
+        let Relation { pairs, runs, positions, .. } = &**self.relations.get(&p)?;
+        let position = match positions {
+            Some(positions) => *positions.get(&[s, o])?,
             None => pairs.iter().position(|&pair| pair == [s, o])?,
         };
-        Some(runs[runs.partition_point(|run| run.0 <= place)].1)
+        Some(runs[runs.partition_point(|run| run.end <= position)].reason)
     }
 
     pub(super) fn runs(&self) -> impl Iterator<Item = (Run<'_>, Rule)> {
         self.runs_after(None)
     }
 
-    /// The runs that were added since this was cloned from another.
+    /// The runs that were added since this was cloned from `origin`. With no origin, all runs.
     pub(super) fn runs_after<'a>(
         &'a self,
         origin: Option<&'a Self>,
     ) -> impl Iterator<Item = (Run<'a>, Rule)> {
         let related = self.relations.iter().flat_map(move |(&predicate, relation)| {
             let old = origin.and_then(|origin| origin.relations.get(&predicate));
-            let (runs, pairs) = old.map_or((0, 0), |old| (old.runs.len(), old.pairs.len()));
-            relation.runs[runs..].iter().scan(pairs, move |start, &(end, reason)| {
-                let pairs = &relation.pairs[std::mem::replace(start, end)..end];
-                Some((Run::Pairs(predicate, pairs), reason.rule))
+            let old_runs = old.map_or(0, |old| old.runs.len());
+            let mut start = old.map_or(0, |old| old.pairs.len());
+            relation.runs[old_runs..].iter().map(move |&PairRun { end, reason }| {
+                let pairs = &relation.pairs[start..end];
+                start = end;
+                (Run::Pairs(predicate, pairs), reason.rule)
             })
         });
         let typed = self.classes.iter().flat_map(move |(&id, class)| {
             let old = origin.and_then(|origin| origin.classes.get(&id));
             let runs = &class.runs[old.map_or(0, |old| old.runs.len())..];
-            runs.iter().map(move |(members, reason, _)| (Run::Members(id, members), reason.rule))
+            runs.iter().map(move |run| (Run::Members(id, &run.members), run.reason.rule))
         });
         related.chain(typed)
     }
 
     pub(super) fn triples<'a>(&self, run: &Run<'a>) -> Box<dyn Iterator<Item = IdTriple> + 'a> {
-        let rdf_type = self.terms.rdf_type;
+        let rdf_type = self.vocabulary.rdf_type;
         match *run {
             Run::Pairs(predicate, pairs) => {
                 Box::new(pairs.iter().map(move |&[s, o]| [s, predicate, o]))
