@@ -30,8 +30,9 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct Store {
     /// Locked only to copy or swap the pointer, never while a caller's code runs.
     committed: RwLock<Arc<Dataset>>,
-    /// The writer's turn. It is reentrant so that a nested write finds the flag set, where a plain
-    /// lock would deadlock.
+    /// A writer holds this lock for its whole transaction, and sets the flag in it. The lock is
+    /// reentrant, so a nested write gets in, finds the flag set and fails. A plain lock would
+    /// deadlock.
     writing: ReentrantMutex<Cell<bool>>,
 }
 
@@ -80,10 +81,11 @@ impl Store {
         &self,
         change: impl FnOnce(&mut Dataset) -> Result<T, E>,
     ) -> Result<T, E> {
-        // Declared first and so dropped last: freeing the old state holds up no one.
+        // This is declared before the lock is taken, so it is dropped after the lock is released.
+        // The next writer then need not wait while the old state is freed.
         let _replaced;
         let writing = self.writing.lock();
-        let _turn = Turn::begin(&writing)?;
+        let _guard = WriteGuard::begin(&writing)?;
         let mut data = Dataset::clone(&self.read());
         let result = change(&mut data)?;
         let data = Arc::new(data);
@@ -97,10 +99,10 @@ impl Store {
     }
 }
 
-/// Keeps the flag set until the write ends, in whatever way.
-struct Turn<'a>(&'a Cell<bool>);
+/// Keeps the flag in [`Store::writing`] set until the write ends, even if it ends in a panic.
+struct WriteGuard<'a>(&'a Cell<bool>);
 
-impl<'a> Turn<'a> {
+impl<'a> WriteGuard<'a> {
     fn begin(writing: &'a Cell<bool>) -> Result<Self, Error> {
         if writing.replace(true) {
             let message = "a write cannot start inside another write to the same store: \
@@ -111,7 +113,7 @@ impl<'a> Turn<'a> {
     }
 }
 
-impl Drop for Turn<'_> {
+impl Drop for WriteGuard<'_> {
     fn drop(&mut self) {
         self.0.set(false);
     }

@@ -11,6 +11,7 @@ use crate::storage::index::{DistinctTriples, Scan};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Variable(pub(crate) usize);
 
+/// One position of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cell {
     Term(TermId),
@@ -28,7 +29,8 @@ impl Cell {
     }
 }
 
-/// A value for each cell of an atom.
+/// A value for each cell of an atom. A *probe* is a row to look up, with [`FREE`] in the cells
+/// whose values are asked for.
 pub(super) type Row = [TermId; 4];
 
 /// Stands in a row for a cell whose value is asked for. No term has this id.
@@ -47,6 +49,8 @@ pub(crate) enum Source {
     Set(RoaringBitmap),
 }
 
+/// The condition that its cells be a row of its source. The first three cells are a subject, a
+/// predicate and an object. The fourth is a graph name or a triple term, if the source has one.
 #[derive(Clone, Debug)]
 pub(crate) struct Atom {
     pub(super) cells: [Cell; 4],
@@ -81,7 +85,8 @@ impl Atom {
         })
     }
 
-    /// The variable of a triple that has no other, if a stored bitmap may hold its values.
+    /// The atom's only variable, if that is the subject or the object of a triple, as in
+    /// `?x a :Person`. The index may have its values ready as a bitmap.
     pub(super) fn lone_variable(&self) -> Option<Variable> {
         match (&self.source, self.cells) {
             (Source::Triples(_), [Cell::Variable(lone), Cell::Term(_), Cell::Term(_), _])
@@ -121,6 +126,7 @@ impl Atom {
         }
     }
 
+    /// Whether `count` is the number of rows. It can be more if a triple is in several graphs.
     pub(super) fn counts_exactly(&self, data: &Dataset) -> bool {
         !matches!(self.source, Source::Triples(graphs) if data.index.may_repeat(graphs))
     }
@@ -135,7 +141,8 @@ impl Atom {
 
     #[inline]
     pub(super) fn rows<'a>(&self, data: &'a Dataset, probe: Row) -> Rows<'a> {
-        let (index, pattern) = (&data.index, self.pattern(probe));
+        let index = &data.index;
+        let pattern = self.pattern(probe);
         let only_if = |holds: bool, row| Rows::One(holds.then_some(row));
         match &self.source {
             Source::Triples(_) if !pattern.triple.contains(&None) => {

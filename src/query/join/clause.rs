@@ -19,12 +19,13 @@ use crate::model::term::{LiteralRef, Term, TermRef};
 #[must_use]
 pub struct Clause<'a> {
     pub(super) triple: [Slot<'a>; 3],
-    pub(super) place: Place<'a>,
+    pub(super) graphs: GraphFilter<'a>,
 }
 
+/// The graphs that a clause matches in.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Place<'a> {
-    Anywhere,
+pub(super) enum GraphFilter<'a> {
+    Any,
     DefaultGraph,
     Named(Slot<'a>),
 }
@@ -36,17 +37,17 @@ impl<'a> Clause<'a> {
         predicate: impl Into<Slot<'a>>,
         object: impl Into<Slot<'a>>,
     ) -> Self {
-        Self { triple: [subject.into(), predicate.into(), object.into()], place: Place::Anywhere }
+        Self { triple: [subject.into(), predicate.into(), object.into()], graphs: GraphFilter::Any }
     }
 
     /// Matches only in the graph of this name. A variable ranges over the named graphs.
     pub fn graph(self, name: impl Into<Slot<'a>>) -> Self {
-        Self { place: Place::Named(name.into()), ..self }
+        Self { graphs: GraphFilter::Named(name.into()), ..self }
     }
 
     /// Matches only in the default graph.
     pub fn default_graph(self) -> Self {
-        Self { place: Place::DefaultGraph, ..self }
+        Self { graphs: GraphFilter::DefaultGraph, ..self }
     }
 }
 
@@ -78,16 +79,19 @@ impl<'a> Slot<'a> {
         object: impl Into<Self>,
     ) -> Self {
         let parts = [subject.into(), predicate.into(), object.into()];
-        match parts.iter().map(Self::size).sum() {
-            size @ ..limits::TRIPLE_TERM_NESTING => Self(Content::Triple(parts.into(), size + 1)),
-            _ => Self(Content::TooDeep),
+        let nested: usize = parts.iter().map(Self::triple_terms).sum();
+        if nested < limits::TRIPLE_TERM_NESTING {
+            Self(Content::Triple(parts.into(), nested + 1))
+        } else {
+            Self(Content::TooDeep)
         }
     }
 
-    fn size(&self) -> usize {
+    /// How many triple terms the slot holds, itself included.
+    fn triple_terms(&self) -> usize {
         match self.0 {
             Content::Term(_) | Content::Variable(_) => 0,
-            Content::Triple(_, size) => size,
+            Content::Triple(_, triple_terms) => triple_terms,
             Content::TooDeep => limits::TRIPLE_TERM_NESTING,
         }
     }

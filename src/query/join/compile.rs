@@ -3,8 +3,10 @@
 use hashbrown::HashMap;
 use roaring::RoaringBitmap;
 
-use super::clause::{Content, Place};
-use super::{Atom, Cell, Clause, Search, Slot, Solutions, Source, Variable};
+use super::atom::{Atom, Cell, Source, Variable};
+use super::clause::{Clause, Content, GraphFilter, Slot};
+use super::search::Search;
+use super::solutions::Solutions;
 use crate::dataset::Graph;
 use crate::storage::id::{GraphId, Graphs};
 use crate::support::random;
@@ -21,9 +23,11 @@ pub(super) fn solutions<'a>(view: Graph<'a>, clauses: &[Clause<'_>]) -> Solution
     let named = HashMap::with_hasher(random::hasher());
     let mut compiler = Compiler { view, named, variables: 0, atoms: Vec::new() };
     let mut names = Vec::new();
-    for Clause { triple, place } in clauses {
-        triple.iter().for_each(|slot| compiler.declare(slot, &mut names));
-        if let Place::Named(name) = place {
+    for Clause { triple, graphs } in clauses {
+        for slot in triple {
+            compiler.declare(slot, &mut names);
+        }
+        if let GraphFilter::Named(name) = graphs {
             compiler.declare(name, &mut names);
         }
     }
@@ -34,8 +38,9 @@ pub(super) fn solutions<'a>(view: Graph<'a>, clauses: &[Clause<'_>]) -> Solution
     Solutions::new(view.data, names, search)
 }
 
-/// Each step gives `None` if nothing can match.
+/// A method that gives an `Option` gives `None` if nothing can match, as for an unknown term.
 impl<'t> Compiler<'_, 't> {
+    /// Numbers the variables of a slot that are new, and adds their names to `names`.
     fn declare(&mut self, slot: &Slot<'t>, names: &mut Vec<Box<str>>) {
         match &slot.0 {
             &Content::Variable(name) if !self.named.contains_key(name) => {
@@ -43,7 +48,11 @@ impl<'t> Compiler<'_, 't> {
                 self.named.insert(name, variable);
                 names.push(name.into());
             }
-            Content::Triple(parts, _) => parts.iter().for_each(|part| self.declare(part, names)),
+            Content::Triple(parts, _) => {
+                for part in parts.iter() {
+                    self.declare(part, names);
+                }
+            }
             _ => {}
         }
     }
@@ -54,11 +63,12 @@ impl<'t> Compiler<'_, 't> {
     }
 
     fn clause(&mut self, clause: &Clause<'t>) -> Option<()> {
-        let (triple, view) = (self.cells(&clause.triple)?, self.view.graphs?);
-        let graphs = match &clause.place {
-            Place::Anywhere => view,
-            Place::DefaultGraph => view.narrowed(Graphs::One(GraphId::DEFAULT))?,
-            Place::Named(name) => match self.cell(name)? {
+        let triple = self.cells(&clause.triple)?;
+        let view = self.view.graphs?;
+        let graphs = match &clause.graphs {
+            GraphFilter::Any => view,
+            GraphFilter::DefaultGraph => view.narrowed(Graphs::One(GraphId::DEFAULT))?,
+            GraphFilter::Named(name) => match self.cell(name)? {
                 Cell::Term(name) => view.narrowed(Graphs::One(name.into()))?,
                 Cell::Variable(name) => {
                     if let Graphs::One(only) = view.narrowed(Graphs::AnyNamed)? {
@@ -82,7 +92,8 @@ impl<'t> Compiler<'_, 't> {
             Content::Term(term) => self.view.data.dictionary.id(*term).map(Cell::Term),
             Content::Variable(name) => Some(Cell::Variable(self.named[name])),
             Content::Triple(parts, _) => {
-                let (parts, term) = (self.cells(parts)?, self.fresh());
+                let parts = self.cells(parts)?;
+                let term = self.fresh();
                 self.atoms.push(Atom::with_fourth(parts, term, Source::TripleTerms));
                 Some(Cell::Variable(term))
             }

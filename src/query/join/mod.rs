@@ -26,12 +26,14 @@ impl Dataset {
     /// The order of the clauses does not matter: the join starts from the one with the fewest
     /// matches, and intersects the bitmaps of those that differ only in their constants. It is
     /// lazy, so [`take`](Iterator::take) limits the work as well as the result, and
-    /// [`count`](Iterator::count) decodes no term. No clauses have one, empty, solution.
+    /// [`count`](Iterator::count) decodes no term. A join of no clauses has one solution, which
+    /// is empty.
     ///
     /// ```
     /// use quadrille::{Clause, Dataset, Quad, Term, var, vocab::{rdf, rdfs}};
     ///
-    /// let (alice, person) = (Term::iri("urn:alice")?, Term::iri("urn:Person")?);
+    /// let alice = Term::iri("urn:alice")?;
+    /// let person = Term::iri("urn:Person")?;
     /// let mut data = Dataset::new();
     /// data.insert(Quad::new(&alice, rdf::TYPE, &person))?;
     /// data.insert(Quad::new(&alice, rdfs::LABEL, Term::literal("Alice")))?;

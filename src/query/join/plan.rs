@@ -6,17 +6,24 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::atom::FREE;
-use super::{Atom, Source, Variable};
+use super::atom::{Atom, FREE, Source, Variable};
 use crate::dataset::Dataset;
 
-/// Costs are in fractions of a row, so that means and ties can be told apart.
-const ROW: u64 = 16;
+/// The cost of one row. It is more than 1 so that a whole number can hold a mean, or break a tie.
+const ROW_COST: u64 = 16;
 /// A lookup in a tree costs about as much as collecting this many ids into a bitmap.
-const LOOKUP: u64 = 32;
+const IDS_PER_LOOKUP: u64 = 32;
 
-/// An atom's turn.
+/// With no more candidates than this, looking each one up is less work than copying a bitmap.
+const FEW_CANDIDATES: u64 = 4;
+/// With fewer solutions than this, a bad estimate costs little, so one sample is enough.
+const FEW_SOLUTIONS: u64 = 64;
+/// The most rows that an estimate samples. Each takes two descents of an index.
+const MAX_SAMPLES: u64 = 5;
+
+/// An atom's turn in the order of a join.
 pub(crate) struct Turn {
+    /// The atom's index among those that were ordered.
     pub(crate) atom: usize,
     /// How many solutions are expected once it has run.
     pub(crate) solutions: u64,
@@ -30,13 +37,15 @@ pub(super) fn plan(data: &Dataset, atoms: Vec<Atom>, variables: usize) -> Option
         return Some(atoms);
     }
     let turns = order(data, &atoms, vec![false; variables]);
-    let (mut atoms, mut before) = (Vec::from_iter(atoms.into_iter().map(Some)), 0_u64);
+    let mut atoms = Vec::from_iter(atoms.into_iter().map(Some));
+    // How many solutions are expected before the atom runs. Each would take a lookup.
+    let mut before = 0_u64;
     let mut planned = Vec::with_capacity(atoms.len());
     for Turn { atom, solutions } in turns {
         let mut atom = atoms[atom].take().filter(|_| solutions > 0)?;
         if let Some(lone) = atom.lone_variable()
-            && before > LOOKUP
-            && before.saturating_mul(LOOKUP) >= size(data, &atom)
+            && before > IDS_PER_LOOKUP
+            && before.saturating_mul(IDS_PER_LOOKUP) >= size(data, &atom)
         {
             atom = Atom::among(lone, atom.lone_values(data));
         }
@@ -50,9 +59,11 @@ fn size(data: &Dataset, atom: &Atom) -> u64 {
     atom.count(data, atom.probe(|_, _| FREE)) as u64
 }
 
-/// Makes one set of the atoms that have the same lone variable.
+/// Makes one set of each *star*: the atoms that have the same lone variable, such as `?x a :Person`
+/// and `?x :livesIn :Paris`. Gives `None` if such a set is empty.
 fn intersect_stars(data: &Dataset, atoms: Vec<Atom>) -> Option<Vec<Atom>> {
-    let (mut stars, mut rest) = (BTreeMap::<Variable, Vec<Atom>>::new(), Vec::new());
+    let mut stars = BTreeMap::<Variable, Vec<Atom>>::new();
+    let mut rest = Vec::new();
     for atom in atoms {
         match atom.lone_variable() {
             Some(centre) => stars.entry(centre).or_default().push(atom),
@@ -63,11 +74,13 @@ fn intersect_stars(data: &Dataset, atoms: Vec<Atom>) -> Option<Vec<Atom>> {
         if rays.len() > 1 {
             rays.sort_by_cached_key(|ray| Reverse(size(data, ray)));
             let mut ids = rays.pop()?.lone_values(data);
-            // Once only a few are left, to look them up is less work than to copy a bitmap.
-            while let Some(ray) = rays.pop_if(|_| ids.len() > 4) {
+            while let Some(ray) = rays.pop_if(|_| ids.len() > FEW_CANDIDATES) {
                 ids &= ray.lone_values(data);
             }
-            rest.push(Atom::among(centre, Some(ids).filter(|ids| !ids.is_empty())?));
+            if ids.is_empty() {
+                return None;
+            }
+            rest.push(Atom::among(centre, ids));
         }
         rest.append(&mut rays);
     }
@@ -77,14 +90,21 @@ fn intersect_stars(data: &Dataset, atoms: Vec<Atom>) -> Option<Vec<Atom>> {
 /// The order to run atoms in, given which variables have values at the start.
 pub(crate) fn order(data: &Dataset, atoms: &[Atom], mut bound: Vec<bool>) -> Vec<Turn> {
     let sizes = Vec::from_iter(atoms.iter().map(|atom| size(data, atom)));
+    // For each variable, the atoms that use it.
     let mut users = vec![Vec::new(); bound.len()];
     for (at, atom) in atoms.iter().enumerate() {
-        atom.variables().for_each(|variable| users[variable.0].push(at));
+        for variable in atom.variables() {
+            users[variable.0].push(at);
+        }
     }
-    // An atom's cost, until its turn. The queue also holds costs that are out of date.
+    // The cost of each atom, or `None` once it has had its turn.
     let mut costs = vec![Some(0); atoms.len()];
-    let (mut queue, mut changed) = (BinaryHeap::new(), Vec::from_iter(0..atoms.len()));
-    let (mut turns, mut solutions) = (Vec::with_capacity(atoms.len()), 1_u64);
+    // Old entries stay in the queue. An entry counts only while it agrees with `costs`.
+    let mut queue = BinaryHeap::new();
+    // The atoms whose costs must be worked out again, as one of their variables has been bound.
+    let mut changed = Vec::from_iter(0..atoms.len());
+    let mut turns = Vec::with_capacity(atoms.len());
+    let mut solutions = 1_u64;
     loop {
         changed.sort_unstable();
         changed.dedup();
@@ -99,7 +119,7 @@ pub(crate) fn order(data: &Dataset, atoms: &[Atom], mut bound: Vec<bool>) -> Vec
             return turns;
         };
         costs[atom] = None;
-        solutions = solutions.saturating_mul(cost).div_ceil(ROW);
+        solutions = solutions.saturating_mul(cost).div_ceil(ROW_COST);
         turns.push(Turn { atom, solutions });
         for variable in atoms[atom].variables() {
             if !std::mem::replace(&mut bound[variable.0], true) {
@@ -116,14 +136,16 @@ fn cost(data: &Dataset, atom: &Atom, size: u64, bound: &[bool], solutions: u64) 
         return 0;
     }
     if atom.variables().all(is_bound) {
-        // It can only remove solutions, and a bitmap does that soonest.
+        // It can only remove solutions, so it costs just under a row. A bitmap is faster still.
         let is_bitmap = matches!(atom.source, Source::Set(_)) || atom.lone_variable().is_some();
-        return ROW - 1 - u64::from(is_bitmap);
+        return ROW_COST - 1 - u64::from(is_bitmap);
     }
     if size == 1 || !atom.variables().any(is_bound) {
-        return size * ROW;
+        return size * ROW_COST;
     }
-    let samples = if solutions < 64 { 1 } else { size.min(5) };
+    let samples = if solutions < FEW_SOLUTIONS { 1 } else { size.min(MAX_SAMPLES) };
+    // Cuts the rows into equal stretches, takes the middle row of one, and counts the rows that
+    // agree with it on the bound variables.
     let rows_like = |sample: u64| {
         let n = size * (2 * sample + 1) / (2 * samples);
         let row = atom.rows(data, atom.probe(|_, _| FREE)).sample(n as usize);
@@ -131,5 +153,5 @@ fn cost(data: &Dataset, atom: &Atom, size: u64, bound: &[bool], solutions: u64) 
             atom.count(data, atom.probe(|at, cell| if is_bound(cell) { row[at] } else { FREE }))
         })
     };
-    (0..samples).map(rows_like).sum::<usize>() as u64 * ROW / samples
+    (0..samples).map(rows_like).sum::<usize>() as u64 * ROW_COST / samples
 }

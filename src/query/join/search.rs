@@ -4,14 +4,15 @@
 //! lets their cache misses overlap. Blocks start at one row and double, so a first solution costs
 //! no more than it would alone.
 
-use super::atom::{FREE, Row, Rows};
-use super::{Atom, Cell, Variable, plan};
+use super::atom::{Atom, Cell, FREE, Row, Rows, Variable};
+use super::plan;
 use crate::dataset::Dataset;
 use crate::storage::id::TermId;
 
-const BLOCK: usize = 32;
+/// Blocks stop growing here. This many lookups are enough to overlap their cache misses.
+const MAX_BLOCK_ROWS: usize = 32;
 /// A lookup takes as long as this many steps. A row takes one.
-const LOOKUP: usize = 4;
+const LOOKUP_STEPS: usize = 4;
 
 /// How a stretch of a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,22 +34,34 @@ enum Role {
     Repeats(usize),
 }
 
+/// A row that a level found.
+#[derive(Clone, Copy)]
+struct Match {
+    row: Row,
+    /// The index of the row that it extends, in the block of the level above.
+    above: usize,
+}
+
+/// One atom of the join, and how far the search has got with it.
 struct Level<'a> {
     atom: Atom,
     roles: [Role; 4],
     has_repeats: bool,
-    /// A lookup for each row of the level above, and how many of them have been started.
+    /// A lookup for each row in the block of the level above.
     probes: Vec<Row>,
+    /// How many of those lookups have been started.
     started: usize,
+    /// The rows that are left of the lookup that was started last.
     rows: Rows<'a>,
-    /// Each with the row of the level above that it extends.
-    block: Vec<(Row, usize)>,
+    block: Vec<Match>,
+    /// How many rows the next block may have.
     capacity: usize,
     /// The row of the block that the variables' values are from.
     loaded: Option<usize>,
 }
 
 impl<'a> Level<'a> {
+    /// `bound` says which variables the levels above give values to. This level adds its own.
     fn new(atom: Atom, bound: &mut [bool]) -> Self {
         let roles = std::array::from_fn(|at| match atom.cells[at] {
             cell @ Cell::Variable(variable) if !bound[variable.0] => {
@@ -57,17 +70,18 @@ impl<'a> Level<'a> {
             }
             _ => Role::Known,
         });
-        atom.variables().for_each(|variable| bound[variable.0] = true);
+        for variable in atom.variables() {
+            bound[variable.0] = true;
+        }
         let has_repeats = roles.iter().any(|role| matches!(role, Role::Repeats(_)));
-        let (probes, rows, block) = (Vec::new(), Rows::One(None), Vec::new());
         Self {
             atom,
             roles,
             has_repeats,
-            probes,
+            probes: Vec::new(),
             started: 0,
-            rows,
-            block,
+            rows: Rows::One(None),
+            block: Vec::new(),
             capacity: 1,
             loaded: None,
         }
@@ -88,11 +102,11 @@ impl<'a> Level<'a> {
                 *steps -= 1;
                 let agrees =
                     |at| !matches!(self.roles[at], Role::Repeats(of) if row[of] != row[at]);
-                if !self.has_repeats || (0..4).all(agrees) {
-                    self.block.push((row, self.started - 1));
+                if !self.has_repeats || (0..row.len()).all(agrees) {
+                    self.block.push(Match { row, above: self.started - 1 });
                 }
             } else if let Some(&probe) = self.probes.get(self.started) {
-                *steps = steps.saturating_sub(LOOKUP);
+                *steps = steps.saturating_sub(LOOKUP_STEPS);
                 self.rows = self.atom.rows(data, probe);
                 self.started += 1;
             } else {
@@ -100,23 +114,26 @@ impl<'a> Level<'a> {
                 return true;
             }
         }
-        self.capacity = BLOCK.min(2 * self.capacity);
+        self.capacity = MAX_BLOCK_ROWS.min(2 * self.capacity);
         false
     }
 
     /// Counts the rows of the lookups that are left, without visiting them.
     fn count(&mut self, data: &Dataset, steps: &mut usize) -> usize {
         let probes = &self.probes[std::mem::replace(&mut self.started, self.probes.len())..];
-        *steps = steps.saturating_sub(probes.len() * LOOKUP);
+        *steps = steps.saturating_sub(probes.len() * LOOKUP_STEPS);
         probes.iter().map(|&probe| self.atom.count(data, probe)).sum()
     }
 }
 
 pub(crate) struct Search<'a> {
     data: &'a Dataset,
-    /// The first stands for no atom. It has the one empty solution, unless the join has none.
+    /// A root, and then a level for each atom. The root gives one empty row for the first atom to
+    /// extend. If the join is known to have no solutions, the root gives no row.
     levels: Vec<Level<'a>>,
+    /// The level that is being worked on.
     depth: usize,
+    /// The value of each variable, in the row that was loaded last.
     values: Vec<TermId>,
 }
 
@@ -124,8 +141,10 @@ impl<'a> Search<'a> {
     pub(crate) fn new(data: &'a Dataset, atoms: Vec<Atom>, variables: usize) -> Self {
         let mut search = Self::failed(data);
         if let Some(atoms) = plan::plan(data, atoms, variables) {
-            let (mut bound, root) = (vec![false; variables], &mut search.levels[0]);
-            (root.rows, root.started) = (Rows::One(Some([FREE; 4])), 1);
+            let root = &mut search.levels[0];
+            root.rows = Rows::One(Some([FREE; 4]));
+            root.started = 1;
+            let mut bound = vec![false; variables];
             search.levels.extend(atoms.into_iter().map(|atom| Level::new(atom, &mut bound)));
             search.values = vec![FREE; variables];
         }
@@ -149,7 +168,8 @@ impl<'a> Search<'a> {
     }
 
     fn run(&mut self, steps: &mut usize, only_counts: bool) -> Outcome {
-        let (data, last) = (self.data, self.levels.len() - 1);
+        let data = self.data;
+        let last = self.levels.len() - 1;
         while *steps > 0 {
             let level = &mut self.levels[self.depth];
             if only_counts
@@ -172,6 +192,7 @@ impl<'a> Search<'a> {
         Outcome::Paused
     }
 
+    /// Goes down a level, and gives that level a lookup for each row of the current block.
     fn descend(&mut self, rows: usize) {
         let below = self.depth + 1;
         self.levels[below].probes.clear();
@@ -192,10 +213,11 @@ impl<'a> Search<'a> {
     #[inline]
     pub(crate) fn load(&mut self, mut solution: usize) -> &[TermId] {
         for level in self.levels[..=self.depth].iter_mut().rev() {
+            // If this level's row is loaded already, so are the rows above that it extends.
             if level.loaded.replace(solution) == Some(solution) {
                 break;
             }
-            let (row, above) = level.block[solution];
+            let Match { row, above } = level.block[solution];
             for (role, value) in level.roles.into_iter().zip(row) {
                 if let Role::Binds(variable) = role {
                     self.values[variable.0] = value;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Outcome, Search};
+use super::search::{Outcome, Search};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::TermRef;
@@ -15,7 +15,10 @@ use crate::storage::id::TermId;
 use crate::support::cancel::Cancel;
 
 /// How many steps a search takes between two looks at a [`Cancel`].
-const STRETCH: usize = 1024;
+const STEPS_BETWEEN_CHECKS: usize = 1024;
+
+/// A solution with up to this many variables needs no allocation. Few joins have more.
+const INLINE_VARIABLES: usize = 8;
 
 /// The solutions of a [join](Dataset::join). They borrow from the dataset.
 #[must_use = "iterators are lazy"]
@@ -23,9 +26,11 @@ pub struct Solutions<'a> {
     data: &'a Dataset,
     names: Arc<[Box<str>]>,
     search: Search<'a>,
-    /// The values of a block of solutions, how many solutions that is, and how many are left.
+    /// The values of a block of solutions, one solution after another.
     block: Vec<TermId>,
+    /// How many solutions the block has.
     found: usize,
+    /// How many of those have not been given out yet.
     left: usize,
 }
 
@@ -51,7 +56,8 @@ impl<'a> Solutions<'a> {
     ) -> Result<Option<Solution<'a>>, E> {
         while self.left == 0 {
             check()?;
-            match self.search.find(&mut { STRETCH }) {
+            let mut steps = STEPS_BETWEEN_CHECKS;
+            match self.search.find(&mut steps) {
                 Outcome::Found(found) => self.take_block(found),
                 Outcome::Paused => {}
                 Outcome::Ended => return Ok(None),
@@ -64,23 +70,30 @@ impl<'a> Solutions<'a> {
     }
 
     fn take_block(&mut self, found: usize) {
-        (self.found, self.left) = (found, found);
+        self.found = found;
+        self.left = found;
         self.block.clear();
         for solution in 0..found {
             self.block.extend_from_slice(&self.search.load(solution)[..self.names.len()]);
         }
-        // To decode a term takes two cache misses, and the second needs the first.
+        // Decoding a term takes two cache misses, and the second needs the result of the first. So
+        // the first is started for all terms, and then the second.
         let dictionary = &self.data.dictionary;
-        self.block.iter().for_each(|&id| dictionary.prefetch_entry(id));
-        self.block.iter().for_each(|&id| dictionary.prefetch_text(id));
+        for &id in &self.block {
+            dictionary.prefetch_entry(id);
+        }
+        for &id in &self.block {
+            dictionary.prefetch_text(id);
+        }
     }
 
     fn try_count<E>(mut self, check: impl Fn() -> Result<(), E>) -> Result<usize, E> {
-        let (mut count, mut steps) = (self.left, 0);
+        let mut count = self.left;
+        let mut steps = 0;
         loop {
             if steps == 0 {
                 check()?;
-                steps = STRETCH;
+                steps = STEPS_BETWEEN_CHECKS;
             }
             match self.search.count(&mut steps) {
                 Outcome::Found(found) => count = count.saturating_add(found),
@@ -136,7 +149,10 @@ impl<'a> Iterator for CancellableSolutions<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.solutions.as_mut()?.try_next(|| self.cancel.check("the join"));
-        next.inspect_err(|_| self.solutions = None).transpose()
+        if next.is_err() {
+            self.solutions = None;
+        }
+        next.transpose()
     }
 }
 
@@ -147,7 +163,7 @@ impl FusedIterator for CancellableSolutions<'_> {}
 pub struct Solution<'a> {
     data: &'a Dataset,
     names: Arc<[Box<str>]>,
-    ids: SmallVec<[TermId; 8]>,
+    ids: SmallVec<[TermId; INLINE_VARIABLES]>,
 }
 
 impl<'a> Solution<'a> {
