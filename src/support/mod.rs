@@ -7,8 +7,8 @@ pub(crate) mod file;
 pub(crate) mod html;
 #[cfg(all(doctest, feature = "cli"))]
 mod manual;
-#[cfg(feature = "syntaxes")]
-pub(crate) mod place;
 pub(crate) mod prefetch;
 pub(crate) mod random;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod text_position;
 pub(crate) mod threads;

@@ -14,14 +14,14 @@ use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
 use crate::storage::term_hash::TermHash;
-use crate::support::place::{Place, not_utf8};
+use crate::support::text_position::{TextPosition, not_utf8};
 
 /// With its batch, a chunk stays in a core's cache.
 const CHUNK_BYTES: usize = 512 << 10;
 
 pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let settings = sink.settings;
-    let mut ends = Chunker { source, sink, carried: Vec::new(), place: Place::default() };
+    let mut ends = Chunker { source, sink, carried: Vec::new(), position: TextPosition::default() };
     pipeline::run(settings.threads, &mut ends, || Chunk::new(settings), Chunk::parse)
 }
 
@@ -31,7 +31,7 @@ struct Chunker<'a, 's, 'k> {
     /// The start of the line that the last chunk ended before.
     carried: Vec<u8>,
     /// Where the next chunk starts.
-    place: Place,
+    position: TextPosition,
 }
 
 impl Ends<Chunk> for Chunker<'_, '_, '_> {
@@ -39,14 +39,14 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
         let text = &mut chunk.text;
         text.clear();
         text.append(&mut self.carried);
-        chunk.place = self.place;
+        chunk.position = self.position;
         loop {
             let searched = text.len();
             let ended = self.source.fill(text, CHUNK_BYTES)?;
             let first_end = memchr2(b'\n', b'\r', &text[searched..]);
             if first_end.map_or(text.len(), |end| searched + end) > limits::LINE_BYTES {
                 let message = format!("the line has more than {} bytes", limits::LINE_BYTES);
-                return Err(self.place.locate(text, 0, Error::new(ErrorKind::Limit, message)));
+                return Err(self.position.locate(text, 0, Error::new(ErrorKind::Limit, message)));
             }
             if ended {
                 return Ok(true);
@@ -54,7 +54,7 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
             if let Some(end) = memrchr2(b'\n', b'\r', &text[searched..]) {
                 self.carried.extend_from_slice(&text[searched + end + 1..]);
                 text.truncate(searched + end + 1);
-                self.place = self.place.after(text);
+                self.position = self.position.after(text);
                 return Ok(false);
             }
         }
@@ -63,7 +63,7 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
     fn unload(&mut self, chunk: &mut Chunk) -> Result<()> {
         let Parser { batch, faults, more_faults, .. } = &mut chunk.parser;
         for Fault { at, error } in faults.drain(..) {
-            self.sink.reject(error, |error| chunk.place.locate(&chunk.text, at, error))?;
+            self.sink.reject(error, |error| chunk.position.locate(&chunk.text, at, error))?;
         }
         self.sink.skip_more(std::mem::take(more_faults));
         self.sink.push_batch(batch)
@@ -72,7 +72,7 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
 
 struct Chunk {
     text: Vec<u8>,
-    place: Place,
+    position: TextPosition,
     parser: Parser,
 }
 
@@ -80,7 +80,7 @@ impl Chunk {
     fn new(settings: Settings) -> Self {
         let (batch, scratch) = (Batch::new(settings.profile), Scratch::default());
         let parser = Parser { settings, batch, scratch, faults: Vec::new(), more_faults: 0 };
-        Self { text: Vec::new(), place: Place::default(), parser }
+        Self { text: Vec::new(), position: TextPosition::default(), parser }
     }
 
     fn parse(&mut self) {

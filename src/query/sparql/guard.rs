@@ -6,7 +6,7 @@ use super::script;
 use super::tokens::{Kind, Token, tokens};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
-use crate::support::place::Place;
+use crate::support::text_position::TextPosition;
 
 /// The most marks and brackets outside of data. Each may lengthen a chain that the parser walks.
 const LINKS: usize = 128 * limits::SPARQL_DEPTH;
@@ -38,7 +38,11 @@ pub(super) struct Survey {
 
 pub(super) fn survey(text: &str) -> Result<Survey> {
     let refuse = |at: usize, message: String| {
-        Err(Place::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Limit, message)))
+        Err(TextPosition::default().locate(
+            text.as_bytes(),
+            at,
+            Error::new(ErrorKind::Limit, message),
+        ))
     };
     let (mut open, mut edits) = (Vec::new(), Vec::new());
     let (mut deepest, mut links, mut negations) = (0, 0, 0);

@@ -9,7 +9,7 @@ use super::guard::{Edit, survey};
 use super::tokens::{Kind, Token, tokens};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::model::term::validate;
-use crate::support::place::Place;
+use crate::support::text_position::TextPosition;
 
 /// Longer than any keyword.
 const PADDING: &str = "                ";
@@ -136,7 +136,7 @@ fn explain(text: &str, at: usize, expected: Vec<&str>) -> Error {
         (.., Some(token)) => (token.at, format!("`{}` is not expected here", excerpt(token.text))),
         (.., None) => (text.trim_end().len(), "the text ends too early".to_owned()),
     };
-    Place::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Syntax, message))
+    TextPosition::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Syntax, message))
 }
 
 fn undeclared_prefix<'a>(tokens: &[Token<'a>]) -> Option<(usize, &'a str)> {

@@ -19,7 +19,7 @@ use super::source::{Source, not_rdf};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::format::extension;
 use crate::support::html::{Content, Element, NodeId, Step, Tree};
-use crate::support::place::{Place, not_utf8};
+use crate::support::text_position::{TextPosition, not_utf8};
 use graph::Graph;
 
 pub(super) fn read(
@@ -29,7 +29,7 @@ pub(super) fn read(
     options: &mut ImportOptions<'_>,
 ) -> Result<()> {
     let bytes = source.whole()?;
-    let locate = |at, error| Place::default().locate(&bytes, at, error);
+    let locate = |at, error| TextPosition::default().locate(&bytes, at, error);
     let text = simdutf8::compat::from_utf8(&bytes)
         .map_err(|error| locate(error.valid_up_to(), not_utf8(&bytes[error.valid_up_to()..])))?;
     let is_xhtml = is_xhtml(text)
@@ -123,7 +123,7 @@ impl Page<'_> {
             before[at + 1..].get(..name.len()).is_some_and(|tag| tag.eq_ignore_ascii_case(name))
         };
         let at = starts().find(is_named).or_else(|| starts().next()).unwrap_or(0);
-        Place::default().locate(self.text.as_bytes(), at, error)
+        TextPosition::default().locate(self.text.as_bytes(), at, error)
     }
 
     /// The offset in the page of a byte of a script's text. The parser has made each CRLF an LF and
@@ -164,7 +164,7 @@ impl Page<'_> {
         sink.embedded(read, |error| match error.byte_offset() {
             Some(offset) => {
                 let at = self.offset_in(script, &text, offset as usize);
-                Place::default().locate(self.text.as_bytes(), at, error)
+                TextPosition::default().locate(self.text.as_bytes(), at, error)
             }
             None => self.locate(script, error),
         })

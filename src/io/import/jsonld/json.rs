@@ -7,7 +7,7 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits::{JSON_NESTING, TERM_BYTES};
-use crate::support::place::{Place, not_utf8};
+use crate::support::text_position::{TextPosition, not_utf8};
 
 /// oxjsonld holds a copy of each token for each object around it. This many copies are allowed...
 const COPIES: usize = 1 << 22;
@@ -15,7 +15,7 @@ const COPIES: usize = 1 << 22;
 const COPIES_PER_TOKEN: usize = 32;
 
 pub(super) fn locate(text: &[u8], at: usize, error: Error) -> Error {
-    Place::default().locate(text, at, error)
+    TextPosition::default().locate(text, at, error)
 }
 
 /// The tokens of a text, each with its bytes. Stop at the first error.

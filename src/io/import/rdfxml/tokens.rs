@@ -14,7 +14,7 @@ use super::{past_limit, syntax};
 use crate::error::{Error, Result};
 use crate::limits::LINE_BYTES;
 use crate::model::xml::is_character;
-use crate::support::place::{Place, not_utf8};
+use crate::support::text_position::{TextPosition, not_utf8};
 
 /// The bytes of a read, and those that are kept before a token for an error to show.
 const CHUNK: usize = 64 << 10;
@@ -23,7 +23,7 @@ pub(super) struct Tokens<'s, 'a> {
     source: &'s mut Source<'a>,
     ended: bool,
     window: Vec<u8>,
-    window_place: Place,
+    window_position: TextPosition,
     /// The latest token of the document itself is `window[start..end]`.
     start: usize,
     end: usize,
@@ -33,17 +33,25 @@ pub(super) struct Tokens<'s, 'a> {
 
 impl<'s, 'a> Tokens<'s, 'a> {
     pub(super) fn new(source: &'s mut Source<'a>) -> Self {
-        let (window, window_place) = (Vec::new(), Place::default());
-        Self { source, ended: false, window, window_place, start: 0, end: 0, entities: Vec::new() }
+        let (window, window_position) = (Vec::new(), TextPosition::default());
+        Self {
+            source,
+            ended: false,
+            window,
+            window_position,
+            start: 0,
+            end: 0,
+            entities: Vec::new(),
+        }
     }
 
     /// Where the latest token starts or, if it is from an entity, the reference.
     pub(super) fn offset(&self) -> u64 {
-        self.window_place.offset + self.start as u64
+        self.window_position.offset + self.start as u64
     }
 
     pub(super) fn bytes_read(&self) -> u64 {
-        self.window_place.offset + self.end as u64
+        self.window_position.offset + self.end as u64
     }
 
     pub(super) fn in_entity(&self) -> bool {
@@ -106,7 +114,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
     /// Doubles what there is of the token, so that scanning it anew takes linear time in all.
     fn fill(&mut self) -> Result<()> {
         let done = self.start.saturating_sub(CHUNK);
-        self.window_place = self.window_place.after(&self.window[..done]);
+        self.window_position = self.window_position.after(&self.window[..done]);
         self.window.drain(..done);
         self.start -= done;
         self.end = self.start;
@@ -117,8 +125,9 @@ impl<'s, 'a> Tokens<'s, 'a> {
 
     /// Places an error at an offset or, if that is too far back, at the latest token.
     pub(super) fn locate(&self, offset: u64, error: Error) -> Error {
-        let at = offset.checked_sub(self.window_place.offset).map_or(self.start, |at| at as usize);
-        self.window_place.locate(&self.window, at, error)
+        let at =
+            offset.checked_sub(self.window_position.offset).map_or(self.start, |at| at as usize);
+        self.window_position.locate(&self.window, at, error)
     }
 }
 

@@ -8,7 +8,7 @@ use memchr::memmem;
 
 use super::{Stream, peek, take, unread};
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::support::place::Place;
+use crate::support::text_position::TextPosition;
 
 /// Room for an XML declaration.
 const DECLARATION_BYTES: usize = 1024;
@@ -41,7 +41,7 @@ pub(super) fn decode<'a>(
             label: excerpt(label),
             raw: Vec::new(),
             text: Cursor::default(),
-            place: Place::default(),
+            position: TextPosition::default(),
             state: State::Reading,
         });
     }
@@ -173,7 +173,7 @@ struct Decoded<'a> {
     raw: Vec<u8>,
     text: Cursor<String>,
     /// Where `text` starts.
-    place: Place,
+    position: TextPosition,
     state: State,
 }
 
@@ -182,7 +182,7 @@ impl Decoded<'_> {
         let is_last = self.input.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.raw)? == 0;
         self.text.set_position(0);
         let text = self.text.get_mut();
-        self.place = self.place.after(text.as_bytes());
+        self.position = self.position.after(text.as_bytes());
         text.clear();
         if !self.decoder.decode(&mut self.raw, text, is_last) {
             self.state = State::Malformed;
@@ -198,7 +198,7 @@ impl Decoded<'_> {
             self.label
         );
         let text = self.text.get_ref().as_bytes();
-        self.place.locate(text, text.len(), Error::new(ErrorKind::Syntax, message))
+        self.position.locate(text, text.len(), Error::new(ErrorKind::Syntax, message))
     }
 }
 

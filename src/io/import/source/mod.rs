@@ -138,7 +138,7 @@ pub(crate) fn read_text(reader: impl Read) -> Result<String> {
     String::from_utf8(bytes).map_err(|error| {
         let (bytes, at) = (error.as_bytes(), error.utf8_error().valid_up_to());
         let message = format!("byte 0x{:02X} is not UTF-8: convert the text to that", bytes[at]);
-        crate::support::place::Place::default().locate(
+        crate::support::text_position::TextPosition::default().locate(
             bytes,
             at,
             Error::new(ErrorKind::Syntax, message),

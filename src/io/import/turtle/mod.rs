@@ -20,7 +20,7 @@ use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed};
 use crate::model::term::{ox, too_nested};
-use crate::support::place::{Place, not_utf8};
+use crate::support::text_position::{TextPosition, not_utf8};
 use crate::support::threads::Threads;
 
 const READ_BYTES: usize = 256 << 10;
@@ -33,7 +33,7 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
         parser: Parser::new(sink.settings.format, sink.settings.lenient, &context),
         sink,
         text: Vec::new(),
-        place: Place::default(),
+        position: TextPosition::default(),
         statement: Statement::default(),
         began: None,
         to_amend: Vec::new(),
@@ -44,7 +44,7 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
     };
     let mut at = 0;
     loop {
-        reader.place = reader.place.after(&reader.text[..at]);
+        reader.position = reader.position.after(&reader.text[..at]);
         reader.text.drain(..at);
         if reader.text.len() > limits::LINE_BYTES {
             return Err(reader.locate(0, too_long()));
@@ -84,10 +84,10 @@ struct Reader<'a, 'k> {
     parser: Parser,
     text: Vec<u8>,
     /// Where `text` starts.
-    place: Place,
+    position: TextPosition,
     statement: Statement,
     /// Where the statement starts, if that is before the latest scan.
-    began: Option<Place>,
+    began: Option<TextPosition>,
     /// Tokens of the latest scan, placed within it.
     to_amend: Vec<(Token, Range<usize>)>,
     /// In a lenient import, the quads of the statement, until it is seen to be whole.
@@ -101,11 +101,11 @@ struct Reader<'a, 'k> {
 
 impl Reader<'_, '_> {
     fn locate(&self, at: usize, error: Error) -> Error {
-        self.place.locate(&self.text, at, error)
+        self.position.locate(&self.text, at, error)
     }
 
     fn reject(&mut self, at: usize, error: Error) -> Result<()> {
-        self.sink.reject(error, |error| self.place.locate(&self.text, at, error))
+        self.sink.reject(error, |error| self.position.locate(&self.text, at, error))
     }
 
     /// Reads the whole tokens of the text, and gives their length.
@@ -171,7 +171,7 @@ impl Reader<'_, '_> {
         self.check_braces(start)?;
         if stop == Stop::NeedsMore {
             if self.statement.tokens > 0 {
-                self.began.get_or_insert_with(|| self.place.after(&self.text[..first_token]));
+                self.began.get_or_insert_with(|| self.position.after(&self.text[..first_token]));
             }
             return Ok(());
         }
@@ -205,7 +205,7 @@ impl Reader<'_, '_> {
     /// Places an error at the first token of the statement.
     fn locate_statement(&self, first_token: usize, error: Error) -> Error {
         match self.began {
-            Some(place) => place.locate(&[], 0, error),
+            Some(position) => position.locate(&[], 0, error),
             None => self.locate(first_token, error),
         }
     }

@@ -7,9 +7,9 @@ use crate::error::{Error, ErrorKind, Location};
 /// How much of a long line an error shows on each side of the place, in characters.
 const SHOWN: usize = 80;
 
-/// The place of a byte in a document. Each part counts from 0.
+/// The position of a byte in a document. Each part counts from 0.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
+pub(crate) struct TextPosition {
     pub(crate) line: u64,
     column: u64,
     pub(crate) offset: u64,
@@ -21,8 +21,8 @@ fn is_character_start(byte: u8) -> bool {
     !(0x80..0xC0).contains(&byte)
 }
 
-impl Place {
-    /// The place that follows some text. LF, CRLF and CR each end a line.
+impl TextPosition {
+    /// The position that follows some text. LF, CRLF and CR each end a line.
     #[must_use]
     pub(crate) fn after(self, text: &[u8]) -> Self {
         let Some(&last) = text.last() else { return self };
