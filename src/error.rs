@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::support::invisible::name_invisible;
+
 /// The result of a fallible Quadrille operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -10,12 +12,21 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 ///
 /// It prints as one line, such as `people.ttl:12:7: the prefix ex: is not declared`.
 /// With `{:#}` it also shows the offending line, where it has it, with a mark under the place.
-/// Match on [`kind`](Self::kind) to tell causes apart: the wording may change.
+/// A character that cannot be seen, such as a no-break space, is written as its number: U+00A0.
+///
+/// The wording may change. Match on [`kind`](Self::kind) to tell causes apart, and on
+/// [`hint`](Self::hint) to learn which option would help.
 pub struct Error(Box<Inner>);
 
 struct Inner {
     kind: ErrorKind,
+    /// What was wrong, followed by any advice.
     message: String,
+    /// Where the advice starts in `message`. Without advice, that is its end.
+    advice_start: usize,
+    hint: Option<Hint>,
+    /// Whether the import was strict, and a lenient one would go on after this error.
+    is_skippable: bool,
     path: Option<PathBuf>,
     location: Location,
     /// The text of the offending line before the place, and from it on.
@@ -73,6 +84,40 @@ pub enum ErrorKind {
     Invariant,
 }
 
+/// The option that the caller could set, or change, to get past an [`Error`].
+///
+/// A program that offers these options under its own names can give its own advice:
+///
+/// ```
+/// # #[cfg(feature = "syntaxes")] {
+/// use quadrille::{Dataset, Format, Hint};
+///
+/// let error = Dataset::new().import("<a> <b> <c> .".as_bytes(), Format::Turtle).unwrap_err();
+/// assert_eq!(error.hint(), Some(Hint::Base));
+/// println!("{}: please fill in the page's address", error.without_advice());
+/// # }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Hint {
+    /// Name the syntax. It could not be told, or the text may be in another than was read.
+    Format,
+    /// Name the encoding. The text is not in the one that was read, or that one is unknown.
+    Encoding,
+    /// Give a base. An IRI is relative, the syntax allows that, and no base was given.
+    Base,
+    /// Supply the remote JSON-LD context that the document names.
+    Context,
+    /// Import leniently, which skips this fault. A later fault may still end the import.
+    Lenient,
+    /// Raise the import's cap on quads.
+    MaxQuads,
+    /// Raise the import's cap on bytes.
+    MaxBytes,
+    /// Export in a syntax that has named graphs, or export one graph or the union of all.
+    NamedGraphs,
+}
+
 /// A place in a document. Each part is known or not on its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Location {
@@ -83,9 +128,13 @@ pub(crate) struct Location {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let message = name_invisible(message.into());
         Self(Box::new(Inner {
             kind,
-            message: message.into(),
+            advice_start: message.len(),
+            message,
+            hint: None,
+            is_skippable: false,
             path: None,
             location: Location::default(),
             line_text: None,
@@ -105,10 +154,47 @@ impl Error {
         self
     }
 
-    /// Rewrites the description, to add to it.
+    /// Ends the message with what a Rust caller can do about it.
+    ///
+    /// Advice that holds for every user, such as to unpack an archive, belongs in the message itself.
+    pub(crate) fn with_advice(self, advice: &str) -> Self {
+        let mut error = self.without_advice();
+        error.0.message.extend(["; ", advice]);
+        error
+    }
+
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn with_hint(mut self, hint: Hint) -> Self {
+        self.0.hint = Some(hint);
+        self
+    }
+
+    /// Takes a hint back, with its advice, where the caller knows that it would not help.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn without_hint(mut self, hint: Hint) -> Self {
+        if hint == Hint::Lenient {
+            self.0.is_skippable = false;
+        }
+        match self.0.hint.take_if(|given| *given == hint) {
+            Some(_) => self.without_advice(),
+            None => self,
+        }
+    }
+
+    /// Notes that a lenient import would go on after this error. Any other hint comes first.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn skippable(mut self) -> Self {
+        self.0.is_skippable = true;
+        self
+    }
+
+    /// Rewrites what was wrong, and keeps the advice after it.
     #[cfg(feature = "syntaxes")]
     pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
-        self.0.message = reword(&self.0.message);
+        let (cause, advice) = self.0.message.split_at(self.0.advice_start);
+        let cause = name_invisible(reword(cause));
+        self.0.advice_start = cause.len();
+        self.0.message = cause + advice;
         self
     }
 
@@ -123,7 +209,23 @@ impl Error {
         self.0.kind
     }
 
-    /// The description, without the file and the place.
+    /// The option that would help, if there is one. Of several, it is the one to try first.
+    ///
+    /// A later version may give a hint for more errors, or a better one.
+    pub fn hint(&self) -> Option<Hint> {
+        self.0.hint.or(self.0.is_skippable.then_some(Hint::Lenient))
+    }
+
+    /// The same error, without the part of its message that is advice for a Rust caller.
+    ///
+    /// It keeps its [`hint`](Self::hint), so a program can give advice in its own words.
+    #[must_use]
+    pub fn without_advice(mut self) -> Self {
+        self.0.message.truncate(self.0.advice_start);
+        self
+    }
+
+    /// What was wrong and any advice, without the file and the place.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -156,7 +258,8 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.path().map(Path::display), self.line(), self.column()) {
+        let path = self.path().map(|path| name_invisible(path.display().to_string()));
+        match (path, self.line(), self.column()) {
             (Some(path), Some(line), Some(column)) => write!(f, "{path}:{line}:{column}: ")?,
             (Some(path), Some(line), None) => write!(f, "{path}:{line}: ")?,
             (Some(path), None, _) => write!(f, "{path}: ")?,
@@ -219,11 +322,7 @@ pub(crate) fn excerpt(text: impl fmt::Display) -> String {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             for character in text.chars() {
                 self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
-                if character.is_control() {
-                    self.0.extend(character.escape_default());
-                } else {
-                    self.0.push(character);
-                }
+                self.0.push(character);
             }
             Ok(())
         }
@@ -233,5 +332,5 @@ pub(crate) fn excerpt(text: impl fmt::Display) -> String {
     if fmt::write(&mut out, format_args!("{text}")).is_err() {
         out.0.push('…');
     }
-    out.0
+    name_invisible(out.0)
 }

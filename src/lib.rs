@@ -169,7 +169,7 @@ pub use blank_nodes::rdfc::{Canonical, HashAlgorithm};
 pub use blank_nodes::skolem::Skolemizer;
 pub use dataset::structure::ContainerKind;
 pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Hint, Result};
 #[cfg(feature = "syntaxes")]
 pub use io::export::{ExportOptions, ExportReport};
 #[cfg(feature = "syntaxes")]

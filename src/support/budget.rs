@@ -51,7 +51,7 @@ impl Meter {
     #[cold]
     fn exhausted(&self) -> Error {
         let Self { task, budget: Budget(steps), .. } = self;
-        let message = format!("{task} ran past its budget of {steps} steps: a larger one may do");
-        Error::new(ErrorKind::Budget, message)
+        let message = format!("{task} ran past its budget of {steps} steps");
+        Error::new(ErrorKind::Budget, message).with_advice("a larger one may do")
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod cancel;
 pub(crate) mod file;
 #[cfg(feature = "html")]
 pub(crate) mod html;
+pub(crate) mod invisible;
 #[cfg(all(doctest, feature = "cli"))]
 mod manual;
 pub(crate) mod prefetch;

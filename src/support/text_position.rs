@@ -2,7 +2,8 @@
 
 use memchr::{memchr_iter, memchr2, memrchr2};
 
-use crate::error::{Error, ErrorKind, Location};
+use crate::error::{Error, ErrorKind, Hint, Location};
+use crate::support::invisible::name_invisible;
 
 /// How much of a long line an error shows on each side of the place, in characters.
 const SHOWN: usize = 80;
@@ -49,7 +50,8 @@ impl TextPosition {
         let before = &before[memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1)..];
         let after = &after[..after.len().min(4 * SHOWN + 4)];
         let after = &after[..memchr2(b'\n', b'\r', after).unwrap_or(after.len())];
-        let (mut before, mut after) = (printable(before), printable(after));
+        let mut before = characters(before);
+        let mut after = characters(after);
         if before.len() > SHOWN {
             before.splice(..before.len() - SHOWN, ['…']);
         }
@@ -58,26 +60,38 @@ impl TextPosition {
         }
         error
             .at(Location { line: Some(line + 1), column: Some(column + 1), offset: Some(offset) })
-            .showing(String::from_iter(before), String::from_iter(after))
+            .showing(
+                name_invisible(String::from_iter(before)),
+                name_invisible(String::from_iter(after)),
+            )
     }
 }
 
-/// A stranger's file must not get control characters through to a terminal.
-fn printable(bytes: &[u8]) -> Vec<char> {
-    String::from_utf8_lossy(bytes).chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+/// A tab becomes a space, so that the mark under the line stands in the right column.
+fn characters(bytes: &[u8]) -> Vec<char> {
+    String::from_utf8_lossy(bytes).replace('\t', " ").chars().collect()
+}
+
+/// The character that some UTF-8 starts with.
+pub(crate) fn first_character(text: &[u8]) -> Option<char> {
+    let longest = &text[..text.len().min(char::MAX.len_utf8())];
+    longest.utf8_chunks().next()?.valid().chars().next()
 }
 
 /// The error for text that stops being UTF-8 at the start of `rest`.
 pub(crate) fn not_utf8(rest: &[u8]) -> Error {
-    let cause = match rest {
-        [0xC2..=0xF4] | [0xE0..=0xF4, 0x80..=0xBF] | [0xF0..=0xF4, 0x80..=0xBF, 0x80..=0xBF] => {
-            "the text may be cut off inside a character"
-        }
-        [0xED, 0xA0..=0xBF, ..] => "it starts a surrogate, as Java's modified UTF-8 writes them",
-        _ => "the text may be in Latin-1 or Windows-1252",
-    };
     let byte = rest.first().copied().unwrap_or_default();
-    let message =
-        format!("byte 0x{byte:02X} is not UTF-8: {cause}; convert it, or name its encoding");
-    Error::new(ErrorKind::Syntax, message)
+    let error =
+        |cause| Error::new(ErrorKind::Syntax, format!("byte 0x{byte:02X} is not UTF-8: {cause}"));
+    match rest {
+        [0xC2..=0xF4] | [0xE0..=0xF4, 0x80..=0xBF] | [0xF0..=0xF4, 0x80..=0xBF, 0x80..=0xBF] => {
+            error("the text may be cut off inside a character")
+        }
+        [0xED, 0xA0..=0xBF, ..] => {
+            error("it starts a surrogate, as Java's modified UTF-8 writes them")
+        }
+        _ => error("the text may be in Latin-1 or Windows-1252")
+            .with_hint(Hint::Encoding)
+            .with_advice("convert it, or name its encoding with `ImportOptions::encoding`"),
+    }
 }

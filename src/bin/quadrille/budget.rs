@@ -1,9 +1,9 @@
 //! The option that bounds a search.
 
 use clap::Args;
-use quadrille::{Budget, Error, ErrorKind};
+use quadrille::{Budget, Error};
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 #[derive(Args)]
 pub(crate) struct BudgetArg {
@@ -14,9 +14,6 @@ pub(crate) struct BudgetArg {
 
 impl BudgetArg {
     pub(crate) fn spend<T>(&self, search: impl FnOnce(Budget) -> Result<T, Error>) -> Result<T> {
-        search(self.budget.map(Budget::steps).unwrap_or_default()).map_err(|error| {
-            let hint = (error.kind() == ErrorKind::Budget).then_some("--budget STEPS sets it");
-            Failure::from(error).hint(hint)
-        })
+        Ok(search(self.budget.map(Budget::steps).unwrap_or_default())?)
     }
 }

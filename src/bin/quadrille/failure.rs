@@ -6,6 +6,8 @@ use std::process::ExitCode;
 
 use quadrille::Error;
 
+use crate::hint;
+
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// The exit status, from best to worst.
@@ -31,18 +33,21 @@ pub(crate) struct Failure {
 
 impl Failure {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None, cause: None }
+        Self { message: visible(message.into()), hint: None, cause: None }
     }
 
     /// A failure to read or write `name`.
     pub(crate) fn at(name: impl Display, error: impl Into<Error>) -> Self {
-        let error = error.into();
-        Self { message: placed(name, &error), hint: None, cause: Some(error) }
+        let mut failure = Self::from(error.into());
+        if failure.cause().and_then(Error::path).is_none() {
+            failure.message = format!("{}: {}", visible(name), failure.message);
+        }
+        failure
     }
 
     /// Adds what to do about it, in the words of the command line.
-    pub(crate) fn hint(self, hint: impl Into<Option<&'static str>>) -> Self {
-        Self { hint: hint.into(), ..self }
+    pub(crate) fn hint(self, hint: &'static str) -> Self {
+        Self { hint: Some(hint), ..self }
     }
 
     pub(crate) fn cause(&self) -> Option<&Error> {
@@ -64,23 +69,34 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { message: format!("{error:#}"), hint: None, cause: Some(error) }
+        let error = error.without_advice();
+        Self { message: format!("{error:#}"), hint: hint::for_error(&error), cause: Some(error) }
     }
 }
 
-/// An error with its offending line, and with `name` unless it names a file itself.
-pub(crate) fn placed(name: impl Display, error: &Error) -> String {
-    match error.path() {
-        Some(_) => format!("{error:#}"),
-        None => format!("{name}: {error:#}"),
+/// Shows the errors of the statements that an import skipped, and then each of their hints once.
+pub(crate) fn report_skipped(label: &str, name: impl Display, errors: impl Iterator<Item = Error>) {
+    let mut hints = Vec::new();
+    for error in errors {
+        let failure = Failure::at(&name, error);
+        say(label, &failure.message);
+        hints.extend(failure.hint.filter(|hint| !hints.contains(hint)));
     }
+    hints.into_iter().for_each(|hint| say("hint", hint));
+}
+
+/// One line of text, with each invisible character written as its number, such as U+00A0.
+///
+/// An [`Error`] does that to its message, so the text goes through one.
+pub(crate) fn visible(line: impl Display) -> String {
+    Error::from(io::Error::other(line.to_string())).to_string()
 }
 
 pub(crate) fn warn(message: impl Display) {
-    say("warning", message);
+    say("warning", visible(message));
 }
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
-pub(crate) fn say(label: &str, message: impl Display) {
+fn say(label: &str, message: impl Display) {
     _ = writeln!(io::stderr(), "{label}: {message}");
 }

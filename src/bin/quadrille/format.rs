@@ -22,6 +22,13 @@ impl FileFormat {
     }
 }
 
+/// Whether a name ends as a compressed file's does. The library looks past just those extensions.
+pub(crate) fn is_compressed_name(path: &Path) -> bool {
+    let last = path.extension().unwrap_or_default().display();
+    let tells_syntax = |name: String| Format::from_path(name).is_some();
+    tells_syntax(format!("name.nt.{last}")) && !tells_syntax(format!("name.{last}"))
+}
+
 impl FromStr for FileFormat {
     type Err = String;
 

@@ -9,12 +9,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use quadrille::{
-    Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Profile, Term,
-    is_snapshot,
+    Dataset, Error, Format, GraphName, ImportOptions, ImportReport, Profile, Term, is_snapshot,
 };
 
 use crate::context::Context;
-use crate::failure::{Failure, Result, placed, warn};
+use crate::failure::{Failure, Result, report_skipped, warn};
 use crate::format::FileFormat;
 use crate::progress;
 use crate::term::TermArg;
@@ -157,7 +156,7 @@ impl Reading {
         let mut data = ManuallyDrop::new(None);
         for input in inputs {
             if let Some(report) = self.add(input, &mut data)? {
-                warn_of_skips(input, &report);
+                warn_of_skips(input, report);
             }
         }
         let mut data = ManuallyDrop::new(data.take().unwrap_or_default());
@@ -212,10 +211,7 @@ impl Reading {
             Some(path) if opened.size.is_some() => data.import_path_with(path, options),
             _ => data.import(opened.reader, options),
         };
-        imported.map_err(|error| {
-            let hint = hint(&error, self.lenient);
-            Failure::at(input, error).hint(hint)
-        })
+        imported.map_err(|error| Failure::at(input, error))
     }
 
     fn options(&self, input: &Input) -> ImportOptions<'static> {
@@ -253,27 +249,6 @@ impl Reading {
     }
 }
 
-fn hint(error: &Error, is_lenient: bool) -> Option<&'static str> {
-    let says = |words| error.message().contains(words);
-    let is_in_text = matches!(error.kind(), ErrorKind::Syntax | ErrorKind::InvalidTerm);
-    Some(match error.kind() {
-        ErrorKind::UnknownFormat if says("name the format") => {
-            "name the format with --from, such as --from ttl"
-        }
-        ErrorKind::MissingContext => "save the context to a file, and give --context IRI=FILE",
-        ErrorKind::Limit if says("quads allowed") => "--max-quads sets this limit",
-        ErrorKind::Limit if says("bytes allowed") => "--max-bytes sets this limit",
-        ErrorKind::Syntax | ErrorKind::UnknownFormat if says("encoding") || says("UTF-8") => {
-            "name the encoding with --encoding, such as --encoding windows-1252"
-        }
-        _ if !is_in_text => return None,
-        _ if says("No scheme found") || says("relative") => "--base IRI resolves relative IRIs",
-        _ if says("(taken for ") => "if it is in another syntax, name that with --from",
-        _ if is_lenient => return None,
-        _ => "--lenient skips what is wrong, where the syntax lets it go on",
-    })
-}
-
 /// Merges in a profile that allows all that either dataset does.
 fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
     let Some(data) = data else {
@@ -293,10 +268,8 @@ fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn warn_of_skips(input: &Input, report: &ImportReport) {
-    for error in report.errors.iter().take(SKIPS_SHOWN) {
-        warn(placed(input, error));
-    }
+pub(crate) fn warn_of_skips(input: &Input, report: ImportReport) {
+    report_skipped("warning", input, report.errors.into_iter().take(SKIPS_SHOWN));
     if report.skipped > 0 {
         warn(format_args!("{input}: {} skipped, {} read", report.skipped, report.quads_read));
     }

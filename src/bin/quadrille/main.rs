@@ -7,6 +7,7 @@ mod commands;
 mod context;
 mod failure;
 mod format;
+mod hint;
 mod input;
 mod output;
 mod progress;
@@ -14,7 +15,8 @@ mod reasoning;
 mod sparql;
 mod term;
 
-use std::process::ExitCode;
+use std::io::{self, Write};
+use std::process::{self, ExitCode};
 
 use clap::Parser;
 
@@ -37,8 +39,21 @@ struct Cli {
     command: commands::Command,
 }
 
+/// Ends the process with clap's help or error. An error may quote invisible characters.
+fn exit_with(error: &clap::Error) -> ! {
+    let text = error.to_string();
+    let lines = Vec::from_iter(text.split('\n').map(failure::visible));
+    let named = lines.join("\n");
+    if named == text {
+        error.exit();
+    }
+    _ = io::stderr().write_all(named.as_bytes());
+    process::exit(error.exit_code())
+}
+
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let cli = Cli::try_parse().unwrap_or_else(|error| exit_with(&error));
+    match cli.command.run() {
         Ok(status) => status.into(),
         Err(failure) if failure.is_closed_pipe() => ExitCode::SUCCESS,
         Err(failure) => {

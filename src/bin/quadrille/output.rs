@@ -6,10 +6,10 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Pattern, QuadRef};
+use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef};
 
 use crate::failure::{Failure, Result, Status};
-use crate::format::FileFormat;
+use crate::format::{FileFormat, is_compressed_name};
 
 pub(crate) const STDOUT: &str = "standard output";
 
@@ -132,12 +132,9 @@ fn refuse(path: &Path, why: &str) -> Failure {
 
 fn check_path(path: &Path, can_gzip: bool) -> Result<()> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    match extension.to_str() {
-        Some("gz" | "gzip") if can_gzip => {}
-        Some("gz" | "gzip" | "bz2" | "bzip2" | "xz" | "zst" | "zstd") => {
-            return Err(refuse(path, "only RDF text can be compressed, and only as .gz"));
-        }
-        _ => {}
+    let is_gzip = extension == "gz" || extension == "gzip";
+    if is_compressed_name(path) && !(is_gzip && can_gzip) {
+        return Err(refuse(path, "only RDF text can be compressed, and only as .gz"));
     }
     if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
         return Err(refuse(path, "there is no such folder"));
@@ -159,14 +156,11 @@ impl Output<'_> {
             FileFormat::Snapshot => self.select(data, pattern).and_then(|part| self.save(&part)),
         };
         written.map_err(|error| match error.kind() {
-            ErrorKind::Unrepresentable if error.message().contains("no named graphs") => {
-                Failure::from(error).hint(match self.union {
-                    Some(_) => {
-                        "--to nq, trig or jsonld keeps the graphs, --union merges them, \
-                     and match -g picks one"
-                    }
-                    None => "--to nq, trig or jsonld keeps the graphs",
-                })
+            _ if error.hint() == Some(Hint::NamedGraphs) && self.union.is_some() => {
+                Failure::from(error).hint(
+                    "--to nq, trig or jsonld keeps the graphs, --union merges them, \
+                     and match -g picks one",
+                )
             }
             ErrorKind::Io => Failure::at(STDOUT, error),
             _ => error.into(),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use quadrille::sparql::{Query, Update};
-use quadrille::{Cancel, Dataset, Error, ErrorKind, Term};
+use quadrille::{Cancel, Dataset, Error, Term};
 
 use crate::failure::{Failure, Result};
 use crate::term::TermArg;
@@ -85,10 +85,4 @@ impl Evaluating {
         }
         Ok(request)
     }
-}
-
-/// The failure of a query or an update that was running.
-pub(crate) fn failure(error: Error) -> Failure {
-    let hint = (error.kind() == ErrorKind::TimedOut).then_some("--timeout SECONDS sets the limit");
-    Failure::from(error).hint(hint)
 }

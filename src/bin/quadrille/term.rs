@@ -5,7 +5,7 @@ use std::str::FromStr;
 use quadrille::vocab::{rdf, rdfs, xsd};
 use quadrille::{Dataset, GraphName, Pattern, Term};
 
-use crate::failure::{Failure, Result, warn};
+use crate::failure::{Failure, Result, visible, warn};
 
 /// The prefixes that need no declaration. Of two namespaces, the one that the data uses is meant.
 const USUAL: &[(&str, &str)] = &[
@@ -67,6 +67,8 @@ impl TermArg {
                 warn(format_args!(
                     "no blank node is stored as {term}: a document's labels need --keep-labels"
                 ));
+            } else if visible(&term) != term.to_string() {
+                warn(format_args!("no input has {term}, which holds an invisible character"));
             }
         }
         Ok(term)

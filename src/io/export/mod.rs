@@ -26,7 +26,7 @@ pub(crate) use {prefixes::Prefixes, turtle::is_bare, turtle::is_local_name};
 use super::format::COMPRESSED;
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Dataset;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::model::term::{Term, TermRef};
 use crate::storage::id::Graphs;
@@ -74,9 +74,9 @@ impl Dataset {
         let (path, options) = (path.as_ref(), options.into());
         let gzip = wants_gzip(path)?;
         let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
-            let message = "the name does not tell the syntax: end it in .nt, .nq, .ttl, .trig, \
-                           .rdf or .jsonld, or give the format";
-            Error::new(ErrorKind::UnknownFormat, message).in_file(path)
+            let advice = "end it in .nt, .nq, .ttl, .trig, .rdf or .jsonld, or give the format";
+            let error = Error::new(ErrorKind::UnknownFormat, "the name does not tell the syntax");
+            error.with_hint(Hint::Format).with_advice(advice).in_file(path)
         })?;
         if !format.is_writable() {
             return Err(unwritable(format).in_file(path));

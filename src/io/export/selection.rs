@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::ExportOptions;
 use super::order::Order;
 use crate::dataset::{Dataset, Pattern};
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::io::format::Format;
 use crate::model::term::{Position, Profile, TermRef};
 use crate::model::vocab::rdf;
@@ -66,9 +66,9 @@ impl<'a> Selection<'a> {
             && let Some(quad) =
                 self.data.index.scan(IdPattern { graphs: Graphs::AnyNamed, ..ids }).next()
         {
-            let reason = "it has no named graphs; use N-Quads, TriG or JSON-LD, \
-                          or ask for one graph or the union of all";
-            return Err(self.refuse(quad, reason));
+            let advice = "use N-Quads, TriG or JSON-LD, or ask for one graph or the union of all";
+            let error = self.refuse(quad, "it has no named graphs");
+            return Err(error.with_hint(Hint::NamedGraphs).with_advice(advice));
         }
         Ok(())
     }

@@ -8,13 +8,14 @@ use super::pipeline::{self, Ends};
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use crate::dataset::{Batch, Local};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
 use crate::storage::term_hash::TermHash;
 use crate::support::text_position::{TextPosition, not_utf8};
+use crate::support::threads::Threads;
 
 /// With its batch, a chunk stays in a core's cache.
 const CHUNK_BYTES: usize = 512 << 10;
@@ -23,6 +24,22 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let settings = sink.settings;
     let mut ends = Chunker { source, sink, carried: Vec::new(), position: TextPosition::default() };
     pipeline::run(settings.threads, &mut ends, || Chunk::new(settings), Chunk::parse)
+}
+
+/// How many statements of a text are valid, and how many are not.
+pub(super) struct Count {
+    pub(super) good: usize,
+    pub(super) bad: usize,
+}
+
+/// Parses a sample of whole lines, and keeps nothing.
+pub(super) fn count(text: &[u8], format: Format) -> Count {
+    let settings =
+        Settings { format, profile: Profile::default(), lenient: true, threads: Threads::ONE };
+    let mut chunk = Chunk { text: text.to_vec(), ..Chunk::new(settings) };
+    chunk.parse();
+    let Parser { batch, faults, more_faults, .. } = chunk.parser;
+    Count { good: batch.len(), bad: faults.len() + more_faults }
 }
 
 struct Chunker<'a, 's, 'k> {
@@ -169,7 +186,8 @@ impl Parser {
                 self.term(lexer, Position::GraphName, "a graph name")?
             }
             Some(b'<' | b'_') => {
-                return Err(lexer.expected("'.' (N-Triples has no graph names; N-Quads has)"));
+                let fault = lexer.expected("'.' (N-Triples has no graph names; N-Quads has)");
+                return Err(Fault { error: fault.error.with_hint(Hint::Format), ..fault });
             }
             _ => Local::DEFAULT_GRAPH,
         };

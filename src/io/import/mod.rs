@@ -1,17 +1,21 @@
 //! Reads RDF text into a dataset.
 //!
-//! `source` turns a reader's bytes into UTF-8, a reader for the syntax turns that into quads, and
-//! `sink` takes them into the dataset, all or nothing.
+//! The bytes go one way. `source` decompresses and decodes them, `sniff` tells the syntax from the
+//! start of the text, and a reader for that syntax parses it. `sink` takes the quads into the
+//! dataset, all or nothing.
 
 #[cfg(feature = "rdfa")]
 mod html;
 mod jsonld;
 mod lines;
+mod opening;
 mod options;
 mod pipeline;
 mod rdfxml;
+mod relative;
 mod report;
 mod sink;
+mod sniff;
 mod source;
 mod turtle;
 
@@ -29,7 +33,7 @@ pub(crate) use source::read_text;
 
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Dataset;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::model::term::{GraphName, validate};
 
@@ -102,24 +106,37 @@ fn import(
     let base = options.base.take();
     let base = base.as_deref();
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
-    let (mut source, format) = Source::open(reader, &mut options)?;
+    let mut source = Source::open(reader, &mut options)?;
+    let verdict = sniff::sniff(&mut source, &options)?;
+    let format = verdict.format;
     let mut sink = Sink::new(data, format, &options)?;
     let read = match format {
         #[cfg(not(feature = "rdfa"))]
-        Format::Html => Err(crate::error::Error::new(
-            crate::error::ErrorKind::UnknownFormat,
+        Format::Html => Err(Error::new(
+            ErrorKind::UnknownFormat,
             "this is an HTML page: reading its RDFa and JSON-LD needs the cargo feature `rdfa`",
         )),
-        _ if source.is_blank => Ok(()),
+        _ if verdict.is_blank => Ok(()),
         Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink),
         Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base),
         Format::RdfXml => rdfxml::read(&mut source, &mut sink, base),
         Format::JsonLd => jsonld::read(&mut source, &mut sink, base, &mut options.contexts),
         #[cfg(feature = "rdfa")]
-        Format::Html => html::read(&mut source, &mut sink, base, &mut options),
+        Format::Html => html::read(&mut source, &mut sink, base, &mut options, verdict.is_guess),
     };
-    read.map_err(|error| source.explain(error))?;
-    let (report, prefixes) = sink.finish()?;
+    // A reader gives its hints without knowing what is settled already.
+    let settled = [base.map(|_| Hint::Base), source.shows_encoding.then_some(Hint::Encoding)];
+    let drop_useless_hint = |error| settled.into_iter().flatten().fold(error, Error::without_hint);
+    if let Err(error) = read.map_err(drop_useless_hint) {
+        return Err(match error.kind() {
+            ErrorKind::Syntax | ErrorKind::InvalidTerm => {
+                source.find_damage().unwrap_or_else(|| verdict.explain(error))
+            }
+            _ => error,
+        });
+    }
+    let (mut report, prefixes) = sink.finish()?;
+    report.errors = report.errors.into_iter().map(drop_useless_hint).collect();
     for (prefix, namespace) in prefixes {
         // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
         _ = data.offer_prefix(&prefix, &namespace);

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{ImportOptions, ImportReport};
+use super::{ImportOptions, ImportReport, relative};
 use crate::dataset::{Batch, Bulk, Dataset, Labels};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
-use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef, ox, validate};
+use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef, ox};
 use crate::support::threads::Threads;
 
 /// What the reader of a syntax has to know of the import.
@@ -21,12 +21,17 @@ pub(super) struct Settings {
 impl Settings {
     /// Whether the import goes on after this error in a triple or a statement.
     pub(super) fn skips(self, error: &Error) -> bool {
-        self.lenient
-            && matches!(
-                error.kind(),
-                ErrorKind::InvalidTerm | ErrorKind::Profile | ErrorKind::Syntax
-            )
+        self.lenient && can_be_skipped(error)
     }
+}
+
+fn can_be_skipped(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::InvalidTerm | ErrorKind::Profile | ErrorKind::Syntax)
+}
+
+/// For the error of a triple or a statement that ends the import: notes if a lenient one goes on.
+pub(super) fn suggest_lenient(error: Error) -> Error {
+    if can_be_skipped(&error) { error.skippable() } else { error }
 }
 
 /// Dropping it before [`finish`](Self::finish) undoes the import.
@@ -82,7 +87,7 @@ impl<'a> Sink<'a> {
         if self.report.quads_read + quads > self.max_quads {
             let message =
                 format!("the document has more than the {} quads allowed", self.max_quads);
-            return Err(Error::new(ErrorKind::Limit, message));
+            return Err(Error::new(ErrorKind::Limit, message).with_hint(Hint::MaxQuads));
         }
         Ok(())
     }
@@ -101,7 +106,7 @@ impl<'a> Sink<'a> {
             self.flush()?;
         }
         let keeps_labels = self.bulk.keeps_labels();
-        self.batch.push(quad, |term| validate::term(term, keeps_labels))?;
+        self.batch.push(quad, |term| relative::check_term(term, keeps_labels))?;
         self.count(1)
     }
 
@@ -125,7 +130,7 @@ impl<'a> Sink<'a> {
         place: impl FnOnce(Error) -> Error,
     ) -> Result<()> {
         if !self.settings.skips(&error) {
-            return Err(place(error));
+            return Err(suggest_lenient(place(error)));
         }
         self.skip(|| place(error));
         Ok(())
@@ -171,7 +176,7 @@ impl<'a> Sink<'a> {
 
     /// Creates a named graph that the document gives, with or without triples.
     pub(super) fn declare_graph(&mut self, name: TermRef<'_>) -> Result<()> {
-        validate::term(name, self.bulk.keeps_labels())?;
+        relative::check_term(name, self.bulk.keeps_labels())?;
         self.settings.profile.check(name, Position::GraphName)?;
         self.bulk.create_graph(name)
     }

@@ -125,8 +125,9 @@ impl<'a> Reader<'a> {
     fn check_preamble(&self) -> Result<()> {
         let (magic, rest) = self.content.split_at(self.content.len().min(MAGIC.len()));
         let foreign = || {
-            let message = "this is not a Quadrille snapshot: RDF text is imported, not loaded";
-            Error::new(ErrorKind::NotASnapshot, message)
+            let message = "this is not a Quadrille snapshot";
+            let error = Error::new(ErrorKind::NotASnapshot, message);
+            error.with_advice("RDF text is imported, not loaded")
         };
         let (&[version, checksum], _) = rest.as_chunks() else {
             return Err(if MAGIC.starts_with(magic) { self.truncated() } else { foreign() });

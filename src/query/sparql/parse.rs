@@ -7,7 +7,7 @@ use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::guard::{Edit, survey};
 use super::tokens::{Kind, Token, tokens};
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::model::term::validate;
 use crate::support::text_position::TextPosition;
 
@@ -53,7 +53,7 @@ pub(super) fn parse<T, U>(
             let (start, error) = rule(parser, &padded).err().unwrap_or((0, first));
             let message = error.to_string();
             Err(match fault(&padded[start..], &message) {
-                Some((at, expected)) => explain(text, unedited(start + at, &edits), expected),
+                Some((at, expected)) => explain(text, base, unedited(start + at, &edits), expected),
                 None => Error::new(ErrorKind::Syntax, message),
             })
         }
@@ -112,12 +112,18 @@ fn fault<'a>(text: &str, message: &'a str) -> Option<(usize, Vec<&'a str>)> {
     Some((start.map_or(end, |(at, _)| at), expected))
 }
 
-fn explain(text: &str, at: usize, expected: Vec<&str>) -> Error {
+fn explain(text: &str, base: Option<&str>, at: usize, expected: Vec<&str>) -> Error {
     let tokens = Vec::from_iter(tokens(text).filter(|token| token.kind != Kind::Gap));
     let blamed = tokens.partition_point(|token| token.end() <= at);
     let is_sentence = |words: &&str| words.starts_with(char::is_alphabetic) && words.contains(' ');
     let read = &tokens[..tokens.len().min(blamed + 1)];
     let undeclared = undeclared_prefix(read);
+    if undeclared.is_none()
+        && expected.contains(&"IRI parsing failed")
+        && let Some((at, error)) = bad_iri(read, base.is_some())
+    {
+        return TextPosition::default().locate(text.as_bytes(), at, error);
+    }
     let lone_quote = read.iter().find(|token| matches!(token.text, "'" | "\""));
     let (at, message) = match (
         undeclared,
@@ -137,6 +143,29 @@ fn explain(text: &str, at: usize, expected: Vec<&str>) -> Error {
         (.., None) => (text.trim_end().len(), "the text ends too early".to_owned()),
     };
     TextPosition::default().locate(text.as_bytes(), at, Error::new(ErrorKind::Syntax, message))
+}
+
+/// The first IRI that is not valid, or that is relative while there is no base.
+fn bad_iri(tokens: &[Token<'_>], mut has_base: bool) -> Option<(usize, Error)> {
+    tokens.array_windows().find_map(|[before, token]| {
+        // The parser replaces escapes first, so an IRI that has any is left to it.
+        let is_plain_iri = token.kind == Kind::Iri && !token.text.contains('\\');
+        let reference = is_plain_iri.then(|| &token.text[1..token.text.len() - 1])?;
+        let error =
+            |fault| Error::new(ErrorKind::Syntax, format!("{} {fault}", excerpt(token.text)));
+        let error = match oxiri::IriRef::parse(reference) {
+            Err(cause) => error(format!("is not a valid IRI: {cause}")),
+            Ok(iri) if !iri.is_absolute() && !has_base => {
+                error("is a relative IRI, and there is no base for it".to_owned())
+                    .with_hint(Hint::Base)
+            }
+            Ok(_) => {
+                has_base |= before.is("BASE");
+                return None;
+            }
+        };
+        Some((token.at, error))
+    })
 }
 
 fn undeclared_prefix<'a>(tokens: &[Token<'a>]) -> Option<(usize, &'a str)> {

@@ -126,8 +126,9 @@ impl Dataset {
             if matches!(query, spargebra::Query::Describe { .. })
                 && self.profile() == Profile::Generalized
             {
-                let message = "DESCRIBE cannot give generalized triples: use Dataset::describe";
-                return Err(Error::new(ErrorKind::Unsupported, message));
+                let message = "DESCRIBE cannot give generalized triples";
+                let error = Error::new(ErrorKind::Unsupported, message);
+                return Err(error.with_advice("use `Dataset::describe`"));
             }
             let has_template = matches!(query, spargebra::Query::Construct { .. });
             let (pattern, graphs) = parts(&mut query);

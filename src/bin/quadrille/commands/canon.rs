@@ -2,14 +2,13 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use clap::{Args, ValueEnum};
 use quadrille::{Format, HashAlgorithm};
 
 use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
-use crate::format::FileFormat;
+use crate::format::{FileFormat, is_compressed_name};
 use crate::input::Inputs;
 use crate::output::{STDOUT, print};
 
@@ -48,11 +47,10 @@ enum Hash {
 impl Canon {
     pub(super) fn run(self) -> Result<Status> {
         let output = self.output.as_deref().filter(|path| *path != "-");
-        let is_plain_nquads = |path: &Path| match FileFormat::from_path(path) {
-            Some(FileFormat::Text(Format::NQuads | Format::NTriples)) => path
-                .extension()
-                .is_some_and(|last| Format::from_str(&last.to_string_lossy()).is_ok()),
-            named => named.is_none(),
+        let is_plain_nquads = |path: &Path| {
+            let named = FileFormat::from_path(path);
+            matches!(named, None | Some(FileFormat::Text(Format::NQuads | Format::NTriples)))
+                && !is_compressed_name(path)
         };
         if let Some(path) = output.filter(|path| !is_plain_nquads(path)) {
             let message = format!("{}: the canonical form is plain N-Quads", path.display());

@@ -10,7 +10,7 @@ use quadrille::sparql::{self, Answer, ResultsFormat};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Inputs;
 use crate::output::{Destination, Output, STDOUT};
-use crate::sparql::{Evaluating, Request, failure};
+use crate::sparql::{Evaluating, Request};
 
 /// Run a SPARQL query
 #[derive(Args)]
@@ -60,7 +60,7 @@ impl Query {
         let target = self.target(&query)?;
         let data = self.inputs.read()?;
         let query = self.evaluating.apply(query, &data)?;
-        let answer = data.query(&query).map_err(failure)?;
+        let answer = data.query(&query)?;
         match target {
             Target::Graph(output) => output.write(&answer.into_graph()?)?,
             Target::Results(format) => self.write(answer, format)?,
@@ -100,7 +100,7 @@ impl Query {
         };
         written.map_err(|error| match error.kind() {
             ErrorKind::Io => Failure::at(STDOUT, error),
-            _ => failure(error),
+            _ => error.into(),
         })
     }
 }

@@ -8,7 +8,7 @@ use quadrille::sparql;
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Destination;
-use crate::sparql::{Evaluating, Request, failure};
+use crate::sparql::{Evaluating, Request};
 
 /// Run a SPARQL update, and write the dataset that results
 #[derive(Args)]
@@ -48,7 +48,7 @@ impl Update {
         let output = self.destination.check()?;
         let mut data = self.inputs.read()?;
         let update = self.evaluating.apply(update, &data)?;
-        data.update(&update).map_err(failure)?;
+        data.update(&update)?;
         output.write(&data)?;
         Ok(Status::Success)
     }

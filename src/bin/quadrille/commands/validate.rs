@@ -7,7 +7,7 @@ use clap::Args;
 use quadrille::value::{NoValue, iri_warnings};
 use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
 
-use crate::failure::{Result, Status, placed, say};
+use crate::failure::{Result, Status, report_skipped, warn};
 use crate::input::{Input, Inputs, warn_of_skips};
 use crate::output::print;
 
@@ -49,13 +49,11 @@ impl Validate {
         let mut data = None;
         let outcome = match reading.add(input, &mut data) {
             Ok(Some(report)) if reading.lenient && report.skipped > 0 => {
-                for error in &report.errors {
-                    say("error", placed(input, error));
-                }
+                report_skipped("error", input, report.errors.into_iter());
                 (Status::No, format!("invalid, {} skipped", report.skipped))
             }
             Ok(report) => {
-                if let Some(report) = &report {
+                if let Some(report) = report {
                     warn_of_skips(input, report);
                 }
                 (Status::Success, "valid".to_owned())
@@ -97,7 +95,7 @@ fn warn_of_terms(input: &Input, data: &Dataset) {
             *if term.as_iri().is_some() { &mut iris } else { &mut literals } += 1;
             if literals + iris <= SHOWN {
                 let quad = Vec::from_iter(terms.clone().map(abridged)).join(" ");
-                say("warning", format_args!("{input}: {} {doubt}, in {quad} .", abridged(term)));
+                warn(format_args!("{input}: {} {doubt}, in {quad} .", abridged(term)));
             }
         }
     }
@@ -110,7 +108,7 @@ fn warn_of_terms(input: &Input, data: &Dataset) {
         };
         let (literals, iris) =
             (count(literals, "ill-typed literal"), count(iris, "ill-advised IRI"));
-        say("warning", format_args!("{input}: {literals} and {iris}{shown}"));
+        warn(format_args!("{input}: {literals} and {iris}{shown}"));
     }
 }
 

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::{Page, url};
 use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::io::import::relative::ask_for_base;
 use crate::io::import::sink::Sink;
 use crate::io::import::source::Source;
 use crate::limits::{RDFA_BYTES, RDFA_FACTOR};
@@ -77,13 +78,18 @@ impl Node {
 }
 
 fn no_base(reference: &str) -> Error {
-    validate::invalid(match oxiri::IriRef::parse(reference) {
+    let message = match oxiri::IriRef::parse(reference) {
         Ok(_) if reference.is_empty() => {
             "this speaks of the page itself, the relative IRI <>, and there is no base".to_owned()
         }
         Ok(_) => format!("<{}> is a relative IRI, and there is no base for it", excerpt(reference)),
-        Err(cause) => format!("<{}> is not a valid IRI: {}", excerpt(reference), excerpt(cause)),
-    })
+        Err(cause) => {
+            let message =
+                format!("<{}> is not a valid IRI: {}", excerpt(reference), excerpt(cause));
+            return validate::invalid(message);
+        }
+    };
+    ask_for_base(validate::invalid(message))
 }
 
 struct Statement<'a> {

@@ -14,8 +14,9 @@ mod url;
 
 use super::ImportOptions;
 use super::jsonld::{self, Contexts};
-use super::sink::Sink;
-use super::source::{Source, not_rdf};
+use super::sink::{Sink, suggest_lenient};
+use super::sniff::not_rdf_but_page;
+use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::format::extension;
 use crate::support::html::{Content, Element, NodeId, Step, Tree};
@@ -27,6 +28,7 @@ pub(super) fn read(
     sink: &mut Sink<'_>,
     address: Option<&str>,
     options: &mut ImportOptions<'_>,
+    is_guess: bool,
 ) -> Result<()> {
     let bytes = source.whole()?;
     let locate = |at, error| TextPosition::default().locate(&bytes, at, error);
@@ -60,7 +62,7 @@ pub(super) fn read(
         page.read_script(id, script, sink, base, &mut options.contexts)?;
     }
     // Where nothing but the content said HTML, a page without data is a failed download.
-    if has_data || source.guess.is_none() { Ok(()) } else { Err(not_rdf()) }
+    if has_data || !is_guess { Ok(()) } else { Err(not_rdf_but_page()) }
 }
 
 /// Whether the page says that it is XML. Much HTML has XHTML's namespace or an older document
@@ -156,7 +158,7 @@ impl Page<'_> {
             };
             let lacks_context = sink.settings.lenient && error.kind() == ErrorKind::MissingContext;
             if !lacks_context && !sink.settings.skips(&error) {
-                return Err(error);
+                return Err(suggest_lenient(error));
             }
             sink.skip(|| error.reworded(|why| format!("the JSON-LD script is skipped: {why}")));
             Ok(())

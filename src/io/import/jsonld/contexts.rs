@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io;
 
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::io::import::ImportOptions;
 
 type Loader = Box<dyn Fn(&str) -> io::Result<Option<Vec<u8>>> + Send + Sync>;
@@ -30,15 +30,19 @@ impl Contexts {
 
 pub(super) fn missing(iri: &str) -> Error {
     let iri = excerpt(iri);
-    let message = format!(
-        "the remote context <{iri}> was not supplied, and an import fetches nothing: save a copy \
-         and pass it with `--context {iri}=FILE`, or with `ImportOptions::context`"
+    let message =
+        format!("the remote context <{iri}> was not supplied, and an import fetches nothing");
+    let advice = format!(
+        "save a copy, and pass it with `ImportOptions::context`, or to the command as \
+         `--context {iri}=FILE`"
     );
-    Error::new(ErrorKind::MissingContext, message)
+    Error::new(ErrorKind::MissingContext, message).with_hint(Hint::Context).with_advice(&advice)
 }
 
 /// Moves an error's place into its message, where it cannot pass for a place in the document.
 pub(super) fn within(iri: &str, error: Error) -> Error {
+    // The options of the import do not apply to a context, so no advice about them holds.
+    let error = error.without_advice();
     let message = format!("in the context <{}>: {error}", excerpt(iri));
     match error.kind() {
         ErrorKind::Io => error.reworded(|_| message),

@@ -10,6 +10,7 @@ use oxrdf::{GraphName, Quad, Term, TermRef};
 use super::json;
 use crate::error::{Error, excerpt};
 use crate::io::import::ImportReport;
+use crate::io::import::relative::check_iri;
 use crate::io::import::sink::Sink;
 use crate::model::term::validate;
 
@@ -159,7 +160,7 @@ fn fault(quad: &Quad) -> Option<(Error, &str)> {
     }
     terms(quad).into_iter().flatten().find_map(|term| {
         let (verdict, text) = match term {
-            TermRef::NamedNode(node) => (validate::iri(node.as_str()), node.as_str()),
+            TermRef::NamedNode(node) => (check_iri(node.as_str()), node.as_str()),
             TermRef::BlankNode(node) => (validate::blank_node_label(node.as_str()), node.as_str()),
             TermRef::Literal(literal) => {
                 literal.language().map(|tag| (validate::language_tag(tag), tag))?

@@ -7,7 +7,7 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits::{JSON_NESTING, TERM_BYTES};
-use crate::support::text_position::{TextPosition, not_utf8};
+use crate::support::text_position::{TextPosition, first_character, not_utf8};
 
 /// oxjsonld holds a copy of each token for each object around it. This many copies are allowed...
 const COPIES: usize = 1 << 22;
@@ -32,7 +32,14 @@ pub(super) fn tokens(text: &[u8]) -> impl Iterator<Item = Result<(Range<usize>, 
                 Some(Ok(event)) => return Some(Ok((start..end, event))),
                 Some(Err(error)) => {
                     let at = usize::try_from(error.location().start.offset).unwrap_or(text.len());
-                    let error = Error::new(ErrorKind::Syntax, excerpt(error.message()));
+                    let end = usize::try_from(error.location().end.offset).unwrap_or(text.len());
+                    // The parser shows a character outside ASCII as its first byte.
+                    let last = text.get(end.saturating_sub(1)..).and_then(first_character);
+                    let message = match last.filter(|last| !last.is_ascii()) {
+                        Some(character) => format!("'{character}' is not expected here"),
+                        None => excerpt(error.message()),
+                    };
+                    let error = Error::new(ErrorKind::Syntax, message);
                     return Some(Err(locate(text, at, error)));
                 }
             }

@@ -17,12 +17,15 @@ use std::thread;
 pub(super) use contexts::Contexts;
 use drops::{Drops, is_unmapped};
 use json::Outline;
-use oxjsonld::{JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser};
+use oxjsonld::{
+    JsonLdErrorCode, JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser,
+};
 use oxrdf::Quad;
 use parking_lot::Mutex;
 use survey::Loaded;
 
-use super::sink::Sink;
+use super::relative::ask_for_base;
+use super::sink::{Sink, suggest_lenient};
 use super::source::Source;
 
 use crate::error::{Error, ErrorKind, Result, excerpt};
@@ -110,7 +113,7 @@ impl Reader<'_> {
                 Err(e) if e.kind() == ErrorKind::InvalidTerm || sink.settings.skips(&e) => {
                     drops.refuse(&quad, e);
                 }
-                pushed => pushed?,
+                pushed => pushed.map_err(suggest_lenient)?,
             }
         }
         checked.prefixes().for_each(|(prefix, iri)| sink.remember_prefix(prefix, iri));
@@ -181,7 +184,11 @@ impl Reader<'_> {
         let mut remote = self.remote.lock();
         let Some(iri) = remote.failed.take() else {
             let unknown = || "the JSON-LD parser cannot read this use of keywords".to_owned();
-            return Error::new(ErrorKind::Syntax, error.map_or_else(unknown, excerpt));
+            // The parser gives this code only when it cannot resolve the IRI of a context.
+            let code = error.as_ref().and_then(JsonLdSyntaxError::code);
+            let needs_base = matches!(code, Some(JsonLdErrorCode::LoadingDocumentFailed));
+            let error = Error::new(ErrorKind::Syntax, error.map_or_else(unknown, excerpt));
+            return if needs_base { ask_for_base(error) } else { error };
         };
         let error = remote.loaded.remove(&iri).and_then(Result::err);
         let error = error.unwrap_or_else(|| contexts::missing(&iri));

@@ -11,9 +11,10 @@ use super::canonical;
 use super::tokens::{is_space, too_long};
 use super::xml::{Element, Event, Name, Xml, repeated};
 use super::{past_limit, syntax};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::import::relative;
 use crate::limits::{LINE_BYTES, TRIPLE_TERM_NESTING, XML_ATTRIBUTES};
-use crate::model::term::{too_nested, validate};
+use crate::model::term::too_nested;
 use crate::model::xml::{XML, write_attribute, write_text};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
@@ -66,7 +67,7 @@ impl Read for Filter<'_, '_> {
             self.out.clear();
             self.taken = 0;
             self.write_next_tag().map_err(|error| match error.kind() {
-                crate::error::ErrorKind::Io | crate::error::ErrorKind::Cancelled => error,
+                ErrorKind::Io | ErrorKind::Cancelled => error,
                 _ => self.xml.locate(error),
             })?;
         }
@@ -110,7 +111,10 @@ impl<'s, 'a> Filter<'s, 'a> {
             }
             Content::Text | Content::NodeOrText => self.text.push_str(text),
             _ if text.chars().all(is_space) => {}
-            _ => return Err(syntax(format_args!("unexpected text '{}'", text.trim()))),
+            _ => {
+                let text = text.trim_matches(is_space);
+                return Err(syntax(format_args!("unexpected text '{text}'")));
+            }
         }
         Ok(())
     }
@@ -236,7 +240,7 @@ impl<'s, 'a> Filter<'s, 'a> {
             None => Iri::parse(reference.to_owned()).ok(),
         };
         if iri.is_none() && !self.lenient {
-            validate::iri(reference)?;
+            relative::check_iri(reference).map_err(Error::skippable)?;
         }
         Ok(iri)
     }

@@ -4,11 +4,13 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::{Stream, peek};
+use super::stream::Stream;
 use crate::error::{Error, ErrorKind, Result};
 
 /// An xz or zstd header asks for its window, and may have 256 MiB. No preset needs over half that.
 const WINDOW_BITS: u32 = 28;
+/// The longest magic number, which is that of xz.
+const MAGIC_BYTES: usize = 5;
 
 #[derive(Clone, Copy)]
 pub(super) enum Compression {
@@ -59,11 +61,11 @@ impl Compression {
 
 /// The input, decompressed if it is compressed, and whether it is.
 pub(super) fn decompress(mut input: Stream<'_>) -> Result<(Stream<'_>, bool)> {
-    let Some(compression) = Compression::of(&peek(&mut input, 5)?) else {
+    let Some(compression) = Compression::of(input.peek(MAGIC_BYTES)?) else {
         return Ok((input, false));
     };
     let member = Member::new(compression, BufReader::with_capacity(32 << 10, input))?;
-    Ok((Box::new(Members { compression, member: Some(member) }), true))
+    Ok((Stream::new(Members { compression, member: Some(member) }), true))
 }
 
 type Input<'a> = BufReader<Stream<'a>>;

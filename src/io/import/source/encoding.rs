@@ -6,54 +6,81 @@ use std::ops::Range;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::memmem;
 
-use super::{Stream, peek, take, unread};
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use super::stream::Stream;
+use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
+use crate::io::format::Format;
+use crate::io::import::opening;
+use crate::io::import::options::ImportOptions;
 use crate::support::text_position::TextPosition;
 
 /// Room for an XML declaration.
 const DECLARATION_BYTES: usize = 1024;
 const CHUNK_BYTES: u64 = 32 << 10;
 
-/// The text in UTF-8, without a byte-order mark. What the first bytes show wins over the caller's
-/// label, that over a page's `meta` element, and that over an XML declaration.
+/// As [`decode`], for a document that may be a web page, which has its own rules for encodings.
+pub(super) fn decode_document<'a>(
+    mut input: Stream<'a>,
+    options: &ImportOptions<'_>,
+) -> Result<(Stream<'a>, bool)> {
+    let is_page = match options.format {
+        Some(format) => format == Format::Html,
+        None => opening::is_page(input.peek(opening::WINDOW_BYTES)?, options.name.as_deref()),
+    };
+    decode(input, options.encoding.as_deref(), is_page)
+}
+
+/// The text in UTF-8 without a byte-order mark, and whether its first bytes showed the encoding.
+///
+/// What they show wins over the caller's label. That wins over a page's `meta` element, and that
+/// over an XML declaration.
 pub(super) fn decode<'a>(
     mut input: Stream<'a>,
-    label: Option<&str>,
+    given: Option<&str>,
     is_page: bool,
-) -> Result<Stream<'a>> {
-    let start = peek(&mut input, DECLARATION_BYTES)?;
-    let given = label.map(|label| Decoder::new(label, is_page).map(|_| label)).transpose()?;
-    let (shown, mark) = shown_by(&start);
-    take(&mut input, mark)?;
+) -> Result<(Stream<'a>, bool)> {
+    let start = input.peek(DECLARATION_BYTES)?;
+    let (shown, mark_bytes) = shown_by(start);
     // A declaration that reads as ASCII is not in UTF-16, whatever it says, as .NET's often do.
-    let declared = declaration(&start).map(|(_, label)| label).filter(|label| !is_wide(label));
+    let declared = declaration(start).map(|(_, label)| label.to_owned());
+    let declared = declared.as_deref().filter(|label| !is_wide(label));
+    input.skip(mark_bytes);
+
+    // An unknown label is the caller's mistake, even where it is not needed.
+    if let Some(label) = given {
+        Decoder::new(label, is_page)?;
+    }
     let label = shown.or(given);
     #[cfg(feature = "rdfa")]
     let label = match label {
-        None if is_page => super::meta::encoding(&peek(&mut input, super::sniff::WINDOW_BYTES)?),
+        None if is_page => super::meta::encoding(input.peek(opening::WINDOW_BYTES)?),
         label => label,
     };
     let label = label.or(declared).unwrap_or("UTF-8");
-    if let Some(decoder) = Decoder::new(label, is_page)? {
-        input = Box::new(Decoded {
+    let is_shown = shown.is_some();
+    let mut text = match Decoder::new(label, is_page)? {
+        None => input,
+        Some(decoder) => Stream::new(Decoded {
             input,
             decoder,
             label: excerpt(label),
+            is_shown,
             raw: Vec::new(),
             text: Cursor::default(),
             position: TextPosition::default(),
             state: State::Reading,
-        });
-    }
-    // The declaration must not name an encoding that the text is no longer in.
-    let mut start = take(&mut input, DECLARATION_BYTES)?;
-    if let Some((range, label)) = declaration(&start)
+        }),
+    };
+    blank_declared_encoding(text.peek(DECLARATION_BYTES)?);
+    Ok((text, is_shown))
+}
+
+/// An XML declaration must not name an encoding that the text is no longer in.
+fn blank_declared_encoding(start: &mut [u8]) {
+    if let Some((range, label)) = declaration(start)
         && !label.eq_ignore_ascii_case("UTF-8")
     {
         start[range].iter_mut().filter(|byte| byte.is_ascii_graphic()).for_each(|b| *b = b' ');
     }
-    unread(&mut input, start);
-    Ok(input)
 }
 
 /// The encoding that the first bytes show, and the length of its mark. Without a mark the zeros
@@ -113,11 +140,10 @@ impl Decoder {
             }
             Some(encoding) => Ok(Some(Self::Other(encoding.new_decoder_without_bom_handling()))),
             None => {
-                let message = format!(
-                    "\"{}\" is no known encoding: name one such as utf-8, iso-8859-1 or windows-1252",
-                    excerpt(label)
-                );
-                Err(Error::new(ErrorKind::UnknownFormat, message))
+                let message = format!("\"{}\" is no known encoding", excerpt(label));
+                Err(Error::new(ErrorKind::UnknownFormat, message)
+                    .with_hint(Hint::Encoding)
+                    .with_advice("name one such as utf-8, iso-8859-1 or windows-1252"))
             }
         }
     }
@@ -170,6 +196,8 @@ struct Decoded<'a> {
     input: Stream<'a>,
     decoder: Decoder,
     label: String,
+    /// Whether the first bytes showed the encoding, so that naming another would not help.
+    is_shown: bool,
     raw: Vec<u8>,
     text: Cursor<String>,
     /// Where `text` starts.
@@ -198,7 +226,8 @@ impl Decoded<'_> {
             self.label
         );
         let text = self.text.get_ref().as_bytes();
-        self.position.locate(text, text.len(), Error::new(ErrorKind::Syntax, message))
+        let error = self.position.locate(text, text.len(), Error::new(ErrorKind::Syntax, message));
+        if self.is_shown { error } else { error.with_hint(Hint::Encoding) }
     }
 }
 

@@ -18,8 +18,36 @@ pub(super) enum Amendment {
     None,
     /// To be fed in place of the token.
     Rewritten(String),
-    /// The error that the sink will give for each triple with this token.
-    BadTerm(Error),
+    BadTerm(BadTerm),
+}
+
+/// An IRI or a language tag for which the sink will refuse each triple that has it.
+pub(super) struct BadTerm {
+    pub(super) text: String,
+    pub(super) error: Error,
+}
+
+impl BadTerm {
+    fn find(text: &str, check: fn(&str) -> Result<(), Error>) -> Option<Self> {
+        check(text).err().map(|error| Self { text: text.to_owned(), error })
+    }
+
+    fn is_in(&self, term: oxrdf::TermRef<'_>) -> bool {
+        match term {
+            oxrdf::TermRef::NamedNode(iri) => iri.as_str() == self.text,
+            oxrdf::TermRef::BlankNode(_) => false,
+            oxrdf::TermRef::Literal(literal) => match literal.language() {
+                Some(tag) => tag.eq_ignore_ascii_case(&self.text),
+                None => literal.datatype().as_str() == self.text,
+            },
+            oxrdf::TermRef::Triple(triple) => self.is_in_triple(triple.as_ref()),
+        }
+    }
+
+    pub(super) fn is_in_triple(&self, triple: oxrdf::TripleRef<'_>) -> bool {
+        let terms = [triple.subject.into(), triple.predicate.into(), triple.object];
+        terms.into_iter().any(|term| self.is_in(term))
+    }
 }
 
 /// Whether [`amend`] has to see the token.
@@ -61,7 +89,8 @@ pub(super) fn amend(token: Token, written: &str, site: &Site<'_>) -> Lexed<Amend
         }
         Token::Tag => {
             let tag = written[1..].split("--").next().unwrap_or_default().to_ascii_lowercase();
-            Ok(validate::language_tag(&tag).map_or_else(Amendment::BadTerm, |()| Amendment::None))
+            Ok(BadTerm::find(&tag, validate::language_tag)
+                .map_or(Amendment::None, Amendment::BadTerm))
         }
         _ => name(written),
     }
@@ -77,7 +106,9 @@ fn iri(written: &str, site: &Site<'_>) -> Lexed<Amendment> {
     };
     let Err(fault) = resolve(false) else { return Ok(Amendment::None) };
     match resolve(true) {
-        Ok(Some(quad)) if !site.in_directive => validate::iri(quad.predicate.as_str()).err(),
+        Ok(Some(quad)) if !site.in_directive => {
+            BadTerm::find(quad.predicate.as_str(), validate::iri)
+        }
         _ => None,
     }
     .map(Amendment::BadTerm)

@@ -8,19 +8,21 @@ mod scanner;
 use std::mem;
 use std::ops::Range;
 
-use amend::{Amendment, Site};
+use amend::{Amendment, BadTerm, Site};
 use parallel::Run;
 use parser::{Context, Parser};
 use scanner::{Binding, Statement, Stop, Token};
 
-use super::sink::Sink;
+use super::relative;
+use super::sink::{Sink, suggest_lenient};
 use super::source::Source;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed};
 use crate::model::term::{ox, too_nested};
-use crate::support::text_position::{TextPosition, not_utf8};
+use crate::support::invisible::is_invisible;
+use crate::support::text_position::{TextPosition, first_character, not_utf8};
 use crate::support::threads::Threads;
 
 const READ_BYTES: usize = 256 << 10;
@@ -93,7 +95,7 @@ struct Reader<'a, 'k> {
     /// In a lenient import, the quads of the statement, until it is seen to be whole.
     held: Vec<oxrdf::Quad>,
     /// The errors that some of those will meet, each placed at its term.
-    bad_terms: Vec<Error>,
+    bad_terms: Vec<BadTerm>,
     /// Whether the statement is being skipped.
     failed: bool,
     block: Block,
@@ -164,7 +166,11 @@ impl Reader<'_, '_> {
         if !self.failed
             && let Err(fault) = self.parse(start, end, stop)?
         {
-            self.reject(start + fault.at, fault.error)?;
+            let at = start + fault.at;
+            let error = self.explain(at, fault.error);
+            self.reject(at, error).map_err(|error| {
+                if self.can_resume(start, stop) { error } else { error.without_hint(Hint::Lenient) }
+            })?;
             self.held.clear();
             self.failed = true;
         }
@@ -181,7 +187,7 @@ impl Reader<'_, '_> {
                 quad.graph_name.clone_from(name);
             }
             if let Err(error) = self.sink.push_upstream(&quad) {
-                self.reject_term(first_token, error)?;
+                self.reject_term(first_token, error, |bad| bad.is_in_triple(quad.as_ref().into()))?;
             }
         }
         let (statement, failed) = (mem::take(&mut self.statement), mem::take(&mut self.failed));
@@ -202,6 +208,37 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
+    /// Names the cause of a fault at a byte, where that is an invisible character or a missing base.
+    fn explain(&self, at: usize, error: Error) -> Error {
+        let rest = self.text.get(at..).unwrap_or_default();
+        if let Some(character) = first_character(rest)
+            && is_invisible(character)
+            && !matches!(character, '\t' | '\n' | '\r')
+        {
+            return error.reworded(|_| format!("'{character}' is not expected here"));
+        }
+        // A lenient parser leaves the IRIs of triples to the sink.
+        let checks_iris = !self.sink.settings.lenient || self.statement.is_directive();
+        if checks_iris
+            && self.parser.base().is_none()
+            && let Some(inside) = rest.strip_prefix(b"<")
+            && let Some(end) = memchr::memchr2(b'>', b'\n', inside)
+            && let Ok(reference) = str::from_utf8(&inside[..end])
+            && inside[end] == b'>'
+            && relative::is_relative(reference)
+        {
+            return relative::blame(error, reference);
+        }
+        error
+    }
+
+    /// Whether a lenient import is sure to find the end of a bad statement that stops like this.
+    fn can_resume(&self, start: usize, stop: Stop) -> bool {
+        let has_doubtful_brace =
+            matches!((stop, &self.block), (Stop::Open, _) | (Stop::Close, Block::None));
+        !has_doubtful_brace && self.check_braces(start).is_ok()
+    }
+
     /// Places an error at the first token of the statement.
     fn locate_statement(&self, first_token: usize, error: Error) -> Error {
         match self.began {
@@ -211,9 +248,16 @@ impl Reader<'_, '_> {
     }
 
     /// Rejects a triple at its bad term or, if that place is not known, at its statement.
-    fn reject_term(&mut self, first_token: usize, mut error: Error) -> Result<()> {
-        if let Some(at) = self.bad_terms.iter().position(|bad| bad.message() == error.message()) {
-            error = self.bad_terms.remove(at);
+    fn reject_term(
+        &mut self,
+        first_token: usize,
+        mut error: Error,
+        is_culprit: impl Fn(&BadTerm) -> bool,
+    ) -> Result<()> {
+        if error.kind() == ErrorKind::InvalidTerm
+            && let Some(at) = self.bad_terms.iter().position(is_culprit)
+        {
+            error = self.bad_terms.remove(at).error;
         } else if self.sink.room_for_errors() > 0 || !self.sink.settings.skips(&error) {
             error = self.locate_statement(first_token, error);
         }
@@ -258,10 +302,11 @@ impl Reader<'_, '_> {
         for (token, range) in &self.to_amend {
             match amend::amend(*token, &piece[range.clone()], &site) {
                 Ok(Amendment::Rewritten(text)) => rewritten.push((range.clone(), text)),
-                Ok(Amendment::BadTerm(error))
+                Ok(Amendment::BadTerm(BadTerm { text, error }))
                     if self.bad_terms.len() < self.sink.room_for_errors() =>
                 {
-                    self.bad_terms.push(self.locate(start + range.start, error));
+                    let error = self.locate(start + range.start, error);
+                    self.bad_terms.push(BadTerm { text, error });
                 }
                 Ok(_) => {}
                 Err(fault) => {
@@ -277,8 +322,8 @@ impl Reader<'_, '_> {
             self.parser.feed(&self.text[start + fed..start + until]);
             if let Err(mut fault) = self.take_quads(start + first_token)? {
                 if stop == Stop::Open && self.sink.settings.format == Format::Turtle {
-                    let hint = |why: &str| format!("{why} (Turtle has no graphs; TriG has)");
-                    fault.error = fault.error.reworded(hint);
+                    let note = |why: &str| format!("{why} (Turtle has no graphs; TriG has)");
+                    fault.error = fault.error.reworded(note).with_hint(Hint::Format);
                 }
                 return Ok(Err(Fault { at: fed + fault.at, ..fault }));
             }
@@ -300,7 +345,7 @@ impl Reader<'_, '_> {
                     self.held.push(quad);
                     self.sink.expect(self.held.len())
                 }
-                Ok(Some(quad)) => self.sink.push_upstream(&quad),
+                Ok(Some(quad)) => self.sink.push_upstream(&quad).map_err(suggest_lenient),
                 end => return Ok(end.map(drop)),
             };
             taken.map_err(|error| self.locate_statement(first_token, error))?;
@@ -317,7 +362,7 @@ impl Reader<'_, '_> {
             && let Err(error) = self.sink.declare_graph(term)
         {
             // The graph counts once, and each of its quads is then skipped for the same reason.
-            self.reject_term(at, error)?;
+            self.reject_term(at, error, |bad| term.as_iri() == Some(&bad.text))?;
         }
         self.block = Block::Graph(name);
         Ok(())

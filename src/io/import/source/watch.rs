@@ -1,0 +1,87 @@
+//! Counts the bytes of an import, for the caller's cap and the caller's callback.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, Read};
+use std::rc::Rc;
+
+use super::stream::Stream;
+use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::io::import::options::Callback;
+use crate::io::import::report::Progress;
+
+/// Counts the bytes of the caller's reader.
+pub(super) struct Counted<'a> {
+    reader: &'a mut dyn Read,
+    total: Rc<Cell<u64>>,
+    /// A terminal would wait for more if it were read again after its end.
+    has_ended: bool,
+}
+
+impl<'a> Counted<'a> {
+    pub(super) fn new(reader: &'a mut dyn Read, watch: &Watch<'_>) -> Self {
+        Self { reader, total: Rc::clone(&watch.bytes_read), has_ended: false }
+    }
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.has_ended && !buffer.is_empty() {
+            match self.reader.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                // As an `Error`, it is not taken for a decompressor's own.
+                Err(error) => return Err(Error::from(error).into()),
+                Ok(bytes) => {
+                    self.total.update(|sum| sum + bytes as u64);
+                    self.has_ended = bytes == 0;
+                    return Ok(bytes);
+                }
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// The caller's callback, and what it is told.
+pub(super) struct Watch<'a> {
+    bytes_read: Rc<Cell<u64>>,
+    bytes_decompressed: u64,
+    callback: Option<Callback<'a>>,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn new(callback: Option<Callback<'a>>) -> Self {
+        Self { bytes_read: Rc::default(), bytes_decompressed: 0, callback }
+    }
+
+    pub(super) fn report(&mut self) -> Result<()> {
+        let progress = Progress {
+            bytes_read: self.bytes_read.get(),
+            bytes_decompressed: self.bytes_decompressed,
+        };
+        if self.callback.as_mut().is_some_and(|callback| callback(progress).is_break()) {
+            return Err(Error::new(ErrorKind::Cancelled, "the import was cancelled"));
+        }
+        Ok(())
+    }
+}
+
+/// Applies the caller's cap on bytes, and reports progress.
+pub(super) struct Watched<'a> {
+    pub(super) input: Stream<'a>,
+    pub(super) limit: Option<u64>,
+    pub(super) watch: Rc<RefCell<Watch<'a>>>,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.input.read(buffer)?;
+        let mut watch = self.watch.borrow_mut();
+        watch.bytes_decompressed += bytes as u64;
+        if let Some(limit) = self.limit.filter(|&limit| watch.bytes_decompressed > limit) {
+            let message = format!("the document has more than the {limit} bytes allowed");
+            return Err(Error::new(ErrorKind::Limit, message).with_hint(Hint::MaxBytes).into());
+        }
+        watch.report()?;
+        Ok(bytes)
+    }
+}
