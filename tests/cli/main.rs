@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod errors;
 mod manual;
 mod reasoning;
 mod sparql;

@@ -16,7 +16,7 @@ use std::thread;
 
 pub(super) use contexts::Contexts;
 use drops::{Drops, is_unmapped};
-use json::Outline;
+use json::{Json, Outline};
 use oxjsonld::{
     JsonLdErrorCode, JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser,
 };
@@ -24,7 +24,7 @@ use oxrdf::Quad;
 use parking_lot::Mutex;
 use survey::Loaded;
 
-use super::relative::ask_for_base;
+use super::relative::{ask_for_base, is_relative};
 use super::sink::{Sink, suggest_lenient};
 use super::source::Source;
 
@@ -80,6 +80,19 @@ pub(super) fn read_text(
         })?;
         deep.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
     })
+}
+
+fn has_relative_context(text: &[u8]) -> bool {
+    let contexts = json::check(text).unwrap_or_default().contexts;
+    contexts.into_iter().any(|(bytes, _)| names_relative_iri(&Json::parse(&text[bytes])))
+}
+
+/// Whether the value of an `@context` names a remote context by a relative IRI.
+fn names_relative_iri(context: &Json) -> bool {
+    match context {
+        Json::Array(parts) => parts.iter().any(names_relative_iri),
+        _ => context.as_str().is_some_and(is_relative),
+    }
 }
 
 struct Remote {
@@ -184,9 +197,10 @@ impl Reader<'_> {
         let mut remote = self.remote.lock();
         let Some(iri) = remote.failed.take() else {
             let unknown = || "the JSON-LD parser cannot read this use of keywords".to_owned();
-            // The parser gives this code only when it cannot resolve the IRI of a context.
+            // The parser gives this code when it cannot resolve the IRI of a context.
             let code = error.as_ref().and_then(JsonLdSyntaxError::code);
-            let needs_base = matches!(code, Some(JsonLdErrorCode::LoadingDocumentFailed));
+            let needs_base = matches!(code, Some(JsonLdErrorCode::LoadingDocumentFailed))
+                && has_relative_context(self.text);
             let error = Error::new(ErrorKind::Syntax, error.map_or_else(unknown, excerpt));
             return if needs_base { ask_for_base(error) } else { error };
         };
