@@ -169,7 +169,7 @@ fn invisible_characters_in_arguments_are_named() {
             "match people.trig -o \"Paris\"¤",
             "match people.trig -s ¤ex:alice",
             "match people.trig -s ex:alice¤",
-            "convert people.trig --to ttl¤",
+            "convert people.trig --to t¤tl",
             "convert people.trig¤",
             "convert people.trig --output a.ttl¤",
             "convert¤people.trig",

@@ -118,8 +118,9 @@ fn explain(text: &str, base: Option<&str>, at: usize, expected: Vec<&str>) -> Er
     let is_sentence = |words: &&str| words.starts_with(char::is_alphabetic) && words.contains(' ');
     let read = &tokens[..tokens.len().min(blamed + 1)];
     let undeclared = undeclared_prefix(read);
+    let is_iri_blamed = tokens.get(blamed).is_some_and(|token| token.kind == Kind::Iri);
     if undeclared.is_none()
-        && expected.contains(&"IRI parsing failed")
+        && (expected.contains(&"IRI parsing failed") || is_iri_blamed)
         && let Some((at, error)) = bad_iri(read, base.is_some())
     {
         return TextPosition::default().locate(text.as_bytes(), at, error);

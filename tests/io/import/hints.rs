@@ -38,7 +38,7 @@ fn invisible_characters_are_named_in_every_syntax() {
         (Format::Turtle, "<urn:s>¤<urn:p> <urn:o> .".to_owned()),
         (Format::Turtle, "<urn:s> <urn:p> <urn:o> .¤".to_owned()),
         (Format::Turtle, "<urn:s> <urn:p> <¤urn:o> .".to_owned()),
-        (Format::Turtle, "@prefix¤e: <urn:e:> . e:s e:p e:o .".to_owned()),
+        (Format::Turtle, "@prefix e: <urn:e:>¤. e:s e:p e:o .".to_owned()),
         (Format::Turtle, "PREFIX¤e: <urn:e:> e:s e:p e:o .".to_owned()),
         (Format::Turtle, "PREFIX e: <urn:e:> e:s a¤e:o .".to_owned()),
         (Format::TriG, "<urn:g>¤{ }".to_owned()),

@@ -173,5 +173,10 @@ pub(super) fn quoted(text: &str) -> Result<(&str, &str)> {
     ['"', '\'']
         .into_iter()
         .find_map(|quote| text.strip_prefix(quote)?.split_once(quote))
-        .ok_or_else(|| syntax("expected a value in quotes"))
+        .ok_or_else(|| match text.chars().next() {
+            Some(found) if !matches!(found, '"' | '\'') => {
+                syntax(format_args!("expected a value in quotes, found '{found}'"))
+            }
+            _ => syntax("expected a value in quotes"),
+        })
 }

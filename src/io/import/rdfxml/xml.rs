@@ -238,8 +238,11 @@ impl<'s, 'a> Xml<'s, 'a> {
     fn attributes(&mut self, mut rest: &str) -> Result<BTreeMap<String, String>> {
         let (mut attributes, mut bytes) = (BTreeMap::new(), 0);
         while !rest.chars().all(is_space) {
-            let (name, after) =
-                rest.split_once('=').ok_or_else(|| syntax("an attribute has no value"))?;
+            let no_value = || {
+                let name = rest.split(is_space).find(|name| !name.is_empty()).unwrap_or(rest);
+                syntax(format_args!("an attribute has no value: '{name}'"))
+            };
+            let (name, after) = rest.split_once('=').ok_or_else(no_value)?;
             let (name, raw) = (name.trim_matches(is_space), quoted(after)?);
             let value = self.dtd.attribute_value(raw.0, &self.tokens)?;
             bytes += value.len();
@@ -247,7 +250,7 @@ impl<'s, 'a> Xml<'s, 'a> {
                 return Err(too_long());
             }
             if name.contains(is_space) {
-                return Err(syntax("an attribute has no value"));
+                return Err(no_value());
             }
             if attributes.insert(name.to_owned(), value).is_some() {
                 return Err(repeated(name));

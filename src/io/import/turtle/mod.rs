@@ -16,7 +16,7 @@ use scanner::{Binding, Statement, Stop, Token};
 use super::relative;
 use super::sink::{Sink, suggest_lenient};
 use super::source::Source;
-use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::io::format::Format;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed};
@@ -220,14 +220,17 @@ impl Reader<'_, '_> {
         // A lenient parser leaves the IRIs of triples to the sink.
         let checks_iris = !self.sink.settings.lenient || self.statement.is_directive();
         if checks_iris
-            && self.parser.base().is_none()
             && let Some(inside) = rest.strip_prefix(b"<")
             && let Some(end) = memchr::memchr2(b'>', b'\n', inside)
             && let Ok(reference) = str::from_utf8(&inside[..end])
             && inside[end] == b'>'
-            && relative::is_relative(reference)
         {
-            return relative::blame(error, reference);
+            if self.parser.base().is_none() && relative::is_relative(reference) {
+                return relative::blame(error, reference);
+            }
+            if reference.contains(is_invisible) {
+                return error.reworded(|why| format!("<{}>: {why}", excerpt(reference)));
+            }
         }
         error
     }
