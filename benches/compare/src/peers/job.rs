@@ -14,6 +14,9 @@ use super::plan::{Kind, Plan, file};
 use super::stores::{Contender, Oxigraph, Oxrdf, Sophia, Store, Syntax, Way};
 use crate::worker::Work;
 
+const INSERTS_FOR_A_LOOKUP: usize = 10;
+const BY_SUBJECT: Shape = Shape(0b1000);
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
     pub(super) store: Store,
@@ -31,6 +34,9 @@ pub(super) enum Task {
     Snapshot,
     Reads,
     Writes,
+    Fill(Way),
+    SmallTime,
+    SmallHeap,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -157,7 +163,7 @@ impl Trial<'_> {
             Task::HeapInserts => {
                 let quads = S::parse(&self.read(file::SHUFFLED)?)?;
                 let fill = || {
-                    let mut store = S::import("", Syntax::NQuads, 0)?;
+                    let mut store = S::empty()?;
                     store.insert_each(&quads, 0).map(|()| store)
                 };
                 self.filled("heap after inserts", 0, weigh(fill))
@@ -174,6 +180,9 @@ impl Trial<'_> {
             }
             Task::Reads => self.reads::<S>(),
             Task::Writes => self.writes::<S>(),
+            Task::Fill(way) => self.fill::<S>(way),
+            Task::SmallTime => self.small_time::<S>(),
+            Task::SmallHeap => self.small_heap::<S>(),
             task => anyhow::bail!("{} has no task {task:?}", self.job.store.name()),
         }
     }
@@ -186,7 +195,7 @@ impl Trial<'_> {
         for _ in 0..self.plan.rounds {
             for (read, probes) in self.plan.reads.iter().zip(&probes) {
                 let (ways, questions) = match read.kind {
-                    Kind::Scan(_) => (1, probes.len()),
+                    Kind::Scan(_) | Kind::Contains { .. } => (1, probes.len()),
                     Kind::Count(_) => (S::WAYS, probes.len()),
                     Kind::Intersect => (S::WAYS, probes.len() / 2),
                 };
@@ -219,6 +228,59 @@ impl Trial<'_> {
         }
         self.finish("quads left", store)
     }
+
+    /// Inserts in the file's order. After every few quads, it reads all about the last one's subject.
+    fn fill<S: Contender>(&mut self, way: Way) -> Result<()> {
+        let quads = S::parse(&self.read(Syntax::NQuads.file())?)?;
+        let fill = || {
+            let mut store = S::empty()?;
+            let mut tally = Tally::default();
+            for run in quads.chunks(INSERTS_FOR_A_LOOKUP) {
+                store.insert_each(run, way)?;
+                store.scan(BY_SUBJECT, &run[run.len() - 1], &mut tally)?;
+            }
+            std::hint::black_box(tally);
+            Ok(store)
+        };
+        self.filled("fill", way, time(fill))
+    }
+
+    fn small_quads<S: Contender>(&self) -> Result<Vec<Vec<S::Quad>>> {
+        self.plan.small.iter().map(|lines| S::parse(lines)).collect()
+    }
+
+    /// Each dataset is dropped before the next is built, on the clock, as for a request.
+    fn small_time<S: Contender>(&mut self) -> Result<()> {
+        let datasets = self.small_quads::<S>()?;
+        for way in (0..self.plan.rounds).flat_map(|_| 0..S::WAYS) {
+            let build = |quads: &Vec<_>| build::<S>(quads, way).map(std::hint::black_box).map(drop);
+            let (nanos, result) = time(|| datasets.iter().try_for_each(build));
+            result?;
+            self.found.sample("small time", way, nanos / datasets.len() as f64);
+        }
+        Ok(())
+    }
+
+    /// The store's own value counts too, as it lies in the vector.
+    fn small_heap<S: Contender>(&mut self) -> Result<()> {
+        let datasets = self.small_quads::<S>()?;
+        let (bytes, stores) = weigh(|| -> Result<Vec<S>> {
+            let mut stores = Vec::with_capacity(datasets.len());
+            for quads in &datasets {
+                stores.push(build(quads, 0)?);
+            }
+            Ok(stores)
+        });
+        self.found.sample("small heap", 0, bytes / datasets.len() as f64);
+        self.found.count("small quads", stores?.iter().map(S::size).sum::<Result<_>>()?);
+        Ok(())
+    }
+}
+
+fn build<S: Contender>(quads: &[S::Quad], way: Way) -> Result<S> {
+    let mut store = S::empty()?;
+    store.insert_each(quads, way)?;
+    Ok(store)
 }
 
 /// The sum of the answers to all the probes.
@@ -233,6 +295,7 @@ fn answer<S: Contender>(store: &S, kind: &Kind, probes: &[S::Quad], way: Way) ->
             let probes = shapes.iter().zip(probes);
             probes.map(|(&shape, probe)| store.count_matches(Shape(shape), probe, way)).sum()
         }
+        Kind::Contains { .. } => probes.iter().map(|probe| store.has(probe).map(usize::from)).sum(),
         Kind::Intersect => probes.chunks(2).map(|two| store.common(&two[0], &two[1], way)).sum(),
     }
 }

@@ -24,7 +24,7 @@ pub(crate) use job::Job;
 use job::{Findings, Task};
 use plan::Prepared;
 pub(crate) use stores::{Contender, Oxigraph, ox};
-use stores::{Store, Syntax};
+use stores::{Store, Syntax, Way};
 use table::Table;
 
 use crate::worker::Work;
@@ -49,7 +49,7 @@ pub(crate) struct Options {
     /// Take the median of this many rounds
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Start no further round of a store's import once its rounds have taken this long
+    /// Start no further round of a store's import or fill once its rounds have taken this long
     #[arg(long, default_value_t = 8.0, value_name = "SECONDS")]
     patience: f64,
     /// Draw no further probe of a shape once its probes have this many matches
@@ -72,6 +72,9 @@ enum Group {
     Snapshot,
     Scans,
     Shapes,
+    Contains,
+    Fill,
+    Small,
     Writes,
     Count,
     Intersect,
@@ -127,6 +130,10 @@ fn compare(name: &str, nquads: Vec<u8>, options: &Options) -> Result<Table> {
         if options.wants(Group::Writes) {
             run.timed(store, Task::Writes)?;
         }
+        if options.wants(Group::Small) {
+            run.timed(store, Task::SmallTime)?;
+            run.accept(store, run.job(store, Task::SmallHeap).counted()?)?;
+        }
     }
     // Stores take turns within a round, so that a slow minute falls on all of them.
     for _ in 0..options.rounds {
@@ -136,6 +143,9 @@ fn compare(name: &str, nquads: Vec<u8>, options: &Options) -> Result<Table> {
             }
             if options.wants(Group::Turtle) {
                 run.import(store, Syntax::Turtle)?;
+            }
+            if options.wants(Group::Fill) {
+                run.fastest_way(store, "fill", Task::Fill)?;
             }
         }
         if options.runs(Store::Quadrille) && options.wants(Group::Import) {
@@ -189,16 +199,24 @@ impl Run<'_> {
         all.try_for_each(|(store, findings)| self.accept(store, findings))
     }
 
-    /// The first round tries each of the store's ways, and later ones repeat the fastest.
     fn import(&mut self, store: Store, syntax: Syntax) -> Result<()> {
-        let best = self.found.get(&store).and_then(|found| found.best(syntax.measure()));
+        self.fastest_way(store, syntax.measure(), |way| Task::Import(syntax, way))
+    }
+
+    /// The first round tries each of the store's ways, and later ones repeat the fastest.
+    fn fastest_way(
+        &mut self,
+        store: Store,
+        measure: &str,
+        task: impl Fn(Way) -> Task,
+    ) -> Result<()> {
+        let best = self.found.get(&store).and_then(|found| found.best(measure));
         let Some((way, samples)) = best else {
-            return (0..store.ways())
-                .try_for_each(|way| self.timed(store, Task::Import(syntax, way)));
+            return (0..store.ways()).try_for_each(|way| self.timed(store, task(way)));
         };
         let seconds = samples.iter().sum::<f64>() * self.prepared.plan.quads as f64 / 1e9;
         if samples.len() < self.options.rounds.into() && seconds < self.options.patience {
-            self.timed(store, Task::Import(syntax, way))?;
+            self.timed(store, task(way))?;
         }
         Ok(())
     }

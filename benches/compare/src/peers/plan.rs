@@ -21,6 +21,9 @@ const PROBES: usize = 20_000;
 const LARGE: usize = 10_000;
 /// The most quads in one round of inserts or removals.
 const WRITES: usize = 20_000;
+/// The quads of a small dataset, and the most such datasets in a round.
+const SMALL_QUADS: usize = 20;
+const SMALL_DATASETS: usize = 2_000;
 
 const BY_PREDICATE: Shape = Shape(0b0100);
 const BY_OBJECT: Shape = Shape(0b0010);
@@ -46,6 +49,8 @@ pub(super) struct Plan {
     /// Batches of the quads that [`file::REST`] lacks.
     pub(super) inserts: Vec<String>,
     pub(super) removals: Vec<String>,
+    /// Runs of consecutive lines from all over the input, each a small dataset.
+    pub(super) small: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,6 +67,8 @@ pub(super) enum Kind {
     Count(Vec<u8>),
     /// Count the subjects common to the groups of each pair of probes.
     Intersect,
+    /// Ask whether each probe is there. They all are, or none is.
+    Contains { present: bool },
 }
 
 impl Kind {
@@ -70,6 +77,8 @@ impl Kind {
             Self::Scan(shape) => Shape(*shape).to_string(),
             Self::Count(_) => "count".into(),
             Self::Intersect => "intersect".into(),
+            Self::Contains { present: true } => "present".into(),
+            Self::Contains { present: false } => "absent".into(),
         }
     }
 }
@@ -91,7 +100,7 @@ impl Prepared {
 pub(super) fn prepare(nquads: Vec<u8>, folder: &Path, options: &Options) -> Result<Prepared> {
     let mut data = Dataset::new();
     data.import(&nquads[..], ImportOptions::from(Format::NQuads).keep_labels())?;
-    fs::write(folder.join(Syntax::NQuads.file()), nquads)?;
+    fs::write(folder.join(Syntax::NQuads.file()), &nquads)?;
     let rounds = usize::from(options.rounds);
     ensure!(data.len() >= 20 * rounds, "{} quads are too few for {rounds} rounds", data.len());
 
@@ -110,6 +119,9 @@ pub(super) fn prepare(nquads: Vec<u8>, folder: &Path, options: &Options) -> Resu
         plan.removals = rest[..held_out.len()].chunks(batch).map(lines).collect();
         let held_out: HashSet<_> = held_out.iter().collect();
         write_quads(&folder.join(file::REST), data.iter().filter(|quad| !held_out.contains(quad)))?;
+    }
+    if options.wants(Group::Small) {
+        plan.small = small_datasets(str::from_utf8(&nquads)?);
     }
     if options.wants(Group::HeapInserts) {
         write_quads(&folder.join(file::SHUFFLED), quads.iter().copied())?;
@@ -136,6 +148,13 @@ pub(super) fn prepare(nquads: Vec<u8>, folder: &Path, options: &Options) -> Resu
         rewritten = expect(&plan, &data, &union, &Rewriting::of_oxigraph(&data)?)?;
     }
     Ok(Prepared { plan, exact, rewritten })
+}
+
+fn small_datasets(nquads: &str) -> Vec<String> {
+    let all: Vec<_> = nquads.lines().collect();
+    let runs = all.chunks_exact(SMALL_QUADS);
+    let step = runs.len().div_ceil(SMALL_DATASETS).max(1);
+    runs.step_by(step).map(lines).collect()
 }
 
 fn lines(quads: &[impl ToString]) -> String {
@@ -211,6 +230,15 @@ fn draw_reads(data: &Dataset, quads: &[QuadRef<'_>], options: &Options) -> Vec<R
             reads.push(Read { kind: Kind::Scan(shape.0), probes: lines(&probes) });
         }
     }
+    if options.wants(Group::Contains) {
+        let present: Vec<_> = draw(18).collect();
+        // Every term of these is known, so no store can answer from its dictionary alone.
+        let mixed =
+            draw(19).zip(draw(20)).map(|(quad, other)| Quad { object: other.object, ..quad });
+        let absent: Vec<_> = mixed.filter(|quad| !data.contains(quad)).collect();
+        reads.push(Read { kind: Kind::Contains { present: true }, probes: lines(&present) });
+        reads.push(Read { kind: Kind::Contains { present: false }, probes: lines(&absent) });
+    }
     if options.wants(Group::Count) {
         let of = |shape: Shape| large(16, shape, 6).into_iter().map(move |quad| (shape.0, quad));
         let (shapes, probes): (_, Vec<_>) =
@@ -249,11 +277,17 @@ fn expect(plan: &Plan, data: &Dataset, union: &Dataset, rewriting: &Rewriting) -
         let total = match &read.kind {
             Kind::Scan(shape) => probes.iter().map(|probe| count(*shape, probe)).sum(),
             Kind::Count(shapes) => shapes.iter().zip(&probes).map(|(s, p)| count(*s, p)).sum(),
+            Kind::Contains { .. } => probes.iter().filter(|&probe| data.contains(probe)).count(),
             Kind::Intersect => probes.chunks(2).map(|two| common(&data, &two[0], &two[1])).sum(),
         };
         counts.insert(read.kind.measure(), total);
     }
     counts.insert("quads".into(), data.len());
+    let mut small_quads = 0;
+    for small in &plan.small {
+        small_quads += Dataset::new().try_extend(parse(small)?)?;
+    }
+    counts.insert("small quads".into(), small_quads);
     counts.insert("triples".into(), rewriting.dataset(union)?.len());
     for quad in parse(&plan.removals.concat())? {
         data.remove(quad);

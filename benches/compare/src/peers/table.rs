@@ -90,8 +90,13 @@ impl Table {
         }
 
         lines.extend([
+            line("`contains`, of a quad that is there", "ns", "present"),
+            line("`contains`, of one that is not", "ns", "absent"),
+            line("Filling by single inserts, with lookups", "ns/quad", "fill"),
             line("Single insert", "ns", "insert"),
             line("Single remove", "ns", "remove"),
+            line("20 quads: time to build and drop", "ns", "small time"),
+            line("20 quads: heap", "B", "small heap"),
             line("Count of over 10,000 matches", "ns", "count"),
             line("Subjects common to two groups", "ns", "intersect"),
         ]);

@@ -82,6 +82,8 @@ pub(crate) trait Contender: Sized {
     /// Parses N-Quads, off the clock, and keeps the labels of blank nodes.
     fn parse(nquads: &str) -> Result<Vec<Self::Quad>>;
 
+    fn empty() -> Result<Self>;
+
     /// A validating import into a new store.
     fn import(text: &str, syntax: Syntax, way: Way) -> Result<Self>;
 
@@ -97,6 +99,8 @@ pub(crate) trait Contender: Sized {
 
     /// Removes with one call for each quad.
     fn remove_each(&mut self, quads: &[Self::Quad], way: Way) -> Result<()>;
+
+    fn has(&self, quad: &Self::Quad) -> Result<bool>;
 
     /// Decodes the four terms of every match. A triple term is read by its predicate.
     fn scan(&self, shape: Shape, probe: &Self::Quad, tally: &mut Tally) -> Result<()>;

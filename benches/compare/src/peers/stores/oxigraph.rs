@@ -56,6 +56,10 @@ impl Contender for Oxigraph {
         ox::parse(nquads)
     }
 
+    fn empty() -> Result<Self> {
+        Ok(Self(Store::new()?))
+    }
+
     fn import(text: &str, syntax: Syntax, way: Way) -> Result<Self> {
         let format = match syntax {
             Syntax::NQuads => RdfFormat::NQuads,
@@ -102,6 +106,10 @@ impl Contender for Oxigraph {
         let mut transaction = self.0.start_transaction()?;
         quads.iter().for_each(|quad| transaction.remove(quad));
         Ok(transaction.commit()?)
+    }
+
+    fn has(&self, quad: &Quad) -> Result<bool> {
+        Ok(self.0.contains(quad)?)
     }
 
     fn scan(&self, shape: Shape, probe: &Quad, tally: &mut Tally) -> Result<()> {

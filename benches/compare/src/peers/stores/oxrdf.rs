@@ -66,6 +66,10 @@ impl Contender for Oxrdf {
         ox::parse(nquads)
     }
 
+    fn empty() -> Result<Self> {
+        Ok(Self { data: Dataset::new(), one_graph: false })
+    }
+
     fn import(text: &str, syntax: Syntax, _: Way) -> Result<Self> {
         match syntax {
             Syntax::NQuads => {
@@ -102,6 +106,10 @@ impl Contender for Oxrdf {
             self.data.remove(quad);
         }
         Ok(())
+    }
+
+    fn has(&self, quad: &Quad) -> Result<bool> {
+        Ok(self.data.contains(quad))
     }
 
     fn scan(&self, shape: Shape, probe: &Quad, tally: &mut Tally) -> Result<()> {

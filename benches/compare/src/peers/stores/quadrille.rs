@@ -14,6 +14,10 @@ impl Contender for Dataset {
         nquads.lines().map(|line| Ok(line.parse()?)).collect()
     }
 
+    fn empty() -> Result<Self> {
+        Ok(Self::new())
+    }
+
     fn import(text: &str, syntax: Syntax, _: Way) -> Result<Self> {
         let format = match syntax {
             Syntax::NQuads => Format::NQuads,
@@ -43,6 +47,10 @@ impl Contender for Dataset {
             self.remove(quad);
         }
         Ok(())
+    }
+
+    fn has(&self, quad: &Quad) -> Result<bool> {
+        Ok(self.contains(quad))
     }
 
     fn scan(&self, shape: Shape, probe: &Quad, tally: &mut Tally) -> Result<()> {

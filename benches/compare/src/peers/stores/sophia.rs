@@ -84,6 +84,10 @@ impl Contender for Sophia {
         Ok(nquads_parser().parse_str(nquads).collect_quads()?)
     }
 
+    fn empty() -> Result<Self> {
+        Ok(Self(FastDataset::new()))
+    }
+
     fn import(text: &str, syntax: Syntax, _: Way) -> Result<Self> {
         Ok(Self(match syntax {
             Syntax::NQuads => nquads_parser().parse_str(text).collect_quads()?,
@@ -107,6 +111,11 @@ impl Contender for Sophia {
             self.0.remove(s, p, o, g.as_ref())?;
         }
         Ok(())
+    }
+
+    fn has(&self, quad: &Self::Quad) -> Result<bool> {
+        let ([s, p, o], g) = quad;
+        Ok(self.0.contains(s, p, o, g.as_ref())?)
     }
 
     fn scan(&self, shape: Shape, probe: &Self::Quad, tally: &mut Tally) -> Result<()> {
