@@ -176,7 +176,7 @@ pub use io::export::{ExportOptions, ExportReport};
 pub use io::format::Format;
 #[cfg(feature = "syntaxes")]
 pub use io::import::{ImportOptions, ImportReport, Progress};
-pub use io::snapshot::is_snapshot;
+pub use io::snapshot::{SnapshotFormat, is_snapshot};
 pub use model::term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
     TermKind, TermRef, Triple, TripleRef,

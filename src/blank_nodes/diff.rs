@@ -134,7 +134,8 @@ fn pair_off<'p>(
         let mut alike: Vec<&Component> = alike.iter().collect();
         if twins < alike.len() {
             // Any copy would do. A reader expects the one whose labels the other side lacks.
-            let is_unknown = |node| other.data().dictionary.id(node).is_none();
+            let data = other.data();
+            let is_unknown = |node| !data.dictionary.id(node).is_some_and(|id| data.is_used(id));
             alike.sort_by_cached_key(|component| nodes(compared, component).any(is_unknown));
             left_over.extend(alike.drain(twins..));
         }

@@ -159,6 +159,7 @@ impl Dataset {
         skolemizer: &Skolemizer,
         mut chosen: impl FnMut(TermRef<'_>) -> bool,
     ) -> Result<BTreeMap<Term, Term>> {
+        self.settle();
         let nodes = blank_nodes(self).filter(|&id| chosen(self.dictionary.term(id)));
         self.rename(&skolemizer.iris(self, &nodes.collect::<Vec<_>>())?)
     }
@@ -178,6 +179,7 @@ impl Dataset {
         &mut self,
         mut chosen: impl FnMut(TermRef<'_>) -> bool,
     ) -> Result<BTreeMap<Term, Term>> {
+        self.settle();
         let mut names = UniqueNames::new();
         let iris = self.dictionary.ids().filter(|&id| {
             let term = self.dictionary.term(id);

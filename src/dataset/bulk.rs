@@ -80,7 +80,8 @@ impl<'a> Bulk<'a> {
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
         self.backup.get_or_insert_with(|| self.data.clone());
         self.intern_batch(batch)?;
-        if self.pending.is_due(|| self.data.stats().heap_bytes) {
+        if self.pending.is_due(|| self.data.dictionary.heap_bytes() + self.data.index.heap_bytes())
+        {
             self.added += self.data.index.merge(&mut self.pending, self.threads);
         }
         Ok(())

@@ -22,7 +22,13 @@ impl Dataset {
         self.dictionary.check()?;
         self.index.check()?;
         self.check_quads()?;
-        self.check_terms()
+        let settled = self.settled();
+        if self.index.has_waiting_removals() {
+            settled.dictionary.check()?;
+            settled.index.check()?;
+            settled.check_quads()?;
+        }
+        settled.check_terms()
     }
 
     fn check_quads(&self) -> Result<(), String> {

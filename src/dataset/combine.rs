@@ -39,14 +39,16 @@ impl Dataset {
     /// As [`union`](Self::union), with the blank nodes of the two kept apart: those of the other
     /// whose labels this one has too get fresh labels.
     pub fn merge(&self, other: &Self) -> Result<Self> {
+        let ours = self.settled();
+        let other = other.settled();
         let theirs = &other.dictionary;
         let mut names = UniqueNames::new();
         let is_shared = |&id: &TermId| {
-            theirs.is_blank_node(id) && self.dictionary.id(theirs.term(id)).is_some()
+            theirs.is_blank_node(id) && ours.dictionary.id(theirs.term(id)).is_some()
         };
         let mut fresh = |number| Term::from(TermRef::new(names.get(number), Variant::BlankNode));
         let shared = theirs.ids().filter(is_shared).zip(0..);
-        let mut apart = other.clone();
+        let mut apart = Self::clone(&other);
         apart.replace_terms(&Vec::from_iter(shared.map(|(id, number)| (id, fresh(number)))))?;
         self.union(&apart)
     }

@@ -1,18 +1,14 @@
-//! Between terms and ids: lookups, interning, and the release of terms that fall out of use.
+//! From terms to ids: lookups and interning.
 
 use super::{Dataset, Pattern};
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Position, Profile, QuadRef, TermRef, TripleRef, Variant};
+use crate::model::term::{GraphNameRef, Position, QuadRef, TermRef, TripleRef, Variant};
 use crate::storage::dictionary::Role;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::storage::index::Access;
 use crate::storage::term_hash::TermHash;
 
 /// The ids of a subject, a predicate, an object and a graph name.
 type Ids = [Option<TermId>; 4];
-
-/// Stands for an unknown term in a prefetch. A new term is likely to get an id above all others.
-const HIGHEST_ID: TermId = TermId(u32::MAX - 1);
 
 impl Dataset {
     #[inline]
@@ -53,10 +49,11 @@ impl Dataset {
                 ids[at] = dictionary.guess_id(hashes[at]);
             }
         }
+        // The way down a tree is walked while the terms' entries are on their way.
+        prefetch(ids);
         for &id in ids.iter().flatten() {
             dictionary.prefetch_text(id);
         }
-        prefetch(ids);
         // So far the ids are guesses, from the hashes alone.
         for (id, term) in ids.iter_mut().zip(terms) {
             let Some(&term) = term else { continue };
@@ -74,19 +71,19 @@ impl Dataset {
 
     /// The ids of those terms of a quad that are known.
     #[inline(always)]
-    fn lookup_quad(&self, quad: &QuadRef<'_>, access: Access) -> Ids {
+    fn lookup_quad(&self, quad: &QuadRef<'_>) -> Ids {
         let name = quad.graph.as_term();
         let terms = [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name.as_ref()];
-        self.lookup(terms, |ids| {
-            let id = |at: usize| ids[at].unwrap_or(HIGHEST_ID);
-            let graph = name.map_or(GraphId::DEFAULT, |_| id(3).into());
-            self.index.prefetch(IdQuad { triple: [id(0), id(1), id(2)], graph }, access);
+        self.lookup(terms, |guesses| {
+            if let Some(likely) = all_known(quad, guesses) {
+                self.index.prefetch(likely);
+            }
         })
     }
 
     /// Gives `None` if a term is unknown.
-    pub(crate) fn quad_ids(&self, quad: &QuadRef<'_>, access: Access) -> Option<IdQuad> {
-        all_known(quad, self.lookup_quad(quad, access))
+    pub(crate) fn quad_ids(&self, quad: &QuadRef<'_>) -> Option<IdQuad> {
+        all_known(quad, self.lookup_quad(quad))
     }
 
     #[inline(always)]
@@ -183,55 +180,18 @@ impl Dataset {
         self.intern(name, Position::GraphName).map(GraphId::from)
     }
 
+    /// Inserts a quad that the profile allows, and says whether it is new.
     #[inline]
-    pub(crate) fn intern_quad(&mut self, quad: &QuadRef<'_>) -> Result<IdQuad> {
-        let known = self.lookup_quad(quad, Access::Write);
+    pub(super) fn insert_checked(&mut self, quad: &QuadRef<'_>) -> Result<bool> {
+        let known = self.lookup_quad(quad);
         if let Some(ids) = all_known(quad, known) {
-            return Ok(ids);
+            return Ok(self.index.insert(ids));
         }
-        self.intern_missing(quad.triple().terms().into_iter().chain(quad.graph.as_term()), known)
-    }
-
-    /// Removes a quad, and the terms that only it used.
-    pub(crate) fn remove_ids(&mut self, quad: IdQuad) -> bool {
-        let Some(still_used) = self.index.remove(quad) else { return false };
-        for (id, is_still_used) in quad.triple.into_iter().zip(still_used) {
-            if !is_still_used {
-                self.release(id);
-            }
-        }
-        true
-    }
-
-    pub(crate) fn release_all(&mut self, ids: impl IntoIterator<Item = TermId>) {
-        for id in ids {
-            self.release(id);
-        }
-    }
-
-    /// Removes a term if nothing uses it, and then likewise its datatype or its parts.
-    /// The id may already be free, as one quad can hold a term twice.
-    pub(crate) fn release(&mut self, id: TermId) {
-        if !self.dictionary.contains(id) || self.is_used(id) {
-            return;
-        }
-        let datatype = self.dictionary.datatype(id);
-        let parts = self.dictionary.triple_parts(id);
-        self.dictionary.remove(id);
-        if let Some(parts) = parts {
-            self.index.remove_triple_term(id, parts);
-            self.release_all(parts);
-        }
-        self.release_all(datatype);
-    }
-
-    pub(super) fn is_used(&self, id: TermId) -> bool {
-        let term = self.dictionary.term(id);
-        // Outside generalized RDF a literal can only be an object, which spares the other searches.
-        if self.profile != Profile::Generalized && term.as_literal().is_some() {
-            return self.index.has_object(id);
-        }
-        self.dictionary.is_datatype(id) || self.index.mentions(id)
+        // A quad with a new term is new itself, which spares the search for it.
+        let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
+        let ids = self.intern_missing(terms, known)?;
+        self.index.insert_new(ids);
+        Ok(true)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The dataset: a dictionary and the indexes, kept in step.
 //!
-//! Between any two public calls, the dictionary holds exactly the terms that the indexes mention,
-//! and the datatypes of those that are literals. No term has a reference count. After a removal,
-//! the indexes are asked whether each of its terms is still mentioned.
+//! The dictionary holds the terms that the indexes mention, and the datatypes of those that are
+//! literals. No term has a reference count. Soon after a removal, the indexes are asked whether
+//! each of its terms is still mentioned: see `release`.
 
 mod batch;
 mod bulk;
@@ -17,6 +17,7 @@ mod pattern;
 mod prefixes;
 mod quads;
 mod read;
+mod release;
 mod replace;
 mod stats;
 pub(crate) mod structure;
@@ -67,7 +68,7 @@ use crate::storage::index::Index;
 /// ```
 #[derive(Clone, Default)]
 pub struct Dataset {
-    /// Holds the terms that `index` mentions, their datatypes, and no others.
+    /// Holds the terms that `index` mentions, their datatypes, and those that wait to be freed.
     pub(crate) dictionary: Dictionary,
     pub(crate) index: Index,
     profile: Profile,

@@ -2,12 +2,12 @@
 
 use super::{Dataset, Pattern, Quads, TermSet};
 use crate::model::term::{AsQuad, Position, QuadRef, TermRef};
-use crate::storage::index::{Access, Scan};
+use crate::storage::index::Scan;
 
 impl Dataset {
     /// Whether the quad is in the dataset, in logarithmic time.
     pub fn contains(&self, quad: impl AsQuad) -> bool {
-        self.quad_ids(&quad.as_quad(), Access::Read).is_some_and(|quad| self.index.contains(quad))
+        self.quad_ids(&quad.as_quad()).is_some_and(|quad| self.index.contains(quad))
     }
 
     /// Every quad, in no particular order.

@@ -37,12 +37,15 @@ impl Dataset {
         // The nodes of a B-tree map are about half full.
         let entry = 2 * size_of::<(String, String)>();
         let prefixes = self.prefixes().map(|(prefix, iri)| entry + prefix.len() + iri.len());
+        // Terms and bitmaps are counted as if no write were waiting in a buffer.
+        let mut flushed = self.settled().into_owned();
+        flushed.index.flush_inserts();
         Stats {
             quads: self.len(),
             default_graph_quads: self.index.count(IdPattern::in_graph(GraphId::DEFAULT)),
             named_graphs: self.index.graph_count(),
-            terms: self.dictionary.len(),
-            bitmaps: self.index.bitmap_count(),
+            terms: flushed.dictionary.len(),
+            bitmaps: flushed.index.bitmap_count(),
             heap_bytes: dictionary_bytes + index_bytes + prefixes.sum::<usize>(),
             dictionary_bytes,
             index_bytes,

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::model::term::{AsQuad, QuadRef};
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{IdPattern, IdQuad};
-use crate::storage::index::{Access, Index};
+use crate::storage::index::Index;
 use crate::support::threads::Threads;
 
 /// A bulk insert costs a fraction of a removal for each quad. So when more than one quad in this
@@ -26,8 +26,7 @@ impl Dataset {
 
     fn insert_borrowed(&mut self, quad: &QuadRef<'_>) -> Result<bool> {
         self.profile.check_quad(*quad)?;
-        let ids = self.intern_quad(quad)?;
-        Ok(self.index.insert(ids))
+        self.insert_checked(quad)
     }
 
     /// Adds all the quads or, if one would fail to [`insert`](Self::insert), none.
@@ -64,10 +63,11 @@ impl Dataset {
 
     /// Removes a quad, in logarithmic time, and says whether it was there.
     ///
-    /// Terms that no other quad uses are freed. The graph stays, even if it is now empty.
+    /// Terms that no other quad uses are freed, within a few hundred further removals. The graph
+    /// stays, even if it is now empty.
     #[inline]
     pub fn remove(&mut self, quad: impl AsQuad) -> bool {
-        self.quad_ids(&quad.as_quad(), Access::Write).is_some_and(|quad| self.remove_ids(quad))
+        self.quad_ids(&quad.as_quad()).is_some_and(|quad| self.remove_ids(quad))
     }
 
     /// Removes the quads that match, and gives their number. Their graphs stay.
@@ -134,7 +134,7 @@ mod tests {
         let iri = |n: usize| Term::iri(format!("urn:{n}")).unwrap();
         let mut data = Dataset::new();
         data.dictionary.allow_one_data_page();
-        for n in 0..255 {
+        for n in 0..127 {
             data.insert(Quad::new(iri(n), rdf::VALUE, iri(n))).unwrap();
         }
         let before = data.clone();

@@ -64,7 +64,7 @@ pub(super) struct Workspace {
 impl Workspace {
     pub(super) fn new(data: &Dataset) -> Self {
         Self {
-            data: data.clone(),
+            data: data.settled().into_owned(),
             added: Vec::new(),
             names: UniqueNames::new(),
             origins: new_map(),

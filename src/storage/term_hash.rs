@@ -19,7 +19,12 @@ impl TermHash {
         Self((hash(term) >> Self::FIRST_BIT) as u32)
     }
 
-    /// Spreads the hash over 64 bits, because a table reads both ends of a hash and its middle.
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u32 {
+        self.0
+    }
+
+    /// Spreads the hash over 64 bits, because hashbrown reads both ends of a hash.
     #[inline(always)]
     pub(crate) fn spread(self) -> u64 {
         u64::from(self.0).wrapping_mul(Self::MULTIPLIER)

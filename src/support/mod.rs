@@ -13,3 +13,4 @@ pub(crate) mod random;
 #[cfg(feature = "syntaxes")]
 pub(crate) mod text_position;
 pub(crate) mod threads;
+pub(crate) mod varint;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use foldhash::SharedSeed;
 use foldhash::fast::SeedableRandomState;
 
-fn random_bits() -> u128 {
+pub(crate) fn random_bits() -> u128 {
     let mut bytes = [0; size_of::<u128>()];
     if getrandom::fill(&mut bytes).is_ok() {
         return u128::from_le_bytes(bytes);

@@ -20,13 +20,15 @@ impl Threads {
     }
 
     /// Runs both, side by side if a thread can be had. `foreground` always runs on this thread.
+    /// Without a second thread it runs first, so `background` may wait for what it sends.
     pub(crate) fn join<A: Send, B>(
         self,
         background: impl FnOnce() -> A + Send,
         foreground: impl FnOnce() -> B,
     ) -> (A, B) {
         if self == Self::ONE {
-            return (background(), foreground());
+            let foreground_result = foreground();
+            return (background(), foreground_result);
         }
         // A spawn that fails drops its closure, so the work is kept outside it.
         let background = Mutex::new(Some(background));

@@ -4,3 +4,4 @@ mod combining;
 mod random_operations;
 mod reads_and_writes;
 mod structures;
+mod waiting_writes;

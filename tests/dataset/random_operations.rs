@@ -67,6 +67,7 @@ fn step() -> impl Strategy<Value = Step> {
         3 => node().prop_map(Operation::DropGraph),
         4 => (node(), node()).prop_map(|(from, to)| Operation::CopyGraph(from, to)),
         1 => Just(Operation::Clear),
+        1 => Just(Operation::Reload),
     ];
     prop_oneof![
         12 => operation.prop_map(Step::Apply),

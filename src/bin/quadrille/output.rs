@@ -6,7 +6,10 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use quadrille::{
+    Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef, SnapshotFormat,
+};
 
 use crate::failure::{Failure, Result, Status};
 use crate::format::{FileFormat, is_compressed_name};
@@ -45,6 +48,16 @@ pub(crate) struct Destination {
     /// Sort, and label blank nodes b0, b1 and so on, so that the same input gives the same bytes
     #[arg(long)]
     sorted: bool,
+
+    /// The format of a snapshot. The first release of Quadrille reads only 1 [default: 2]
+    #[arg(long, value_name = "NUMBER", value_parser = snapshot_formats())]
+    snapshot_format: Option<SnapshotFormat>,
+}
+
+fn snapshot_formats() -> impl TypedValueParser<Value = SnapshotFormat> {
+    let format =
+        |number: String| if number == "1" { SnapshotFormat::V1 } else { SnapshotFormat::V2 };
+    PossibleValuesParser::new(["1", "2"]).map(format)
 }
 
 #[derive(Args)]
@@ -63,6 +76,7 @@ pub(crate) struct Output<'a> {
     path: Option<&'a Path>,
     format: FileFormat,
     sorted: bool,
+    snapshot_format: SnapshotFormat,
     /// `None` for a command that cannot drop graph names.
     union: Option<bool>,
 }
@@ -86,7 +100,8 @@ impl Destination {
 
     /// An option that was given, and that only RDF heeds.
     pub(crate) fn rdf_option(&self) -> Option<&'static str> {
-        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted"))
+        let snapshot_format = self.snapshot_format.map(|_| "--snapshot-format");
+        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted")).or(snapshot_format)
     }
 
     /// Call it before reading the inputs, so that a mistake does not cost an import.
@@ -112,8 +127,13 @@ impl Destination {
             if self.sorted {
                 return Err(Failure::new("--sorted is for text: a snapshot has no order"));
             }
+        } else if self.snapshot_format.is_some() {
+            return Err(Failure::new(
+                "--snapshot-format is for a snapshot, and the output is text",
+            ));
         }
-        Ok(Output { path, format, sorted: self.sorted, union: None })
+        let snapshot_format = self.snapshot_format.unwrap_or_default();
+        Ok(Output { path, format, sorted: self.sorted, snapshot_format, union: None })
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
@@ -187,8 +207,8 @@ impl Output<'_> {
 
     fn save(&self, data: &Dataset) -> Result<(), Error> {
         match self.path {
-            Some(path) => data.save(path),
-            None => data.save_to(io::stdout().lock()),
+            Some(path) => data.save_with(path, self.snapshot_format),
+            None => data.save_to_with(io::stdout().lock(), self.snapshot_format),
         }
     }
 

@@ -91,7 +91,7 @@ impl Dataset {
                 Decomposition::new(Compared::Quads(self), &[], &mut meter)?;
             components.into_iter().flat_map(|component| component.nodes).collect()
         } else {
-            algorithm::canonical_order(self, hash, &mut meter)?
+            algorithm::canonical_order(&self.settled(), hash, &mut meter)?
         };
         let mut numbers = IdMap::with_capacity_and_hasher(order.len(), hasher());
         numbers.extend(order.into_iter().zip(0..));

@@ -8,10 +8,10 @@ use std::io::{Read, Write};
 
 use crc32fast::Hasher;
 
+use super::SnapshotFormat;
 use crate::error::{Error, ErrorKind, Location, Result};
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89QDS\r\n\x1a\n";
-const VERSION: u32 = 1;
 const CHECKSUM_BYTES: usize = size_of::<u32>();
 /// The magic number and the version.
 const PREAMBLE_BYTES: usize = MAGIC.len() + size_of::<u32>();
@@ -23,7 +23,10 @@ pub(super) const SECTION_BYTES: usize = 256 << 10;
 /// Room for the longest term, or prefix, after a section's worth of others.
 pub(super) const MAX_SECTION_BYTES: usize = 128 << 20;
 
-/// The sections, in the order of the file.
+/// A reader makes room for this much of a section before the bytes have arrived.
+const TRUSTED_BYTES: usize = 2 * SECTION_BYTES;
+
+/// The sections, in the order of the file. Each format has its own for the quads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
     Head,
@@ -33,11 +36,18 @@ pub(super) enum Section {
     Graphs,
     Triples,
     Quads,
+    Spo,
+    Osp,
+    Pos,
+    Spog,
+    Ospg,
+    Posg,
+    Gpos,
     End,
 }
 
 impl Section {
-    fn tag(self) -> [u8; TAG_BYTES] {
+    pub(super) fn tag(self) -> [u8; TAG_BYTES] {
         match self {
             Self::Head => *b"HEAD",
             Self::Prefixes => *b"PRFX",
@@ -46,6 +56,13 @@ impl Section {
             Self::Graphs => *b"GRPH",
             Self::Triples => *b"TRPL",
             Self::Quads => *b"QUAD",
+            Self::Spo => *b"SPO.",
+            Self::Osp => *b"OSP.",
+            Self::Pos => *b"POS.",
+            Self::Spog => *b"SPOG",
+            Self::Ospg => *b"OSPG",
+            Self::Posg => *b"POSG",
+            Self::Gpos => *b"GPOS",
             Self::End => *b"END.",
         }
     }
@@ -55,16 +72,16 @@ pub(super) fn corrupt(why: impl Display) -> Error {
     Error::new(ErrorKind::CorruptSnapshot, format!("the snapshot is damaged: {why}"))
 }
 
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     out: &'a mut dyn Write,
     /// It runs over all of the file except the checksums, so a section that is moved fails too.
     crc: Hasher,
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn start(out: &'a mut dyn Write) -> Result<Self> {
+    pub(super) fn start(out: &'a mut dyn Write, format: SnapshotFormat) -> Result<Self> {
         let mut writer = Self { out, crc: Hasher::new() };
-        writer.block(&[&MAGIC, &VERSION.to_le_bytes()])?;
+        writer.block(&[&MAGIC, &format.number().to_le_bytes()])?;
         Ok(writer)
     }
 
@@ -76,15 +93,33 @@ impl<'a> Writer<'a> {
         Ok(self.out.write_all(&self.crc.clone().finalize().to_le_bytes())?)
     }
 
-    pub(super) fn section(&mut self, section: Section, parts: &[&[u8]]) -> Result<()> {
-        let bytes: usize = parts.iter().map(|part| part.len()).sum();
+    pub(super) fn section(&mut self, section: Section, content: &[u8]) -> Result<()> {
+        let bytes = content.len();
         if bytes > MAX_SECTION_BYTES {
             let message =
                 format!("{section:?} has an entry too long for a snapshot: {bytes} bytes");
             return Err(Error::new(ErrorKind::Limit, message));
         }
         self.block(&[&section.tag(), &(bytes as u32).to_le_bytes()])?;
-        self.block(parts)
+        self.block(&[content])
+    }
+
+    /// Writes entries in as many sections as they need.
+    pub(super) fn entries<T>(
+        &mut self,
+        section: Section,
+        entries: impl IntoIterator<Item = T>,
+        encode: impl Fn(T, &mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let mut bytes = Vec::new();
+        for entry in entries {
+            encode(entry, &mut bytes)?;
+            if bytes.len() >= SECTION_BYTES {
+                self.section(section, &bytes)?;
+                bytes.clear();
+            }
+        }
+        if bytes.is_empty() { Ok(()) } else { self.section(section, &bytes) }
     }
 
     pub(super) fn finish(mut self) -> Result<()> {
@@ -93,8 +128,26 @@ impl<'a> Writer<'a> {
     }
 }
 
-pub(super) struct Reader<'a> {
+fn at_offset(error: Error, offset: u64) -> Error {
+    error.at(Location { offset: Some(offset), ..Location::default() })
+}
+
+/// The content of a section, to be read later or on another thread.
+pub(super) struct Content {
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl Content {
+    /// Gives the bytes to `read`, and its error the place of the section.
+    pub(super) fn read<T>(&self, read: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        read(&self.bytes).map_err(|error| at_offset(error, self.start))
+    }
+}
+
+pub(crate) struct Reader<'a> {
     input: &'a mut dyn Read,
+    format: SnapshotFormat,
     crc: Hasher,
     /// The bytes read so far.
     offset: u64,
@@ -108,6 +161,7 @@ impl<'a> Reader<'a> {
     pub(super) fn start(input: &'a mut dyn Read) -> Result<Self> {
         let mut reader = Self {
             input,
+            format: SnapshotFormat::default(),
             crc: Hasher::new(),
             offset: 0,
             start: 0,
@@ -115,14 +169,18 @@ impl<'a> Reader<'a> {
             content: Vec::new(),
         };
         reader.read(PREAMBLE_BYTES + CHECKSUM_BYTES)?;
-        reader.check_preamble()?;
+        reader.format = reader.check_preamble()?;
         reader.crc.update(&reader.content[..PREAMBLE_BYTES]);
         reader.next_section()?;
         Ok(reader)
     }
 
+    pub(super) fn format(&self) -> SnapshotFormat {
+        self.format
+    }
+
     /// Checks the first block, which is in `content` as far as the file has it.
-    fn check_preamble(&self) -> Result<()> {
+    fn check_preamble(&self) -> Result<SnapshotFormat> {
         let (magic, rest) = self.content.split_at(self.content.len().min(MAGIC.len()));
         let foreign = || {
             let message = "this is not a Quadrille snapshot";
@@ -142,12 +200,14 @@ impl<'a> Reader<'a> {
             return Err(self.at_section(corrupt("its first bytes fail their checksum")));
         }
         match u32::from_le_bytes(version) {
-            VERSION => Ok(()),
+            1 => Ok(SnapshotFormat::V1),
+            2 => Ok(SnapshotFormat::V2),
             0 => Err(self.at_section(corrupt("there is no format 0"))),
             newer => {
+                let newest = SnapshotFormat::default().number();
                 let message = format!(
                     "the snapshot has format {newer} and needs a newer Quadrille: \
-                     this one reads up to format {VERSION}"
+                     this one reads up to format {newest}"
                 );
                 Err(Error::new(ErrorKind::NewerSnapshot, message))
             }
@@ -155,9 +215,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads this many bytes into `content`, or fewer if the file ends. The buffer grows only as
-    /// bytes arrive, so a length in the file cannot reserve memory.
+    /// bytes arrive, so a length in the file can reserve little memory.
     fn read(&mut self, bytes: usize) -> Result<()> {
         self.content.clear();
+        self.content.reserve(bytes.min(TRUSTED_BYTES));
         self.offset += self.input.take(bytes as u64).read_to_end(&mut self.content)? as u64;
         Ok(())
     }
@@ -169,7 +230,7 @@ impl<'a> Reader<'a> {
 
     /// Gives an error the offset of the current section.
     fn at_section(&self, error: Error) -> Error {
-        error.at(Location { offset: Some(self.start), ..Location::default() })
+        at_offset(error, self.start)
     }
 
     /// Reads this many bytes into `content`, and checks the checksum that follows them.
@@ -210,6 +271,16 @@ impl<'a> Reader<'a> {
             self.next_section()?;
         }
         Ok(())
+    }
+
+    /// The content of the next section, if it is of this kind.
+    pub(super) fn take(&mut self, section: Section) -> Result<Option<Content>> {
+        if self.tag != section.tag() {
+            return Ok(None);
+        }
+        let content = Content { start: self.start, bytes: std::mem::take(&mut self.content) };
+        self.next_section()?;
+        Ok(Some(content))
     }
 
     pub(super) fn finish(mut self) -> Result<()> {

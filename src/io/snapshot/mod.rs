@@ -1,13 +1,16 @@
 //! Snapshots. docs/snapshot-format.md gives every byte.
 //!
-//! The file numbers its terms itself and lists its quads plainly, so nothing in it depends on how
-//! a dataset is laid out in memory.
+//! The file numbers its terms itself and packs its quads in its own way, so nothing in it depends
+//! on how a dataset is laid out in memory.
 
 mod container;
+mod format1;
+mod format2;
 mod header;
 mod load;
+mod record;
 mod save;
-mod terms;
+mod uses;
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -20,6 +23,26 @@ use crate::support::file;
 /// Whether bytes start as a snapshot does. The first eight are enough to tell.
 pub fn is_snapshot(start: &[u8]) -> bool {
     start.starts_with(&container::MAGIC)
+}
+
+/// A format of snapshots, for [`Dataset::save_with`]. A load reads every one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SnapshotFormat {
+    /// Format 1, for programs that still run the first release of Quadrille.
+    V1,
+    /// Format 2, which is smaller and loads faster.
+    #[default]
+    V2,
+}
+
+impl SnapshotFormat {
+    fn number(self) -> u32 {
+        match self {
+            Self::V1 => 1,
+            Self::V2 => 2,
+        }
+    }
 }
 
 impl Dataset {
@@ -42,12 +65,23 @@ impl Dataset {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        file::replace(path.as_ref(), |out| save::save(self, out))
+        self.save_with(path, SnapshotFormat::default())
+    }
+
+    /// As [`save`](Self::save), in a format of your choice. An older release cannot load a format
+    /// that is newer than it is.
+    pub fn save_with(&self, path: impl AsRef<Path>, format: SnapshotFormat) -> Result<()> {
+        file::replace(path.as_ref(), |out| save::save(self, format, out))
     }
 
     /// Writes a snapshot, in large blocks, and flushes the writer.
-    pub fn save_to(&self, mut writer: impl Write) -> Result<()> {
-        save::save(self, &mut writer)
+    pub fn save_to(&self, writer: impl Write) -> Result<()> {
+        self.save_to_with(writer, SnapshotFormat::default())
+    }
+
+    /// As [`save_to`](Self::save_to), in a format of your choice.
+    pub fn save_to_with(&self, mut writer: impl Write, format: SnapshotFormat) -> Result<()> {
+        save::save(self, format, &mut writer)
     }
 
     /// Loads a snapshot, and checks all of it, so the file need not be trusted. It takes linear time.

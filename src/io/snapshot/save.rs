@@ -8,16 +8,18 @@ use serde::Serialize;
 
 use super::container::{SECTION_BYTES, Section, Writer};
 use super::header::{self, Head};
-use super::terms::{Number, Record, SHARED_TAG_BYTES, SectionBuffer};
+use super::record::{Number, Record, SHARED_TAG_BYTES, TermSection};
+use super::{SnapshotFormat, format1, format2};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Variant;
 use crate::storage::dictionary::Dictionary;
-use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
+use crate::storage::id::TermId;
 
-pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
+pub(super) fn save(data: &Dataset, format: SnapshotFormat, out: &mut dyn Write) -> Result<()> {
+    let data = &*data.settled();
     let Dataset { dictionary, index, .. } = data;
-    let mut out = Writer::start(out)?;
+    let mut out = Writer::start(out, format)?;
     write_values(&mut out, Section::Head, [Head::of(data)])?;
     write_values(&mut out, Section::Prefixes, data.prefixes())?;
 
@@ -29,38 +31,33 @@ pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     }
     write_values(&mut out, Section::Tags, tags.iter().map(|tag| tag.text))?;
 
-    let mut terms = TermWriter {
-        dictionary,
-        tags: Vec::from_iter(tags),
-        numbers: vec![UNWRITTEN; dictionary.id_end()],
-        written: 0,
-        buffer: SectionBuffer::default(),
+    let order = match format {
+        SnapshotFormat::V1 => format1::terms::parts_first(dictionary),
+        SnapshotFormat::V2 => dictionary.ids().collect(),
     };
-    for id in dictionary.ids() {
-        terms.write(id, &mut out)?;
+    let mut numbers = vec![0; dictionary.id_end()];
+    for (id, number) in order.iter().zip(1..) {
+        numbers[id.0 as usize] = number;
     }
-    terms.buffer.flush(&mut out)?;
-    let number = |id: TermId| terms.numbers[id.0 as usize];
+    let terms = Terms { dictionary, tags: Vec::from_iter(tags), numbers };
+    match format {
+        SnapshotFormat::V1 => terms.write::<format1::terms::Section>(order, &mut out),
+        SnapshotFormat::V2 => terms.write::<format2::terms::Section>(order, &mut out),
+    }?;
+    let number = |id| terms.number(id);
 
     let mut names: Vec<Number> = index.graph_names().map(number).collect();
     names.sort_unstable();
     for names in names.chunks(SECTION_BYTES) {
         let mut bytes = Vec::new();
         RoaringBitmap::from_iter(names).serialize_into(&mut bytes)?;
-        out.section(Section::Graphs, &[&bytes])?;
+        out.section(Section::Graphs, &bytes)?;
     }
 
-    let parts =
-        [(Section::Triples, Graphs::One(GraphId::DEFAULT)), (Section::Quads, Graphs::AnyNamed)];
-    for (section, graphs) in parts {
-        let quads = index.scan(IdPattern { graphs, ..IdPattern::ANY });
-        write_entries(&mut out, section, quads, |quad, bytes| {
-            for id in quad.terms() {
-                bytes.extend(number(id).to_le_bytes());
-            }
-            Ok(())
-        })?;
-    }
+    match format {
+        SnapshotFormat::V1 => format1::quads::write(index, number, &mut out),
+        SnapshotFormat::V2 => format2::quads::write(index, number, &mut out),
+    }?;
     out.finish()
 }
 
@@ -69,25 +66,7 @@ fn write_values(
     section: Section,
     values: impl IntoIterator<Item = impl Serialize>,
 ) -> Result<()> {
-    write_entries(out, section, values, |value, bytes| header::encode(&value, bytes))
-}
-
-/// Writes entries in as many sections as they need.
-fn write_entries<T>(
-    out: &mut Writer<'_>,
-    section: Section,
-    entries: impl IntoIterator<Item = T>,
-    encode: impl Fn(T, &mut Vec<u8>) -> Result<()>,
-) -> Result<()> {
-    let mut bytes = Vec::new();
-    for entry in entries {
-        encode(entry, &mut bytes)?;
-        if bytes.len() >= SECTION_BYTES {
-            out.section(section, &[&bytes])?;
-            bytes.clear();
-        }
-    }
-    if bytes.is_empty() { Ok(()) } else { out.section(section, &[&bytes]) }
+    out.entries(section, values, |value, bytes| header::encode(&value, bytes))
 }
 
 /// An entry of the file's list of language tags.
@@ -104,34 +83,41 @@ impl<'a> ListedTag<'a> {
     }
 }
 
-/// The file numbers its terms from 1.
-const UNWRITTEN: Number = 0;
-
-struct TermWriter<'a> {
+struct Terms<'a> {
     dictionary: &'a Dictionary,
     /// The language tags in use, sorted.
     tags: Vec<ListedTag<'a>>,
     /// The number of each term in the file, by its id.
     numbers: Vec<Number>,
-    written: Number,
-    buffer: SectionBuffer,
 }
 
-impl TermWriter<'_> {
-    /// Gives the number of a term. If it is not in the file yet, it is written, after the terms
-    /// that it refers to.
-    fn write(&mut self, id: TermId, out: &mut Writer<'_>) -> Result<Number> {
-        if self.numbers[id.0 as usize] != UNWRITTEN {
-            return Ok(self.numbers[id.0 as usize]);
+impl Terms<'_> {
+    #[inline]
+    fn number(&self, id: TermId) -> Number {
+        self.numbers[id.0 as usize]
+    }
+
+    fn write<S: TermSection>(&self, order: Vec<TermId>, out: &mut Writer<'_>) -> Result<()> {
+        let mut ids = order.into_iter().peekable();
+        while ids.peek().is_some() {
+            let mut section = S::default();
+            while let Some(id) = ids.next_if(|_| section.len() < SECTION_BYTES) {
+                let term = self.dictionary.term(id);
+                section.push(self.record(id, term.variant), term.text);
+            }
+            out.section(Section::Terms, &section.into_bytes())?;
         }
-        let term = self.dictionary.term(id);
-        let record = match term.variant {
+        Ok(())
+    }
+
+    fn record(&self, id: TermId, variant: Variant<'_>) -> Record {
+        match variant {
             Variant::Iri => Record::Iri,
             Variant::BlankNode => Record::BlankNode,
             Variant::String => Record::String,
             Variant::Typed(_) => {
                 let datatype = self.dictionary.datatype(id).expect("the literal is typed");
-                Record::Typed { datatype: self.write(datatype, out)? }
+                Record::Typed { datatype: self.number(datatype) }
             }
             Variant::Tagged(tag, direction) => {
                 let listed = ListedTag::new(tag, id);
@@ -139,13 +125,9 @@ impl TermWriter<'_> {
                 Record::Tagged { tag, direction }
             }
             Variant::Triple(..) => {
-                let [s, p, o] = self.dictionary.triple_parts(id).expect("it is a triple term");
-                Record::Triple([self.write(s, out)?, self.write(p, out)?, self.write(o, out)?])
+                let parts = self.dictionary.triple_parts(id).expect("it is a triple term");
+                Record::Triple(parts.map(|part| self.number(part)))
             }
-        };
-        self.buffer.push(record, term.text, out)?;
-        self.written += 1;
-        self.numbers[id.0 as usize] = self.written;
-        Ok(self.written)
+        }
     }
 }

@@ -18,6 +18,54 @@ pub(crate) fn iri(iri: &str) -> Result<()> {
     }
 }
 
+/// Checks IRIs of which each shares its start with the one before.
+#[derive(Default)]
+pub(crate) struct IriSeries {
+    /// Where the last IRI is surely past its scheme and its authority. It is 0 before the first.
+    path_start: usize,
+}
+
+/// The bytes that may stand anywhere in a path, a query and a fragment, and that end none of them.
+const PLAIN_IRI_BYTES: [bool; 256] = {
+    let mut plain = [false; 256];
+    let bytes = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~!$&'()*+,;=:@/";
+    let mut at = 0;
+    while at < bytes.len() {
+        plain[bytes[at] as usize] = true;
+        at += 1;
+    }
+    plain
+};
+
+impl IriSeries {
+    /// Checks an IRI whose first `shared` bytes are those of the last one that was checked.
+    ///
+    /// If those reach into the path and the rest is plain, it need not be parsed.
+    #[inline]
+    pub(crate) fn check_next(&mut self, text: &str, shared: usize) -> Result<()> {
+        /// Two bytes of a path show that it does not start with `//`, and so is no authority.
+        /// Two digits follow a `%`.
+        const LOOK_BACK: usize = 2;
+        let (start, rest) = text.as_bytes().split_at(shared);
+        let is_plain = |plain, &byte: &u8| plain & PLAIN_IRI_BYTES[usize::from(byte)];
+        if self.path_start > 0
+            && shared >= self.path_start
+            && !start[shared - LOOK_BACK..].contains(&b'%')
+            && rest.iter().fold(true, is_plain)
+        {
+            return Ok(());
+        }
+        let Ok(parsed) = oxiri::Iri::parse(text) else { return iri(text) };
+        let after_scheme = parsed.scheme().len() + ":".len();
+        self.path_start = match parsed.authority() {
+            // The byte after the authority ends it.
+            Some(authority) => after_scheme + "//".len() + authority.len() + 1,
+            None => after_scheme + LOOK_BACK,
+        };
+        Ok(())
+    }
+}
+
 pub(crate) fn language_tag(tag: &str) -> Result<()> {
     match oxilangtag::LanguageTag::parse(tag) {
         Ok(_) => Ok(()),

@@ -4,14 +4,16 @@
 //! indexes no longer mention it. It does count the literals of each datatype.
 
 mod builder;
+mod id_table;
 mod page;
 mod pages;
 mod record;
 
 pub(crate) use builder::Builder;
+use id_table::IdTable;
 use page::Kind;
 use pages::Pages;
-pub(crate) use pages::Role;
+pub(crate) use pages::{FIRST_DATA_ID, Role};
 use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
 
 use crate::error::Result;
@@ -21,19 +23,19 @@ use crate::storage::shared::SharedTable;
 use crate::storage::term_hash::TermHash;
 use crate::support::random::hash;
 
-/// This many entries fill a hashbrown table of 2,048 buckets. That is 18 KiB, which is the most
-/// that a write to a shared dictionary copies of its ids.
-const IDS_PER_TABLE: usize = 1792;
+/// A dictionary spells out language tags until it has this many terms. The interner of tags would
+/// take more memory than it saves.
+const TERMS_BEFORE_INTERNED_TAGS: usize = 64;
 /// This many entries fill a hashbrown table of 256 buckets.
 const DATATYPES_PER_TABLE: usize = 224;
 
 /// Each term has one record and one entry in `ids`. The datatype of a literal and the parts of a
 /// triple term are terms of the dictionary too.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Dictionary {
     records: Records,
     /// Every id, by the hash of its term. A triple term is hashed by the ids of its parts.
-    ids: SharedTable<HashedId, IDS_PER_TABLE>,
+    ids: IdTable,
     /// Each datatype that has a literal.
     datatypes: SharedTable<DatatypeCount, DATATYPES_PER_TABLE>,
     len: usize,
@@ -47,16 +49,6 @@ struct DatatypeCount {
 
 fn rehash_datatype(count: &DatatypeCount) -> u64 {
     hash(count.datatype)
-}
-
-#[derive(Clone, Copy)]
-struct HashedId {
-    hash: TermHash,
-    id: TermId,
-}
-
-fn rehash(entry: &HashedId) -> u64 {
-    entry.hash.spread()
 }
 
 /// What it takes to decode an id.
@@ -127,14 +119,6 @@ impl TripleSource for Records {
     }
 }
 
-impl Default for Dictionary {
-    fn default() -> Self {
-        let ids = SharedTable::Empty;
-        let datatypes = SharedTable::Empty;
-        Self { records: Records::default(), ids, datatypes, len: 0 }
-    }
-}
-
 impl Dictionary {
     pub(crate) fn len(&self) -> usize {
         self.len
@@ -152,6 +136,14 @@ impl Dictionary {
 
     pub(crate) fn is_blank_node(&self, id: TermId) -> bool {
         self.records.pages.kind(id) == Kind::BlankNode
+    }
+
+    /// Whether a term may hold much memory: it is long, or it is a triple term.
+    pub(crate) fn is_costly(&self, id: TermId) -> bool {
+        /// The terms that wait to be freed are a few thousand at most, so they hold a few megabytes.
+        const COSTLY_BYTES: usize = 1024;
+        let (page, slot) = self.records.pages.find(id);
+        page.kind(slot) == Kind::Triple || page.get(slot).1.len() >= COSTLY_BYTES
     }
 
     /// The ids in use, in order.
@@ -204,13 +196,7 @@ impl Dictionary {
     /// Looks up a term that is no triple term, given its hash.
     #[inline]
     pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<TermId> {
-        self.find_by_hash(hash, |id| self.term(id) == term)
-    }
-
-    #[inline(always)]
-    fn find_by_hash(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
-        let found = self.ids.find(hash.spread(), |other| other.hash == hash && is_it(other.id));
-        found.map(|entry| entry.id)
+        self.ids.find(hash, |id| self.term(id) == term)
     }
 
     /// Fetches the hash table's bucket for a term.
@@ -220,13 +206,13 @@ impl Dictionary {
     /// and then [`prefetch_text`](Self::prefetch_text) for each.
     #[inline(always)]
     pub(crate) fn prefetch_bucket(&self, hash: TermHash) {
-        self.ids.prefetch(hash.spread());
+        self.ids.prefetch(hash);
     }
 
     /// An id with this hash, which is nearly always the term's. It also fetches that id's entry.
     #[inline(always)]
     pub(crate) fn guess_id(&self, hash: TermHash) -> Option<TermId> {
-        let id = self.find_by_hash(hash, |_| true)?;
+        let id = self.ids.find(hash, |_| true)?;
         self.prefetch_entry(id);
         Some(id)
     }
@@ -246,7 +232,7 @@ impl Dictionary {
     }
 
     pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {
-        self.find_by_hash(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
+        self.ids.find(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
     }
 
     /// The id of a term that is no triple term, given its hash. The term is added if it is new.
@@ -292,7 +278,7 @@ impl Dictionary {
     /// Makes a stored term findable.
     #[inline]
     fn make_findable(&mut self, hash: TermHash, id: TermId) -> TermId {
-        self.ids.insert(hash.spread(), HashedId { hash, id }, rehash);
+        self.ids.insert(hash, id);
         self.len += 1;
         id
     }
@@ -307,9 +293,10 @@ impl Dictionary {
             Variant::BlankNode => Kind::BlankNode,
             Variant::String => Kind::String,
             Variant::Tagged(tag, direction) => {
-                let Some(key) = tags.intern(tag) else {
+                let is_large = self.len >= TERMS_BEFORE_INTERNED_TAGS;
+                let Some(key) = is_large.then(|| tags.intern(tag)).flatten() else {
                     record::push_direction(&mut trailer, direction);
-                    let trailer = format!("@{tag}{trailer}");
+                    let trailer = ["@", tag, &trailer].concat();
                     return pages.insert(Kind::SpelledTag, term.text, &trailer, role);
                 };
                 record::push_number(&mut trailer, key, TAG_DIGITS);
@@ -339,6 +326,12 @@ impl Dictionary {
         self.records.pages.insert(Kind::Triple, &record::triple_record(parts), "", Role::Data)
     }
 
+    /// Fetches what [`remove`](Self::remove) changes. It reads the text, which should have been
+    /// fetched before.
+    pub(crate) fn prefetch_removal(&self, id: TermId) {
+        self.ids.prefetch(self.records.hash(id));
+    }
+
     /// Removes a term that nothing refers to. Its datatype and its parts stay.
     pub(crate) fn remove(&mut self, id: TermId) {
         if let Some(datatype) = self.datatype(id) {
@@ -348,7 +341,7 @@ impl Dictionary {
                 _ => self.datatypes.remove(hash(datatype), is_it, rehash_datatype),
             }
         }
-        self.ids.remove(self.records.hash(id).spread(), |other| other.id == id, rehash);
+        self.ids.remove(self.records.hash(id), id);
         self.records.pages.remove(id);
         self.len -= 1;
         if self.len == 0 {
@@ -376,7 +369,7 @@ impl Dictionary {
                 *literals.entry(datatype).or_insert(0) += 1;
             }
         }
-        if self.ids().count() != self.len || self.ids.iter().count() != self.len {
+        if self.ids().count() != self.len || self.ids.len() != self.len {
             return Err(format!("the dictionary does not hold the {} terms it counts", self.len));
         }
         let counted = self.datatypes.iter().map(|count| (count.datatype, count.literals));

@@ -1,5 +1,9 @@
 //! The records of 256 consecutive ids, with their text in one string.
 
+use std::ops::Range;
+
+use triomphe::Arc;
+
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
@@ -13,11 +17,16 @@ const START_BITS: u32 = u32::BITS - LENGTH_BITS - KIND_BITS;
 
 /// No record starts past this, so a change never copies much text besides its own.
 const MAX_START: usize = (1 << START_BITS) - 1;
-/// A record of this many bytes or more is *long*, and its entry has this in place of its length.
-const LONG: usize = (1 << LENGTH_BITS) - 1;
-/// A page's text grows at once by at most this many times its size. Its first few records say
-/// little about the rest.
-const MAX_GROWTH: usize = 16;
+/// The length in the entry of a record that is kept apart. A record of this length always is.
+const APART: usize = (1 << LENGTH_BITS) - 1;
+/// A page's text grows by at least this many bytes, and a copy of it has as many to spare.
+const MIN_GROWTH: usize = 256;
+/// The room in the text of a copy is a multiple of this.
+const COPY_STEP: usize = 1024;
+/// The first text of a page that has no other to go by. It holds about twenty terms.
+pub(super) const FIRST_CAPACITY: usize = 1280;
+/// The slots that one word of [`Page::used`] covers.
+const WORD_SLOTS: usize = u64::BITS as usize;
 
 /// How to read the text of a record. See [`record`](super::record).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +50,7 @@ impl Entry {
 
     fn new(start: usize, length: usize, kind: Kind) -> Self {
         let start = start << (LENGTH_BITS + KIND_BITS);
-        let length = length.min(LONG) << KIND_BITS;
+        let length = length << KIND_BITS;
         Self((start | length) as u32 | kind as u32)
     }
 
@@ -52,7 +61,7 @@ impl Entry {
 
     #[inline(always)]
     fn length(self) -> usize {
-        (self.0 >> KIND_BITS) as usize & LONG
+        (self.0 >> KIND_BITS) as usize & APART
     }
 
     #[inline(always)]
@@ -70,31 +79,39 @@ impl Entry {
     }
 }
 
-/// A page has at most one long record. That record is the last in `text`, so it needs no length: it
-/// ends where the text does. Until it is removed, the page takes no other record.
-#[derive(Clone)]
+/// A free slot takes a record of any length. One that would make the text too long is kept apart.
 #[repr(C)]
 pub(super) struct Page {
     text: String,
     /// How many bytes of `text` belong to removed records.
-    garbage: u32,
-    /// How many slots are in use.
-    live: u16,
-    /// No slot before this one is free.
-    first_free: u8,
-    has_long: bool,
+    garbage: usize,
+    /// A bit for each slot that is in use.
+    used: [u64; SLOTS / WORD_SLOTS],
     entries: [Entry; SLOTS],
+    /// The records that are not in `text`, each with its slot. The entry of such a record has its
+    /// index here in place of a start.
+    apart: Vec<(usize, Arc<str>)>,
+}
+
+impl Clone for Page {
+    /// A page is copied for a change, so the copy has room for one. Copies come in few sizes, which
+    /// lets the allocator reuse the memory of the last without a search.
+    fn clone(&self) -> Self {
+        let mut text =
+            String::with_capacity((self.text.len() + MIN_GROWTH).next_multiple_of(COPY_STEP));
+        text.push_str(&self.text);
+        Self { text, apart: self.apart.clone(), ..*self }
+    }
 }
 
 impl Page {
-    pub(super) fn new() -> Self {
+    pub(super) fn with_capacity(text_bytes: usize) -> Self {
         Self {
-            text: String::new(),
+            text: String::with_capacity(text_bytes),
             garbage: 0,
-            live: 0,
-            first_free: 0,
-            has_long: false,
+            used: [0; _],
             entries: [Entry::FREE; SLOTS],
+            apart: Vec::new(),
         }
     }
 
@@ -107,9 +124,11 @@ impl Page {
     #[inline(always)]
     pub(super) fn get(&self, slot: usize) -> (Kind, &str) {
         let entry = self.entries[slot];
-        let end =
-            if entry.length() == LONG { self.text.len() } else { entry.start() + entry.length() };
-        (entry.kind(), &self.text[entry.start()..end])
+        if entry.length() == APART {
+            std::hint::cold_path();
+            return (entry.kind(), &self.apart[entry.start()].1);
+        }
+        (entry.kind(), &self.text[entry.start()..entry.start() + entry.length()])
     }
 
     #[inline(always)]
@@ -126,45 +145,48 @@ impl Page {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.live == 0
+        self.used == [0; _]
     }
 
-    /// A page with room takes a record of any length.
+    /// The first of these slots that is free. The ends of the range are multiples of 64.
     #[inline]
-    pub(super) fn has_room(&self) -> bool {
-        usize::from(self.live) < SLOTS
-            && !self.has_long
-            && self.text.len() - (self.garbage as usize) < MAX_START - LONG
+    pub(super) fn free_slot(&self, slots: Range<usize>) -> Option<usize> {
+        let mut words = slots.start / WORD_SLOTS..slots.end / WORD_SLOTS;
+        let word = words.find(|&word| self.used[word] != u64::MAX)?;
+        Some(word * WORD_SLOTS + self.used[word].trailing_ones() as usize)
     }
 
-    /// Puts a record in the first free slot, and gives the slot.
+    /// Puts a record that is `text` and then `trailer` in a free slot.
     #[inline]
-    pub(super) fn insert(&mut self, kind: Kind, text: &str, trailer: &str) -> usize {
+    pub(super) fn insert(&mut self, slot: usize, kind: Kind, text: &str, trailer: &str) {
+        self.used[slot / WORD_SLOTS] |= 1 << (slot % WORD_SLOTS);
         let length = text.len() + trailer.len();
+        if length >= APART || self.text_bytes() >= MAX_START - APART {
+            std::hint::cold_path();
+            self.entries[slot] = Entry::new(self.apart.len(), APART, kind);
+            self.apart.push((slot, Arc::from([text, trailer].concat())));
+            return;
+        }
         if self.text.len() > MAX_START || self.text.capacity() - self.text.len() < length {
             self.make_room(length);
         }
-        let mut slot = usize::from(self.first_free);
-        while self.kind(slot) != Kind::Free {
-            slot += 1;
-        }
         self.entries[slot] = Entry::new(self.text.len(), length, kind);
         self.text.push_str(text);
-        self.text.push_str(trailer);
-        self.first_free = slot as u8;
-        self.has_long = length >= LONG;
-        self.live += 1;
-        slot
+        if !trailer.is_empty() {
+            self.text.push_str(trailer);
+        }
     }
 
+    /// The bytes of the records in `text`.
+    #[inline]
+    pub(super) fn text_bytes(&self) -> usize {
+        self.text.len() - self.garbage
+    }
+
+    /// Grows the text by a quarter. So a small dataset has little to spare.
     #[cold]
     fn make_room(&mut self, length: usize) {
-        // Room for what the free slots are likely to need, so a page grows only a few times.
-        let live = usize::from(self.live);
-        let bytes = self.text.len() - self.garbage as usize;
-        let at_same_rate = bytes * (SLOTS - live) / live.max(1);
-        let likely = at_same_rate.min(bytes * MAX_GROWTH).min(MAX_START - bytes);
-        let more = length + if length < LONG { likely } else { 0 };
+        let more = length + MIN_GROWTH.max(self.text_bytes() / 4);
         if self.garbage == 0 {
             self.text.reserve_exact(more);
         } else {
@@ -174,42 +196,51 @@ impl Page {
 
     pub(super) fn remove(&mut self, slot: usize) {
         let entry = self.entries[slot];
-        let length = self.get(slot).1.len();
         self.entries[slot] = Entry::FREE;
-        self.live -= 1;
-        self.first_free = self.first_free.min(slot as u8);
-        self.garbage += length as u32;
-        self.has_long &= entry.length() < LONG;
-        if entry.length() == LONG || self.garbage as usize > self.text.len() / 2 {
+        self.used[slot / WORD_SLOTS] &= !(1 << (slot % WORD_SLOTS));
+        if entry.length() == APART {
+            self.remove_apart(entry.start());
+            return;
+        }
+        self.garbage += entry.length();
+        if self.garbage > self.text.len() / 2 {
             self.compact(0);
         }
     }
 
+    fn remove_apart(&mut self, index: usize) {
+        self.apart.swap_remove(index);
+        if let Some(&(moved, _)) = self.apart.get(index) {
+            self.entries[moved] = Entry::new(index, APART, self.kind(moved));
+        }
+        self.apart.shrink_to(2 * self.apart.len());
+    }
+
     /// Drops the garbage, and leaves room for `more` bytes.
     fn compact(&mut self, more: usize) {
-        let mut text = String::with_capacity(self.text.len() - self.garbage as usize + more);
-        let mut entries = self.entries;
-        // The long record, if there is one, is copied last.
-        for is_long in [false, true] {
-            for (slot, entry) in entries.iter_mut().enumerate() {
-                if entry.kind() != Kind::Free && (entry.length() == LONG) == is_long {
-                    let (kind, record) = self.get(slot);
-                    *entry = Entry::new(text.len(), record.len(), kind);
-                    text.push_str(record);
-                }
+        let mut text = String::with_capacity(self.text_bytes() + more);
+        for entry in &mut self.entries {
+            if entry.kind() != Kind::Free && entry.length() != APART {
+                let record = &self.text[entry.start()..entry.start() + entry.length()];
+                *entry = Entry::new(text.len(), record.len(), entry.kind());
+                text.push_str(record);
             }
         }
         self.text = text;
-        self.entries = entries;
         self.garbage = 0;
     }
 
     /// Gives back the room that was kept for more records.
     pub(super) fn shrink(&mut self) {
         self.text.shrink_to_fit();
+        self.apart.shrink_to_fit();
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        arc_bytes::<Self>() + self.text.capacity()
+        let apart = self.apart.iter().map(|(_, record)| arc_bytes::<()>() + record.len());
+        arc_bytes::<Self>()
+            + self.text.capacity()
+            + self.apart.capacity() * size_of::<(usize, Arc<str>)>()
+            + apart.sum::<usize>()
     }
 }

@@ -1,19 +1,26 @@
 //! Records by id: which page takes a new one, and the reuse of ids.
 
+use std::ops::Range;
+
 use roaring::RoaringBitmap;
 use triomphe::Arc;
 
-use super::page::{Kind, Page, SLOTS};
+use super::page::{FIRST_CAPACITY, Kind, Page, SLOTS};
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::id::TermId;
 use crate::storage::shared::{SharedVec, arc_bytes, bitmap_bytes};
 
-/// Page 0 is never used, because the id 0 stands for the default graph.
-const FIRST_PAGE: u32 = 1;
-/// The last page is never used either, because the indexes end their ranges with `u32::MAX`.
+/// The last page is never used, because the indexes end their ranges with `u32::MAX`.
 const END_PAGE: u32 = u32::MAX / SLOTS as u32;
-/// The pages before this one are kept for predicates and datatypes.
-const FIRST_DATA_PAGE: u32 = 4;
+/// The page that a dataset starts with. Its lower half is for predicates and datatypes, and its
+/// upper half for other terms. So a small dataset needs only this one.
+const FIRST_PAGE: u32 = 3;
+/// The ids below this are kept for predicates and datatypes.
+pub(crate) const FIRST_DATA_ID: u32 = FIRST_PAGE * SLOTS as u32 + SLOTS as u32 / 2;
+/// The slots of those ids by page, in the order of their use. Page 0 is never used, because the
+/// id 0 stands for the default graph.
+const VOCABULARY_SLOTS: [(u32, Range<usize>); 3] =
+    [(FIRST_PAGE, 0..SLOTS / 2), (2, 0..SLOTS), (1, 0..SLOTS)];
 
 /// What a term is first seen as. It decides the range of its id, and nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,9 +32,14 @@ pub(crate) enum Role {
 
 #[derive(Clone)]
 pub(super) struct Pages {
+    /// Every page that has a record, but for the one that is being filled.
     pages: SharedVec<Arc<Page>>,
-    /// The data page that takes new records.
+    /// The number of the page that takes new data.
     filling: u32,
+    /// That page. It is held here, so a new term in a transaction copies nothing of `pages`.
+    open: Option<Arc<Page>>,
+    /// The text that a new page makes room for, going by the last one.
+    expected_bytes: u32,
     /// The data pages that have lost a record since they were last filled.
     reusable: Option<Arc<RoaringBitmap>>,
     /// The pages from this one on were never used.
@@ -40,9 +52,11 @@ impl Default for Pages {
     fn default() -> Self {
         Self {
             pages: SharedVec::default(),
-            filling: FIRST_DATA_PAGE,
+            filling: FIRST_PAGE,
+            open: None,
+            expected_bytes: FIRST_CAPACITY as u32,
             reusable: None,
-            end: FIRST_DATA_PAGE + 1,
+            end: FIRST_PAGE + 1,
             limit: END_PAGE,
         }
     }
@@ -58,7 +72,21 @@ impl Pages {
     #[inline(always)]
     pub(super) fn find(&self, id: TermId) -> (&Page, usize) {
         let (page, slot) = page_and_slot(id);
-        (self.pages.get(page).expect("an id in use has a page"), slot)
+        let page = self.pages.get(page).or(self.open.as_ref());
+        (page.expect("an id in use has a page"), slot)
+    }
+
+    #[inline]
+    fn page(&self, number: u32) -> Option<&Page> {
+        if number == self.filling {
+            return self.open.as_deref();
+        }
+        self.pages.get(number as usize).map(|page| &**page)
+    }
+
+    #[inline]
+    fn place_of(&mut self, number: u32) -> &mut Option<Arc<Page>> {
+        if number == self.filling { &mut self.open } else { self.pages.slot(number as usize) }
     }
 
     /// The record of an id that is in use.
@@ -70,12 +98,12 @@ impl Pages {
 
     pub(super) fn kind(&self, id: TermId) -> Kind {
         let (page, slot) = page_and_slot(id);
-        self.pages.get(page).map_or(Kind::Free, |page| page.kind(slot))
+        self.page(page as u32).map_or(Kind::Free, |page| page.kind(slot))
     }
 
     /// The ids in use, in order.
     pub(super) fn ids(&self) -> impl Iterator<Item = TermId> {
-        let pages = (0..self.end).filter_map(|at| Some((at, self.pages.get(at as usize)?)));
+        let pages = (0..self.end).filter_map(|at| Some((at, self.page(at)?)));
         pages.flat_map(|(at, page)| {
             let slots = (0..SLOTS).filter(|&slot| page.kind(slot) != Kind::Free);
             slots.map(move |slot| TermId(at * SLOTS as u32 + slot as u32))
@@ -92,13 +120,30 @@ impl Pages {
         self.limit - self.end > END_PAGE / 2
     }
 
+    /// A page's number with the first of these slots that is free in it.
     #[inline]
-    fn has_room(&self, page: u32) -> bool {
-        self.pages.get(page as usize).is_none_or(|page| page.has_room())
+    fn free_slot(&self, number: u32, slots: Range<usize>) -> Option<(u32, usize)> {
+        match self.page(number) {
+            Some(page) => Some((number, page.free_slot(slots)?)),
+            None => Some((number, slots.start)),
+        }
     }
 
-    /// Stores a record that is `text` and then `trailer`. A predicate or a datatype goes in a data
-    /// page once the pages that are kept for those are full.
+    #[inline]
+    fn free_data_slot(&mut self) -> Result<(u32, usize)> {
+        loop {
+            let first = if self.filling == FIRST_PAGE { SLOTS / 2 } else { 0 };
+            match self.free_slot(self.filling, first..SLOTS) {
+                Some(free) => return Ok(free),
+                None => self.start_next_page()?,
+            }
+        }
+    }
+
+    /// Stores a record that is `text` and then `trailer`. A predicate or a datatype is stored as
+    /// data once the slots that are kept for those are full.
+    ///
+    /// Until something is removed, data gets consecutive ids from [`FIRST_DATA_ID`] on.
     #[inline]
     pub(super) fn insert(
         &mut self,
@@ -108,49 +153,54 @@ impl Pages {
         role: Role,
     ) -> Result<TermId> {
         let reserved = match role {
-            Role::Vocabulary => (FIRST_PAGE..FIRST_DATA_PAGE).find(|&at| self.has_room(at)),
+            Role::Vocabulary => {
+                VOCABULARY_SLOTS.into_iter().find_map(|(at, slots)| self.free_slot(at, slots))
+            }
             Role::Data => None,
         };
-        while reserved.is_none() && !self.has_room(self.filling) {
-            self.start_next_page()?;
-        }
-        let at = reserved.unwrap_or(self.filling);
-        let page = self.pages.slot(at as usize).get_or_insert_with(|| Arc::new(Page::new()));
-        let slot = Arc::make_mut(page).insert(kind, text, trailer);
+        let (at, slot) = reserved.map_or_else(|| self.free_data_slot(), Ok)?;
+        let capacity = if at == self.filling { self.expected_bytes as usize } else { 0 };
+        let page = self.place_of(at).get_or_insert_with(|| Arc::new(Page::with_capacity(capacity)));
+        Arc::make_mut(page).insert(slot, kind, text, trailer);
         Ok(TermId(at * SLOTS as u32 + slot as u32))
     }
 
     /// Goes on to the lowest page that has lost a record, or else to a new one.
+    #[cold]
     fn start_next_page(&mut self) -> Result<()> {
-        // A shared page is left alone: the copy would cost more than it gives back.
-        if let Some(page) = self.pages.slot(self.filling as usize).as_mut().and_then(Arc::get_mut) {
-            page.shrink();
-        }
-        if let Some(reusable) = &mut self.reusable
+        let next = if let Some(reusable) = &mut self.reusable
             && let Some(lowest) = reusable.min()
         {
             Arc::make_mut(reusable).remove(lowest);
-            self.filling = lowest;
+            lowest
         } else if self.end < self.limit {
-            self.filling = self.end;
             self.end += 1;
+            self.end - 1
         } else {
             let message = "the dataset has run out of ids: it holds about 4 billion terms at most";
             return Err(Error::new(ErrorKind::Limit, message));
+        };
+        // A shared page is left alone: the copy would cost more than it gives back.
+        if let Some(full) = self.open.as_mut().and_then(Arc::get_mut) {
+            full.shrink();
+            self.expected_bytes = full.text_bytes() as u32;
         }
+        *self.pages.slot(self.filling as usize) = self.open.take();
+        self.open = self.pages.slot(next as usize).take();
+        self.filling = next;
         Ok(())
     }
 
     pub(super) fn remove(&mut self, id: TermId) {
         let (at, slot) = page_and_slot(id);
-        let stored = self.pages.slot(at);
+        let at = at as u32;
+        let stored = self.place_of(at);
         let page = Arc::make_mut(stored.as_mut().expect("an id in use has a page"));
         page.remove(slot);
         if page.is_empty() {
             *stored = None;
         }
-        let at = at as u32;
-        if at >= FIRST_DATA_PAGE && at != self.filling {
+        if id.0 >= FIRST_DATA_ID && at != self.filling {
             let reusable = self.reusable.get_or_insert_with(Arc::default);
             if !reusable.contains(at) {
                 Arc::make_mut(reusable).insert(at);
@@ -161,6 +211,7 @@ impl Pages {
     pub(super) fn heap_bytes(&self) -> usize {
         let reusable = self.reusable.as_deref();
         self.pages.heap_bytes(|page| page.heap_bytes())
+            + self.open.as_deref().map_or(0, Page::heap_bytes)
             + reusable.map_or(0, |pages| arc_bytes::<RoaringBitmap>() + bitmap_bytes(pages))
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::key::{Key, Row};
-use super::neighbours::{Neighbours, Run};
+use super::neighbours::{Neighbours, Run, Runs};
 
 /// A node that is filled in bulk leaves one slot in this many free.
 const SLOTS_PER_FREE_SLOT: usize = 10;
@@ -23,12 +23,10 @@ pub(super) trait Child: Clone {
     fn len(&self) -> usize;
     /// How many of the [`SLOTS`](Self::SLOTS) are in use.
     fn used_slots(&self) -> usize;
-    /// Gives `None` if the row was there.
-    fn insert(&mut self, row: Row, run: Run, siblings: &mut Siblings<Self>) -> Option<Neighbours>;
-    /// Gives `None` if the row was not there.
-    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours>;
     /// Inserts sorted, distinct rows, and says how many were new.
-    fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize;
+    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize;
+    /// Removes sorted rows that are all there, and adds each to `removed` with its neighbours.
+    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>);
     /// Takes over the next node, which starts at `start` and is known to fit.
     fn append(&mut self, start: Key, right: Self);
     /// Fetches the `Arc`'s reference count, which lies just before its value.

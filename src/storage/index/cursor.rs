@@ -31,8 +31,10 @@ impl<'a> Cursor<'a> {
         cursor
     }
 
-    pub(super) fn tree(&self) -> &'a Tree {
-        self.tree
+    /// Where the range ends.
+    #[inline(always)]
+    pub(super) fn end(&self) -> Key {
+        self.end
     }
 
     #[inline]
@@ -71,16 +73,16 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Gives rows to `take` until it returns false, or the range ends. Says whether `take` stopped
-    /// it.
+    /// Gives the rows before `stop` to `take`, until it returns false. Says whether it did.
+    ///
+    /// `stop` may not be past the end of the range.
     #[inline(always)]
-    pub(super) fn feed(&mut self, mut take: impl FnMut(Row) -> bool) -> bool {
+    pub(super) fn feed_until(&mut self, stop: Key, take: &mut impl FnMut(Row) -> bool) -> bool {
         while let Some(leaf) = self.leaves.first() {
-            let end = self.end;
             let mut at = self.at;
             for row in leaf.iter_from(at) {
-                if key(row) >= end {
-                    self.leaves = &[];
+                if key(row) >= stop {
+                    self.at = at;
                     return false;
                 }
                 at += 1;
@@ -92,6 +94,11 @@ impl<'a> Cursor<'a> {
             self.next_leaf();
         }
         false
+    }
+
+    /// Steps over the row at which [`feed_until`](Self::feed_until) has just stopped.
+    pub(super) fn skip_row(&mut self) {
+        self.at += 1;
     }
 
     fn next_leaf(&mut self) {

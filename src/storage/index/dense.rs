@@ -1,25 +1,33 @@
-//! A term-led tree, with a bitmap for each of its dense groups.
+//! Rows in a term-led order, with a bitmap for each of their dense groups.
 //!
 //! A group is the rows that share their first two columns. Its bitmap holds the third column,
 //! over all graphs, so it exists however many graphs the group is spread over.
 //!
 //! For example, in POSG order the rows that start with `rdf:type` and `ex:Person` are a group. Its
 //! members are their subjects, which are all the people.
+//!
+//! The bitmaps describe the tree, and are updated when writes are flushed into it. A read of a group
+//! makes up for the writes that still wait.
 
 use roaring::RoaringBitmap;
 use triomphe::Arc;
 
 use super::bitmap::GroupBitmap;
-use super::key::{KeyRange, Row, key};
-use super::neighbours::{Neighbours, Run};
-use super::tree::Tree;
+use super::buffer::Write;
+use super::builder::Builder;
+use super::key::{KeyRange, Row, row};
+use super::neighbours::Run;
+use super::rows::{MIN_TREE_ROWS, Rows};
+use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
 use crate::support::random::hash;
 
 /// The leading columns that the rows of a group share. The next column holds its members.
 const GROUP_COLUMNS: usize = 2;
 /// A group of this many rows or more always has a bitmap.
-const DENSE_ROWS: usize = 64;
+pub(super) const DENSE_ROWS: usize = 64;
+// Rows that are too few for a tree are too few for a bitmap.
+const _: () = assert!(MIN_TREE_ROWS <= DENSE_ROWS);
 /// A group of fewer rows than this never has one. A group between the two sizes stays as it is, so
 /// that inserting and removing one row does not build and drop a bitmap each time.
 const MIN_BITMAP_ROWS: usize = 32;
@@ -38,18 +46,18 @@ struct Entry {
 }
 
 #[derive(Clone)]
-pub(super) struct GroupedTree {
-    pub(super) tree: Tree,
+pub(super) struct GroupedRows {
+    rows: Rows,
     bitmaps: SharedTable<Entry, BITMAPS_PER_TABLE>,
 }
 
 #[inline]
-fn group(row: Row) -> Group {
+pub(super) fn group(row: Row) -> Group {
     [row[0], row[1]]
 }
 
 #[inline]
-fn member(row: Row) -> u32 {
+pub(super) fn member(row: Row) -> u32 {
     row[GROUP_COLUMNS]
 }
 
@@ -61,13 +69,23 @@ fn rehash(entry: &Entry) -> u64 {
     hash_group(entry.group)
 }
 
-impl Default for GroupedTree {
+impl Default for GroupedRows {
     fn default() -> Self {
-        Self { tree: Tree::default(), bitmaps: SharedTable::Empty }
+        Self { rows: Rows::default(), bitmaps: SharedTable::Empty }
     }
 }
 
-impl GroupedTree {
+impl GroupedRows {
+    #[inline(always)]
+    pub(super) fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
+    /// The same bitmaps, with the rows that they describe.
+    pub(super) fn with_rows(self, rows: Rows) -> Self {
+        Self { rows, ..self }
+    }
+
     fn bitmap(&self, row: Row) -> Option<&GroupBitmap> {
         let entry = self.bitmaps.find(hash_group(group(row)), |entry| entry.group == group(row));
         entry.map(|entry| &*entry.bitmap)
@@ -84,14 +102,14 @@ impl GroupedTree {
     /// The members of a row's group, in order, from the tree. Each comes once for each of its
     /// graphs.
     fn members(&self, row: Row) -> impl Iterator<Item = u32> {
-        self.tree.range(KeyRange::prefix(row, GROUP_COLUMNS)).map(member)
+        self.rows.tree().range(KeyRange::prefix(row, GROUP_COLUMNS)).map(member)
     }
 
     fn group_len(&self, row: Row) -> usize {
-        self.tree.count(KeyRange::prefix(row, GROUP_COLUMNS))
+        self.rows.tree().count(KeyRange::prefix(row, GROUP_COLUMNS))
     }
 
-    fn add_bitmap(&mut self, row: Row, members: &[u32]) {
+    pub(super) fn add_bitmap(&mut self, row: Row, members: &[u32]) {
         let mut bitmap = GroupBitmap::new();
         bitmap.extend(members);
         let entry = Entry { group: group(row), bitmap: Arc::new(bitmap) };
@@ -104,95 +122,119 @@ impl GroupedTree {
         }
     }
 
-    /// Adds the members of a row's group to `set`.
-    pub(super) fn add_members_to(&self, row: Row, set: &mut RoaringBitmap) {
-        match self.bitmap(row) {
-            Some(bitmap) => bitmap.add_to(set),
-            None => set.extend(self.members(row)),
-        }
-    }
-
-    #[inline]
-    pub(super) fn insert(&mut self, row: Row) -> bool {
-        let Some(neighbours) = self.tree.insert(row, LARGE_GROUP) else { return false };
-        if neighbours.may_be_in_run {
-            match self.bitmap_mut(row) {
-                Some(bitmap) => bitmap.insert(member(row)),
-                None => self.add_bitmap_if_dense(row),
+    /// The members of a row's group, as a set.
+    pub(super) fn member_set(&self, in_group: Row) -> RoaringBitmap {
+        let range = KeyRange::prefix(in_group, GROUP_COLUMNS);
+        let Some(bitmap) = self.bitmap(in_group) else {
+            return self.rows.range(range).map(member).collect();
+        };
+        let mut set = RoaringBitmap::new();
+        bitmap.add_to(&mut set);
+        let waiting = |write| self.rows.buffer().keys_in(write, range).iter().copied().map(row);
+        for removed in waiting(Write::Remove) {
+            // Another graph may have the same triple.
+            if !self.rows.has_prefix(removed, GROUP_COLUMNS + 1) {
+                set.remove(member(removed));
             }
         }
-        true
+        set.extend(waiting(Write::Insert).map(member));
+        set
     }
 
+    /// Inserts a row that is not here.
     #[inline]
-    pub(super) fn remove(&mut self, row: Row) -> Option<Neighbours> {
-        let neighbours = self.tree.remove(row, LARGE_GROUP)?;
-        if neighbours.may_be_in_run
-            && let Some(len) = self.bitmap(row).map(GroupBitmap::len)
-        {
-            // A group has no fewer rows than members, so a large bitmap spares counting the rows.
-            // A member leaves the bitmap only when no other graph has its triple.
-            if len <= MIN_BITMAP_ROWS && self.group_len(row) < MIN_BITMAP_ROWS {
-                let is_it = |entry: &Entry| entry.group == group(row);
-                self.bitmaps.remove(hash_group(group(row)), is_it, rehash);
-            } else if !self.tree.has_neighbour(row, neighbours, GROUP_COLUMNS + 1)
-                && let Some(bitmap) = self.bitmap_mut(row)
-            {
-                bitmap.remove(member(row));
-            }
+    pub(super) fn insert_new(&mut self, row: Row) {
+        self.rows.insert_new(row);
+        if self.rows.is_due(Write::Insert) {
+            self.flush_inserts();
         }
-        if self.tree.len() == 0 {
-            *self = Self::default();
-        }
-        Some(neighbours)
     }
 
-    /// Inserts sorted, distinct rows, and says how many were new.
-    pub(super) fn merge(&mut self, rows: &[Row]) -> usize {
-        let was_empty = self.tree.len() == 0;
-        let added = self.tree.merge(rows);
-        let large = if was_empty { Vec::new() } else { self.large_groups(rows) };
-        let mut large = large.into_iter().peekable();
-        let mut members = Vec::new();
-        for new in rows.chunk_by(|&a, &b| group(a) == group(b)) {
-            let row = new[0];
-            while large.next_if(|&other| other < group(row)).is_some() {}
-            // A group matters if its new rows alone are many, or if the leaves show it to be large.
-            if new.len() < DENSE_ROWS && large.peek() != Some(&group(row)) {
+    /// Removes a row that is here. Each id that may no longer lead a row is added to
+    /// `maybe_unused`, now or when the removal is flushed.
+    #[inline]
+    pub(super) fn remove_present(&mut self, row: Row, maybe_unused: &mut Vec<TermId>) {
+        if !self.rows.remove_present(row) {
+            maybe_unused.push(TermId(row[0]));
+        }
+        if self.rows.is_due(Write::Remove) {
+            self.flush_removals(maybe_unused);
+        }
+    }
+
+    pub(super) fn flush_inserts(&mut self) {
+        let rows = self.rows.take_inserts();
+        self.merge_into_tree(&rows);
+    }
+
+    pub(super) fn flush_removals(&mut self, maybe_unused: &mut Vec<TermId>) {
+        let removed = self.rows.flush_removals(LARGE_GROUP);
+        let mut gone = Vec::new();
+        for in_group in removed.chunk_by(|a, b| group(a.0) == group(b.0)) {
+            let (last, beside_last) = in_group[in_group.len() - 1];
+            // A neighbour that shares the first column still uses the term.
+            if beside_last.shared_columns == 0 {
+                maybe_unused.push(TermId(last[0]));
+            }
+            // A group with a bitmap was large when the first of these rows left it.
+            if !in_group[0].1.may_be_in_run || self.bitmap(last).is_none() {
                 continue;
             }
-            members.clear();
-            members.extend(new.iter().copied().map(member));
-            match self.bitmap_mut(row) {
-                Some(bitmap) => bitmap.extend(&members),
-                None if was_empty => self.add_bitmap(row, &members),
-                None => self.add_bitmap_if_dense(row),
+            // A member leaves the bitmap only when no other graph has its triple.
+            gone.clear();
+            for &(row, neighbours) in in_group {
+                if !self.rows.tree().has_neighbour(row, neighbours, GROUP_COLUMNS + 1) {
+                    gone.push(member(row));
+                }
             }
+            self.remove_members(last, &gone);
         }
-        added
+        if self.rows.tree().len() == 0 {
+            self.bitmaps = SharedTable::Empty;
+        }
     }
 
-    /// The groups that may be large enough for a bitmap, in the leaves that hold `rows`. They come
-    /// in order, and may repeat.
-    fn large_groups(&self, mut rows: &[Row]) -> Vec<Group> {
-        let mut groups = Vec::new();
-        while let Some((leaf, end)) = rows.first().and_then(|&row| self.tree.leaf(key(row))) {
-            // The samples are half such a group apart. So the group either holds two samples in a
-            // row, or touches an edge of the leaf. The first and the last group always count.
-            let last = leaf.rows() - 1;
-            let samples = (0..last).step_by(MIN_BITMAP_ROWS / 2).chain([last]);
-            let mut previous = group(leaf.get(0));
-            for sample in samples.map(|at| group(leaf.get(at))) {
-                if sample == previous {
-                    groups.push(sample);
-                }
-                previous = sample;
-            }
-            groups.push(previous);
-            let in_leaf = rows.iter().take_while(|&&row| key(row) < end).count();
-            rows = &rows[in_leaf..];
+    /// Takes members out of the bitmap of a row's group, and drops it if the group is now small.
+    fn remove_members(&mut self, row: Row, members: &[u32]) {
+        let Some(bitmap) = self.bitmap_mut(row) else { return };
+        for &member in members {
+            bitmap.remove(member);
         }
-        groups
+        // A group has no fewer rows than members, so a large bitmap spares counting the rows.
+        if bitmap.len() < MIN_BITMAP_ROWS && self.group_len(row) < MIN_BITMAP_ROWS {
+            let is_it = |entry: &Entry| entry.group == group(row);
+            self.bitmaps.remove(hash_group(group(row)), is_it, rehash);
+        }
+    }
+
+    /// Inserts sorted, distinct rows.
+    pub(super) fn merge(&mut self, rows: &[Row]) {
+        self.flush_inserts();
+        self.merge_into_tree(rows);
+    }
+
+    fn merge_into_tree(&mut self, mut rows: &[Row]) {
+        if rows.is_empty() {
+            return;
+        }
+        if self.rows.tree().len() == 0 {
+            let mut builder = Builder::default();
+            builder.push(rows);
+            *self = builder.finish();
+            return;
+        }
+        let mut members = Vec::new();
+        for row in self.rows.merge(rows, LARGE_GROUP) {
+            let Some(bitmap) = self.bitmap_mut(row) else {
+                self.add_bitmap_if_dense(row);
+                continue;
+            };
+            rows = &rows[rows.partition_point(|&other| group(other) < group(row))..];
+            let in_group = rows.iter().copied().take_while(|&other| group(other) == group(row));
+            members.clear();
+            members.extend(in_group.map(member));
+            bitmap.extend(&members);
+        }
     }
 
     pub(super) fn bitmap_count(&self) -> usize {
@@ -205,8 +247,8 @@ impl GroupedTree {
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
-        self.tree.check()?;
-        let mut rows = self.tree.range(KeyRange::ALL).peekable();
+        self.rows.check()?;
+        let mut rows = self.rows.tree().range(KeyRange::ALL).peekable();
         let mut with_bitmap = 0;
         while let Some(first) = rows.next() {
             let mut members = vec![member(first)];

@@ -7,13 +7,13 @@ pub(super) const COLUMNS: usize = 4;
 pub(super) const COLUMN_BITS: u32 = u32::BITS;
 
 /// The four ids of a quad, in the columns of some [`Order`].
-pub(super) type Row = [u32; COLUMNS];
+pub(crate) type Row = [u32; COLUMNS];
 
 /// A row as one number, with its first column in the highest bits. It sorts as the row does.
-pub(super) type Key = u128;
+pub(crate) type Key = u128;
 
 #[inline(always)]
-pub(super) fn key(row: Row) -> Key {
+pub(crate) fn key(row: Row) -> Key {
     let half = |high: u32, low: u32| u128::from(u64::from(high) << COLUMN_BITS | u64::from(low));
     half(row[0], row[1]) << (2 * COLUMN_BITS) | half(row[2], row[3])
 }
@@ -51,7 +51,7 @@ impl KeyRange {
 
 /// The order of the columns in a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     Spog,
     Ospg,
     Posg,
@@ -68,7 +68,7 @@ impl Order {
 
     /// Puts subject, predicate, object and graph in this order.
     #[inline(always)]
-    pub(super) fn arrange<T>(self, [s, p, o, g]: [T; 4]) -> [T; 4] {
+    pub(crate) fn arrange<T>(self, [s, p, o, g]: [T; 4]) -> [T; 4] {
         match self {
             Self::Spog => [s, p, o, g],
             Self::Ospg => [o, s, p, g],
@@ -84,7 +84,7 @@ impl Order {
     }
 
     #[inline(always)]
-    pub(super) fn quad(self, [a, b, c, d]: Row) -> IdQuad {
+    pub(crate) fn quad(self, [a, b, c, d]: Row) -> IdQuad {
         let ([s, p, o], graph) = match self {
             Self::Spog => ([a, b, c], d),
             Self::Ospg => ([b, c, a], d),

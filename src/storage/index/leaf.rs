@@ -7,8 +7,8 @@ use triomphe::Arc;
 
 use super::child::{Child, Siblings, even_chunks};
 use super::frame::{Frame, Slack, read};
-use super::key::{Key, Row, key, row, shared_columns};
-use super::neighbours::{Neighbours, Run};
+use super::key::{Key, Row, key, row};
+use super::neighbours::{Neighbours, Run, Runs};
 use crate::support::prefetch;
 
 /// The most rows in a leaf. A write to a shared leaf copies them all.
@@ -121,27 +121,6 @@ impl Leaf {
         self.search(row(key)).unwrap_or_else(|at| at)
     }
 
-    /// Looks at the rows around `row`, which are those in `..before` and in `after..`.
-    #[inline]
-    fn neighbours(&self, row: Row, before: usize, after: usize, run: Run) -> Neighbours {
-        let shared_with = |at: usize| shared_columns(self.get(at), row);
-        let left = before.checked_sub(1).map(shared_with);
-        let right = (after < self.rows()).then(|| shared_with(after));
-
-        // About half of a run must lie on one side of the row, unless the run reaches an edge of
-        // the leaf. For a run of 32 rows, it is enough to look at the 15th row on each side.
-        let reach = run.rows / 2 - 1;
-        let is_in_run = |at: usize| shared_with(at) >= run.columns;
-        let runs_left = |shared| shared >= run.columns && is_in_run(before.saturating_sub(reach));
-        let runs_right =
-            |shared| shared >= run.columns && is_in_run((after + reach).min(self.rows()) - 1);
-        Neighbours {
-            shared_columns: left.max(right).unwrap_or(0),
-            at_edge: left.is_none() || right.is_none(),
-            may_be_in_run: left.is_none_or(runs_left) || right.is_none_or(runs_right),
-        }
-    }
-
     /// The bytes, unshared, with room for `rows` rows and not much more.
     #[inline]
     fn bytes_mut(&mut self, rows: usize) -> &mut [u8] {
@@ -156,11 +135,61 @@ impl Leaf {
         Arc::get_mut(&mut self.bytes).expect("the bytes were just made unique")
     }
 
-    /// Becomes the first leaf for `rows`, and gives any others to `siblings`.
-    fn refill(&mut self, rows: &[Row], slack: Slack, siblings: &mut Siblings<Self>) {
-        let mut leaves = leaves(rows, slack);
-        *self = leaves.next().expect("a leaf is refilled with some rows").1;
+    /// Puts a packed row in at an index, without repacking the others.
+    #[inline]
+    fn insert_packed(&mut self, at: usize, packed: u128) {
+        let len = self.rows();
+        let width = usize::from(self.width);
+        let bytes = self.bytes_mut(len + 1);
+        bytes.copy_within(at * width..len * width, (at + 1) * width);
+        bytes[at * width..][..width].copy_from_slice(&packed.to_le_bytes()[..width]);
+        self.len += 1;
+    }
+
+    /// Packs the leaf again with more rows, and says how many were new. It becomes the first leaf
+    /// for them all, and gives any others to `siblings`.
+    fn repack_with(
+        &mut self,
+        rows: &[Row],
+        runs: &mut Runs,
+        siblings: &mut Siblings<Self>,
+    ) -> usize {
+        let mut merged = Vec::with_capacity(self.rows() + rows.len());
+        let mut old = ArrayVec::<Row, MAX_ROWS>::new();
+        old.extend(self.iter());
+        let mut old = &old[..];
+        let mut new_places = Vec::with_capacity(rows.len().min(MAX_ROWS));
+        let mut rest = rows;
+        // The new rows that lie among the old ones. Those after them are in `rest` at the end.
+        while let [row, others @ ..] = rest
+            && !old.is_empty()
+        {
+            let (before, after) = old.split_at(old.partition_point(|&it| key(it) < key(*row)));
+            merged.extend_from_slice(before);
+            old = after;
+            if after.first() != Some(row) {
+                new_places.push(merged.len());
+                merged.push(*row);
+            }
+            rest = others;
+        }
+        merged.extend_from_slice(old);
+        let appended = merged.len()..merged.len() + rest.len();
+        merged.extend_from_slice(rest);
+
+        let added = merged.len() - self.rows();
+        if added == 0 {
+            return 0;
+        }
+        for at in new_places.into_iter().chain(appended) {
+            runs.note(merged[at], at, merged.len(), |at| merged[at]);
+        }
+        // A small merge is likely to be followed by more. A large one is packed tightly.
+        let slack = if rows.len() < MAX_ROWS / 2 { Slack::ForInserts } else { Slack::None };
+        let mut leaves = leaves(&merged, slack);
+        *self = leaves.next().expect("there are rows").1;
         siblings.extend(leaves);
+        added
     }
 }
 
@@ -178,70 +207,35 @@ impl Child for Leaf {
     }
 
     #[inline]
-    fn insert(&mut self, row: Row, run: Run, siblings: &mut Siblings<Self>) -> Option<Neighbours> {
-        let at = self.search(row).err()?;
-        let neighbours = self.neighbours(row, at, at, run);
-        let len = self.rows();
-        let width = usize::from(self.width);
-        if len < MAX_ROWS
-            && let Ok(packed) = self.frame.locate(row)
-        {
-            let bytes = self.bytes_mut(len + 1);
-            bytes.copy_within(at * width..len * width, (at + 1) * width);
-            bytes[at * width..][..width].copy_from_slice(&packed.to_le_bytes()[..width]);
-            self.len += 1;
-        } else {
-            // The leaf is full, or the row does not fit its frame.
-            let mut rows: ArrayVec<Row, { MAX_ROWS + 1 }> = self.iter().collect();
-            rows.insert(at, row);
-            self.refill(&rows, Slack::ForInserts, siblings);
+    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
+        // A few rows go in for less than it costs to pack the leaf again, if they fit its frame.
+        if rows.len() > GROWTH || self.rows() + rows.len() > MAX_ROWS {
+            return self.repack_with(rows, runs, siblings);
         }
-        Some(neighbours)
+        let mut added = 0;
+        for (done, &row) in rows.iter().enumerate() {
+            let Ok(packed) = self.frame.locate(row) else {
+                return added + self.repack_with(&rows[done..], runs, siblings);
+            };
+            if let Err(at) = self.search(row) {
+                self.insert_packed(at, packed);
+                runs.note(row, at, self.rows(), |at| self.get(at));
+                added += 1;
+            }
+        }
+        added
     }
 
     #[inline]
-    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
-        let at = self.search(row).ok()?;
-        let neighbours = self.neighbours(row, at, at + 1, run);
-        let len = self.rows();
+    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
         let width = usize::from(self.width);
-        self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
-        self.len -= 1;
-        Some(neighbours)
-    }
-
-    fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize {
-        // A few rows go in for less than it costs to pack the leaf again.
-        if rows.len() <= GROWTH && self.rows() + rows.len() <= MAX_ROWS {
-            let mut added = 0;
-            for &row in rows {
-                if self.insert(row, Run::NONE, siblings).is_some() {
-                    added += 1;
-                }
-            }
-            return added;
+        for &row in rows {
+            let at = self.search(row).expect("a row that waits to be removed is in the tree");
+            let len = self.rows();
+            removed.push((row, Neighbours::of(row, at, len, |at| self.get(at), run)));
+            self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
+            self.len -= 1;
         }
-        let mut merged = Vec::with_capacity(self.rows() + rows.len());
-        let mut new = rows;
-        for old in self.iter() {
-            while let [first, rest @ ..] = new
-                && key(*first) <= key(old)
-            {
-                if *first != old {
-                    merged.push(*first);
-                }
-                new = rest;
-            }
-            merged.push(old);
-        }
-        merged.extend_from_slice(new);
-        let added = merged.len() - self.rows();
-        if added > 0 {
-            // A small merge is likely to be followed by more. A large one is packed tightly.
-            let slack = if rows.len() < MAX_ROWS / 2 { Slack::ForInserts } else { Slack::None };
-            self.refill(&merged, slack, siblings);
-        }
-        added
     }
 
     #[inline]

@@ -9,11 +9,15 @@
 //! |---|---|
 //! | `key`, `frame` | rows of four ids, and how they are packed |
 //! | `leaf`, `node`, `child`, `neighbours`, `tree`, `cursor` | a B+tree of rows |
-//! | `dense`, `bitmap` | a tree with a bitmap for each large group of its rows |
-//! | `orders`, `sort`, `pending` | one set of quads in three such trees, and bulk inserts |
+//! | `rows`, `buffer` | a tree, with its latest writes waiting in front of it |
+//! | `dense`, `bitmap`, `builder` | such rows, with a bitmap for each large group of them |
+//! | `orders`, `sort`, `pending` | one set of quads in three such orders, and bulk inserts |
 //! | `scan`, `read`, `distinct` | the answers to patterns |
+//! | `listing` | whole orders, out to a snapshot and in from one |
 
 mod bitmap;
+mod buffer;
+mod builder;
 mod child;
 mod cursor;
 mod dense;
@@ -21,29 +25,33 @@ mod distinct;
 mod frame;
 mod key;
 mod leaf;
+mod listing;
 mod neighbours;
 mod node;
 mod orders;
 mod pending;
 mod read;
+mod rows;
 mod scan;
 mod sort;
 mod tree;
 
-use arrayvec::ArrayVec;
+use buffer::Write;
 pub(crate) use distinct::DistinctTriples;
-use key::{KeyRange, Order, Row, key};
-use neighbours::Run;
+use key::KeyRange;
+pub(crate) use key::{Order, Row, key};
+pub(crate) use listing::{Listing, SortedLoad};
 use orders::Orders;
 pub(crate) use pending::Pending;
+use rows::Rows;
 pub(crate) use scan::Scan;
-use tree::Tree;
 
 use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::support::threads::Threads;
 
-/// The most trees that hold one quad: the three term-led ones, and the graph-led one.
-const TREES_PER_QUAD: usize = 4;
+/// A merge of fewer quads than this goes through the buffers. So many small merges share their
+/// visits to the trees, as single inserts do.
+const MIN_MERGED_QUADS: usize = 128;
 
 /// The quads, the named graphs and the triple terms of a dataset.
 ///
@@ -53,18 +61,11 @@ pub(crate) struct Index {
     default: Orders,
     named: Orders,
     /// The quads of `named`, in GPOS order.
-    by_graph: Tree,
+    by_graph: Rows,
     /// A row for each named graph, empty or not, with its name in the first column.
-    graphs: Tree,
+    graphs: Rows,
     /// The parts of each triple term, with the term's own id in the place of the graph.
     triple_terms: Orders,
-}
-
-/// What a quad is about to be used for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Access {
-    Read,
-    Write,
 }
 
 #[inline]
@@ -87,50 +88,37 @@ impl Index {
         if quad.graph.name().is_some() { &self.named } else { &self.default }
     }
 
-    /// Fetches the leaves that hold a quad, or would.
+    /// Fetches the leaf that tells whether a quad is here.
     #[inline]
-    pub(crate) fn prefetch(&self, quad: IdQuad, access: Access) {
-        let orders = self.orders_for(quad);
-        if access == Access::Read {
-            return orders.tree(Order::Spog).prefetch(Order::Spog.row(quad));
-        }
-        // All the trees are descended together, a step at a time, so that their misses overlap.
-        let mut branches = ArrayVec::<_, TREES_PER_QUAD>::new();
-        let by_graph = quad.graph.name().map(|_| (&self.by_graph, Order::Gpos));
-        let by_term = orders.0.iter().map(|grouped| &grouped.tree).zip(Order::TERM_LED);
-        for (tree, order) in by_term.chain(by_graph) {
-            let key = key(order.row(quad));
-            if let Some((branch, _)) = tree.bottom_branch(key) {
-                branches.push((branch, key));
-            }
-        }
-        let mut leaves = ArrayVec::<_, TREES_PER_QUAD>::new();
-        for (branch, key) in branches {
-            leaves.push(branch.prefetch_child(key));
-        }
-        for leaf in leaves {
-            leaf.prefetch();
-        }
+    pub(crate) fn prefetch(&self, quad: IdQuad) {
+        self.orders_for(quad).rows(Order::Spog).tree().prefetch(Order::Spog.row(quad));
     }
 
     /// Says whether the quad is new. Its graph is created if need be.
     #[inline]
     pub(crate) fn insert(&mut self, quad: IdQuad) -> bool {
-        let Some(name) = quad.graph.name() else { return self.default.insert(quad) };
-        let added = self.named.insert(quad);
-        // A neighbour that shares the first column shows that the graph exists.
-        if added
-            && let Some(neighbours) = self.by_graph.insert(Order::Gpos.row(quad), Run::NONE)
-            && neighbours.shared_columns == 0
-        {
-            self.create_graph(name);
+        let is_new = !self.contains(quad);
+        if is_new {
+            self.insert_new(quad);
         }
-        added
+        is_new
+    }
+
+    /// Inserts a quad that is not here. Its graph is created if need be.
+    pub(crate) fn insert_new(&mut self, quad: IdQuad) {
+        let Some(name) = quad.graph.name() else { return self.default.insert_new(quad) };
+        self.named.insert_new(quad);
+        self.by_graph.insert_plain(Order::Gpos.row(quad));
+        self.create_graph(name);
     }
 
     /// Inserts the pending quads, which leaves none, and says how many were new.
     pub(crate) fn merge(&mut self, pending: &mut Pending, threads: Threads) -> usize {
         let Pending { default, named, scratch, .. } = pending;
+        if default.len() + named.len() < MIN_MERGED_QUADS {
+            let quads = default.drain(..).chain(named.drain(..)).map(|row| Order::Spog.quad(row));
+            return quads.filter(|&quad| self.insert(quad)).count();
+        }
         let mut added = 0;
         if !default.is_empty() {
             added += self.default.merge(default, scratch, None, threads);
@@ -143,24 +131,51 @@ impl Index {
             named.clear();
             let graphs = scratch.chunk_by(|a, b| a[0] == b[0]);
             named.extend(graphs.map(|rows| graph_row(rows[0][0])));
-            self.graphs.merge(named);
+            self.graphs.merge_plain(named);
             named.clear();
         }
         added
     }
 
-    /// Gives `None` if the quad was not there. The graph stays, even if it is now empty.
+    /// Says whether the quad was there. Its graph stays, even if it is now empty.
     ///
-    /// Otherwise it gives a flag each for the subject, the predicate and the object. True means
-    /// that another quad surely uses the term. False means that the caller has to look.
+    /// Terms that may have lost their last use are added to `maybe_unused`. They can be this
+    /// quad's or those of earlier removals. Each such term is told of by the time that its removal
+    /// is [flushed](Self::flush_removals).
     #[inline]
-    pub(crate) fn remove(&mut self, quad: IdQuad) -> Option<[bool; 3]> {
-        if quad.graph.name().is_none() {
-            return self.default.remove(quad);
+    pub(crate) fn remove(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) -> bool {
+        if !self.contains(quad) {
+            return false;
         }
-        let still_used = self.named.remove(quad)?;
-        self.by_graph.remove(Order::Gpos.row(quad), Run::NONE);
-        Some(still_used)
+        if quad.graph.name().is_some() {
+            self.named.remove_present(quad, maybe_unused);
+            self.by_graph.remove_plain(Order::Gpos.row(quad));
+        } else {
+            self.default.remove_present(quad, maybe_unused);
+        }
+        true
+    }
+
+    /// Whether some removed quads have not told of their terms yet.
+    pub(crate) fn has_waiting_removals(&self) -> bool {
+        let mut orders = self.default.0.iter().chain(&self.named.0);
+        orders.any(|grouped| grouped.rows().waiting(Write::Remove) > 0)
+    }
+
+    /// Takes the removed quads out of the trees, and tells of their terms as `remove` does.
+    pub(crate) fn flush_removals(&mut self, maybe_unused: &mut Vec<TermId>) {
+        for grouped in self.default.0.iter_mut().chain(&mut self.named.0) {
+            grouped.flush_removals(maybe_unused);
+        }
+    }
+
+    /// Puts the inserted quads in the trees, so that every dense group has its bitmap.
+    pub(crate) fn flush_inserts(&mut self) {
+        for orders in [&mut self.default, &mut self.named, &mut self.triple_terms] {
+            for grouped in &mut orders.0 {
+                grouped.flush_inserts();
+            }
+        }
     }
 
     pub(crate) fn has_graph(&self, name: TermId) -> bool {
@@ -168,18 +183,26 @@ impl Index {
     }
 
     pub(crate) fn create_graph(&mut self, name: TermId) -> bool {
-        !self.has_graph(name) && self.graphs.insert(graph_row(name.0), Run::NONE).is_some()
+        let is_new = !self.has_graph(name);
+        if is_new {
+            self.graphs.insert_plain(graph_row(name.0));
+        }
+        is_new
     }
 
     /// The names must differ from each other.
     pub(crate) fn create_graphs(&mut self, mut names: Vec<TermId>) {
         names.sort_unstable();
-        self.graphs.merge(&Vec::from_iter(names.into_iter().map(|name| graph_row(name.0))));
+        self.graphs.merge_plain(&Vec::from_iter(names.into_iter().map(|name| graph_row(name.0))));
     }
 
     /// Forgets a graph that is empty.
     pub(crate) fn forget_graph(&mut self, name: TermId) -> bool {
-        self.graphs.remove(graph_row(name.0), Run::NONE).is_some()
+        let existed = self.has_graph(name);
+        if existed {
+            self.graphs.remove_plain(graph_row(name.0));
+        }
+        existed
     }
 
     pub(crate) fn graph_count(&self) -> usize {
@@ -195,12 +218,15 @@ impl Index {
         Self { triple_terms: self.triple_terms.clone(), ..Self::default() }
     }
 
+    /// Adds a triple term that is new.
     pub(crate) fn add_triple_term(&mut self, id: TermId, triple: [TermId; 3]) {
-        self.triple_terms.insert(IdQuad { triple, graph: GraphId::from(id) });
+        self.triple_terms.insert_new(IdQuad { triple, graph: GraphId::from(id) });
     }
 
+    /// Removes a triple term that is here. Any of its parts may then be unused.
     pub(crate) fn remove_triple_term(&mut self, id: TermId, triple: [TermId; 3]) {
-        self.triple_terms.remove(IdQuad { triple, graph: GraphId::from(id) });
+        let quad = IdQuad { triple, graph: GraphId::from(id) };
+        self.triple_terms.remove_present(quad, &mut Vec::new());
     }
 
     /// Whether the term is the object of a quad or of a triple term.
@@ -220,17 +246,18 @@ impl Index {
         [&self.default, &self.named, &self.triple_terms]
     }
 
-    fn grouped_trees(&self) -> impl Iterator<Item = &dense::GroupedTree> {
+    fn all_grouped_rows(&self) -> impl Iterator<Item = &dense::GroupedRows> {
         self.all_orders().into_iter().flat_map(|orders| &orders.0)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        let grouped = self.grouped_trees().map(|each| each.tree.heap_bytes() + each.bitmap_bytes());
+        let grouped =
+            self.all_grouped_rows().map(|each| each.rows().heap_bytes() + each.bitmap_bytes());
         grouped.sum::<usize>() + self.by_graph.heap_bytes() + self.graphs.heap_bytes()
     }
 
     pub(crate) fn bitmap_count(&self) -> usize {
-        self.grouped_trees().map(dense::GroupedTree::bitmap_count).sum()
+        self.all_grouped_rows().map(dense::GroupedRows::bitmap_count).sum()
     }
 
     /// Checks each tree and bitmap, and that they all agree.
@@ -239,7 +266,7 @@ impl Index {
         self.by_graph.check()?;
         self.graphs.check()?;
         self.named.check_same_quads(&self.by_graph, Order::Gpos)?;
-        let mut default = self.default.tree(Order::Spog).range(KeyRange::ALL);
+        let mut default = self.default.rows(Order::Spog).range(KeyRange::ALL);
         let mut named = self.by_graph.range(KeyRange::ALL);
         let default_is_right = default.all(|[.., graph]| GraphId(graph) == GraphId::DEFAULT);
         if !default_is_right || !named.all(|[graph, ..]| self.has_graph(TermId(graph))) {

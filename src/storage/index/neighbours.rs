@@ -3,7 +3,7 @@
 //! The leaf is in the cache during a write, so a look at the neighbours is nearly free. It spares
 //! the caller most of the searches that it would make afterwards.
 
-use super::key::COLUMNS;
+use super::key::{COLUMNS, Row, shared_columns};
 
 /// A kind of run that the caller of a write wants to hear of: at least `rows` consecutive rows
 /// that share their first `columns` with the row that is written.
@@ -17,9 +17,45 @@ pub(super) struct Run {
 impl Run {
     /// For a caller that wants to hear of no run. No two rows share all their columns.
     pub(super) const NONE: Self = Self { columns: COLUMNS, rows: usize::MAX };
+
+    /// False if the row at an index of a leaf is surely in no such run.
+    ///
+    /// About half of a run must lie on one side of the row, unless the run reaches an edge of the
+    /// leaf. So for a run of 32 rows, it is enough to look at the 15th row on each side.
+    #[inline(always)]
+    fn may_hold(self, row: Row, at: usize, len: usize, rows: impl Fn(usize) -> Row) -> bool {
+        let reach = self.rows / 2 - 1;
+        let is_in_run = |at: usize| shared_columns(rows(at), row) >= self.columns;
+        is_in_run(at.saturating_sub(reach)) | is_in_run((at + reach).min(len - 1))
+    }
 }
 
-/// What a leaf saw around a row that it inserted or removed.
+/// The runs that a merge may have added rows to.
+pub(super) struct Runs {
+    run: Run,
+    /// One row of each, in order.
+    pub(super) found: Vec<Row>,
+}
+
+impl Runs {
+    pub(super) fn new(run: Run) -> Self {
+        Self { run, found: Vec::new() }
+    }
+
+    /// Looks around a row that was inserted into a leaf. `rows` gives the leaf's rows by index.
+    #[inline(always)]
+    pub(super) fn note(&mut self, row: Row, at: usize, len: usize, rows: impl Fn(usize) -> Row) {
+        let is_known = |&last: &Row| shared_columns(last, row) >= self.run.columns;
+        if self.run.columns < COLUMNS
+            && !self.found.last().is_some_and(is_known)
+            && self.run.may_hold(row, at, len, rows)
+        {
+            self.found.push(row);
+        }
+    }
+}
+
+/// What a leaf saw around a row that it removed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neighbours {
     /// The most leading columns that the row shares with a neighbour in its leaf.
@@ -31,6 +67,25 @@ pub(super) struct Neighbours {
 }
 
 impl Neighbours {
-    /// The neighbours of the only row of a tree.
-    pub(super) const NONE: Self = Self { shared_columns: 0, at_edge: false, may_be_in_run: false };
+    /// Looks around a row of a leaf. `rows` gives the leaf's rows by index.
+    #[inline(always)]
+    pub(super) fn of(
+        row: Row,
+        at: usize,
+        len: usize,
+        rows: impl Fn(usize) -> Row,
+        run: Run,
+    ) -> Self {
+        if run.columns == COLUMNS {
+            // The caller asked for nothing, so it is told that nothing was seen.
+            return Self { shared_columns: 0, at_edge: true, may_be_in_run: false };
+        }
+        let at_edge = at == 0 || at + 1 == len;
+        let left = if at > 0 { shared_columns(rows(at - 1), row) } else { 0 };
+        let right = if at + 1 < len { shared_columns(rows(at + 1), row) } else { 0 };
+        let shared_columns = left.max(right);
+        let may_be_in_run =
+            at_edge || (shared_columns >= run.columns && run.may_hold(row, at, len, rows));
+        Self { shared_columns, at_edge, may_be_in_run }
+    }
 }

@@ -8,7 +8,7 @@ use triomphe::Arc;
 use super::child::{Child, Siblings, even_chunks};
 use super::key::{Key, Row, key};
 use super::leaf::Leaf;
-use super::neighbours::{Neighbours, Run};
+use super::neighbours::{Neighbours, Run, Runs};
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
@@ -90,16 +90,6 @@ impl<C: Child> Branch<C> {
         prefetch::start(&self.children);
     }
 
-    /// Fetches what a write to the child that may hold a key will touch, and gives the child.
-    #[inline]
-    pub(super) fn prefetch_child(&self, key: Key) -> &C {
-        let at = self.route(key);
-        prefetch::slot(&self.counts, at);
-        prefetch::slot(&self.children, at);
-        prefetch::slot(&self.children, at + 1);
-        &self.children[at]
-    }
-
     /// The child that may hold a key.
     #[inline]
     pub(super) fn route(&self, key: Key) -> usize {
@@ -130,40 +120,37 @@ impl<C: Child> Branch<C> {
         siblings.extend(branches.map(|(start, branch)| (start, wrap(branch))));
     }
 
+    /// The child that may hold the first of some sorted rows, and how many of them fall in it.
     #[inline]
-    fn insert(
-        &mut self,
-        row: Row,
-        run: Run,
-        siblings: &mut Siblings<Node>,
-        wrap: fn(Self) -> Node,
-    ) -> Option<Neighbours> {
-        let at = self.route(key(row));
-        let mut split_off = Vec::new();
-        let neighbours = self.children[at].insert(row, run, &mut split_off)?;
-        self.counts[at] += 1;
-        if !split_off.is_empty() {
-            self.counts[at] = self.children[at].len();
-            self.adopt(split_off, siblings, wrap);
-        }
-        Some(neighbours)
+    pub(super) fn route_rows(&self, rows: &[Row]) -> (usize, usize) {
+        let at = self.route(key(rows[0]));
+        let end = self.starts.get(at + 1).copied().unwrap_or(Key::MAX);
+        let count = match rows.get(1) {
+            Some(&second) if key(second) < end => rows.partition_point(|&row| key(row) < end),
+            _ => 1,
+        };
+        (at, count)
     }
 
     fn merge(
         &mut self,
         mut rows: &[Row],
+        runs: &mut Runs,
         siblings: &mut Siblings<Node>,
         wrap: fn(Self) -> Node,
     ) -> usize {
         let mut added = 0;
         let mut split_off = Vec::new();
-        while let Some(&first) = rows.first() {
-            let at = self.route(key(first));
-            let end = self.starts.get(at + 1).copied().unwrap_or(Key::MAX);
-            let (own, rest) = rows.split_at(rows.partition_point(|&row| key(row) < end));
-            added += self.children[at].merge(own, &mut split_off);
-            self.counts[at] = self.children[at].len();
-            rows = rest;
+        while !rows.is_empty() {
+            let (at, count) = self.route_rows(rows);
+            let split_before = split_off.len();
+            let added_to_child = self.children[at].merge(&rows[..count], runs, &mut split_off);
+            self.counts[at] += added_to_child;
+            if split_off.len() > split_before {
+                self.counts[at] = self.children[at].len();
+            }
+            added += added_to_child;
+            rows = &rows[count..];
         }
         if !split_off.is_empty() {
             self.adopt(split_off, siblings, wrap);
@@ -171,15 +158,16 @@ impl<C: Child> Branch<C> {
         added
     }
 
-    #[inline]
-    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
-        let at = self.route(key(row));
-        let neighbours = self.children[at].remove(row, run)?;
-        self.counts[at] -= 1;
-        if self.children[at].used_slots() <= underfull(C::SLOTS) {
-            self.rebalance(at);
+    fn remove(&mut self, mut rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
+        while !rows.is_empty() {
+            let (at, count) = self.route_rows(rows);
+            self.children[at].remove(&rows[..count], run, removed);
+            self.counts[at] -= count;
+            if self.children[at].used_slots() <= underfull(C::SLOTS) {
+                self.rebalance(at);
+            }
+            rows = &rows[count..];
         }
-        Some(neighbours)
     }
 
     /// Drops an empty child, or joins an underfull one to a neighbour if that leaves room to grow.
@@ -250,6 +238,13 @@ macro_rules! either {
     };
 }
 
+impl Node {
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        either!(self, branch => branch.prefetch());
+    }
+}
+
 impl Child for Node {
     const SLOTS: usize = FANOUT;
 
@@ -257,22 +252,15 @@ impl Child for Node {
         either!(self, branch => branch.counts.iter().sum())
     }
 
-    fn insert(&mut self, row: Row, run: Run, siblings: &mut Siblings<Self>) -> Option<Neighbours> {
+    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
         match self {
-            Self::Bottom(branch) => Arc::make_mut(branch).insert(row, run, siblings, Self::bottom),
-            Self::Upper(branch) => Arc::make_mut(branch).insert(row, run, siblings, Self::upper),
+            Self::Bottom(branch) => Arc::make_mut(branch).merge(rows, runs, siblings, Self::bottom),
+            Self::Upper(branch) => Arc::make_mut(branch).merge(rows, runs, siblings, Self::upper),
         }
     }
 
-    fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
-        either!(self, branch => Arc::make_mut(branch).remove(row, run))
-    }
-
-    fn merge(&mut self, rows: &[Row], siblings: &mut Siblings<Self>) -> usize {
-        match self {
-            Self::Bottom(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::bottom),
-            Self::Upper(branch) => Arc::make_mut(branch).merge(rows, siblings, Self::upper),
-        }
+    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
+        either!(self, branch => Arc::make_mut(branch).remove(rows, run, removed));
     }
 
     #[inline]

@@ -5,8 +5,8 @@ use roaring::RoaringBitmap;
 use super::Index;
 use super::key::{Order, row};
 use super::orders::Orders;
+use super::rows::Rows;
 use super::scan::{RowPattern, Scan};
-use super::tree::Tree;
 use crate::model::term::Position;
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
 
@@ -26,8 +26,8 @@ impl Index {
     #[inline]
     pub(crate) fn scan(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
-        let default = self.default.tree(order);
-        let named = self.named.tree(order);
+        let default = self.default.rows(order);
+        let named = self.named.rows(order);
         let rows = row_pattern(order, triple, None);
         match graphs {
             Graphs::One(GraphId::DEFAULT) => Scan::new(default, rows, None),
@@ -49,40 +49,42 @@ impl Index {
         let start = row_pattern(order, triple, None).row();
         match graphs {
             Graphs::Any => {
-                self.default.tree(order).prefetch(start);
-                self.named.tree(order).prefetch(start);
+                self.default.rows(order).tree().prefetch(start);
+                self.named.rows(order).tree().prefetch(start);
             }
-            Graphs::AnyNamed => self.named.tree(order).prefetch(start),
-            Graphs::One(GraphId::DEFAULT) => self.default.tree(order).prefetch(start),
+            Graphs::AnyNamed => self.named.rows(order).tree().prefetch(start),
+            Graphs::One(GraphId::DEFAULT) => self.default.rows(order).tree().prefetch(start),
             // Choosing between two trees would take as long as the misses that it spares.
             Graphs::One(graph) => match row_pattern(Order::Gpos, triple, Some(graph)) {
                 graph_led if bound < triple.len() && triple[0].is_none() => {
-                    self.by_graph.prefetch(row(graph_led.range().start));
+                    self.by_graph.tree().prefetch(row(graph_led.range().start));
                     if !graph_led.is_prefix() {
-                        self.named.tree(order).prefetch(start);
+                        self.named.rows(order).tree().prefetch(start);
                     }
                 }
-                _ => self.named.tree(order).prefetch(start),
+                _ => self.named.rows(order).tree().prefetch(start),
             },
         }
     }
 
     /// The tree for a pattern on one named graph: led by the graph or by the terms, whichever has
     /// fewer rows.
-    fn choose_tree(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Tree, RowPattern) {
+    fn choose_tree(&self, triple: [Option<TermId>; 3], graph: GraphId) -> (&Rows, RowPattern) {
         let (order, bound) = Order::leading(triple);
         let binds_triple = bound == triple.len();
         let by_graph = row_pattern(Order::Gpos, triple, Some(graph));
         if !binds_triple && by_graph.is_prefix() {
             return (&self.by_graph, by_graph);
         }
-        let term_led = self.named.tree(order);
+        let term_led = self.named.rows(order);
         let by_term = row_pattern(order, triple, Some(graph));
-        if binds_triple || term_led.is_within_one_leaf(by_term.range()) {
+        if binds_triple || term_led.tree().is_within_one_leaf(by_term.range()) {
             return (term_led, by_term);
         }
         let gain = if triple[0].is_none() { SKIPPING_GAIN } else { 1 };
-        if self.by_graph.estimate(by_graph.range()) / gain < term_led.estimate(by_term.range()) {
+        if self.by_graph.tree().estimate(by_graph.range()) / gain
+            < term_led.tree().estimate(by_term.range())
+        {
             (&self.by_graph, by_graph)
         } else {
             (term_led, by_term)
@@ -92,8 +94,8 @@ impl Index {
     pub(crate) fn count(&self, IdPattern { triple, graphs }: IdPattern) -> usize {
         let (order, _) = Order::leading(triple);
         let count = |tree| row_pattern(order, triple, None).count(tree);
-        let default = self.default.tree(order);
-        let named = self.named.tree(order);
+        let default = self.default.rows(order);
+        let named = self.named.rows(order);
         match graphs {
             Graphs::Any => count(default) + count(named),
             Graphs::AnyNamed => count(named),
@@ -120,7 +122,7 @@ impl Index {
             Graphs::AnyNamed => &[&self.named],
             Graphs::One(GraphId::DEFAULT) => &[&self.default],
             // The bitmap spans all named graphs, so it serves if this one has all the rows.
-            Graphs::One(_) if self.count(pattern) == group.count(self.named.tree(order)) => {
+            Graphs::One(_) if self.count(pattern) == group.count(self.named.rows(order)) => {
                 &[&self.named]
             }
             Graphs::One(_) => return distinct(self.scan(pattern), position),
@@ -128,7 +130,7 @@ impl Index {
         let mut set = RoaringBitmap::new();
         for orders in sources {
             if orders.len() > 0 {
-                orders.get(order).add_members_to(group.row(), &mut set);
+                set |= orders.get(order).member_set(group.row());
             }
         }
         set
@@ -146,12 +148,12 @@ impl Index {
         match (pattern.graphs, order) {
             _ if pattern.triple != [None; 3] => self.scan(pattern),
             (Graphs::One(GraphId::DEFAULT), Order::Gpos) => Scan::empty(),
-            (Graphs::One(GraphId::DEFAULT), _) => Scan::new(self.default.tree(order), all, None),
+            (Graphs::One(GraphId::DEFAULT), _) => Scan::new(self.default.rows(order), all, None),
             (Graphs::One(_), _) => self.scan(pattern),
             (_, Order::Gpos) => Scan::new(&self.by_graph, all, None),
-            (Graphs::AnyNamed, _) => Scan::new(self.named.tree(order), all, None),
+            (Graphs::AnyNamed, _) => Scan::new(self.named.rows(order), all, None),
             (Graphs::Any, _) => {
-                Scan::new(self.default.tree(order), all, Some(self.named.tree(order)))
+                Scan::new(self.default.rows(order), all, Some(self.named.rows(order)))
             }
         }
     }
@@ -167,12 +169,12 @@ impl Index {
     /// The triple terms with these parts, each as a quad with its id in the place of the graph.
     pub(crate) fn scan_triple_terms(&self, triple: [Option<TermId>; 3]) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
-        Scan::new(self.triple_terms.tree(order), row_pattern(order, triple, None), None)
+        Scan::new(self.triple_terms.rows(order), row_pattern(order, triple, None), None)
     }
 
     pub(crate) fn count_triple_terms(&self, triple: [Option<TermId>; 3]) -> usize {
         let (order, _) = Order::leading(triple);
-        row_pattern(order, triple, None).count(self.triple_terms.tree(order))
+        row_pattern(order, triple, None).count(self.triple_terms.rows(order))
     }
 }
 

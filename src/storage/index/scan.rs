@@ -1,8 +1,7 @@
 //! Answers a pattern from the trees.
 
-use super::cursor::Cursor;
 use super::key::{COLUMN_BITS, COLUMNS, Key, KeyRange, Order, Row, key, row};
-use super::tree::Tree;
+use super::rows::{RowCursor, Rows};
 use crate::model::term::Position;
 use crate::storage::id::IdQuad;
 
@@ -80,19 +79,22 @@ impl RowPattern {
 
     /// Gives matches to `take` until it returns false, or they end. Says whether `take` stopped it.
     #[inline(always)]
-    fn feed(self, cursor: &mut Cursor<'_>, mut take: impl FnMut(Row) -> bool) -> bool {
+    fn feed(self, cursor: &mut RowCursor<'_>, mut take: impl FnMut(Row) -> bool) -> bool {
         loop {
             let mut misses = 0;
             let mut last_miss = [0; COLUMNS];
-            let stopped = cursor.feed(|row| {
-                if key(row) & self.mask == self.values {
-                    misses = 0;
-                    return take(row);
-                }
-                misses += 1;
-                last_miss = row;
-                misses < MISSES_BEFORE_SEEK
-            });
+            let stopped = cursor.feed(
+                #[inline(always)]
+                |row| {
+                    if key(row) & self.mask == self.values {
+                        misses = 0;
+                        return take(row);
+                    }
+                    misses += 1;
+                    last_miss = row;
+                    misses < MISSES_BEFORE_SEEK
+                },
+            );
             if misses < MISSES_BEFORE_SEEK {
                 return stopped;
             }
@@ -101,7 +103,7 @@ impl RowPattern {
     }
 
     #[inline]
-    fn next_match(self, cursor: &mut Cursor<'_>) -> Option<Row> {
+    fn next_match(self, cursor: &mut RowCursor<'_>) -> Option<Row> {
         let mut found = None;
         self.feed(cursor, |row| {
             found = Some(row);
@@ -110,7 +112,7 @@ impl RowPattern {
         found
     }
 
-    pub(super) fn count(self, tree: &Tree) -> usize {
+    pub(super) fn count(self, tree: &Rows) -> usize {
         if self.mask == 0 {
             return tree.len();
         }
@@ -145,20 +147,21 @@ impl RowPattern {
 /// Unless the pattern binds one graph, quads with the same triple in named graphs are adjacent.
 #[derive(Clone)]
 pub(crate) struct Scan<'a> {
-    cursor: Cursor<'a>,
+    rows: &'a Rows,
+    cursor: RowCursor<'a>,
     pattern: RowPattern,
     /// A tree in the same order to go on with.
-    next_tree: Option<&'a Tree>,
+    next_tree: Option<&'a Rows>,
 }
 
 impl<'a> Scan<'a> {
     #[inline]
-    pub(super) fn new(tree: &'a Tree, pattern: RowPattern, next_tree: Option<&'a Tree>) -> Self {
-        Self { cursor: tree.range(pattern.range()), pattern, next_tree }
+    pub(super) fn new(tree: &'a Rows, pattern: RowPattern, next_tree: Option<&'a Rows>) -> Self {
+        Self { rows: tree, cursor: tree.range(pattern.range()), pattern, next_tree }
     }
 
     pub(crate) fn empty() -> Self {
-        static EMPTY: Tree = Tree::EMPTY;
+        static EMPTY: Rows = Rows::EMPTY;
         Self::new(&EMPTY, RowPattern::new(Order::Spog, [None; 4]), None)
     }
 
@@ -167,14 +170,18 @@ impl<'a> Scan<'a> {
         let pattern = self.pattern;
         let mut filled = 0;
         while filled < buffer.len() {
-            let is_full = pattern.feed(&mut self.cursor, |row| {
-                buffer[filled] = pattern.order.quad(row);
-                filled += 1;
-                filled < buffer.len()
-            });
+            let is_full = pattern.feed(
+                &mut self.cursor,
+                #[inline(always)]
+                |row| {
+                    buffer[filled] = pattern.order.quad(row);
+                    filled += 1;
+                    filled < buffer.len()
+                },
+            );
             if !is_full {
                 let Some(tree) = self.next_tree.take() else { break };
-                self.cursor = tree.range(pattern.range());
+                *self = Self::new(tree, pattern, None);
             }
         }
         filled
@@ -182,7 +189,7 @@ impl<'a> Scan<'a> {
 
     /// Skips the first `rows` rows of its range, whether they match or not, in logarithmic time.
     pub(crate) fn jump(mut self, rows: usize) -> Self {
-        let tree = self.cursor.tree();
+        let tree = self.rows;
         let range = self.pattern.range();
         if rows > 0 {
             let in_tree = tree.count(range);
@@ -222,7 +229,7 @@ impl Iterator for Scan<'_> {
             if let Some(row) = self.pattern.next_match(&mut self.cursor) {
                 return Some(self.pattern.order.quad(row));
             }
-            self.cursor = self.next_tree.take()?.range(self.pattern.range());
+            *self = Self::new(self.next_tree?, self.pattern, None);
         }
     }
 }

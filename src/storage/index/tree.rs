@@ -1,18 +1,19 @@
-//! A sorted set of rows: a B+tree whose clones share nodes.
+//! A B+tree of rows, whose clones share nodes. It is written many sorted rows at a time.
 
 use super::child::{Child, Siblings};
 use super::cursor::Cursor;
 use super::frame::Slack;
 use super::key::{Key, KeyRange, Row, key};
 use super::leaf::{self, Leaf};
-use super::neighbours::{Neighbours, Run};
+use super::neighbours::{Neighbours, Run, Runs};
 use super::node::{Branch, Node};
+use crate::support::prefetch;
 
 /// Up to this size, the branches above the lowest are few enough to stay in the cache.
 const CACHED_ROWS: usize = 1 << 21;
-/// A merge of at most this many rows fetches its leaves first. So few rows are likely to fall in
+/// A write of at most this many rows fetches its leaves first. So few rows are likely to fall in
 /// as many leaves, all of them out of the cache.
-const SCATTERED_ROWS: usize = 256;
+const SCATTERED_ROWS: usize = 1024;
 
 /// It has a root only while it has rows, and no leaf or branch in it is empty.
 #[derive(Clone, Default)]
@@ -114,8 +115,14 @@ impl Tree {
         before_last + last.rank(range.end) - before_first - first.rank(range.start)
     }
 
-    /// Starts at the first row at or after a key, skips `rows` rows, and gives the next.
-    pub(super) fn row_after(&self, key: Key, rows: usize) -> Option<Row> {
+    /// How many rows sort before a key.
+    pub(super) fn rank(&self, key: Key) -> usize {
+        let (before, leaf) = self.rank_of_leaf(key);
+        before + leaf.map_or(0, |leaf| leaf.rank(key))
+    }
+
+    /// The row that has `rank` rows before it.
+    pub(super) fn row_at(&self, mut rank: usize) -> Option<Row> {
         /// The child that holds the row of a rank. The rank becomes the row's within that child.
         fn child_at<'b, C>(branch: &'b Branch<C>, rank: &mut usize) -> Option<&'b C> {
             for (child, &count) in branch.children.iter().zip(&branch.counts) {
@@ -126,8 +133,6 @@ impl Tree {
             }
             None
         }
-        let (before, leaf) = self.rank_of_leaf(key);
-        let mut rank = before + leaf?.rank(key) + rows;
         let mut node = self.root.as_ref()?;
         loop {
             match node {
@@ -148,54 +153,70 @@ impl Tree {
         self.rank_of_leaf(range.end).0 - self.rank_of_leaf(range.start).0
     }
 
-    /// Gives `None` if the row was there.
-    #[inline]
-    pub(super) fn insert(&mut self, row: Row, run: Run) -> Option<Neighbours> {
+    /// A tree of these leaves, which are in order.
+    pub(super) fn of_leaves(leaves: Siblings<Leaf>) -> Self {
+        let len = leaves.iter().map(|(_, leaf)| leaf.rows()).sum();
+        let mut tree = Self { root: None, len };
+        let branches = Branch::group(leaves).map(|(start, branch)| (start, Node::bottom(branch)));
+        tree.grow(branches.collect());
+        tree
+    }
+
+    /// Inserts sorted, distinct rows. It visits only the nodes that they fall in.
+    ///
+    /// It gives one row of each [`Run`] that may have gained a row, in order. An empty tree gives
+    /// none, because the caller can see its runs in `rows`.
+    pub(super) fn merge(&mut self, rows: &[Row], run: Run) -> Vec<Row> {
+        if rows.is_empty() {
+            return Vec::new();
+        }
+        self.prefetch_leaves(rows);
         let Some(root) = &mut self.root else {
-            self.merge(&[row]);
-            return Some(Neighbours::NONE);
+            *self = Self::of_leaves(leaf::leaves(rows, Slack::None).collect());
+            return Vec::new();
         };
+        let mut runs = Runs::new(run);
         let mut siblings = Vec::new();
-        let neighbours = root.insert(row, run, &mut siblings)?;
-        self.len += 1;
+        self.len += root.merge(rows, &mut runs, &mut siblings);
         if !siblings.is_empty() {
             self.grow(siblings);
         }
-        Some(neighbours)
+        runs.found
     }
 
-    /// Inserts sorted, distinct rows, and says how many were new. It visits only the nodes that
-    /// they fall in.
-    pub(super) fn merge(&mut self, rows: &[Row]) -> usize {
-        if rows.len() <= SCATTERED_ROWS {
-            self.prefetch_leaves(rows);
-        }
-        let mut siblings = Vec::new();
-        let added = if let Some(root) = &mut self.root {
-            root.merge(rows, &mut siblings)
-        } else {
-            let branches = Branch::group(leaf::leaves(rows, Slack::None).collect());
-            siblings.extend(branches.map(|(start, branch)| (start, Node::bottom(branch))));
-            rows.len()
-        };
-        self.len += added;
-        if !siblings.is_empty() {
-            self.grow(siblings);
-        }
-        added
-    }
-
-    /// Fetches each leaf that these sorted rows fall in, once.
-    #[inline]
+    /// Fetches the nodes that a few sorted rows fall in. It goes down a level at a time, so that
+    /// all the cache misses of a level overlap.
     fn prefetch_leaves(&self, rows: &[Row]) {
-        let mut fetched_end = 0;
-        for key in rows.iter().map(|&row| key(row)) {
-            if key >= fetched_end
-                && let Some((leaf, leaf_end)) = self.leaf(key)
-            {
-                leaf.prefetch();
-                fetched_end = leaf_end;
+        if !(2..=SCATTERED_ROWS).contains(&rows.len()) {
+            return;
+        }
+        let mut level = Vec::with_capacity(rows.len());
+        level.extend(self.root.as_ref().map(|root| (root, rows)));
+        let mut leaves = Vec::with_capacity(rows.len());
+        let mut next = 0;
+        while let Some(&(node, mut rows)) = level.get(next) {
+            next += 1;
+            while !rows.is_empty() {
+                let count = match node {
+                    Node::Upper(branch) => {
+                        let (at, count) = branch.route_rows(rows);
+                        branch.children[at].prefetch();
+                        level.push((&branch.children[at], &rows[..count]));
+                        count
+                    }
+                    Node::Bottom(branch) => {
+                        let (at, count) = branch.route_rows(rows);
+                        prefetch::slot(&branch.counts, at);
+                        prefetch::slots(&branch.children[at..], 2);
+                        leaves.push(&branch.children[at]);
+                        count
+                    }
+                };
+                rows = &rows[count..];
             }
+        }
+        for leaf in leaves {
+            leaf.prefetch();
         }
     }
 
@@ -211,11 +232,15 @@ impl Tree {
         self.root = level.pop().map(|(_, root)| root);
     }
 
-    /// Gives `None` if the row was not there.
-    #[inline]
-    pub(super) fn remove(&mut self, row: Row, run: Run) -> Option<Neighbours> {
-        let neighbours = self.root.as_mut()?.remove(row, run)?;
-        self.len -= 1;
+    /// Removes sorted rows that are all there. Gives each, in order, with what its leaf saw around
+    /// it once the rows before it were gone.
+    pub(super) fn remove(&mut self, rows: &[Row], run: Run) -> Vec<(Row, Neighbours)> {
+        self.prefetch_leaves(rows);
+        let mut removed = Vec::with_capacity(rows.len());
+        if let Some(root) = self.root.as_mut().filter(|_| !rows.is_empty()) {
+            root.remove(rows, run, &mut removed);
+        }
+        self.len -= rows.len();
         if self.len == 0 {
             self.root = None;
         }
@@ -224,7 +249,7 @@ impl Tree {
         {
             self.root = Some(only.clone());
         }
-        Some(neighbours)
+        removed
     }
 
     /// Whether any row shares its first `columns` with one that was just removed. It searches only

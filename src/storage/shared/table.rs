@@ -6,7 +6,6 @@ use hashbrown::HashTable;
 use triomphe::Arc;
 
 use super::arc_bytes;
-use crate::support::prefetch;
 
 /// The bits of a hash that each level of the trie forks on.
 const BITS_PER_LEVEL: u32 = 4;
@@ -33,15 +32,6 @@ fn child_index(hash: u64, bit: u32) -> usize {
 }
 
 impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
-    /// A table that takes about `entries` entries without growing.
-    pub(crate) fn with_capacity(entries: usize) -> Self {
-        if entries <= FULL {
-            Self::Table(Arc::new(HashTable::with_capacity(entries)))
-        } else {
-            Self::Fork(Arc::new(array::from_fn(|_| Self::with_capacity(entries / FANOUT))))
-        }
-    }
-
     #[inline(always)]
     fn table(&self, hash: u64) -> Option<&HashTable<T>> {
         let mut node = self;
@@ -61,16 +51,6 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
     #[inline]
     pub(crate) fn find(&self, hash: u64, is_it: impl FnMut(&T) -> bool) -> Option<&T> {
         self.table(hash)?.find(hash, is_it)
-    }
-
-    /// Fetches the bucket at which hashbrown starts to look for a hash.
-    #[inline]
-    pub(crate) fn prefetch(&self, hash: u64) {
-        if let Some(table) = self.table(hash)
-            && let Some(entry) = table.get_bucket(hash as usize & (table.num_buckets() - 1))
-        {
-            prefetch::start(entry);
-        }
     }
 
     /// The node that holds a hash, and the bit that it would fork on. The forks above it are copied
@@ -98,7 +78,7 @@ impl<T: Clone, const FULL: usize> SharedTable<T, FULL> {
     pub(crate) fn insert(&mut self, hash: u64, entry: T, rehash: impl Fn(&T) -> u64) {
         let (node, bit) = self.table_node_mut(hash);
         if matches!(node, Self::Empty) {
-            *node = Self::with_capacity(1);
+            *node = Self::Table(Arc::new(HashTable::new()));
         }
         if let Self::Table(table) = node {
             if table.len() < FULL || bit >= END_BIT {

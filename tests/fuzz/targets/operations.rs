@@ -15,6 +15,7 @@ fn row(input: &mut Unstructured<'_>) -> Result<Row> {
 }
 
 /// A run of rows that differ in some columns, so that a few bytes can fill leaves and bitmaps.
+/// A buffer holds one write for each 64 rows of its tree, so a run overflows it many times.
 fn rows(input: &mut Unstructured<'_>) -> Result<Vec<Row>> {
     let (first, length, steps) = (row(input)?, input.arbitrary::<u8>()?, input.arbitrary::<u8>()?);
     let step = |at: usize| u32::from(steps >> (2 * at) & 3);
@@ -31,7 +32,7 @@ fn run(input: &mut Unstructured<'_>) -> Result<()> {
     let profile = *input.choose(&[Profile::Generalized, Profile::Rdf12, Profile::Rdf11])?;
     let (mut current, mut other) = (Modelled::new(profile), Modelled::new(profile));
     while !input.is_empty() {
-        let operation = match input.arbitrary::<u8>()? % 12 {
+        let operation = match input.arbitrary::<u8>()? % 13 {
             0 => Operation::Insert(rows(input)?),
             1 => Operation::Remove(rows(input)?),
             2 => Operation::Extend(rows(input)?),
@@ -49,6 +50,7 @@ fn run(input: &mut Unstructured<'_>) -> Result<()> {
                 std::mem::swap(&mut current, &mut other);
                 continue;
             }
+            11 => Operation::Reload,
             _ => {
                 current.check_shape(row(input)?, input.arbitrary::<u8>()? % 8);
                 continue;

@@ -7,7 +7,9 @@ use quadrille::{Dataset, ErrorKind, is_snapshot};
 use test_support::readers::failing_after;
 use test_support::{mend, seeded};
 
-use super::{FORMAT_1, every_kind, large, saved};
+use super::{FORMAT_1, FORMAT_2, every_kind, large, saved};
+
+const FILES: [&[u8]; 2] = [FORMAT_1, FORMAT_2];
 
 fn refusal(bytes: &[u8]) -> ErrorKind {
     Dataset::load_from(bytes).unwrap_err().kind()
@@ -15,19 +17,23 @@ fn refusal(bytes: &[u8]) -> ErrorKind {
 
 #[test]
 fn a_file_cut_at_any_length_is_called_cut() {
-    for length in 0..FORMAT_1.len() {
-        assert_eq!(refusal(&FORMAT_1[..length]), TruncatedSnapshot, "{length}");
+    for file in FILES {
+        for length in 0..file.len() {
+            assert_eq!(refusal(&file[..length]), TruncatedSnapshot, "{length}");
+        }
     }
 }
 
 #[test]
 fn a_file_with_any_bit_flipped_or_a_byte_added_is_called_damaged() {
-    for bit in 0..8 * FORMAT_1.len() {
-        let mut bytes = FORMAT_1.to_vec();
-        bytes[bit / 8] ^= 1 << (bit % 8);
-        assert_eq!(refusal(&bytes), CorruptSnapshot, "byte {}", bit / 8);
+    for file in FILES {
+        for bit in 0..8 * file.len() {
+            let mut bytes = file.to_vec();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert_eq!(refusal(&bytes), CorruptSnapshot, "byte {}", bit / 8);
+        }
+        assert_eq!(refusal(&[file, &[0]].concat()), CorruptSnapshot);
     }
-    assert_eq!(refusal(&[FORMAT_1, &[0]].concat()), CorruptSnapshot);
 }
 
 #[test]
@@ -48,7 +54,7 @@ fn foreign_and_newer_files_are_told_from_damaged_ones() {
         assert_eq!(refusal(foreign), NotASnapshot);
     }
     let mut newer = FORMAT_1[..16].to_vec();
-    newer[8] = 2;
+    newer[8] = 3;
     mend(&mut newer);
     let error = Dataset::load_from(&newer[..]).unwrap_err();
     assert_eq!(error.kind(), NewerSnapshot);
@@ -84,29 +90,32 @@ fn loads_mended(mut bytes: Vec<u8>) -> bool {
 
 #[test]
 fn any_one_byte_changed_behind_right_checksums_is_refused_or_sound() {
-    let mut loaded = 0;
-    for at in 0..FORMAT_1.len() {
-        for byte in (0..24).chain([b':', b'A', 0x7F, 0x80, 0xC3, 0xFF]) {
-            let mut bytes = FORMAT_1.to_vec();
-            bytes[at] = byte;
-            loaded += usize::from(bytes != FORMAT_1 && loads_mended(bytes));
+    for file in FILES {
+        let mut loaded = 0;
+        for at in 0..file.len() {
+            for byte in (0..24).chain([b':', b'A', 0x7F, 0x80, 0xC3, 0xFF]) {
+                let mut bytes = file.to_vec();
+                bytes[at] = byte;
+                loaded += usize::from(bytes != file && loads_mended(bytes));
+            }
         }
+        assert!(loaded > file.len(), "only {loaded} changes got past the checksums");
     }
-    assert!(loaded > FORMAT_1.len(), "only {loaded} changes got past the checksums");
 }
 
 proptest! {
-    #![proptest_config(seeded(20_000, 4))]
+    #![proptest_config(seeded(40_000, 4))]
 
     #[test]
     fn bytes_swapped_behind_right_checksums_are_refused_or_sound(
+        file in prop::sample::select(&FILES[..]),
         profile in 0..3_u8,
         swaps in prop::collection::vec(any::<[Index; 2]>(), 0..4),
     ) {
-        let mut bytes = FORMAT_1.to_vec();
+        let mut bytes = file.to_vec();
         bytes[28] = profile;
         for [a, b] in swaps {
-            bytes.swap(a.index(FORMAT_1.len()), b.index(FORMAT_1.len()));
+            bytes.swap(a.index(file.len()), b.index(file.len()));
         }
         loads_mended(bytes);
     }
@@ -120,11 +129,13 @@ fn a_huge_length_or_count_anywhere_reserves_no_memory() {
         // The child aborts if it asks for more than 32 MiB, touched or not.
         return super::assert_passed(&super::child("ulimit -d 32768", name, "limited".as_ref()));
     }
-    for at in 0..FORMAT_1.len() - 4 {
-        for claim in [100 << 20, 1 << 30, u32::MAX] {
-            let mut bytes = FORMAT_1.to_vec();
-            bytes[at..at + 4].copy_from_slice(&claim.to_le_bytes());
-            loads_mended(bytes);
+    for file in FILES {
+        for at in 0..file.len() - 4 {
+            for claim in [100 << 20, 1 << 30, u32::MAX] {
+                let mut bytes = file.to_vec();
+                bytes[at..at + 4].copy_from_slice(&claim.to_le_bytes());
+                loads_mended(bytes);
+            }
         }
     }
 }

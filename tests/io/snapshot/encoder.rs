@@ -32,6 +32,38 @@ pub(crate) fn terms(terms: &[Entry<'_>]) -> Section {
     (b"TERM", bytes)
 }
 
+/// Terms of format 2: a kind, the bytes shared, the rest of the text, and references. Every number
+/// must be below 128, and so one byte.
+pub(crate) fn shared_terms(terms: &[(u8, u8, &str, &[u8])]) -> Section {
+    let small = terms.iter().flat_map(|term| [&[term.2.len() as u8], term.3].concat());
+    let small = Vec::from_iter(small);
+    let mut bytes = numbers(&[terms.len() as u32, small.len() as u32]);
+    bytes.extend(terms.iter().map(|term| term.0));
+    bytes.extend(terms.iter().map(|term| term.1));
+    bytes.extend(small);
+    bytes.extend(terms.iter().flat_map(|term| term.2.bytes()));
+    (b"TERM", bytes)
+}
+
+/// Rows of format 2, two to a block.
+pub(crate) fn blocks<const COLUMNS: usize>(rows: &[[u32; COLUMNS]]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for block in rows.chunks(2) {
+        bytes.push(block.len() as u8);
+        for column in 0..COLUMNS {
+            // In two sorted rows, the step of the first column is also its distance from the base.
+            let base = block.iter().map(|row| row[column]).min().unwrap();
+            let fields = Vec::from_iter(block.iter().map(|row| u64::from(row[column] - base)));
+            let width = fields.iter().map(|field| 64 - field.leading_zeros()).max().unwrap();
+            let packed = fields.iter().rev().fold(0, |packed, field| packed << width | field);
+            bytes.extend(base.to_le_bytes());
+            bytes.push(width as u8);
+            bytes.extend(&packed.to_le_bytes()[..(fields.len() * width as usize).div_ceil(8)]);
+        }
+    }
+    bytes
+}
+
 /// A bitmap of one array container.
 pub(crate) fn graphs(names: &[u16]) -> Section {
     let mut bytes = numbers(&[12_346, 1, (names.len() as u32 - 1) << 16, 16]);
@@ -39,15 +71,23 @@ pub(crate) fn graphs(names: &[u16]) -> Section {
     (b"GRPH", bytes)
 }
 
-/// Adds the start and the end.
+/// Adds the start of format 1, and the end.
 pub(crate) fn file(sections: &[Section]) -> Vec<u8> {
+    file_in(1, sections)
+}
+
+pub(crate) fn file_2(sections: &[Section]) -> Vec<u8> {
+    file_in(2, sections)
+}
+
+fn file_in(format: u32, sections: &[Section]) -> Vec<u8> {
     let (mut file, mut summed) = (Vec::new(), Vec::new());
     let mut block = |bytes: &[u8]| {
         summed.extend(bytes);
         file.extend(bytes);
         file.extend(crc32(&summed).to_le_bytes());
     };
-    block(b"\x89QDS\r\n\x1A\n\x01\0\0\0");
+    block(&[&b"\x89QDS\r\n\x1A\n"[..], &format.to_le_bytes()].concat());
     for (tag, content) in sections.iter().chain([&(b"END.", Vec::new())]) {
         block(&[**tag, (content.len() as u32).to_le_bytes()].concat());
         block(content);

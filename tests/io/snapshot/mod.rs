@@ -4,15 +4,18 @@ mod damage;
 mod encoder;
 #[cfg(unix)]
 mod files;
-mod format;
+mod format_1;
+mod format_2;
 
 use quadrille::vocab::{rdf, xsd};
-use quadrille::{Dataset, Direction, Pattern, Profile, Quad, Term};
+use quadrille::{Dataset, Direction, Pattern, Profile, Quad, SnapshotFormat, Term};
 use test_support::readers::trickle;
 use test_support::{dataset, iri};
 
 /// Saved from [`every_kind`] by the first release. It is never written again.
 const FORMAT_1: &[u8] = include_bytes!("../../fixtures/format-1.qds");
+/// The same dataset in format 2. It is never written again either.
+const FORMAT_2: &[u8] = include_bytes!("../../fixtures/format-2.qds");
 
 fn every_kind() -> Dataset {
     let (s, p, node) = (iri("s"), iri("p"), Term::blank_node("k").unwrap());
@@ -55,6 +58,29 @@ fn saved(data: &Dataset) -> Vec<u8> {
     bytes
 }
 
+fn saved_as(data: &Dataset, format: SnapshotFormat) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    data.save_to_with(&mut bytes, format).unwrap();
+    bytes
+}
+
+/// The dataset of the examples in docs/snapshot-format.md, and the bytes that the page gives.
+fn example(format: SnapshotFormat) -> (Dataset, Vec<u8>) {
+    let page = include_str!("../../../docs/snapshot-format.md");
+    let place = if format == SnapshotFormat::V2 { 1 } else { 2 };
+    let dump = page.split("```hex").nth(place).unwrap().split("```").next().unwrap();
+    let digits = dump.lines().flat_map(|line| line.split('#').next().unwrap().split_whitespace());
+    let bytes = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+
+    let mut data = Dataset::new();
+    let node = Term::blank_node("k").unwrap();
+    let p = iri("p");
+    data.insert(Quad::new(&node, &p, Term::language_literal("hi", "en").unwrap())).unwrap();
+    data.insert(Quad::new(&node, &p, &node).in_graph(&p)).unwrap();
+    data.set_prefix("u", "urn:").unwrap();
+    (data, bytes)
+}
+
 fn assert_holds(bytes: &[u8], data: &Dataset) {
     let loaded = Dataset::load_from(bytes).unwrap();
     loaded.check().unwrap();
@@ -83,6 +109,7 @@ fn a_snapshot_holds_everything() {
     let empty = Dataset::with_profile(Profile::Rdf11);
     for data in [every_kind(), generalized, extreme, empty, large(40_000)] {
         assert_holds(&saved(&data), &data);
+        assert_holds(&saved_as(&data, SnapshotFormat::V1), &data);
     }
 }
 
@@ -93,6 +120,7 @@ fn a_loaded_dataset_can_be_changed_and_emptied() {
     // These take the freed ids, so terms now refer to terms after them.
     data = data.union(&every_kind()).unwrap();
     assert_holds(&saved(&data), &every_kind());
+    assert_holds(&saved_as(&data, SnapshotFormat::V1), &every_kind());
     for name in every_kind().graph_names() {
         assert!(data.drop_graph(name).is_some());
     }

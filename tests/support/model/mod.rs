@@ -25,6 +25,8 @@ pub enum Operation {
     DropGraph(u32),
     CopyGraph(u32, u32),
     Clear,
+    /// Saves a snapshot, and goes on with what it loads as.
+    Reload,
 }
 
 /// A dataset beside its model. A clone clones both.
@@ -121,6 +123,11 @@ impl Modelled {
                 let copies: Vec<Row> = source.map(|&[s, p, o, _]| [s, p, o, to]).collect();
                 let expected = self.add_graph(to).and_then(|_| self.add(&copies));
                 assert_eq!(self.data.copy_triples(graph(from), graph(to)).map_err(kind), expected);
+            }
+            Operation::Reload => {
+                let mut snapshot = Vec::new();
+                self.data.save_to(&mut snapshot).unwrap();
+                self.data = Dataset::load_from(&snapshot[..]).unwrap();
             }
             Operation::Clear => {
                 self.data.clear();

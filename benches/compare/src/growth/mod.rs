@@ -1,6 +1,7 @@
 //! How Quadrille's costs grow with the size, the history and the shape of its data.
 
 mod extremes;
+mod scale;
 
 use std::path::PathBuf;
 
@@ -47,6 +48,8 @@ enum Part {
     Churn,
     Threads,
     Extremes,
+    /// It streams its data, so it needs no file of quads
+    Scale,
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
@@ -72,6 +75,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
                 let found = Job::Threads { quads, seed }.timed()?;
                 ensure!(found["shared"] == found["all"], "threads change what an import gives");
             }
+            Part::Scale => scale::run(options.quads, seed)?,
             Part::Extremes => ratios.extend(extremes::ratios(options)?),
         }
     }
@@ -107,6 +111,7 @@ pub(crate) enum Job {
     Files { quads: usize, seed: u64 },
     Churn { quads: usize, seed: u64 },
     Threads { quads: usize, seed: u64 },
+    Scale { quads: usize, seed: u64 },
     Extreme { extreme: Extreme, quads: usize, seed: u64 },
 }
 
@@ -137,6 +142,7 @@ impl Work for Job {
             Self::Files { quads, seed } => files(quads, seed),
             Self::Churn { quads, seed } => churn(quads, seed),
             Self::Threads { quads, seed } => threads(quads, seed),
+            Self::Scale { quads, seed } => scale::measure(quads, seed),
             Self::Extreme { extreme, quads, seed } => extreme.measure(quads, seed),
         }
     }

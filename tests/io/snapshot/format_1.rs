@@ -1,10 +1,10 @@
-//! The format is what its page says, and stays so.
+//! Format 1 is what its page says, and stays so.
 
-use quadrille::{Dataset, Direction, ErrorKind, Quad, Term, is_snapshot};
+use quadrille::{Dataset, Direction, ErrorKind, Quad, SnapshotFormat, Term, is_snapshot};
 use test_support::iri;
 
 use super::encoder::{Entry, Section, file, graphs, head, numbers, strings, terms};
-use super::{FORMAT_1, assert_holds, every_kind, saved};
+use super::{FORMAT_1, assert_holds, every_kind, example, saved_as};
 
 #[test]
 fn a_file_of_format_1_opens_for_good() {
@@ -14,16 +14,7 @@ fn a_file_of_format_1_opens_for_good() {
 
 #[test]
 fn the_example_of_the_page_is_what_a_save_writes() {
-    let page = include_str!("../../../docs/snapshot-format.md");
-    let dump = page.split("```hex").nth(1).unwrap().split("```").next().unwrap();
-    let digits = dump.lines().flat_map(|line| line.split('#').next().unwrap().split_whitespace());
-    let example = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
-
-    let mut data = Dataset::new();
-    let (node, p) = (Term::blank_node("k").unwrap(), iri("p"));
-    data.insert(Quad::new(&node, &p, Term::language_literal("hi", "en").unwrap())).unwrap();
-    data.insert(Quad::new(&node, &p, &node).in_graph(&p)).unwrap();
-    data.set_prefix("u", "urn:").unwrap();
+    let (data, example) = example(SnapshotFormat::V1);
     let encoded = file(&[
         head(1, [3, 1, 2]),
         (b"PRFX", strings(&["u", "urn:"])),
@@ -33,7 +24,7 @@ fn the_example_of_the_page_is_what_a_save_writes() {
         (b"TRPL", numbers(&[2, 1, 3])),
         (b"QUAD", numbers(&[2, 1, 2, 1])),
     ]);
-    assert_eq!(saved(&data), encoded);
+    assert_eq!(saved_as(&data, SnapshotFormat::V1), encoded);
     assert_eq!(example, encoded);
 }
 

@@ -1,0 +1,86 @@
+//! Frees the terms that fall out of use.
+//!
+//! A removed quad waits in the indexes' buffers for a while, and its terms are looked at when it
+//! leaves them. Until then the dictionary may hold terms that nothing uses. No pattern can find
+//! those. Code that walks the dictionary has to [settle](Dataset::settle) the dataset first.
+
+use std::borrow::Cow;
+
+use super::Dataset;
+use crate::model::term::Profile;
+use crate::storage::id::{IdQuad, TermId};
+
+impl Dataset {
+    /// Removes a quad. This may free terms of earlier removals too, so the caller must hold no id
+    /// that the indexes do not mention.
+    pub(crate) fn remove_ids(&mut self, quad: IdQuad) -> bool {
+        let mut maybe_unused = Vec::new();
+        if !self.index.remove(quad, &mut maybe_unused) {
+            return false;
+        }
+        // These never wait. So the index of triple terms always lists just those that are in use.
+        maybe_unused.extend(quad.triple.into_iter().filter(|&id| self.dictionary.is_costly(id)));
+        self.release_together(&maybe_unused);
+        true
+    }
+
+    /// Frees every term that waits for it, so that the dictionary holds only terms in use.
+    pub(crate) fn settle(&mut self) {
+        let mut maybe_unused = Vec::new();
+        self.index.flush_removals(&mut maybe_unused);
+        self.release_together(&maybe_unused);
+    }
+
+    /// The same dataset, [settled](Self::settle). Its terms have the same ids.
+    pub(crate) fn settled(&self) -> Cow<'_, Self> {
+        let mut data = Cow::Borrowed(self);
+        if self.index.has_waiting_removals() {
+            data.to_mut().settle();
+        }
+        data
+    }
+
+    /// As [`release_all`](Self::release_all), with the cache misses of the terms overlapped.
+    #[inline]
+    fn release_together(&mut self, ids: &[TermId]) {
+        let in_use = || ids.iter().copied().filter(|&id| self.dictionary.contains(id));
+        for id in in_use() {
+            self.dictionary.prefetch_text(id);
+        }
+        for id in in_use() {
+            self.dictionary.prefetch_removal(id);
+        }
+        self.release_all(ids.iter().copied());
+    }
+
+    pub(crate) fn release_all(&mut self, ids: impl IntoIterator<Item = TermId>) {
+        for id in ids {
+            self.release(id);
+        }
+    }
+
+    /// Removes a term if nothing uses it, and then likewise its datatype or its parts.
+    /// The id may already be free, as one quad can hold a term twice.
+    pub(crate) fn release(&mut self, id: TermId) {
+        if !self.dictionary.contains(id) || self.is_used(id) {
+            return;
+        }
+        let datatype = self.dictionary.datatype(id);
+        let parts = self.dictionary.triple_parts(id);
+        self.dictionary.remove(id);
+        if let Some(parts) = parts {
+            self.index.remove_triple_term(id, parts);
+            self.release_all(parts);
+        }
+        self.release_all(datatype);
+    }
+
+    pub(crate) fn is_used(&self, id: TermId) -> bool {
+        let term = self.dictionary.term(id);
+        // Outside generalized RDF a literal can only be an object, which spares the other searches.
+        if self.profile != Profile::Generalized && term.as_literal().is_some() {
+            return self.index.has_object(id);
+        }
+        self.dictionary.is_datatype(id) || self.index.mentions(id)
+    }
+}

@@ -1,0 +1,160 @@
+//! Reads a snapshot. Right checksums prove nothing about who wrote it, so every invariant of a
+//! dataset is checked on the way in.
+
+mod terms;
+
+use std::io::Read;
+use std::sync::mpsc::{self, Sender};
+
+use roaring::RoaringBitmap;
+
+use super::container::{Content, Reader, Section, corrupt};
+use super::header::{Head, decode_each};
+use super::record::Parts;
+use super::uses::{IS_PART, NAMES_GRAPH, Uses, bit, id_of};
+use super::{SnapshotFormat, format1, format2};
+use crate::dataset::Dataset;
+use crate::error::{Result, excerpt};
+use crate::model::term::{Position, validate};
+use crate::storage::index::Index;
+use crate::support::threads::Threads;
+use terms::{Tag, Terms};
+
+/// Fewer terms than this are not worth starting a thread for.
+const THREADED_TERMS: u64 = 1 << 13;
+
+pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
+    let mut input = Reader::start(input)?;
+    let format = input.format();
+    let head = read_head(&mut input)?;
+    let profile = head.profile()?;
+    let mut data = Dataset::with_profile(profile);
+    input.each(Section::Prefixes, |section| {
+        decode_each(section, |(prefix, iri)| data.set_prefix(prefix, iri).map_err(corrupt))
+    })?;
+    let tags = read_tags(&mut input)?;
+
+    // The quads need only the terms' numbers, so they are indexed while the terms are loaded.
+    let threads = if head.terms < THREADED_TERMS { Threads::ONE } else { Threads::available() };
+    let (term_sections, receiver) = mpsc::channel();
+    let (terms, quads) = threads.join(
+        || terms::load(receiver, format, profile, tags),
+        || read_rest(input, term_sections, &mut data.index, threads),
+    );
+    // A file that is cut short or damaged may have left the terms incomplete, so that comes first.
+    let (uses, quads) = quads?;
+    let terms = terms?;
+    check_uses(&uses, &terms)?;
+    data.dictionary = terms.dictionary;
+    for (number, parts) in terms.triple_terms {
+        data.index.add_triple_term(id_of(number), parts.map(id_of));
+    }
+
+    for (what, stated, found) in [
+        ("terms", head.terms, data.dictionary.len()),
+        ("named graphs", head.named_graphs, data.index.graph_count()),
+        ("quads", head.quads, quads),
+        ("distinct quads", head.quads, data.len()),
+    ] {
+        if stated != found as u64 {
+            return Err(corrupt(format_args!("it should have {stated} {what}, and has {found}")));
+        }
+    }
+    Ok(data)
+}
+
+fn read_head(input: &mut Reader<'_>) -> Result<Head> {
+    let mut head = None;
+    input.each(Section::Head, |section| {
+        decode_each(section, |new: Head| {
+            if head.is_some() {
+                return Err(corrupt("two heads"));
+            }
+            head = Some(new);
+            Ok(())
+        })
+    })?;
+    head.ok_or_else(|| corrupt("it has no head"))
+}
+
+fn read_tags(input: &mut Reader<'_>) -> Result<Vec<Tag>> {
+    let mut tags = Vec::new();
+    input.each(Section::Tags, |section| {
+        decode_each(section, |tag: &str| {
+            validate::language_tag(tag).map_err(corrupt)?;
+            if tag.bytes().any(|byte| byte.is_ascii_uppercase()) {
+                return Err(corrupt("a language tag is not in lower case"));
+            }
+            tags.push(Tag { text: tag.to_owned(), is_used: false });
+            Ok(())
+        })
+    })?;
+    Ok(tags)
+}
+
+/// Hands on the sections of terms, and reads the rest of the file into an index. Gives the uses of
+/// the terms, and the number of quads that the file lists.
+fn read_rest(
+    mut input: Reader<'_>,
+    term_sections: Sender<Content>,
+    index: &mut Index,
+    threads: Threads,
+) -> Result<(Uses, usize)> {
+    let mut terms = 0;
+    while let Some(section) = input.take(Section::Terms)? {
+        terms += section.read(|bytes| Parts(bytes).count())?;
+        // The other side stops listening only when it has an error to give.
+        _ = term_sections.send(section);
+    }
+    drop(term_sections);
+    let mut uses = Uses(vec![0; terms]);
+    input.each(Section::Graphs, |section| add_graphs(section, &mut uses, index))?;
+    let quads = match input.format() {
+        SnapshotFormat::V1 => format1::quads::read(&mut input, &mut uses, index, threads),
+        SnapshotFormat::V2 => format2::quads::read(&mut input, &mut uses, index),
+    }?;
+    input.finish()?;
+    Ok((uses, quads))
+}
+
+fn add_graphs(mut section: &[u8], uses: &mut Uses, index: &mut Index) -> Result<()> {
+    let names = RoaringBitmap::deserialize_from(&mut section).map_err(corrupt)?;
+    if !section.is_empty() {
+        return Err(corrupt("bytes follow a bitmap of graphs"));
+    }
+    let mut ids = Vec::new();
+    for number in names {
+        let uses = uses.of(number)?;
+        if *uses & NAMES_GRAPH != 0 {
+            return Err(corrupt(format_args!("term {number} cannot name another graph")));
+        }
+        *uses |= NAMES_GRAPH;
+        ids.push(id_of(number));
+    }
+    index.create_graphs(ids);
+    Ok(())
+}
+
+/// Checks that each term is used, and only in ways that it allows.
+fn check_uses(uses: &Uses, terms: &Terms) -> Result<()> {
+    let mut unused = None;
+    for ((&uses, &allowed), number) in uses.0.iter().zip(&terms.allowed.0).zip(1..) {
+        let mut forbidden = uses & !allowed;
+        if uses & NAMES_GRAPH == 0 {
+            forbidden |= uses & bit(Position::GraphName);
+        }
+        if forbidden != 0 {
+            let position = Position::QUAD.into_iter().find(|&at| forbidden & bit(at) != 0);
+            return Err(match position {
+                Some(position) => corrupt(format_args!("term {number} cannot be a {position}")),
+                None => corrupt(format_args!("term {number} cannot name a graph")),
+            });
+        }
+        if uses == 0 && allowed & IS_PART == 0 {
+            unused = Some(number);
+        }
+    }
+    let Some(number) = unused else { return Ok(()) };
+    let term = excerpt(terms.dictionary.term(id_of(number)));
+    Err(corrupt(format_args!("nothing uses the term {term}")))
+}
