@@ -404,8 +404,8 @@ fn deterministic_skolem_iris_are_the_same_on_every_run() {
 #[test]
 fn a_snapshot_can_be_written_for_the_first_release() {
     let folder = Folder::new();
-    for (option, format) in [("", 2), ("--snapshot-format 2", 2), ("--snapshot-format 1", 1)] {
-        folder.ok(&format!("convert people.trig --output a.qds {option}"));
+    for (option, format) in [("", 2), (" --snapshot-format 2", 2), (" --snapshot-format 1", 1)] {
+        folder.ok(&format!("convert people.trig --output a.qds{option}"));
         assert_eq!(folder.read("a.qds")[8], format);
         assert_eq!(folder.load("a.qds").len(), 19);
     }

@@ -9,6 +9,7 @@ use super::guard::{Edit, survey};
 use super::tokens::{Kind, Token, tokens};
 use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::model::term::validate;
+use crate::support::invisible::is_invisible;
 use crate::support::text_position::TextPosition;
 
 /// Longer than any keyword.
@@ -126,11 +127,13 @@ fn explain(text: &str, base: Option<&str>, at: usize, expected: Vec<&str>) -> Er
         return TextPosition::default().locate(text.as_bytes(), at, error);
     }
     let lone_quote = read.iter().find(|token| matches!(token.text, "'" | "\""));
+    // The parser may blame the token before a character that it cannot read.
+    let invisible = tokens.get(blamed + 1).filter(|next| next.text.starts_with(is_invisible));
     let (at, message) = match (
         undeclared,
         expected.into_iter().find(is_sentence),
         lone_quote,
-        tokens.get(blamed),
+        invisible.or(tokens.get(blamed)),
     ) {
         (Some((at, prefix)), ..) => (at, format!("the prefix {prefix}: is not declared")),
         (_, Some("IRI parsing failed"), ..) => {
