@@ -35,6 +35,7 @@ use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
+use crate::io::snapshot;
 use crate::model::term::{GraphName, validate};
 
 impl Dataset {
@@ -108,6 +109,11 @@ fn import(
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
     let mut source = Source::open(reader, &mut options)?;
     let verdict = sniff::sniff(&mut source, &options)?;
+    let is_named_as_snapshot = options.name.as_deref().is_some_and(snapshot::is_snapshot_name);
+    if verdict.is_blank && verdict.is_guess && is_named_as_snapshot {
+        let message = "the snapshot is cut short: it is empty";
+        return Err(Error::new(ErrorKind::TruncatedSnapshot, message));
+    }
     let format = verdict.format;
     let mut sink = Sink::new(data, format, &options)?;
     let read = match format {

@@ -25,6 +25,11 @@ pub fn is_snapshot(start: &[u8]) -> bool {
     start.starts_with(&container::MAGIC)
 }
 
+#[cfg(feature = "syntaxes")]
+pub(crate) fn is_snapshot_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("qds"))
+}
+
 /// A format of snapshots, for [`Dataset::save_with`]. A load reads every one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

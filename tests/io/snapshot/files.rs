@@ -83,5 +83,36 @@ fn a_write_error_or_a_kill_leaves_the_old_file_whole() {
         let killed = child(&format!("ulimit -c 0 && ulimit -f {blocks}"), name, &path);
         assert!(killed.status.signal().is_some(), "{killed:?}");
         assert_eq!(fs::read(&path).unwrap(), FORMAT_1);
+        // Ctrl-C ends a process in the same way, with no chance to clear up.
+        assert!(entries(&folder) == 1 || cfg!(not(target_os = "linux")));
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_replaced_file_keeps_its_acl_and_gets_none_from_its_folder() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    const ACL: &str = "system.posix_acl_access";
+    // After the version come the owner, user 1234, the group, the mask and the others. The group may
+    // not read, though the mask, which shows as the group's mode, allows that.
+    let entries = [(1_u16, 6_u16, !0_u32), (2, 4, 1234), (4, 0, !0), (16, 4, !0), (32, 0, !0)];
+    let mut acl = 2_u32.to_le_bytes().to_vec();
+    for (kind, rights, id) in entries {
+        acl.extend([&kind.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat());
+    }
+    let acl_of = |path: &Path| {
+        let mut value = [0; 256];
+        getxattr(path, ACL, &mut value[..]).ok().map(|len| value[..len].to_vec())
+    };
+
+    let (folder, path) = old_file();
+    setxattr(&path, ACL, &acl, XattrFlags::empty()).expect("the temporary folder must allow ACLs");
+    every_kind().save(&path).unwrap();
+    assert_eq!((acl_of(&path), mode(&path)), (Some(acl.clone()), 0o640));
+
+    let plain = folder.path().join("plain.qds");
+    fs::write(&plain, FORMAT_1).unwrap();
+    setxattr(folder.path(), "system.posix_acl_default", &acl, XattrFlags::empty()).unwrap();
+    every_kind().save(&plain).unwrap();
+    assert_eq!(acl_of(&plain), None);
 }
