@@ -82,6 +82,19 @@ pub enum ErrorKind {
     Io,
     /// The self-check found a broken invariant, which is a bug in Quadrille.
     Invariant,
+    /// The folder holds other things than a Quadrille store.
+    NotAStore,
+    /// The store is open for writing already, in this process or in another.
+    StoreInUse,
+    /// A file of the store is damaged or missing. [`Store::salvage`](crate::Store::salvage) reads
+    /// what is good.
+    CorruptStore,
+    /// The store was written in a format that only a newer Quadrille reads.
+    NewerStore,
+    /// The store's log does not have the commits that were asked for.
+    MissingCommits,
+    /// A [`Subscription`](crate::Subscription) fell too far behind, and has missed commits.
+    Lagged,
 }
 
 /// The option that the caller could set, or change, to get past an [`Error`].
@@ -148,7 +161,6 @@ impl Error {
     }
 
     /// Keeps the text on both sides of the place, which must not hold a line end.
-    #[cfg(feature = "syntaxes")]
     pub(crate) fn showing(mut self, before: String, after: String) -> Self {
         self.0.line_text = Some([before, after]);
         self

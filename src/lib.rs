@@ -93,6 +93,28 @@
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 //!
+//! # Keep every commit, and follow the changes
+//!
+//! ```
+//! use quadrille::{Quad, Store, Term, vocab::rdfs};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let folder = folder.path();
+//! let store = Store::open(folder)?; // a folder, made if it is missing
+//! let mut commits = store.subscribe();
+//!
+//! let before = store.read();
+//! let quad = Quad::new(Term::iri("urn:paris")?, rdfs::LABEL, Term::literal("Paris"));
+//! store.write(|data| data.insert(quad))?; // on disk when this returns
+//!
+//! let changes = store.read().changes_since(&before); // costs the change, not the dataset
+//! assert_eq!(commits.next().unwrap()?.changes(), &changes);
+//! store.write(|data| data.apply(&changes.inverse()))?; // undo
+//! # Ok::<(), quadrille::Error>(())
+//! ```
+//!
+//! A [`Patch`] is such [`Changes`] as text, in RDF Patch.
+//!
 //! # Blank nodes
 //!
 //! [`Dataset::is_isomorphic`] and [`Dataset::diff`] compare datasets whatever their labels,
@@ -168,7 +190,7 @@ pub use blank_nodes::Diff;
 pub use blank_nodes::rdfc::{Canonical, HashAlgorithm};
 pub use blank_nodes::skolem::Skolemizer;
 pub use dataset::structure::ContainerKind;
-pub use dataset::{Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
+pub use dataset::{Changes, Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
 pub use error::{Error, ErrorKind, Hint, Result};
 #[cfg(feature = "syntaxes")]
 pub use io::export::{ExportOptions, ExportReport};
@@ -176,6 +198,7 @@ pub use io::export::{ExportOptions, ExportReport};
 pub use io::format::Format;
 #[cfg(feature = "syntaxes")]
 pub use io::import::{ImportOptions, ImportReport, Progress};
+pub use io::patch::{Patch, Patches};
 pub use io::snapshot::{SnapshotFormat, is_snapshot};
 pub use model::term::{
     AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
@@ -185,6 +208,6 @@ pub use model::{value, vocab};
 pub use query::join::{CancellableSolutions, Clause, Slot, Solution, Solutions, var};
 #[cfg(feature = "sparql")]
 pub use query::sparql;
-pub use store::Store;
+pub use store::{Commit, Commits, State, Store, StoreOptions, Subscription};
 pub use support::budget::Budget;
 pub use support::cancel::Cancel;

@@ -53,3 +53,6 @@ pub const SPARQL_NESTING: usize = 128;
 /// The most triple patterns in a SPARQL query or update operation, and its longest chain of `UNION`s,
 /// `||`s and the like. `VALUES`, `IN` and the data of an update do not count.
 pub const SPARQL_DEPTH: usize = 1024;
+
+/// The bytes in one line of an RDF Patch. That is room for four of the longest terms, with escapes.
+pub const PATCH_LINE_BYTES: usize = 1 << 30;

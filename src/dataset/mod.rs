@@ -6,8 +6,10 @@
 
 mod batch;
 mod bulk;
+mod changes;
 mod check;
 mod combine;
+mod delta;
 mod describe;
 mod facets;
 mod graph;
@@ -32,6 +34,8 @@ pub(crate) use batch::Batch;
 #[cfg(feature = "syntaxes")]
 pub(crate) use batch::Local;
 pub(crate) use bulk::{Bulk, Labels};
+pub use changes::Changes;
+pub(crate) use delta::{Delta, PrefixEdit, Side};
 pub use graph::{Graph, Triples};
 pub use pattern::Pattern;
 pub use quads::Quads;

@@ -37,6 +37,11 @@ impl Dataset {
         if self.namespace(prefix).is_none() { self.set_prefix(prefix, namespace) } else { Ok(()) }
     }
 
+    /// Whether neither has set or removed a prefix since one was cloned from the other.
+    pub(super) fn shares_prefixes_with(&self, other: &Self) -> bool {
+        self.prefixes.as_ref().map(Arc::as_ptr) == other.prefixes.as_ref().map(Arc::as_ptr)
+    }
+
     /// Forgets a prefix, and says whether it was set.
     pub fn remove_prefix(&mut self, prefix: &str) -> bool {
         self.prefixes.as_mut().is_some_and(|all| Arc::make_mut(all).remove(prefix).is_some())

@@ -6,4 +6,5 @@ pub(crate) mod export;
 pub(crate) mod format;
 #[cfg(feature = "syntaxes")]
 pub(crate) mod import;
+pub(crate) mod patch;
 pub(crate) mod snapshot;

@@ -1,17 +1,30 @@
-//! One dataset, shared between threads.
+//! One dataset, shared between threads: in memory alone, or made to last by a folder.
+
+mod commit;
+mod folder;
+mod options;
+mod published;
+mod subscription;
 
 use std::cell::Cell;
+use std::fmt;
 use std::sync::Arc;
-use std::{fmt, mem};
 
-use parking_lot::{ReentrantMutex, RwLock};
+pub use commit::{Commit, State};
+pub use folder::Commits;
+use folder::Journal;
+pub use options::StoreOptions;
+use parking_lot::ReentrantMutex;
+use published::Published;
+pub use subscription::Subscription;
 
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A [`Dataset`] that threads share: readers get frozen states, and writers take turns.
 ///
-/// Share a store by reference, or in an `Arc`.
+/// [`Store::new`] lives in memory alone. [`Store::open`] keeps every commit in a folder too. Share a
+/// store by reference, or in an `Arc`.
 ///
 /// ```
 /// use quadrille::{Quad, Store, Term, vocab::rdfs};
@@ -28,8 +41,9 @@ use crate::error::{Error, ErrorKind, Result};
 /// ```
 #[derive(Default)]
 pub struct Store {
-    /// Locked only to copy or swap the pointer, never while a caller's code runs.
-    committed: RwLock<Arc<Dataset>>,
+    /// It is declared first, so the folder is closed before subscribers learn that the store is gone.
+    journal: Option<Journal>,
+    published: Published,
     /// A writer holds this lock for its whole transaction, and sets the flag in it. The lock is
     /// reentrant, so a nested write gets in, finds the flag set and fails. A plain lock would
     /// deadlock.
@@ -48,13 +62,32 @@ impl Store {
     /// state is freed when its last reader drops it, and until then costs only the parts that later
     /// writes replaced.
     pub fn read(&self) -> Arc<Dataset> {
-        Arc::clone(&self.committed.read())
+        self.published.state().data
+    }
+
+    /// The number of commits so far. A transaction that writes nothing is no commit.
+    pub fn version(&self) -> u64 {
+        self.published.state().version
+    }
+
+    /// The commits from now on, each with its version and its changes.
+    pub fn subscribe(&self) -> Subscription {
+        self.read_and_subscribe().1
+    }
+
+    /// The last committed state, and exactly the commits that follow it.
+    pub fn read_and_subscribe(&self) -> (Arc<Dataset>, Subscription) {
+        self.published.subscribe()
     }
 
     /// Runs a transaction, once any other has ended.
     ///
     /// `change` sees its own writes. Readers see all of them if it returns `Ok`, and none if it
     /// returns `Err` or panics.
+    ///
+    /// In a store with a folder, the commit is on disk when this returns. Writers on several threads
+    /// share one sync. If the disk fails, so does the commit, and the store may then refuse writes
+    /// until it is opened again.
     ///
     /// A write inside a write to the same store, on the same thread, fails with
     /// [`ErrorKind::NestedWrite`]. As with any lock, a transaction must not wait for another thread
@@ -83,19 +116,57 @@ impl Store {
     ) -> Result<T, E> {
         // This is declared before the lock is taken, so it is dropped after the lock is released.
         // The next writer then need not wait while the old state is freed.
-        let _replaced;
+        let before;
         let writing = self.writing.lock();
-        let _guard = WriteGuard::begin(&writing)?;
-        let mut data = Dataset::clone(&self.read());
+        let guard = WriteGuard::begin(&writing)?;
+        before = match &self.journal {
+            Some(journal) => journal.head()?,
+            None => self.published.state(),
+        };
+        let mut data = Dataset::clone(&before.data);
         let result = change(&mut data)?;
-        let data = Arc::new(data);
-        _replaced = mem::replace(&mut *self.committed.write(), data);
+        let written = (!data.shares_all_with(&before.data)).then(|| Arc::new(data));
+        let Some(journal) = &self.journal else {
+            if let Some(data) = written {
+                self.published.commit(&before, data);
+            }
+            return Ok(result);
+        };
+        // Even a transaction that wrote nothing waits, as it may have read what is not on disk yet.
+        let version = match written {
+            Some(data) => journal.submit(&before, data, &self.published)?,
+            None => before.version,
+        };
+        drop(guard);
+        drop(writing);
+        journal.wait_for(version, &self.published)?;
         Ok(result)
     }
 
-    /// The last committed state, as a dataset of your own.
+    /// Returns once every commit so far is on disk. That is already so, unless the store
+    /// [syncs at an interval](StoreOptions::sync_every). A store in memory does nothing.
+    pub fn sync(&self) -> Result<()> {
+        self.journal.as_ref().map_or(Ok(()), Journal::sync)
+    }
+
+    /// Folds the log into a new snapshot now, so that the folder opens as fast as it can.
+    ///
+    /// A store does this by itself as its log grows. Readers and writers go on meanwhile. A store in
+    /// memory does nothing.
+    pub fn fold(&self) -> Result<()> {
+        self.journal.as_ref().map_or(Ok(()), Journal::fold)
+    }
+
+    /// As dropping the store, but tells if a commit could not be synced. Either waits for a fold that
+    /// is under way, and frees the folder for another process.
+    pub fn close(self) -> Result<()> {
+        self.journal.map_or(Ok(()), |mut journal| journal.close())
+    }
+
+    /// The last committed state, as a dataset of your own. A folder is closed.
     pub fn into_inner(self) -> Dataset {
-        Arc::unwrap_or_clone(self.committed.into_inner())
+        drop(self.journal);
+        Arc::unwrap_or_clone(self.published.into_state().data)
     }
 }
 
@@ -125,7 +196,8 @@ impl std::panic::UnwindSafe for Store {}
 
 impl From<Dataset> for Store {
     fn from(data: Dataset) -> Self {
-        Self { committed: RwLock::new(Arc::new(data)), writing: ReentrantMutex::default() }
+        let published = Published::new(State { data: Arc::new(data), version: 0 }, None);
+        Self { journal: None, published, writing: ReentrantMutex::default() }
     }
 }
 

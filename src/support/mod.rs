@@ -10,7 +10,6 @@ pub(crate) mod invisible;
 mod manual;
 pub(crate) mod prefetch;
 pub(crate) mod random;
-#[cfg(feature = "syntaxes")]
 pub(crate) mod text_position;
 pub(crate) mod threads;
 pub(crate) mod varint;

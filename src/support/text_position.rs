@@ -2,7 +2,9 @@
 
 use memchr::{memchr_iter, memchr2, memrchr2};
 
-use crate::error::{Error, ErrorKind, Hint, Location};
+use crate::error::{Error, Location};
+#[cfg(feature = "syntaxes")]
+use crate::error::{ErrorKind, Hint};
 use crate::support::invisible::name_invisible;
 
 /// How much of a long line an error shows on each side of the place, in characters.
@@ -73,12 +75,14 @@ fn characters(bytes: &[u8]) -> Vec<char> {
 }
 
 /// The character that some UTF-8 starts with.
+#[cfg(feature = "syntaxes")]
 pub(crate) fn first_character(text: &[u8]) -> Option<char> {
     let longest = &text[..text.len().min(char::MAX.len_utf8())];
     longest.utf8_chunks().next()?.valid().chars().next()
 }
 
 /// The error for text that stops being UTF-8 at the start of `rest`.
+#[cfg(feature = "syntaxes")]
 pub(crate) fn not_utf8(rest: &[u8]) -> Error {
     let byte = rest.first().copied().unwrap_or_default();
     let error =

@@ -1,5 +1,6 @@
 //! Reads and writes, set operations, and the structures that are built of quads.
 
+mod changes;
 mod combining;
 mod random_operations;
 mod reads_and_writes;

@@ -42,7 +42,7 @@ fn rows() -> impl Strategy<Value = Vec<Row>> {
 }
 
 #[derive(Clone, Debug)]
-enum Step {
+pub(crate) enum Step {
     Apply(Operation),
     /// Removes a run of the rows that are there.
     Thin(Index, usize),
@@ -52,7 +52,7 @@ enum Step {
     Switch(Index),
 }
 
-fn step() -> impl Strategy<Value = Step> {
+pub(crate) fn step() -> impl Strategy<Value = Step> {
     let query = (row(), any::<[bool; 3]>(), 0..3_usize).prop_map(|(row, bound, graphs)| {
         let graphs = [Graphs::Any, Graphs::AnyNamed, Graphs::One(row[3])][graphs];
         Query([0, 1, 2].map(|at| bound[at].then_some(row[at])), graphs)
@@ -81,7 +81,7 @@ fn profile() -> impl Strategy<Value = Profile> {
     select(&[Profile::Rdf11, Profile::Rdf12, Profile::Generalized][..])
 }
 
-fn take(step: Step, pairs: &mut Vec<Modelled>) {
+pub(crate) fn take(step: Step, pairs: &mut Vec<Modelled>) {
     let pair = &mut pairs[0];
     match step {
         Step::Apply(operation) => pair.apply(&operation),
@@ -201,7 +201,7 @@ fn graph_operations_take_groups_across_the_thresholds() {
 
 /// About 200,000 rows over 100,000 terms: enough for trees of three levels, and for a bitmap that
 /// is cut into pieces.
-fn large() -> Vec<Row> {
+pub(crate) fn large() -> Vec<Row> {
     let one_class = (0..TERMS / 2).step_by(2).map(|n| [n, 2, 4, DEFAULT]);
     let values = (0..TERMS / 2).filter(|n| n % 16 != 13).map(|n| [n / 8 * 2, 6, n, n % 3 * 2]);
     // One subject and one object in many large graphs, where a scan has to skip.

@@ -5,4 +5,5 @@ mod export;
 #[cfg(feature = "syntaxes")]
 mod import;
 mod limits;
+mod patch;
 mod snapshot;

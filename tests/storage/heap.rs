@@ -207,3 +207,24 @@ fn a_bitmap_shrinks_with_its_group() {
     assert_eq!((before.bitmaps, after.bitmaps), (8, 8));
     assert!(after.index_bytes <= 3 * before.index_bytes, "{before:?} became {after:?}");
 }
+
+#[test]
+fn the_changes_since_a_clone_cost_the_same_at_any_size() {
+    let allocations_at = |quads: &[Quad]| {
+        let before = in_bulk(quads);
+        let mut after = before.clone();
+        after.insert(Quad::new(iri(0), iri(1), Term::literal("new"))).unwrap();
+        assert!(after.remove(&quads[1]));
+        let (changes, count) = allocations(|| after.changes_since(&before));
+        assert_eq!((changes.added().count(), changes.removed().count()), (1, 1));
+        count
+    };
+    let quads = [records(0), records(1), records(2)].concat();
+    assert!(allocations_at(&quads) <= allocations_at(&quads[..2_000]));
+}
+
+#[test]
+fn a_dataset_of_twenty_quads_takes_a_few_kilobytes() {
+    let bytes = held(one_by_one(&cube(5, 2, 2)));
+    assert!(bytes < 5_000, "{bytes} bytes");
+}

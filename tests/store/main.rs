@@ -1,5 +1,8 @@
 //! A store's readers see whole transactions, and its writers lose nothing.
 
+mod folder;
+mod subscriptions;
+
 use std::panic::catch_unwind;
 use std::sync::mpsc::channel;
 use std::thread;
@@ -29,6 +32,14 @@ fn deposit(data: &mut Dataset, number: usize, amount: i64) -> Result<()> {
     let old = total(data, Pattern::any().subject(&account(number)));
     assert!(data.remove(balance(number, old)));
     data.insert(balance(number, old + amount)).map(drop)
+}
+
+const ACCOUNTS: usize = 150;
+
+fn transfer(data: &mut Dataset, n: usize) -> Result<()> {
+    deposit(data, n % 7, -(n as i64))?;
+    thread::yield_now();
+    deposit(data, n * 31 % ACCOUNTS, n as i64)
 }
 
 #[test]
@@ -117,13 +128,6 @@ fn a_nested_write_is_an_error_that_the_outer_one_survives() {
 
 #[test]
 fn concurrent_transfers_are_seen_whole_and_none_is_lost() {
-    const ACCOUNTS: usize = 150;
-    fn transfer(data: &mut Dataset, n: usize) -> Result<()> {
-        deposit(data, n % 7, -(n as i64))?;
-        thread::yield_now();
-        deposit(data, n * 31 % ACCOUNTS, n as i64)
-    }
-
     let store = &Store::from(bank(ACCOUNTS));
     thread::scope(|scope| {
         let writers = [0..300, 300..600, 600..900].map(|transfers| {

@@ -30,3 +30,10 @@ pub fn generalized<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> Dataset
 pub fn quad_lines(data: &Dataset) -> BTreeSet<String> {
     data.iter().map(|quad| quad.to_string()).collect()
 }
+
+/// Compares two datasets with their prefixes, which `==` leaves out.
+#[track_caller]
+pub fn assert_same_state(found: &Dataset, expected: &Dataset) {
+    assert_eq!(found, expected);
+    assert_eq!(Vec::from_iter(found.prefixes()), Vec::from_iter(expected.prefixes()));
+}

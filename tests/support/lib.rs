@@ -14,7 +14,7 @@ mod folders;
 mod mend;
 mod random;
 
-pub use datasets::{dataset, generalized, iri, quad_lines};
+pub use datasets::{assert_same_state, dataset, generalized, iri, quad_lines};
 pub use folders::{data_path, w3c_path};
 pub use mend::mend;
 pub use random::{permutation, seeded, shuffled};

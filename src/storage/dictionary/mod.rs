@@ -16,6 +16,8 @@ use pages::Pages;
 pub(crate) use pages::{FIRST_DATA_ID, Role};
 use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
 
+use roaring::RoaringBitmap;
+
 use crate::error::Result;
 use crate::model::term::{FlatVariant, TermRef, TripleRef, TripleSource, Variant};
 use crate::storage::id::TermId;
@@ -149,6 +151,28 @@ impl Dictionary {
     /// The ids in use, in order.
     pub(crate) fn ids(&self) -> impl Iterator<Item = TermId> {
         self.records.pages.ids()
+    }
+
+    /// Whether neither has been written to since one was cloned from the other.
+    pub(crate) fn shares_all_with(&self, other: &Self) -> bool {
+        self.records.pages.shares_all_with(&other.records.pages)
+    }
+
+    /// For each of the two, the ids in use that are free in the other or stand for another term.
+    ///
+    /// A shared page is passed over. Its terms have been in both since one was cloned, so their
+    /// datatypes, parts and tags have too.
+    pub(crate) fn differing_ids(&self, other: &Self) -> [RoaringBitmap; 2] {
+        let mut differing = [RoaringBitmap::new(), RoaringBitmap::new()];
+        for id in self.records.pages.unshared_ids(&other.records.pages) {
+            let terms = [self, other].map(|side| side.contains(id).then(|| side.term(id)));
+            if terms[0] != terms[1] {
+                for (ids, term) in differing.iter_mut().zip(terms) {
+                    ids.extend(term.map(|_| id.0));
+                }
+            }
+        }
+        differing
     }
 
     /// A number above every id in use, to size a table by id.

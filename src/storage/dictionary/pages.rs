@@ -110,6 +110,24 @@ impl Pages {
         })
     }
 
+    /// Whether neither has been written to since one was cloned from the other.
+    pub(super) fn shares_all_with(&self, other: &Self) -> bool {
+        self.pages.shares_all_with(&other.pages)
+            && self.open.as_ref().map(Arc::as_ptr) == other.open.as_ref().map(Arc::as_ptr)
+    }
+
+    /// The ids of the pages that the two do not share, in order.
+    pub(super) fn unshared_ids(&self, other: &Self) -> impl Iterator<Item = TermId> {
+        let mut numbers = vec![self.filling, other.filling];
+        numbers.extend(self.pages.unshared(&other.pages).map(|number| number as u32));
+        let address = |pages: &Self, number| pages.page(number).map(std::ptr::from_ref);
+        numbers.retain(|&number| address(self, number) != address(other, number));
+        numbers.sort_unstable();
+        numbers.dedup();
+        let ids = |number: u32| number * SLOTS as u32..(number + 1) * SLOTS as u32;
+        numbers.into_iter().flat_map(ids).map(TermId)
+    }
+
     /// A number above every id in use.
     pub(super) fn id_end(&self) -> usize {
         self.end as usize * SLOTS

@@ -46,6 +46,10 @@ impl Buffer {
         self.0.as_ref().map_or(&[], |lists| &lists[write as usize])
     }
 
+    pub(super) fn shares_all_with(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+    }
+
     pub(super) fn keys_in(&self, write: Write, range: KeyRange) -> &[Key] {
         let keys = self.keys(write);
         &keys[rank(keys, range.start)..rank(keys, range.end)]

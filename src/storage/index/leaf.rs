@@ -87,6 +87,11 @@ impl Leaf {
         prefetch::slots(&self.bytes, self.bytes.len());
     }
 
+    /// Two leaves have the same address if they are shared, and then they have the same rows.
+    pub(super) fn address(&self) -> usize {
+        self.bytes.as_ptr().addr()
+    }
+
     fn iter(&self) -> impl Iterator<Item = Row> {
         self.iter_from(0)
     }

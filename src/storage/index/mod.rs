@@ -14,6 +14,7 @@
 //! | `orders`, `sort`, `pending` | one set of quads in three such orders, and bulk inserts |
 //! | `scan`, `read`, `distinct` | the answers to patterns |
 //! | `listing` | whole orders, out to a snapshot and in from one |
+//! | `difference` | what a clone has changed |
 
 mod bitmap;
 mod buffer;
@@ -21,6 +22,7 @@ mod builder;
 mod child;
 mod cursor;
 mod dense;
+mod difference;
 mod distinct;
 mod frame;
 mod key;
@@ -37,6 +39,7 @@ mod sort;
 mod tree;
 
 use buffer::Write;
+pub(crate) use difference::Unshared;
 pub(crate) use distinct::DistinctTriples;
 use key::KeyRange;
 pub(crate) use key::{Order, Row, key};

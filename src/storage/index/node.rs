@@ -243,6 +243,19 @@ impl Node {
     pub(super) fn prefetch(&self) {
         either!(self, branch => branch.prefetch());
     }
+
+    /// Two nodes have the same address if they are shared, and then they have the same rows.
+    pub(super) fn address(&self) -> usize {
+        either!(self, branch => Arc::as_ptr(branch).addr())
+    }
+
+    /// The levels of branches below this one.
+    pub(super) fn height(&self) -> usize {
+        match self {
+            Self::Bottom(_) => 0,
+            Self::Upper(branch) => 1 + branch.children[0].height(),
+        }
+    }
 }
 
 impl Child for Node {

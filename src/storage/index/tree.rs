@@ -30,6 +30,10 @@ impl Tree {
         self.len
     }
 
+    pub(super) fn root(&self) -> Option<&Node> {
+        self.root.as_ref()
+    }
+
     /// The lowest branch that may hold a key, and the key at which the next such branch starts.
     #[inline]
     pub(super) fn bottom_branch(&self, key: Key) -> Option<(&Branch<Leaf>, Key)> {

@@ -55,6 +55,20 @@ impl<T: Clone> SharedVec<T> {
         self.0 = Some(chunks.collect::<Vec<_>>().into());
     }
 
+    /// Whether neither has been written to since one was cloned from the other.
+    pub(crate) fn shares_all_with(&self, other: &Self) -> bool {
+        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+    }
+
+    /// The indexes in the chunks that the two do not share, in order.
+    pub(crate) fn unshared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> {
+        let address = |vector: &Self, chunk: usize| vector.chunks().get(chunk).map(Arc::as_ptr);
+        let longest = self.chunks().len().max(other.chunks().len());
+        let chunks = if self.shares_all_with(other) { 0..0 } else { 0..longest };
+        let chunks = chunks.filter(move |&chunk| address(self, chunk) != address(other, chunk));
+        chunks.flat_map(|chunk| chunk * CHUNK_LEN..(chunk + 1) * CHUNK_LEN)
+    }
+
     pub(crate) fn heap_bytes(&self, item_bytes: impl Fn(&T) -> usize) -> usize {
         let items = self.chunks().iter().flat_map(|chunk| chunk.iter().flatten());
         self.chunks().len() * (size_of::<usize>() + arc_bytes::<Chunk<T>>())

@@ -1,0 +1,124 @@
+//! Makes and removes the files of a folder.
+//!
+//! A file is written under a temporary name and synced. Only then is it *installed*: renamed, with the
+//! folder synced after it. So a file that has its own name is whole.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
+
+use super::appender::Appender;
+use super::files::{Files, OpenFile};
+use super::log::Header;
+use super::names::{self, Contents};
+use crate::error::Result;
+use crate::store::commit::{State, StoreId};
+use crate::support::random::random_bits;
+
+/// Large enough that the system calls of a write cost little.
+const BUFFER_BYTES: usize = 1 << 16;
+/// A snapshot is synced each time that it has grown by this much. A sync of the log may have to wait
+/// for all that the file system has not written yet, and this keeps that short.
+const SYNC_BYTES: u64 = 4 << 20;
+
+/// What it costs to replay some commits, as the bytes of a snapshot that take as long to load.
+pub(super) fn replay_cost(bytes: usize, changes: usize) -> u64 {
+    const PER_BYTE: u64 = 2;
+    const PER_CHANGE: u64 = 1280;
+    bytes as u64 * PER_BYTE + changes as u64 * PER_CHANGE
+}
+
+/// A whole file under a temporary name. It is removed if it is dropped before it is installed.
+pub(super) struct Prepared<'a> {
+    files: &'a dyn Files,
+    name: String,
+    file: Arc<dyn OpenFile>,
+    pub(super) len: u64,
+    is_installed: bool,
+}
+
+impl<'a> Prepared<'a> {
+    fn write(
+        files: &'a dyn Files,
+        name: String,
+        fill: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<Self> {
+        let temporary = names::temporary(&name);
+        let write = || -> Result<Self> {
+            let file = files.edit(&temporary)?;
+            let mut prepared = Self { files, name, file, len: 0, is_installed: false };
+            prepared.file.set_len(0)?;
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, &mut prepared);
+            fill(&mut out)?;
+            out.into_inner().map_err(io::IntoInnerError::into_error)?;
+            prepared.file.sync()?;
+            Ok(prepared)
+        };
+        write().map_err(|error| files.blame(&temporary, error))
+    }
+
+    pub(super) fn snapshot(files: &'a dyn Files, state: &State) -> Result<Self> {
+        Self::write(files, names::snapshot(state.version), |out| state.data.save_to(out))
+    }
+
+    /// An empty log that follows a version, and its appender.
+    pub(super) fn log(
+        files: &'a dyn Files,
+        store: StoreId,
+        base: u64,
+        follows_snapshot: bool,
+    ) -> Result<(Self, Appender)> {
+        let header = Header { store, base, salt: random_bits() as u64, follows_snapshot };
+        let log = Self::write(files, names::log(base), |out| Ok(out.write_all(&header.encode())?))?;
+        let appender = Appender::start(header, Arc::clone(&log.file));
+        Ok((log, appender))
+    }
+
+    /// If this fails, it is not known whether the file will be there after a power cut.
+    pub(super) fn install(mut self) -> Result<()> {
+        let files = self.files;
+        let renamed = files.rename(&names::temporary(&self.name), &self.name);
+        self.is_installed = renamed.is_ok();
+        renamed.and_then(|()| files.sync()).map_err(|error| files.blame(&self.name, error))
+    }
+}
+
+impl Write for Prepared<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write_at(self.len, bytes)?;
+        let before = self.len;
+        self.len += bytes.len() as u64;
+        if self.len / SYNC_BYTES > before / SYNC_BYTES {
+            self.file.sync()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Prepared<'_> {
+    fn drop(&mut self) {
+        if !self.is_installed {
+            _ = self.files.remove(&names::temporary(&self.name));
+        }
+    }
+}
+
+/// Removes what a snapshot that is on disk has replaced: the older snapshots, and all but the newest
+/// `kept_bytes` of the logs before it. What cannot be removed now is removed the next time.
+pub(super) fn remove_replaced(files: &dyn Files, snapshot: u64, kept_bytes: u64) {
+    let Ok(contents) = Contents::of(files) else { return };
+    for &older in contents.snapshots.iter().filter(|&&version| version < snapshot) {
+        _ = files.remove(&names::snapshot(older));
+    }
+    let mut bytes = 0;
+    for &base in contents.logs.iter().rev().filter(|&&base| base < snapshot) {
+        let name = names::log(base);
+        bytes += files.len(&name).unwrap_or(0);
+        if bytes > kept_bytes {
+            _ = files.remove(&name);
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The bytes of a log: a header, and then records.
+//!
+//! A power cut may lose any part of what was not synced, and keep what follows. So a bad record with
+//! good ones after it need not be damage. Each record therefore tells the last version that was on
+//! disk when it was written. A bad record is damage if a later one vouches for it in that way.
+//! Otherwise it is the torn end of the log.
+
+use std::ops::Range;
+
+use crate::error::{Error, ErrorKind, Location, Result};
+use crate::store::commit::StoreId;
+
+const MAGIC: [u8; 8] = *b"\x89QDL\r\n\x1a\n";
+const FORMAT: u32 = 1;
+const CHECKSUM_BYTES: usize = size_of::<u32>();
+/// The magic number and the format, with their checksum. Every later format starts in the same way.
+const PREAMBLE_BYTES: usize = 16;
+pub(super) const HEADER_BYTES: usize = PREAMBLE_BYTES + 37;
+const RECORD_HEADER_BYTES: usize = 28;
+
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub(super) store: StoreId,
+    /// The version that the log's first commit follows.
+    pub(super) base: u64,
+    /// A random number in the checksum of each record's header. So no text that a user commits, and no
+    /// stale block of another log, can pass for a record.
+    pub(super) salt: u64,
+    /// Whether the commit that made `base` is in no log, but only in a snapshot.
+    pub(super) follows_snapshot: bool,
+}
+
+/// Appends the checksum of the bytes from `start` on.
+fn seal(bytes: &mut Vec<u8>, start: usize) {
+    bytes.extend(crc32fast::hash(&bytes[start..]).to_le_bytes());
+}
+
+/// The first `len` bytes without the checksum that ends them, if that is right.
+fn unseal(bytes: &[u8], len: usize) -> Option<&[u8]> {
+    let (content, checksum) = bytes.get(..len)?.split_last_chunk::<CHECKSUM_BYTES>()?;
+    (crc32fast::hash(content).to_le_bytes() == *checksum).then_some(content)
+}
+
+/// Takes a field off the front of bytes that are known to have it.
+fn field<const N: usize>(bytes: &mut &[u8]) -> [u8; N] {
+    let (field, rest) = bytes.split_first_chunk().expect("the length was checked");
+    *bytes = rest;
+    *field
+}
+
+/// The error for damage at a byte of a file.
+pub(super) fn damage(why: impl std::fmt::Display, offset: Option<usize>, last_good: u64) -> Error {
+    let message = format!("the store is damaged: {why}. The last good version is {last_good}");
+    Error::new(ErrorKind::CorruptStore, message)
+        .at(Location { offset: offset.map(|offset| offset as u64), ..Location::default() })
+        .with_advice("`Store::salvage` reads the store up to there")
+}
+
+/// Fails if the bytes start as a log of a newer format does.
+pub(super) fn refuse_newer(bytes: &[u8]) -> Result<()> {
+    let format = unseal(bytes, PREAMBLE_BYTES).and_then(|preamble| preamble.strip_prefix(&MAGIC));
+    match format.map(|mut format| u32::from_le_bytes(field(&mut format))) {
+        Some(newer) if newer > FORMAT => {
+            let message = format!(
+                "the store has format {newer} and needs a newer Quadrille: \
+                 this one reads up to format {FORMAT}"
+            );
+            Err(Error::new(ErrorKind::NewerStore, message))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Header {
+    fn preamble() -> Vec<u8> {
+        let mut bytes = [&MAGIC[..], &FORMAT.to_le_bytes()].concat();
+        seal(&mut bytes, 0);
+        bytes
+    }
+
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let mut bytes = Self::preamble();
+        bytes.extend(self.store.0.to_le_bytes());
+        bytes.extend(self.base.to_le_bytes());
+        bytes.extend(self.salt.to_le_bytes());
+        bytes.push(self.follows_snapshot.into());
+        seal(&mut bytes, PREAMBLE_BYTES);
+        bytes
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        let rest = bytes.strip_prefix(&Self::preamble()[..])?;
+        let fields = &mut unseal(rest, HEADER_BYTES - PREAMBLE_BYTES)?;
+        Some(Self {
+            store: StoreId(u128::from_le_bytes(field(fields))),
+            base: u64::from_le_bytes(field(fields)),
+            salt: u64::from_le_bytes(field(fields)),
+            follows_snapshot: field(fields) != [0],
+        })
+    }
+
+    fn record_checksum(&self, fields: &[u8]) -> [u8; CHECKSUM_BYTES] {
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(&self.salt.to_le_bytes());
+        crc.update(fields);
+        crc.finalize().to_le_bytes()
+    }
+
+    /// Appends a record. Without text it is a *mark*: no commit, only word of what is on disk.
+    pub(super) fn encode_record(&self, version: u64, synced: u64, text: &[u8], out: &mut Vec<u8>) {
+        let start = out.len();
+        out.extend(version.to_le_bytes());
+        out.extend(synced.to_le_bytes());
+        out.extend((text.len() as u32).to_le_bytes());
+        out.extend(crc32fast::hash(text).to_le_bytes());
+        out.extend(self.record_checksum(&out[start..]));
+        out.extend_from_slice(text);
+    }
+
+    /// The header of the record that starts at a byte, if a good one does.
+    fn record_at(&self, bytes: &[u8], start: usize) -> Option<RecordHeader> {
+        let header: &[u8; RECORD_HEADER_BYTES] = bytes.get(start..)?.first_chunk()?;
+        let (whole, checksum) = header.split_last_chunk()?;
+        let fields = &mut &*whole;
+        let version = u64::from_le_bytes(field(fields));
+        let synced = u64::from_le_bytes(field(fields));
+        // This spares nearly all the checksums of a search through text or zeros.
+        let is_likely = version > 0
+            && synced <= version
+            && version.wrapping_sub(self.base) <= bytes.len() as u64;
+        if !is_likely || self.record_checksum(whole) != *checksum {
+            return None;
+        }
+        let text_start = start + RECORD_HEADER_BYTES;
+        let text_end = text_start.saturating_add(u32::from_le_bytes(field(fields)) as usize);
+        let text_checksum = u32::from_le_bytes(field(fields));
+        Some(RecordHeader { version, synced, text: text_start..text_end, text_checksum })
+    }
+}
+
+struct RecordHeader {
+    version: u64,
+    /// Every commit up to this version was on disk when the record was written.
+    synced: u64,
+    text: Range<usize>,
+    text_checksum: u32,
+}
+
+/// A log that has been read, as far as it is good.
+pub(super) struct Log {
+    pub(super) header: Header,
+    pub(super) bytes: Vec<u8>,
+    /// Where the text of each commit is. The first has the version after `header.base`.
+    pub(super) commits: Vec<Range<usize>>,
+    /// Where the good records end.
+    pub(super) end: usize,
+    /// The last version that a record vouches for. If it is above [`version`](Self::version), the log
+    /// is damaged at `end`.
+    pub(super) vouched: u64,
+}
+
+impl Log {
+    /// Gives `None` if the header is damaged.
+    pub(super) fn parse(bytes: Vec<u8>) -> Option<Self> {
+        let header = Header::decode(&bytes)?;
+        let mut log = Self { header, bytes, commits: Vec::new(), end: HEADER_BYTES, vouched: 0 };
+        while let Some(record) = header.record_at(&log.bytes, log.end) {
+            let is_commit = !record.text.is_empty();
+            let checksum = log.bytes.get(record.text.clone()).map(crc32fast::hash);
+            let is_next = log.version().checked_add(is_commit.into()) == Some(record.version);
+            if !is_next || checksum != Some(record.text_checksum) {
+                break;
+            }
+            log.vouched = log.vouched.max(record.synced);
+            log.end = record.text.end;
+            log.commits.extend(is_commit.then_some(record.text));
+        }
+        for start in log.end..log.bytes.len() {
+            let Some(later) = header.record_at(&log.bytes, start) else { continue };
+            log.vouched = log.vouched.max(later.synced);
+        }
+        Some(log)
+    }
+
+    /// The version after its last good commit.
+    pub(super) fn version(&self) -> u64 {
+        self.header.base + self.commits.len() as u64
+    }
+
+    pub(super) fn is_damaged(&self) -> bool {
+        self.vouched > self.version()
+    }
+
+    /// Whether it was started for a commit that never got its snapshot, given that there is none.
+    pub(super) fn is_abandoned(&self) -> bool {
+        self.header.follows_snapshot && self.commits.is_empty() && self.vouched == 0
+    }
+
+    /// Where the commits start that no record vouches for.
+    pub(super) fn unvouched_start(&self) -> usize {
+        let vouched = self.vouched.saturating_sub(self.header.base) as usize;
+        self.commits.get(vouched).map_or(self.end, |text| text.start - RECORD_HEADER_BYTES)
+    }
+}
