@@ -6,6 +6,7 @@ mod errors;
 mod manual;
 mod reasoning;
 mod sparql;
+mod stores;
 mod validate;
 
 use std::fs;

@@ -96,6 +96,10 @@ pub(crate) fn warn(message: impl Display) {
     say("warning", visible(message));
 }
 
+pub(crate) fn note(message: impl Display) {
+    say("note", visible(message));
+}
+
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
 fn say(label: &str, message: impl Display) {
     _ = writeln!(io::stderr(), "{label}: {message}");

@@ -26,6 +26,7 @@ fn for_kind(kind: ErrorKind) -> Option<&'static str> {
     Some(match kind {
         ErrorKind::Budget => "--budget STEPS sets this limit",
         ErrorKind::TimedOut => "--timeout SECONDS sets this limit",
+        ErrorKind::CorruptStore => "quadrille salvage DIR --output FILE writes that version",
         ErrorKind::NotASnapshot => "to read RDF text, leave out --from qds",
         _ => return None,
     })

@@ -6,10 +6,11 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::mem::{self, ManuallyDrop};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use quadrille::{
-    Dataset, Error, Format, GraphName, ImportOptions, ImportReport, Profile, Term, is_snapshot,
+    Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Profile, Store, Term,
 };
 
 use crate::context::Context;
@@ -21,7 +22,7 @@ use crate::term::TermArg;
 /// How many of an input's skipped statements are shown as warnings.
 const SKIPS_SHOWN: usize = 5;
 
-/// A file, or standard input.
+/// A file, a store's folder, or standard input.
 #[derive(Clone)]
 pub(crate) struct Input(Option<PathBuf>);
 
@@ -46,6 +47,11 @@ impl Input {
         }
     }
 
+    pub(crate) fn reader(&self) -> Result<Box<dyn Read>> {
+        let Some(path) = &self.0 else { return Ok(Box::new(io::stdin().lock())) };
+        Ok(Box::new(File::open(path).map_err(|error| Failure::at(self, error))?))
+    }
+
     fn open(&self) -> io::Result<Opened> {
         let mut rest: Box<dyn Read> = match &self.0 {
             None => Box::new(io::stdin().lock()),
@@ -53,7 +59,7 @@ impl Input {
                 let mut file = File::open(path)?;
                 let metadata = file.metadata()?;
                 if metadata.is_file() {
-                    let is_snapshot = is_snapshot(&head(&mut file)?);
+                    let is_snapshot = starts_as_snapshot(&head(&mut file)?);
                     // On some systems, opening /dev/fd/N again shares this position.
                     file.rewind()?;
                     let size = Some(metadata.len());
@@ -63,7 +69,7 @@ impl Input {
             }
         };
         let start = head(&mut rest)?;
-        let is_snapshot = is_snapshot(&start);
+        let is_snapshot = starts_as_snapshot(&start);
         Ok(Opened { reader: Box::new(Cursor::new(start).chain(rest)), is_snapshot, size: None })
     }
 }
@@ -75,6 +81,12 @@ struct Opened {
     size: Option<u64>,
 }
 
+/// A snapshot may be cut short inside its first bytes, so a load is asked about those.
+fn starts_as_snapshot(head: &[u8]) -> bool {
+    let is_cut = |error: Error| error.kind() == ErrorKind::TruncatedSnapshot;
+    !head.is_empty() && Dataset::load_from(head).is_err_and(is_cut)
+}
+
 fn head(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     reader.take(8).read_to_end(&mut head)?;
@@ -84,8 +96,8 @@ fn head(reader: impl Read) -> io::Result<Vec<u8>> {
 /// Inputs that a command merges into one dataset.
 #[derive(Args)]
 pub(crate) struct Inputs {
-    /// RDF files, snapshots, or - for standard input
-    #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::FilePath)]
+    /// RDF files, snapshots, stores, or - for standard input
+    #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::AnyPath)]
     pub(crate) inputs: Vec<Input>,
 
     #[command(flatten)]
@@ -95,6 +107,19 @@ pub(crate) struct Inputs {
 impl Inputs {
     pub(crate) fn read(&self) -> Result<ManuallyDrop<Dataset>> {
         self.reading.read(&self.inputs)
+    }
+
+    /// Adds the inputs to a dataset. After an error, that is left in no useful state.
+    pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<()> {
+        let mut merged = Some(mem::take(data));
+        if self.reading.into_graph.is_some() {
+            // Only the inputs' own default graph moves, so they are read apart.
+            merge(&mut merged, ManuallyDrop::into_inner(self.read()?))?;
+        } else {
+            self.reading.add_all(&self.inputs, &mut merged)?;
+        }
+        *data = merged.unwrap_or_default();
+        Ok(())
     }
 }
 
@@ -124,7 +149,7 @@ pub(crate) struct Reading {
 
     /// Keep the documents' blank node labels, so that one label is one node in all inputs
     #[arg(long)]
-    keep_labels: bool,
+    pub(crate) keep_labels: bool,
 
     /// Put the inputs' default graph into this named graph
     #[arg(long, value_name = "TERM")]
@@ -152,13 +177,8 @@ impl Reading {
 
     /// Merges inputs. The dataset is never dropped, as the end of the process frees it faster.
     pub(crate) fn read(&self, inputs: &[Input]) -> Result<ManuallyDrop<Dataset>> {
-        Input::check_all(inputs)?;
         let mut data = ManuallyDrop::new(None);
-        for input in inputs {
-            if let Some(report) = self.add(input, &mut data)? {
-                warn_of_skips(input, report);
-            }
-        }
+        self.add_all(inputs, &mut data)?;
         let mut data = ManuallyDrop::new(data.take().unwrap_or_default());
         // Done last, as the name may use a prefix that any of the inputs declares.
         if let Some(graph) = &self.into_graph
@@ -170,12 +190,31 @@ impl Reading {
         Ok(data)
     }
 
+    fn add_all(&self, inputs: &[Input], data: &mut Option<Dataset>) -> Result<()> {
+        Input::check_all(inputs)?;
+        for input in inputs {
+            if let Some(report) = self.add(input, data)? {
+                warn_of_skips(input, report);
+            }
+        }
+        Ok(())
+    }
+
     /// Adds an input to the dataset, or makes it the dataset. Only text has a report.
     pub(crate) fn add(
         &self,
         input: &Input,
         data: &mut Option<Dataset>,
     ) -> Result<Option<ImportReport>> {
+        if let Some(folder) = input.0.as_deref().filter(|path| path.is_dir()) {
+            let stored = Arc::unwrap_or_clone(Store::read_folder(folder)?.data);
+            if self.max_quads.is_some_and(|max| stored.len() > max) {
+                let message = format!("{input}: the store has more quads than --max-quads allows");
+                return Err(Failure::new(message));
+            }
+            merge(data, stored)?;
+            return Ok(None);
+        }
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
             merge(data, self.load(input, opened)?)?;
@@ -260,6 +299,12 @@ fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
         (Profile::Generalized, _) | (_, Profile::Generalized) => Profile::Generalized,
         _ => Profile::default(),
     };
+    // The other is not copied into a dataset that has nothing to keep.
+    let has_nothing = *data == Dataset::new() && data.prefixes().next().is_none();
+    if has_nothing && other.profile() == profile {
+        *data = other;
+        return Ok(());
+    }
     if data.profile() != profile {
         let narrow = mem::replace(data, Dataset::with_profile(profile));
         *data = data.union(&narrow)?;

@@ -13,7 +13,9 @@ mod output;
 mod progress;
 mod reasoning;
 mod sparql;
+mod store;
 mod term;
+mod turn;
 
 use std::io::{self, Write};
 use std::process::{self, ExitCode};

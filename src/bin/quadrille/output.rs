@@ -13,6 +13,7 @@ use quadrille::{
 
 use crate::failure::{Failure, Result, Status};
 use crate::format::{FileFormat, is_compressed_name};
+use crate::turn;
 
 pub(crate) const STDOUT: &str = "standard output";
 
@@ -104,7 +105,8 @@ impl Destination {
         self.to.map(|_| "--to").or(self.sorted.then_some("--sorted")).or(snapshot_format)
     }
 
-    /// Call it before reading the inputs, so that a mistake does not cost an import.
+    /// Call it once, before reading the inputs. A mistake then costs no import, and no other command
+    /// replaces the file between the reading and the writing.
     pub(crate) fn check(&self) -> Result<Output<'_>> {
         let path = self.file();
         let format = match path {
@@ -131,6 +133,9 @@ impl Destination {
             return Err(Failure::new(
                 "--snapshot-format is for a snapshot, and the output is text",
             ));
+        }
+        if let Some(path) = path {
+            turn::take(path);
         }
         let snapshot_format = self.snapshot_format.unwrap_or_default();
         Ok(Output { path, format, sorted: self.sorted, snapshot_format, union: None })

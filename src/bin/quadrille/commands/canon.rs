@@ -60,6 +60,9 @@ impl Canon {
             Hash::Sha256 => HashAlgorithm::Sha256,
             Hash::Sha384 => HashAlgorithm::Sha384,
         };
+        if let Some(path) = output {
+            crate::turn::take(path);
+        }
         let data = self.inputs.read()?;
         let canonical = self.budget.spend(|budget| data.canonicalize(hash, budget))?;
         match output {

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
 
-use clap::Args;
+use clap::{Args, ValueEnum};
+use quadrille::{Dataset, Patch};
 
 use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
@@ -18,15 +19,20 @@ are ignored. The exit status is 0 if the two are isomorphic, and 1 if they diffe
 
 Examples:
   quadrille diff people.trig people.jsonld
-  quadrille diff yesterday.qds today.nq.gz")]
+  quadrille diff yesterday.qds today.nq.gz
+  quadrille diff yesterday.qds people --to rdfp > today.rdfp")]
 pub(crate) struct Diff {
-    /// An RDF file, a snapshot, or - for standard input
+    /// An RDF file, a snapshot, a store, or - for standard input
     #[arg(value_hint = clap::ValueHint::FilePath)]
     a: Input,
 
     /// The one to compare it with
     #[arg(value_hint = clap::ValueHint::FilePath)]
     b: Input,
+
+    /// Write the changes from A to B in this format. Blank nodes then go by their labels
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<ChangeFormat>,
 
     #[command(flatten)]
     budget: BudgetArg,
@@ -35,12 +41,31 @@ pub(crate) struct Diff {
     reading: Reading,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum ChangeFormat {
+    /// RDF Patch
+    Rdfp,
+}
+
 impl Diff {
-    pub(super) fn run(self) -> Result<Status> {
+    pub(super) fn run(mut self) -> Result<Status> {
+        self.reading.keep_labels |= self.to.is_some();
         let [a, b] = self.reading.read_both([self.a, self.b])?;
+        if let Some(ChangeFormat::Rdfp) = self.to {
+            return write_patch(&a, &b);
+        }
         let diff = self.budget.spend(|budget| a.diff(&b, budget))?;
         status(diff.is_empty(), show(&diff).map_err(|error| Failure::at(STDOUT, error)))
     }
+}
+
+/// As in any diff, prefixes have no part in the status.
+fn write_patch(a: &Dataset, b: &Dataset) -> Result<Status> {
+    let changes = b.changes_since(a);
+    let differs = changes.added().chain(changes.removed()).next().is_some()
+        || changes.added_graphs().chain(changes.removed_graphs()).next().is_some();
+    let written = Patch::from(changes).write(io::stdout().lock());
+    status(!differs, written.map_err(|error| Failure::at(STDOUT, error)))
 }
 
 fn show(diff: &quadrille::Diff) -> io::Result<()> {

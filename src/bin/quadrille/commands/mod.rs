@@ -7,9 +7,13 @@ mod convert;
 mod deskolemize;
 mod diff;
 mod entails;
+mod import;
 mod infer;
+mod log;
 mod matching;
+mod patch;
 mod query;
+mod salvage;
 mod skolemize;
 mod stats;
 mod update;
@@ -25,6 +29,10 @@ pub(crate) enum Command {
     Match(matching::Match),
     Query(query::Query),
     Update(update::Update),
+    Import(import::Import),
+    Patch(patch::Patch),
+    Log(log::Log),
+    Salvage(salvage::Salvage),
     Infer(infer::Infer),
     Entails(entails::Entails),
     Consistent(consistent::Consistent),
@@ -44,6 +52,10 @@ impl Command {
             Self::Match(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Update(command) => command.run(),
+            Self::Import(command) => command.run(),
+            Self::Patch(command) => command.run(),
+            Self::Log(command) => command.run(),
+            Self::Salvage(command) => command.run(),
             Self::Infer(command) => command.run(),
             Self::Entails(command) => command.run(),
             Self::Consistent(command) => command.run(),

@@ -3,23 +3,26 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use quadrille::sparql;
+use quadrille::{Dataset, sparql};
 
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Destination;
 use crate::sparql::{Evaluating, Request};
+use crate::store;
 
-/// Run a SPARQL update, and write the dataset that results
+/// Run a SPARQL update, and write or commit the dataset that results
 #[derive(Args)]
 #[command(
     group = ArgGroup::new("text").required(true),
+    mut_arg("inputs", |inputs| inputs.required(false).required_unless_present("store")),
     after_help = "\
 An input changes only if it is also the --output.
 
 Examples:
   quadrille update people.trig --update 'DROP GRAPH <http://example.org/staff>' --to trig
-  quadrille update people.qds --update-file forget.ru --bind who=ex:bob --output people.qds"
+  quadrille update people.qds --update-file forget.ru --bind who=ex:bob --output people.qds
+  quadrille update --store people --update 'DROP GRAPH <http://example.org/staff>'"
 )]
 pub(crate) struct Update {
     /// The update
@@ -29,6 +32,9 @@ pub(crate) struct Update {
     /// The file that holds the update
     #[arg(long, value_name = "FILE", group = "text")]
     update_file: Option<PathBuf>,
+
+    #[command(flatten)]
+    store: store::Target,
 
     #[command(flatten)]
     inputs: Inputs,
@@ -45,10 +51,18 @@ impl Update {
         let base = self.inputs.reading.base.as_deref();
         let update =
             sparql::Update::read(self.update.as_deref(), self.update_file.as_deref(), base)?;
+        let apply = |data: &mut Dataset| {
+            let update = self.evaluating.apply(update, data)?;
+            data.update(&update)?;
+            Ok(())
+        };
+        if let Some(folder) = &self.store.store {
+            store::commit(folder, apply)?;
+            return Ok(Status::Success);
+        }
         let output = self.destination.check()?;
         let mut data = self.inputs.read()?;
-        let update = self.evaluating.apply(update, &data)?;
-        data.update(&update)?;
+        apply(&mut data)?;
         output.write(&data)?;
         Ok(Status::Success)
     }

@@ -133,10 +133,12 @@ fn abridged(term: impl Display) -> String {
 
 fn blames_the_content(error: &Error) -> bool {
     use ErrorKind::{
-        CorruptSnapshot, InvalidTerm, NotASnapshot, Profile, Syntax, TruncatedSnapshot,
+        CorruptSnapshot, CorruptStore, InvalidTerm, NotASnapshot, Profile, Syntax,
+        TruncatedSnapshot,
     };
     match error.kind() {
-        Syntax | InvalidTerm | Profile | NotASnapshot | TruncatedSnapshot | CorruptSnapshot => true,
+        Syntax | InvalidTerm | Profile | NotASnapshot | TruncatedSnapshot | CorruptSnapshot
+        | CorruptStore => true,
         // An I/O error that is not the system's is a decompressor's.
         _ => error.io_error().is_some_and(|error| error.raw_os_error().is_none()),
     }
