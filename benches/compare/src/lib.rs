@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod blank_nodes;
+mod durable;
 mod files;
 mod growth;
 mod peers;
@@ -32,6 +33,8 @@ enum Suite {
     Growth(growth::Options),
     /// What Quadrille's frozen states, transactions and reading threads cost
     Sharing(sharing::Options),
+    /// Commits that last, beside a bare sync and beside SQLite
+    Durable(durable::Options),
     /// Isomorphism and RDFC-1.0 beside oxrdf, and isomorphism of regular graphs
     BlankNodes(blank_nodes::Options),
     /// Joins and SPARQL beside oxigraph
@@ -47,6 +50,7 @@ pub fn main() -> Result<()> {
         None => peers::run(&command.peers),
         Some(Suite::Growth(options)) => growth::run(&options),
         Some(Suite::Sharing(options)) => sharing::run(&options),
+        Some(Suite::Durable(options)) => durable::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Queries(options)) => queries::run(&options),
         Some(Suite::Worker { suite, job }) => serve(&suite, &job),
@@ -58,6 +62,7 @@ fn serve(suite: &str, job: &str) -> Result<()> {
         peers::Job::SUITE => worker::serve::<peers::Job>(job),
         growth::Job::SUITE => worker::serve::<growth::Job>(job),
         sharing::Job::SUITE => worker::serve::<sharing::Job>(job),
+        durable::Job::SUITE => worker::serve::<durable::Job>(job),
         blank_nodes::Job::SUITE => worker::serve::<blank_nodes::Job>(job),
         queries::Job::SUITE => worker::serve::<queries::Job>(job),
         _ => bail!("there is no suite {suite}"),

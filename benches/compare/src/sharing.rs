@@ -56,12 +56,14 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         Ratio::new(&title, "ns", found["transaction"], found["insert"])
     };
     let growth = format!("One-quad transaction at {most} quads, against {fewer}");
+    let changes = format!("`changes_since` for one quad at {most} quads, against {fewer}");
     let readers = format!("Two reading threads at {most} quads, against one");
     let freed = "Heap once the last reader has gone, against having had none";
     let ratios = [
         constant("read"),
         constant("clone"),
         Ratio::new(&growth, "ns", large["transaction"], small["transaction"]),
+        Ratio::new(&changes, "ns", large["changes"], small["changes"]),
         against_insert(&fewer, &small),
         against_insert(&most, &large),
         Ratio::new(&readers, "reads/ms", large["two readers"], large["one reader"]),
@@ -99,13 +101,13 @@ fn import(path: &Path) -> Result<Dataset> {
 }
 
 /// Seeded quads to read and to write.
-struct Source {
+pub(crate) struct Source {
     rng: Rng,
     statements: Lines,
 }
 
 impl Source {
-    fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self { rng: Rng::with_seed(seed), statements: Lines::new(seed + 1) }
     }
 
@@ -125,7 +127,7 @@ impl Source {
 
     /// Statements about random subjects, each in its subject's graph. Predicate and object are
     /// those of another random quad, or for every third a label that the dictionary lacks.
-    fn new_quads(&mut self, data: &Dataset) -> Result<Vec<Quad>> {
+    pub(crate) fn new_quads(&mut self, data: &Dataset) -> Result<Vec<Quad>> {
         let drawn = self.existing(data, 2 * WRITES);
         let mut labels = self.statements.by_ref().filter(|line| line.contains("\"@"));
         let mut quads = Vec::new();
@@ -165,16 +167,33 @@ fn costs(data: &mut Dataset, source: &mut Source) -> Result<Figures> {
     let (one, two) = (reads_a_millisecond(&store, one), reads_a_millisecond(&store, two));
     *data = store.into_inner();
     remove(data, &shared);
+    let changes = changes_since(data, &plain)?;
 
     let figures = [
         ("clone", clone / f64::from(COPIES)),
         ("read", read / f64::from(COPIES)),
         ("insert", insert / plain.len() as f64),
         ("transaction", transaction / shared.len() as f64),
+        ("changes", changes),
         ("one reader", one),
         ("two readers", two),
     ];
     Ok(figures.map(|(name, value)| (name.into(), value)).into())
+}
+
+/// The mean time to find the change that each insert makes to a clone.
+fn changes_since(data: &Dataset, quads: &[Quad]) -> Result<f64> {
+    let mut before = data.clone();
+    let mut total = 0.0;
+    for quad in quads {
+        let mut after = before.clone();
+        let is_new = after.insert(quad)?;
+        let (nanos, changes) = time(|| after.changes_since(&before));
+        ensure!(changes.added().count() == usize::from(is_new), "the change was not found");
+        total += nanos;
+        before = after;
+    }
+    Ok(total / quads.len() as f64)
 }
 
 fn remove(data: &mut Dataset, quads: &[Quad]) {

@@ -61,6 +61,8 @@ fn run(input: &mut Unstructured<'_>) -> Result<()> {
     current.check_state();
     other.check_state();
     current.check_operators(&other);
+    other.data.apply(&current.data.changes_since(&other.data)).unwrap();
+    assert_eq!(other.data, current.data);
     Ok(())
 }
 
