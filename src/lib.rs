@@ -8,7 +8,8 @@
 //! | [`Pattern`] | which quads to match |
 //! | [`Graph`], [`TermSet`] | a view of one graph or of the union; a set with `&`, `\|` and `-` |
 //! | [`Clause`], [`Solution`] | one pattern of a join, with variables; their values |
-//! | [`Store`] | one dataset shared by threads, with transactions |
+//! | [`Store`] | one dataset shared by threads, with transactions, in memory or kept in a folder |
+//! | [`Changes`] | what came and went between two datasets |
 //!
 //! # Insert and match
 //!
@@ -161,7 +162,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | none | terms, datasets, joins, stores, snapshots, blank node tools and entailment, in pure Rust |
+//! | none | terms, datasets, joins, stores, snapshots, RDF Patch, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
 //! | `sparql` | SPARQL 1.1 and 1.2 queries and updates; it needs a C compiler |
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |

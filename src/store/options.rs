@@ -48,8 +48,8 @@ impl StoreOptions {
         Self { waits_for_lock: true, ..self }
     }
 
-    /// Keeps up to this many bytes of the commits that a snapshot already holds, for replicas that
-    /// read [`Store::commits_since`](crate::Store::commits_since).
+    /// Keeps this many bytes of the commits that a snapshot already holds, rounded up to whole logs.
+    /// They are for replicas that read [`Store::commits_since`](crate::Store::commits_since).
     pub fn keep_log(self, bytes: u64) -> Self {
         Self { kept_log_bytes: bytes, ..self }
     }

@@ -181,7 +181,8 @@ fn a_missing_file_is_damage() {
     assert_eq!(all.len(), 3);
     for (path, bytes) in all.iter().filter(|file| !file.1.is_empty()) {
         fs::remove_file(path).unwrap();
-        assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::CorruptStore);
+        let error = Store::open(&folder).unwrap_err();
+        assert_eq!((error.kind(), error.path()), (ErrorKind::CorruptStore, Some(&**path)));
         fs::write(path, bytes).unwrap();
     }
     assert_eq!(Store::open(&folder).unwrap().read().profile(), Profile::Generalized);
@@ -244,7 +245,7 @@ fn others_read_the_last_commit_while_a_writer_commits_and_folds() {
 #[test]
 fn the_log_is_folded_as_it_grows_and_a_replica_that_is_too_far_behind_is_told() {
     let folder = tempdir().unwrap();
-    let store = Store::open_with(&folder, StoreOptions::new().keep_log(4 << 20)).unwrap();
+    let store = Store::open_with(&folder, StoreOptions::new().keep_log(1 << 20)).unwrap();
     let mut states = vec![store.read()];
     for version in 1..=100 {
         let text = Term::literal(format!("{version}{}", "x".repeat(100_000)));
@@ -258,11 +259,11 @@ fn the_log_is_folded_as_it_grows_and_a_replica_that_is_too_far_behind_is_told() 
     drop(store);
     assert!(files(&folder).iter().any(|file| file.0.extension().unwrap() == "qds"));
     // A fold may have lasted through many commits, so one more makes the sizes sure.
-    let store = Store::open_with(&folder, StoreOptions::new().keep_log(4 << 20)).unwrap();
+    let store = Store::open_with(&folder, StoreOptions::new().keep_log(1 << 20)).unwrap();
     store.fold().unwrap();
     store.write(|data| data.create_graph(&iri("empty"))).unwrap();
     let bytes: usize = files(&folder).iter().map(|file| file.1.len()).sum();
-    assert!(bytes < 5 << 20, "{bytes} bytes are left of 20 MB");
+    assert!(bytes < 10_000_000, "{bytes} bytes are left of 20 MB");
 
     for (state, since) in states.iter().zip(0..101_u32).rev().step_by(10) {
         match replica_of(folder.path(), Dataset::clone(state), since.into()) {
@@ -346,17 +347,4 @@ fn a_full_disk_fails_the_commit_and_every_write_until_the_store_is_opened_again(
     let output = child.output().unwrap();
     assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"), "{output:?}");
     assert!(commit_next(&Store::open(&folder).unwrap()) > 10);
-}
-#[test]
-fn zz_make_fixture() {
-    if Path::new("tests/fixtures/store-1").exists() {
-        return;
-    }
-    let store = Store::open("tests/fixtures/store-1").unwrap();
-    for v in 1..=4 {
-        store.write(|d| fixture_commit(d, v)).unwrap();
-        if v == 2 {
-            store.fold().unwrap();
-        }
-    }
 }

@@ -149,7 +149,8 @@ fn commits(folder: &Path, quads: usize, seed: u64, rounds: u16) -> Result<Figure
         let shares = others[..2 * COMMITS].chunks(2 * COMMITS / THREADS);
         measure("threads", 2 * COMMITS, &mut || {
             thread::scope(|scope| {
-                let spawn = |share| scope.spawn(|| commit_each(&store, share));
+                let store = &store;
+                let spawn = |share| scope.spawn(move || commit_each(store, share));
                 let writers: Vec<_> = shares.clone().map(spawn).collect();
                 writers.into_iter().try_for_each(|writer| writer.join().ok().context("a panic")?)
             })

@@ -127,8 +127,9 @@ fn explain(text: &str, base: Option<&str>, at: usize, expected: Vec<&str>) -> Er
         return TextPosition::default().locate(text.as_bytes(), at, error);
     }
     let lone_quote = read.iter().find(|token| matches!(token.text, "'" | "\""));
-    // The parser may blame the token before a character that it cannot read.
-    let invisible = tokens.get(blamed + 1).filter(|next| next.text.starts_with(is_invisible));
+    // The parser may blame a token beside a character that it cannot read.
+    let mut beside = tokens.iter().take(blamed + 2).skip(blamed.saturating_sub(1));
+    let invisible = beside.find(|token| token.text.starts_with(is_invisible));
     let (at, message) = match (
         undeclared,
         expected.into_iter().find(is_sentence),

@@ -106,8 +106,8 @@ impl Drop for Prepared<'_> {
     }
 }
 
-/// Removes what a snapshot that is on disk has replaced: the older snapshots, and all but the newest
-/// `kept_bytes` of the logs before it. What cannot be removed now is removed the next time.
+/// Removes what a snapshot that is on disk has replaced: the older snapshots, and the logs before it
+/// once `kept_bytes` of the newest are kept. What cannot be removed now is removed the next time.
 pub(super) fn remove_replaced(files: &dyn Files, snapshot: u64, kept_bytes: u64) {
     let Ok(contents) = Contents::of(files) else { return };
     for &older in contents.snapshots.iter().filter(|&&version| version < snapshot) {
@@ -116,8 +116,9 @@ pub(super) fn remove_replaced(files: &dyn Files, snapshot: u64, kept_bytes: u64)
     let mut bytes = 0;
     for &base in contents.logs.iter().rev().filter(|&&base| base < snapshot) {
         let name = names::log(base);
-        bytes += files.len(&name).unwrap_or(0);
-        if bytes > kept_bytes {
+        if bytes < kept_bytes {
+            bytes += files.len(&name).unwrap_or(0);
+        } else {
             _ = files.remove(&name);
         }
     }

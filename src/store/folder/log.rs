@@ -196,9 +196,9 @@ impl Log {
         self.header.follows_snapshot && self.commits.is_empty() && self.vouched == 0
     }
 
-    /// Where the commits start that no record vouches for.
+    /// Where the records start that are not known to be on disk. That includes a mark at the end.
     pub(super) fn unvouched_start(&self) -> usize {
         let vouched = self.vouched.saturating_sub(self.header.base) as usize;
-        self.commits.get(vouched).map_or(self.end, |text| text.start - RECORD_HEADER_BYTES)
+        self.commits[..vouched].last().map_or(HEADER_BYTES, |text| text.end)
     }
 }

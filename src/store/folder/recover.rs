@@ -35,8 +35,15 @@ impl Chain {
         let blame = |base, why: &str, offset, last_good| {
             Some(files.blame(&names::log(base), damage(why, offset, last_good)))
         };
+        let missing_snapshot = |snapshot, last_good| {
+            let error = damage("this snapshot is missing", None, last_good);
+            Some(files.blame(&names::snapshot(snapshot), error))
+        };
         if bases.first() != Some(&start) && !contents.is_empty() {
-            chain.damage = blame(start, "this log is missing", None, start);
+            chain.damage = match bases.first() {
+                Some(&first) if contents.snapshots.is_empty() => missing_snapshot(first, start),
+                _ => blame(start, "this log is missing", None, start),
+            };
             return Ok(chain);
         }
         for (&base, bytes) in bases.iter().zip(texts) {
@@ -54,8 +61,7 @@ impl Chain {
                 if follows_gap && log.is_abandoned() && bases.last() == Some(&base) {
                     chain.abandoned = Some(base);
                 } else if follows_gap {
-                    let error = damage("this snapshot is missing", None, version);
-                    chain.damage = Some(files.blame(&names::snapshot(base), error));
+                    chain.damage = missing_snapshot(base, version);
                 } else {
                     let why =
                         format!("the log does not end at version {base}, where the next starts");
