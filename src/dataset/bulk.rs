@@ -135,12 +135,11 @@ impl<'a> Bulk<'a> {
     /// Each step has a short loop to itself, so that the misses of the whole window overlap.
     fn prefetch(&self, window: &[Entry]) {
         let dictionary = &self.data.dictionary;
-        for entry in window {
-            dictionary.prefetch_bucket(entry.hash);
-        }
-        let known = window.iter().filter_map(|entry| dictionary.guess_id(entry.hash));
-        for id in known.collect::<ArrayVec<_, WINDOW>>() {
-            dictionary.prefetch_text(id);
+        let searches = window.iter().map(|entry| dictionary.start_lookup(entry.hash));
+        let searches: ArrayVec<_, WINDOW> = searches.collect();
+        let guesses = searches.into_iter().filter_map(|search| dictionary.guess(search));
+        for guess in guesses.collect::<ArrayVec<_, WINDOW>>() {
+            guess.prefetch_text();
         }
     }
 

@@ -2,13 +2,38 @@
 
 use super::{Dataset, Pattern};
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Position, QuadRef, TermRef, TripleRef, Variant};
+use crate::model::term::{GraphNameRef, Position, QuadRef, TermRef, TripleRef};
 use crate::storage::dictionary::Role;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 use crate::storage::term_hash::TermHash;
 
 /// The ids of a subject, a predicate, an object and a graph name.
 type Ids = [Option<TermId>; 4];
+
+/// An array of one expression for each of a quad's four positions. Unlike a loop, it is always unrolled,
+/// so the positions that a caller always binds need no test.
+macro_rules! each {
+    ($at:ident => $value:expr) => {
+        [
+            {
+                let $at = 0;
+                $value
+            },
+            {
+                let $at = 1;
+                $value
+            },
+            {
+                let $at = 2;
+                $value
+            },
+            {
+                let $at = 3;
+                $value
+            },
+        ]
+    };
+}
 
 impl Dataset {
     #[inline]
@@ -28,62 +53,49 @@ impl Dataset {
     }
 
     /// Looks up a subject, a predicate, an object and a graph name together, so that their cache
-    /// misses overlap. `prefetch` gets the likely ids early, to do the same for the indexes.
+    /// misses overlap. `meanwhile` gets the likely ids early, to do the same for the indexes.
     #[inline(always)]
-    fn lookup(&self, terms: [Option<&TermRef<'_>>; 4], prefetch: impl FnOnce(Ids)) -> Ids {
+    fn lookup<T>(
+        &self,
+        terms: [Option<&TermRef<'_>>; 4],
+        meanwhile: impl FnOnce(Ids) -> T,
+    ) -> (Ids, T) {
         let dictionary = &self.dictionary;
-        let mut hashes = [TermHash::default(); 4];
-        let mut ids = [None; 4];
-        for (hash, term) in hashes.iter_mut().zip(terms) {
-            if let Some(term) = term {
-                *hash = TermHash::of(term);
-            }
-        }
-        for at in 0..terms.len() {
-            if terms[at].is_some() {
-                dictionary.prefetch_bucket(hashes[at]);
-            }
-        }
-        for at in 0..terms.len() {
-            if terms[at].is_some() {
-                ids[at] = dictionary.guess_id(hashes[at]);
-            }
-        }
+        let hashes = each!(at => terms[at].map(TermHash::of));
+        let searches = each!(at => hashes[at].map(|hash| dictionary.start_lookup(hash)));
+        let guesses = each!(at => searches[at].and_then(|search| dictionary.guess(search)));
         // The way down a tree is walked while the terms' entries are on their way.
-        prefetch(ids);
-        for &id in ids.iter().flatten() {
-            dictionary.prefetch_text(id);
-        }
-        // So far the ids are guesses, from the hashes alone.
-        for (id, term) in ids.iter_mut().zip(terms) {
-            let Some(&term) = term else { continue };
-            let is_right = match *id {
-                Some(id) => dictionary.term(id) == term,
-                // The dictionary hashes a triple term in another way, so it is never guessed.
-                None => !matches!(term.variant, Variant::Triple(..)),
-            };
-            if !is_right {
-                *id = dictionary.id(term);
-            }
-        }
-        ids
+        let result = meanwhile(each!(at => guesses[at].map(|guess| guess.id)));
+        each!(at => guesses[at].inspect(|guess| guess.prefetch_text()));
+        let ids = each!(at => match terms[at] {
+            Some(term) => dictionary.confirm(guesses[at], term),
+            None => None,
+        });
+        (ids, result)
     }
 
-    /// The ids of those terms of a quad that are known.
-    #[inline(always)]
-    fn lookup_quad(&self, quad: &QuadRef<'_>) -> Ids {
-        let name = quad.graph.as_term();
-        let terms = [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name.as_ref()];
-        self.lookup(terms, |guesses| {
-            if let Some(likely) = all_known(quad, guesses) {
-                self.index.prefetch(likely);
-            }
-        })
+    /// The ids of those terms of a quad that are known, and whether the quad is here.
+    fn lookup_quad(&self, quad: &QuadRef<'_>) -> (Ids, bool) {
+        let name = match &quad.graph {
+            GraphNameRef::Named(name) => Some(name),
+            GraphNameRef::Default => None,
+        };
+        let terms = [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name];
+        let (ids, likely) = self.lookup(terms, |guesses| {
+            all_known(quad, guesses).map(|likely| (likely, self.index.approach(likely)))
+        });
+        let is_here = all_known(quad, ids).is_some_and(|known| match likely {
+            Some((likely, approach)) if likely == known => approach.is_there(),
+            _ => self.index.contains(known),
+        });
+        (ids, is_here)
     }
 
-    /// Gives `None` if a term is unknown.
-    pub(crate) fn quad_ids(&self, quad: &QuadRef<'_>) -> Option<IdQuad> {
-        all_known(quad, self.lookup_quad(quad))
+    /// The ids of a quad, if it is here.
+    #[inline]
+    pub(super) fn find_quad(&self, quad: &QuadRef<'_>) -> Option<IdQuad> {
+        let (ids, is_here) = self.lookup_quad(quad);
+        all_known(quad, ids).filter(|_| is_here)
     }
 
     #[inline(always)]
@@ -113,7 +125,7 @@ impl Dataset {
             let all_known = (0..4).all(|at| ids[at].is_some() == terms[at].is_some());
             all_known.then_some(IdPattern { triple: [s, p, o], graphs })
         };
-        let ids = self.lookup(terms, |guesses| {
+        let (ids, ()) = self.lookup(terms, |guesses| {
             if let Some(pattern) = with_ids(guesses) {
                 self.index.prefetch_matches(&pattern);
             }
@@ -133,7 +145,8 @@ impl Dataset {
 
     #[cold]
     fn intern_nested(&mut self, triple: TripleRef<'_>) -> Result<TermId> {
-        let parts = self.intern_missing(triple.terms(), [None; 4])?.triple;
+        let terms = [Some(&triple.subject), Some(&triple.predicate), Some(&triple.object), None];
+        let parts = self.intern_missing(terms, [None; 4])?.triple;
         let interned = self.intern_triple_term(parts);
         if interned.is_err() {
             self.release_all(parts);
@@ -152,15 +165,9 @@ impl Dataset {
 
     /// Adds the terms that have no id yet. Nothing changes if that fails.
     #[inline]
-    fn intern_missing<'t>(
-        &mut self,
-        terms: impl IntoIterator<Item = TermRef<'t>>,
-        mut ids: Ids,
-    ) -> Result<IdQuad> {
+    fn intern_missing(&mut self, terms: [Option<&TermRef<'_>>; 4], mut ids: Ids) -> Result<IdQuad> {
         for (term, position) in terms.into_iter().zip(Position::QUAD) {
-            if ids[position as usize].is_some() {
-                continue;
-            }
+            let (Some(&term), None) = (term, ids[position as usize]) else { continue };
             match self.intern(term, position) {
                 Ok(id) => ids[position as usize] = Some(id),
                 Err(error) => {
@@ -183,13 +190,19 @@ impl Dataset {
     /// Inserts a quad that the profile allows, and says whether it is new.
     #[inline]
     pub(super) fn insert_checked(&mut self, quad: &QuadRef<'_>) -> Result<bool> {
-        let known = self.lookup_quad(quad);
-        if let Some(ids) = all_known(quad, known) {
-            return Ok(self.index.insert(ids));
+        let (known, is_here) = self.lookup_quad(quad);
+        if is_here {
+            return Ok(false);
         }
-        // A quad with a new term is new itself, which spares the search for it.
-        let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
-        let ids = self.intern_missing(terms, known)?;
+        let ids = match all_known(quad, known) {
+            Some(ids) => ids,
+            None => {
+                let name = quad.graph.as_term();
+                let terms =
+                    [Some(&quad.subject), Some(&quad.predicate), Some(&quad.object), name.as_ref()];
+                self.intern_missing(terms, known)?
+            }
+        };
         self.index.insert_new(ids);
         Ok(true)
     }

@@ -7,7 +7,7 @@ use crate::storage::index::Scan;
 impl Dataset {
     /// Whether the quad is in the dataset, in logarithmic time.
     pub fn contains(&self, quad: impl AsQuad) -> bool {
-        self.quad_ids(&quad.as_quad()).is_some_and(|quad| self.index.contains(quad))
+        self.find_quad(&quad.as_quad()).is_some()
     }
 
     /// Every quad, in no particular order.

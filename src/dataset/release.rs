@@ -11,17 +11,14 @@ use crate::model::term::Profile;
 use crate::storage::id::{IdQuad, TermId};
 
 impl Dataset {
-    /// Removes a quad. This may free terms of earlier removals too, so the caller must hold no id
+    /// Removes a quad that is here. This may free terms of earlier removals too, so the caller must hold no id
     /// that the indexes do not mention.
-    pub(crate) fn remove_ids(&mut self, quad: IdQuad) -> bool {
+    pub(crate) fn remove_ids(&mut self, quad: IdQuad) {
         let mut maybe_unused = Vec::new();
-        if !self.index.remove(quad, &mut maybe_unused) {
-            return false;
-        }
+        self.index.remove_present(quad, &mut maybe_unused);
         // These never wait. So the index of triple terms always lists just those that are in use.
         maybe_unused.extend(quad.triple.into_iter().filter(|&id| self.dictionary.is_costly(id)));
         self.release_together(&maybe_unused);
-        true
     }
 
     /// Frees every term that waits for it, so that the dictionary holds only terms in use.

@@ -67,7 +67,9 @@ impl Dataset {
     /// stays, even if it is now empty.
     #[inline]
     pub fn remove(&mut self, quad: impl AsQuad) -> bool {
-        self.quad_ids(&quad.as_quad()).is_some_and(|quad| self.remove_ids(quad))
+        let Some(quad) = self.find_quad(&quad.as_quad()) else { return false };
+        self.remove_ids(quad);
+        true
     }
 
     /// Removes the quads that match, and gives their number. Their graphs stay.

@@ -71,7 +71,7 @@ impl Builder {
                 window.push((records.hash(id), id));
             }
             for &(hash, _) in &window {
-                ids.prefetch(hash);
+                ids.search(hash);
             }
             for (hash, id) in window {
                 if ids.find(hash, |other| records.term(other) == records.term(id)).is_some() {

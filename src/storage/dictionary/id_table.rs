@@ -159,6 +159,31 @@ impl Table {
     }
 }
 
+/// The slots that a search for a hash has yet to read.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    slots: &'a [Entry],
+    hash: TermHash,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    fn next_id(&mut self) -> Option<TermId> {
+        let lowest = entry(self.hash, TermId(0));
+        loop {
+            // For an entry with this hash, the difference is the id.
+            if let Some(difference) = self.slots.split_off_first()?.checked_sub(lowest) {
+                return (difference < Entry::from(u32::MAX)).then_some(TermId(difference as u32));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn first(mut self) -> Option<TermId> {
+        self.next_id()
+    }
+}
+
 impl IdTable {
     /// A table that takes about this many entries without growing.
     pub(super) fn with_capacity(entries: usize) -> Self {
@@ -202,26 +227,24 @@ impl IdTable {
         (node, used_bits)
     }
 
-    /// Fetches the slots that a search for a hash is likely to read.
+    /// Starts a search, and fetches the slots that it is likely to read.
     #[inline(always)]
-    pub(super) fn prefetch(&self, hash: TermHash) {
+    pub(super) fn search(&self, hash: TermHash) -> Search<'_> {
         /// Few entries are further than this from their home.
         const REACH: usize = 5;
-        if let Some(table) = self.table(hash) {
-            let home = table.home(hash.bits());
-            prefetch::slot(&table.slots, home);
-            prefetch::slot(&table.slots, home + REACH);
-        }
+        let from_home =
+            self.table(hash).and_then(|table| table.slots.get(table.home(hash.bits())..));
+        let slots = from_home.unwrap_or_default();
+        prefetch::slot(slots, 0);
+        prefetch::slot(slots, REACH);
+        Search { slots, hash }
     }
 
     /// The first id with this hash that `is_it` accepts.
     #[inline(always)]
     pub(super) fn find(&self, hash: TermHash, is_it: impl Fn(TermId) -> bool) -> Option<TermId> {
-        let table = self.table(hash)?;
-        let highest = entry(hash, TermId(u32::MAX - 1));
-        let from_first = &table.slots[table.position(entry(hash, TermId(0)))..];
-        let same_hash = from_first.iter().take_while(|&&other| other <= highest);
-        same_hash.map(|&entry| TermId(entry as u32)).find(|&id| is_it(id))
+        let mut search = self.search(hash);
+        iter::from_fn(|| search.next_id()).find(|&id| is_it(id))
     }
 
     /// Adds an id that is not in the table.

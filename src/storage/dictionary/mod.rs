@@ -5,6 +5,7 @@
 
 mod builder;
 mod id_table;
+mod lookup;
 mod page;
 mod pages;
 mod record;
@@ -63,7 +64,11 @@ struct Records {
 impl Records {
     #[inline(always)]
     fn term(&self, id: TermId) -> TermRef<'_> {
-        let (kind, record) = self.pages.get(id);
+        self.decode(id, self.pages.get(id))
+    }
+
+    #[inline(always)]
+    fn decode<'a>(&'a self, id: TermId, (kind, record): (Kind, &'a str)) -> TermRef<'a> {
         // Most terms are IRIs.
         if kind == Kind::Iri {
             return TermRef::new(record, Variant::Iri);
@@ -223,24 +228,6 @@ impl Dictionary {
         self.ids.find(hash, |id| self.term(id) == term)
     }
 
-    /// Fetches the hash table's bucket for a term.
-    ///
-    /// A lookup has three cache misses: the bucket, the entry in the term's page, and the text. To
-    /// overlap those of many terms, call this for each, then [`guess_id`](Self::guess_id) for each,
-    /// and then [`prefetch_text`](Self::prefetch_text) for each.
-    #[inline(always)]
-    pub(crate) fn prefetch_bucket(&self, hash: TermHash) {
-        self.ids.prefetch(hash);
-    }
-
-    /// An id with this hash, which is nearly always the term's. It also fetches that id's entry.
-    #[inline(always)]
-    pub(crate) fn guess_id(&self, hash: TermHash) -> Option<TermId> {
-        let id = self.ids.find(hash, |_| true)?;
-        self.prefetch_entry(id);
-        Some(id)
-    }
-
     /// Fetches the entry that says where an id's text is.
     #[inline(always)]
     pub(crate) fn prefetch_entry(&self, id: TermId) {
@@ -353,7 +340,7 @@ impl Dictionary {
     /// Fetches what [`remove`](Self::remove) changes. It reads the text, which should have been
     /// fetched before.
     pub(crate) fn prefetch_removal(&self, id: TermId) {
-        self.ids.prefetch(self.records.hash(id));
+        self.ids.search(self.records.hash(id));
     }
 
     /// Removes a term that nothing refers to. Its datatype and its parts stay.

@@ -7,8 +7,10 @@ use triomphe::Arc;
 use super::key::{Key, KeyRange};
 use crate::storage::shared::arc_bytes;
 
-/// A list grows by half of its length, or by this many keys if that is more.
+/// A short list grows by this many keys at a time.
 const MIN_GROWTH: usize = 12;
+/// A list of this many keys or more doubles.
+const MIN_DOUBLED: usize = 36;
 
 /// What is to happen to a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,32 +59,49 @@ impl Buffer {
 
     #[inline]
     pub(super) fn has(&self, write: Write, key: Key) -> bool {
-        self.keys(write).binary_search(&key).is_ok()
+        let keys = self.keys(write);
+        keys.last().is_some_and(|&last| key <= last) && keys[rank(keys, key)] == key
     }
 
-    /// The lists, unshared. A copy gets room for the write that is about to happen.
-    #[inline]
-    fn list_mut(&mut self, write: Write) -> &mut Vec<Key> {
+    /// The lists, unshared.
+    #[inline(always)]
+    fn lists_mut(&mut self, write: Write) -> &mut [Vec<Key>; 2] {
         if !self.0.as_ref().is_some_and(Arc::is_unique) {
-            let copy = |list: Write| {
-                let keys = self.keys(list);
-                let room = usize::from(list == write);
-                let mut copy = Vec::with_capacity(copy_capacity(keys.len() + room));
-                copy.extend_from_slice(keys);
-                copy
-            };
-            self.0 = Some(Arc::new([copy(Write::Insert), copy(Write::Remove)]));
+            self.copy_lists(write);
         }
-        let lists = self.0.as_mut().and_then(Arc::get_mut);
-        &mut lists.expect("the lists were just made unique")[write as usize]
+        self.0.as_mut().and_then(Arc::get_mut).expect("the lists were just made unique")
     }
 
-    /// Adds a write of a row that is in neither list.
+    /// The copy gets room for the write that is about to happen.
+    #[cold]
+    fn copy_lists(&mut self, write: Write) {
+        let copy = |list: Write| {
+            let keys = self.keys(list);
+            let mut copy =
+                Vec::with_capacity(copy_capacity(keys.len() + usize::from(list == write)));
+            copy.extend_from_slice(keys);
+            copy
+        };
+        self.0 = Some(Arc::new([copy(Write::Insert), copy(Write::Remove)]));
+    }
+
+    /// Adds a write that is not waiting already, and gives the number of its kind that now wait. If the
+    /// opposite write was waiting, the two cancel out, and it gives 0.
     #[inline]
-    pub(super) fn add(&mut self, write: Write, key: Key) {
-        let keys = self.list_mut(write);
+    pub(super) fn write(&mut self, write: Write, key: Key) -> usize {
+        let [inserts, removals] = self.lists_mut(write);
+        let (keys, opposite) = match write {
+            Write::Insert => (inserts, removals),
+            Write::Remove => (removals, inserts),
+        };
+        if let Ok(at) = opposite.binary_search(&key) {
+            opposite.remove(at);
+            self.free_if_empty();
+            return 0;
+        }
         if keys.len() == keys.capacity() {
-            keys.reserve_exact(MIN_GROWTH.max(keys.len() / 2));
+            let growth = if keys.len() < MIN_DOUBLED { MIN_GROWTH } else { keys.len() };
+            keys.reserve_exact(growth);
         }
         // New terms have the highest ids, so their rows often sort last.
         if keys.last().is_none_or(|&last| last < key) {
@@ -90,15 +109,7 @@ impl Buffer {
         } else {
             keys.insert(rank(keys, key), key);
         }
-    }
-
-    /// Forgets a write, and says whether it was waiting.
-    #[inline]
-    pub(super) fn cancel(&mut self, write: Write, key: Key) -> bool {
-        let Ok(at) = self.keys(write).binary_search(&key) else { return false };
-        self.list_mut(write).remove(at);
-        self.free_if_empty();
-        true
+        keys.len()
     }
 
     /// Takes all the writes of one kind out.
@@ -106,7 +117,7 @@ impl Buffer {
         if self.keys(write).is_empty() {
             return Vec::new();
         }
-        let keys = mem::take(self.list_mut(write));
+        let keys = mem::take(&mut self.lists_mut(write)[write as usize]);
         self.free_if_empty();
         keys
     }

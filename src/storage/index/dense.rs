@@ -17,7 +17,7 @@ use super::buffer::Write;
 use super::builder::Builder;
 use super::key::{KeyRange, Row, row};
 use super::neighbours::Run;
-use super::rows::{MIN_TREE_ROWS, Rows};
+use super::rows::{MIN_TREE_ROWS, Removal, Rows};
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
 use crate::support::random::hash;
@@ -144,8 +144,7 @@ impl GroupedRows {
     /// Inserts a row that is not here.
     #[inline]
     pub(super) fn insert_new(&mut self, row: Row) {
-        self.rows.insert_new(row);
-        if self.rows.is_due(Write::Insert) {
+        if self.rows.insert_new(row) {
             self.flush_inserts();
         }
     }
@@ -154,11 +153,10 @@ impl GroupedRows {
     /// `maybe_unused`, now or when the removal is flushed.
     #[inline]
     pub(super) fn remove_present(&mut self, row: Row, maybe_unused: &mut Vec<TermId>) {
-        if !self.rows.remove_present(row) {
-            maybe_unused.push(TermId(row[0]));
-        }
-        if self.rows.is_due(Write::Remove) {
-            self.flush_removals(maybe_unused);
+        match self.rows.remove_present(row) {
+            Removal::Done => maybe_unused.push(TermId(row[0])),
+            Removal::Waits => {}
+            Removal::FlushIsDue => self.flush_removals(maybe_unused),
         }
     }
 

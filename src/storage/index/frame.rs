@@ -149,6 +149,16 @@ impl Frame {
         Err(bound.saturating_add(is_above.into()))
     }
 
+    /// Appends the first `count` rows of some bytes.
+    pub(super) fn unpack_all(self, bytes: &[u8], count: usize, rows: &mut Vec<Row>) {
+        let width = self.width();
+        let start = rows.len();
+        rows.resize(start + count, [0; COLUMNS]);
+        for (at, row) in rows[start..].iter_mut().enumerate() {
+            *row = self.unpack(bytes, at * width);
+        }
+    }
+
     /// Unpacks the row that starts at a byte.
     #[inline(always)]
     pub(super) fn unpack(&self, bytes: &[u8], at: usize) -> Row {

@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use arrayvec::ArrayVec;
-use triomphe::Arc;
+use triomphe::{Arc, UniqueArc};
 
 use super::child::{Child, Siblings, even_chunks};
 use super::frame::{Frame, Slack, read};
@@ -13,15 +12,18 @@ use crate::support::prefetch;
 
 /// The most rows in a leaf. A write to a shared leaf copies them all.
 const MAX_ROWS: usize = 128;
-/// The bytes of a row in which no column could be narrowed.
-const MAX_WIDTH: usize = size_of::<Row>();
 /// Rows are read and written up to 16 bytes at a time, so this many bytes follow the last.
 const PADDING: usize = size_of::<u128>();
-const MAX_BYTES: usize = MAX_ROWS * MAX_WIDTH + PADDING;
 /// The rows that a leaf makes room for when it grows by one.
 const GROWTH: usize = 12;
 /// A leaf with room for more than this many further rows gives some back.
 const MAX_SPARE_ROWS: usize = 3 * GROWTH;
+
+/// Up to this many rows go in one by one, if they fit the frame. That costs less than packing the leaf
+/// again.
+const MAX_SINGLE_INSERTS: usize = 16;
+/// A leaf that is at least this full is left as it is, if too many rows come after its last.
+const MIN_KEPT_ROWS: usize = MAX_ROWS * 3 / 4;
 
 /// Distinct rows in ascending order, all of which fit the frame.
 ///
@@ -50,16 +52,20 @@ fn bisect<T: Ord>(len: usize, target: T, item: impl Fn(usize) -> T) -> (usize, O
     (at, item(at).cmp(&target))
 }
 
+/// Room for this many packed rows.
+fn zeroed(rows: usize, width: usize) -> UniqueArc<[u8]> {
+    std::iter::repeat_n(0, rows * width + PADDING).collect()
+}
+
 impl Leaf {
     pub(super) fn new(rows: &[Row], slack: Slack) -> Self {
         let frame = Frame::fit(rows, slack);
         let width = frame.width();
-        let mut bytes = [0; MAX_BYTES];
-        frame.pack(rows, &mut bytes);
         let room =
             if slack == Slack::None { rows.len() } else { MAX_ROWS.min(rows.len() + GROWTH) };
-        let bytes = Arc::from(&bytes[..room * width + PADDING]);
-        Self { bytes, frame, len: rows.len() as u8, width: width as u8 }
+        let mut bytes = zeroed(room, width);
+        frame.pack(rows, &mut bytes);
+        Self { bytes: bytes.shareable(), frame, len: rows.len() as u8, width: width as u8 }
     }
 
     #[inline]
@@ -92,6 +98,10 @@ impl Leaf {
         self.bytes.as_ptr().addr()
     }
 
+    fn unpack_into(&self, rows: &mut Vec<Row>) {
+        self.frame.unpack_all(&self.bytes, self.rows(), rows);
+    }
+
     fn iter(&self) -> impl Iterator<Item = Row> {
         self.iter_from(0)
     }
@@ -99,7 +109,11 @@ impl Leaf {
     /// Where a row is, or else where it would go.
     #[inline]
     pub(super) fn search(&self, row: Row) -> Result<usize, usize> {
-        let located = self.frame.locate(row);
+        self.search_located(self.frame.locate(row))
+    }
+
+    #[inline(always)]
+    fn search_located(&self, located: Result<u128, u128>) -> Result<usize, usize> {
         // A row that does not fit the frame is not here, but it still has a place in the order.
         let (Ok(target) | Err(target)) = located;
         let bytes = &*self.bytes;
@@ -132,10 +146,10 @@ impl Leaf {
         let width = usize::from(self.width);
         let fitting = rows * width + PADDING..=(rows + MAX_SPARE_ROWS) * width + PADDING;
         if !self.bytes.is_unique() || !fitting.contains(&self.bytes.len()) {
-            let mut bytes = [0; MAX_BYTES];
+            let mut bytes = zeroed(MAX_ROWS.min(rows + GROWTH), width);
             let used = self.rows() * width;
             bytes[..used].copy_from_slice(&self.bytes[..used]);
-            self.bytes = Arc::from(&bytes[..MAX_ROWS.min(rows + GROWTH) * width + PADDING]);
+            self.bytes = bytes.shareable();
         }
         Arc::get_mut(&mut self.bytes).expect("the bytes were just made unique")
     }
@@ -160,8 +174,8 @@ impl Leaf {
         siblings: &mut Siblings<Self>,
     ) -> usize {
         let mut merged = Vec::with_capacity(self.rows() + rows.len());
-        let mut old = ArrayVec::<Row, MAX_ROWS>::new();
-        old.extend(self.iter());
+        let mut old = Vec::new();
+        self.unpack_into(&mut old);
         let mut old = &old[..];
         let mut new_places = Vec::with_capacity(rows.len().min(MAX_ROWS));
         let mut rest = rows;
@@ -189,13 +203,26 @@ impl Leaf {
         for at in new_places.into_iter().chain(appended) {
             runs.note(merged[at], at, merged.len(), |at| merged[at]);
         }
-        // A small merge is likely to be followed by more. A large one is packed tightly.
-        let slack = if rows.len() < MAX_ROWS / 2 { Slack::ForInserts } else { Slack::None };
-        let mut leaves = leaves(&merged, slack);
+        let mut leaves = leaves(&merged, slack_after(rows));
         *self = leaves.next().expect("there are rows").1;
         siblings.extend(leaves);
         added
     }
+}
+
+/// A small merge is likely to be followed by more. A large one is packed tightly.
+fn slack_after(merged: &[Row]) -> Slack {
+    if merged.len() < MAX_ROWS / 2 { Slack::ForInserts } else { Slack::None }
+}
+
+/// Puts rows in leaves of their own, and gives their number. Rows that keep coming at the end of a
+/// range so leave full leaves behind, where splitting would leave them half empty.
+fn start_leaves_after(rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Leaf>) -> usize {
+    for (at, &row) in rows.iter().enumerate() {
+        runs.note(row, at, rows.len(), |at| rows[at]);
+    }
+    siblings.extend(leaves(rows, slack_after(rows)));
+    rows.len()
 }
 
 /// Packs sorted rows into evenly filled leaves, each with its first key.
@@ -213,8 +240,13 @@ impl Child for Leaf {
 
     #[inline]
     fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
-        // A few rows go in for less than it costs to pack the leaf again, if they fit its frame.
-        if rows.len() > GROWTH || self.rows() + rows.len() > MAX_ROWS {
+        let overflows = self.rows() + rows.len() > MAX_ROWS;
+        let are_many = rows.len() > MAX_SINGLE_INSERTS;
+        let is_kept = self.rows() >= MIN_KEPT_ROWS;
+        if overflows && are_many && is_kept && key(self.get(self.rows() - 1)) < key(rows[0]) {
+            return start_leaves_after(rows, runs, siblings);
+        }
+        if overflows || are_many {
             return self.repack_with(rows, runs, siblings);
         }
         let mut added = 0;
@@ -222,7 +254,7 @@ impl Child for Leaf {
             let Ok(packed) = self.frame.locate(row) else {
                 return added + self.repack_with(&rows[done..], runs, siblings);
             };
-            if let Err(at) = self.search(row) {
+            if let Err(at) = self.search_located(Ok(packed)) {
                 self.insert_packed(at, packed);
                 runs.note(row, at, self.rows(), |at| self.get(at));
                 added += 1;
@@ -254,7 +286,9 @@ impl Child for Leaf {
     }
 
     fn append(&mut self, _: Key, right: Self) {
-        let rows: ArrayVec<Row, MAX_ROWS> = self.iter().chain(right.iter()).collect();
+        let mut rows = Vec::with_capacity(MAX_ROWS);
+        self.unpack_into(&mut rows);
+        right.unpack_into(&mut rows);
         *self = Self::new(&rows, Slack::None);
     }
 

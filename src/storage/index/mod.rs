@@ -46,7 +46,7 @@ pub(crate) use key::{Order, Row, key};
 pub(crate) use listing::{Listing, SortedLoad};
 use orders::Orders;
 pub(crate) use pending::Pending;
-use rows::Rows;
+use rows::{Approach, Rows};
 pub(crate) use scan::Scan;
 
 use crate::storage::id::{GraphId, IdQuad, TermId};
@@ -67,6 +67,8 @@ pub(crate) struct Index {
     by_graph: Rows,
     /// A row for each named graph, empty or not, with its name in the first column.
     graphs: Rows,
+    /// A graph that is in `graphs`. Quads often come graph by graph, and this spares them the search.
+    last_graph: Option<TermId>,
     /// The parts of each triple term, with the term's own id in the place of the graph.
     triple_terms: Orders,
 }
@@ -91,10 +93,10 @@ impl Index {
         if quad.graph.name().is_some() { &self.named } else { &self.default }
     }
 
-    /// Fetches the leaf that tells whether a quad is here.
+    /// Finds the leaf that tells whether a quad is here, and starts to fetch it.
     #[inline]
-    pub(crate) fn prefetch(&self, quad: IdQuad) {
-        self.orders_for(quad).rows(Order::Spog).tree().prefetch(Order::Spog.row(quad));
+    pub(crate) fn approach(&self, quad: IdQuad) -> Approach<'_> {
+        self.orders_for(quad).rows(Order::Spog).approach(Order::Spog.row(quad))
     }
 
     /// Says whether the quad is new. Its graph is created if need be.
@@ -112,7 +114,9 @@ impl Index {
         let Some(name) = quad.graph.name() else { return self.default.insert_new(quad) };
         self.named.insert_new(quad);
         self.by_graph.insert_plain(Order::Gpos.row(quad));
-        self.create_graph(name);
+        if self.last_graph.replace(name) != Some(name) {
+            self.create_graph(name);
+        }
     }
 
     /// Inserts the pending quads, which leaves none, and says how many were new.
@@ -140,23 +144,19 @@ impl Index {
         added
     }
 
-    /// Says whether the quad was there. Its graph stays, even if it is now empty.
+    /// Removes a quad that is here. Its graph stays, even if it is now empty.
     ///
     /// Terms that may have lost their last use are added to `maybe_unused`. They can be this
     /// quad's or those of earlier removals. Each such term is told of by the time that its removal
     /// is [flushed](Self::flush_removals).
     #[inline]
-    pub(crate) fn remove(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) -> bool {
-        if !self.contains(quad) {
-            return false;
-        }
+    pub(crate) fn remove_present(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) {
         if quad.graph.name().is_some() {
             self.named.remove_present(quad, maybe_unused);
             self.by_graph.remove_plain(Order::Gpos.row(quad));
         } else {
             self.default.remove_present(quad, maybe_unused);
         }
-        true
     }
 
     /// Whether some removed quads have not told of their terms yet.
@@ -165,7 +165,7 @@ impl Index {
         orders.any(|grouped| grouped.rows().waiting(Write::Remove) > 0)
     }
 
-    /// Takes the removed quads out of the trees, and tells of their terms as `remove` does.
+    /// Takes the removed quads out of the trees, and tells of their terms as `remove_present` does.
     pub(crate) fn flush_removals(&mut self, maybe_unused: &mut Vec<TermId>) {
         for grouped in self.default.0.iter_mut().chain(&mut self.named.0) {
             grouped.flush_removals(maybe_unused);
@@ -201,6 +201,7 @@ impl Index {
 
     /// Forgets a graph that is empty.
     pub(crate) fn forget_graph(&mut self, name: TermId) -> bool {
+        self.last_graph = None;
         let existed = self.has_graph(name);
         if existed {
             self.graphs.remove_plain(graph_row(name.0));

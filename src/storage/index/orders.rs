@@ -50,7 +50,7 @@ impl Orders {
         posg.insert_new(Order::Posg.row(quad));
     }
 
-    /// Removes a quad that is here. See [`Index::remove`](super::Index::remove) for `maybe_unused`.
+    /// Removes a quad that is here. See `Index::remove_present` for `maybe_unused`.
     #[inline]
     pub(super) fn remove_present(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) {
         let [spog, ospg, posg] = &mut self.0;

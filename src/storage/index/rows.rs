@@ -10,17 +10,28 @@
 use super::buffer::{Buffer, Write, rank};
 use super::cursor::Cursor;
 use super::key::{Key, KeyRange, Row, key, row};
+use super::leaf::Leaf;
 use super::neighbours::{Neighbours, Run};
 use super::tree::Tree;
 
 /// The most writes of one kind that wait. A transaction copies them, and a read searches them.
 const MAX_WAITING: usize = 256;
-/// One write may wait for this many rows of the set. That keeps the buffer's memory a small share,
+/// One write may wait for this many rows of the tree. That keeps the buffer's memory a small share,
 /// and the memory of the terms that wait to be freed too.
 const ROWS_PER_WAITING: usize = 64;
 /// A set gets a tree when it has this many rows. Until then they all lie in the buffer, which is
 /// smaller than a single branch.
 pub(super) const MIN_TREE_ROWS: usize = 64;
+
+/// What became of a removal.
+#[derive(PartialEq, Eq)]
+pub(super) enum Removal {
+    /// The row had never reached the tree.
+    Done,
+    Waits,
+    /// It waits, with so many others that they should now be flushed.
+    FlushIsDue,
+}
 
 /// The rows that wait to be removed are all in the tree. Those that wait to be inserted are not.
 #[derive(Clone, Default)]
@@ -55,11 +66,14 @@ impl Rows {
 
     #[inline]
     pub(super) fn contains(&self, row: Row) -> bool {
-        if self.tree.contains(row) {
-            !self.buffer.has(Write::Remove, key(row))
-        } else {
-            self.buffer.has(Write::Insert, key(row))
-        }
+        self.approach(row).is_there()
+    }
+
+    /// Finds the leaf that may hold a row, and starts to fetch it.
+    #[inline]
+    pub(super) fn approach(&self, row: Row) -> Approach<'_> {
+        let leaf = self.tree.leaf(key(row)).map(|(leaf, _)| leaf).inspect(|leaf| leaf.prefetch());
+        Approach { leaf, buffer: &self.buffer, row }
     }
 
     #[inline]
@@ -105,33 +119,28 @@ impl Rows {
         self.tree.row_at(kept + removed_before)
     }
 
-    /// Inserts a row that is not in the set.
+    /// Inserts a row that is not in the set. Says whether the inserts should now be flushed.
     #[inline]
-    pub(super) fn insert_new(&mut self, row: Row) {
-        if !self.buffer.cancel(Write::Remove, key(row)) {
-            self.buffer.add(Write::Insert, key(row));
+    pub(super) fn insert_new(&mut self, row: Row) -> bool {
+        self.buffer.write(Write::Insert, key(row)) >= self.allowed_to_wait()
+    }
+
+    /// Removes a row that is in the set.
+    #[inline]
+    pub(super) fn remove_present(&mut self, row: Row) -> Removal {
+        match self.buffer.write(Write::Remove, key(row)) {
+            0 => Removal::Done,
+            waiting if waiting < self.allowed_to_wait() => Removal::Waits,
+            _ => Removal::FlushIsDue,
         }
     }
 
-    /// Removes a row that is in the set. Says whether it has to wait for a flush. It does not if it
-    /// never reached the tree.
     #[inline]
-    pub(super) fn remove_present(&mut self, row: Row) -> bool {
-        let is_in_tree = !self.buffer.cancel(Write::Insert, key(row));
-        if is_in_tree {
-            self.buffer.add(Write::Remove, key(row));
-        }
-        is_in_tree
-    }
-
-    /// Whether the writes of one kind should be flushed now.
-    #[inline]
-    pub(super) fn is_due(&self, write: Write) -> bool {
-        let allowed = match self.tree.len() {
+    fn allowed_to_wait(&self) -> usize {
+        match self.tree.len() {
             0 => MIN_TREE_ROWS,
-            _ => (self.len() / ROWS_PER_WAITING).clamp(1, MAX_WAITING),
-        };
-        self.waiting(write) >= allowed
+            rows => (rows / ROWS_PER_WAITING).clamp(1, MAX_WAITING),
+        }
     }
 
     /// Takes the rows that wait to be inserted out of the set. The caller [merges](Self::merge)
@@ -147,7 +156,7 @@ impl Rows {
         let back: Vec<Key> =
             self.buffer.keys(Write::Remove).iter().copied().filter(is_back).collect();
         for key in back {
-            self.buffer.cancel(Write::Remove, key);
+            self.buffer.write(Write::Insert, key);
         }
         self.tree.merge(rows, run)
     }
@@ -181,8 +190,7 @@ impl Rows {
     /// Inserts a row that is not in the set, and flushes if that is due.
     #[inline]
     pub(super) fn insert_plain(&mut self, row: Row) {
-        self.insert_new(row);
-        if self.is_due(Write::Insert) {
+        if self.insert_new(row) {
             self.merge_plain(&[]);
         }
     }
@@ -190,8 +198,7 @@ impl Rows {
     /// Removes a row that is in the set, and flushes if that is due.
     #[inline]
     pub(super) fn remove_plain(&mut self, row: Row) {
-        self.remove_present(row);
-        if self.is_due(Write::Remove) {
+        if self.remove_present(row) == Removal::FlushIsDue {
             self.flush_removals(Run::NONE);
         }
     }
@@ -207,6 +214,24 @@ impl Rows {
 impl From<Tree> for Rows {
     fn from(tree: Tree) -> Self {
         Self { tree, buffer: Buffer::EMPTY }
+    }
+}
+
+/// A search for a row that has got as far as its leaf.
+pub(crate) struct Approach<'a> {
+    leaf: Option<&'a Leaf>,
+    buffer: &'a Buffer,
+    row: Row,
+}
+
+impl Approach<'_> {
+    #[inline]
+    pub(crate) fn is_there(&self) -> bool {
+        if self.leaf.is_some_and(|leaf| leaf.search(self.row).is_ok()) {
+            !self.buffer.has(Write::Remove, key(self.row))
+        } else {
+            self.buffer.has(Write::Insert, key(self.row))
+        }
     }
 }
 
