@@ -124,15 +124,16 @@ impl Store {
             None => self.published.state(),
         };
         let mut data = Dataset::clone(&before.data);
-        let result = change(&mut data)?;
-        let written = (!data.shares_all_with(&before.data)).then(|| Arc::new(data));
+        let result = change(&mut data);
+        let is_written = result.is_ok() && !data.shares_all_with(&before.data);
+        let written = is_written.then(|| Arc::new(data));
         let Some(journal) = &self.journal else {
             if let Some(data) = written {
                 self.published.commit(&before, data);
             }
-            return Ok(result);
+            return result;
         };
-        // Even a transaction that wrote nothing waits, as it may have read what is not on disk yet.
+        // A transaction that commits nothing waits too, as it may have read what is not on disk yet.
         let version = match written {
             Some(data) => journal.submit(&before, data, &self.published)?,
             None => before.version,
@@ -140,7 +141,7 @@ impl Store {
         drop(guard);
         drop(writing);
         journal.wait_for(version, &self.published)?;
-        Ok(result)
+        result
     }
 
     /// Returns once every commit so far is on disk. That is already so, unless the store

@@ -13,8 +13,8 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// A subscriber lags when the commits that it has not taken weigh more than this.
 const MAX_WEIGHT: usize = 64 << 20;
-/// A commit that is not text keeps a whole dataset alive, so only a few may wait.
-const WHOLE_WEIGHT: usize = MAX_WEIGHT / 4;
+/// What a commit of this size or more weighs. So a few may wait, however large they are.
+const LARGE_WEIGHT: usize = MAX_WEIGHT / 4;
 
 /// The commits of a [`Store`](crate::Store) as they are made, in order and with no gap.
 ///
@@ -62,8 +62,8 @@ struct Queue {
 
 fn weight(commit: &Encoded) -> usize {
     match commit {
-        Encoded::Text { text, .. } => text.len() + 2 * size_of::<Encoded>(),
-        Encoded::Whole { .. } => WHOLE_WEIGHT,
+        Encoded::Text { text, .. } => LARGE_WEIGHT.min(text.len() + 2 * size_of::<Encoded>()),
+        Encoded::Whole { .. } => LARGE_WEIGHT,
     }
 }
 
@@ -85,8 +85,7 @@ impl Subscriber {
         let Some(inbox) = self.0.upgrade() else { return false };
         let mut queue = inbox.queue.lock();
         queue.weight += weight(commit);
-        // A subscriber that has kept up gets a commit of any size.
-        if queue.weight > MAX_WEIGHT && !queue.commits.is_empty() {
+        if queue.weight > MAX_WEIGHT {
             *queue = Queue { has_lagged: true, ..Queue::default() };
         } else {
             queue.commits.push_back(commit.clone());

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use quadrille::{Dataset, Profile};
+
 use super::{Folder, TRIPLE, finish};
 
 fn insert(number: usize) -> String {
@@ -30,6 +32,23 @@ fn a_store_takes_imports_updates_and_patches_and_is_an_input() {
     assert_eq!(folder.ok("log s --since 4"), "");
     folder.fails("log s --since 5", "no version 5");
     folder.fails("match s --max-quads 20", "--max-quads");
+}
+
+#[test]
+fn a_store_keeps_the_profile_of_its_first_import() {
+    let folder = Folder::new();
+    folder.write("a.nt", TRIPLE);
+    folder.write("new.nt", "<urn:s> <urn:p> <<( <urn:s> <urn:p> <urn:o> )>> .");
+    for (name, profile) in [("old.qds", Profile::Rdf11), ("wide.qds", Profile::Generalized)] {
+        Dataset::with_profile(profile).save(folder.0.path().join(name)).unwrap();
+    }
+    for (first, profile) in [("old.qds", Profile::Rdf11), ("new.nt", Profile::Rdf12)] {
+        folder.ok(&format!("import {first} --store {first}-store"));
+        folder.ok(&format!("import a.nt wide.qds --store {first}-store"));
+        folder.ok(&format!("convert {first}-store --output out.qds"));
+        assert_eq!(folder.load("out.qds").profile(), profile);
+    }
+    folder.fails("import new.nt --store old.qds-store", "RDF 1.1");
 }
 
 #[test]

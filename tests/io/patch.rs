@@ -71,6 +71,17 @@ fn rows_take_effect_in_order_and_an_aborted_transaction_takes_none() {
 }
 
 #[test]
+fn combined_patches_still_delete_a_prefix_that_they_did_not_add() {
+    for first in ["PA p <urn:new> .", "PD p ."] {
+        let changes =
+            |text: &str| Patch::read(text.as_bytes()).next().unwrap().unwrap().into_changes();
+        let mut combined = changes(first);
+        combined.append(&changes("PD p .")).unwrap();
+        assert!(combined.removed_prefixes().eq(["p"]));
+    }
+}
+
+#[test]
 fn a_bad_patch_changes_nothing_and_its_error_has_the_place() {
     let good = "TX .\nA <urn:s> <urn:p> <urn:o> .\nTC .\n";
     let deep = format!("A _:s <urn:p> {}", "<<( _:s <urn:p> ".repeat(100_000));

@@ -167,6 +167,21 @@ fn damage_to_any_byte_names_the_file_and_the_version_that_salvage_gives() {
 }
 
 #[test]
+fn a_store_that_is_closed_after_a_crash_vouches_for_its_last_commit() {
+    let folder = five_commits(0);
+    let path = folder.path().join(LOG);
+    let log = fs::read(&path).unwrap();
+    // This tears the fifth commit, whose header vouched for the fourth.
+    fs::write(&path, &log[..log.len() - 40]).unwrap();
+    assert_eq!(Store::open(&folder).unwrap().version(), 4);
+    let mut log = fs::read(&path).unwrap();
+    let in_fourth = log.len() - 40;
+    log[in_fourth] ^= 1;
+    fs::write(&path, log).unwrap();
+    assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::CorruptStore);
+}
+
+#[test]
 fn a_missing_file_is_damage() {
     let folder = five_commits(2);
     let store = Store::open(&folder).unwrap();

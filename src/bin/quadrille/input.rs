@@ -109,16 +109,20 @@ impl Inputs {
         self.reading.read(&self.inputs)
     }
 
-    /// Adds the inputs to a dataset. After an error, that is left in no useful state.
+    /// Adds the inputs to a dataset, which keeps its profile unless it is new.
     pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<()> {
-        let mut merged = Some(mem::take(data));
-        if self.reading.into_graph.is_some() {
-            // Only the inputs' own default graph moves, so they are read apart.
-            merge(&mut merged, ManuallyDrop::into_inner(self.read()?))?;
-        } else {
+        let has_usual_profile = data.profile() == Profile::default();
+        if has_usual_profile && *data == Dataset::new() && data.prefixes().next().is_none() {
+            *data = ManuallyDrop::into_inner(self.read()?);
+        } else if has_usual_profile && self.reading.into_graph.is_none() {
+            // Read in place, the inputs are never in memory twice.
+            let mut merged = Some(data.clone());
             self.reading.add_all(&self.inputs, &mut merged)?;
+            let merged = merged.unwrap_or_default();
+            *data = if merged.profile() == data.profile() { merged } else { data.union(&merged)? };
+        } else {
+            *data = data.union(&*self.read()?)?;
         }
-        *data = merged.unwrap_or_default();
         Ok(())
     }
 }
@@ -299,12 +303,6 @@ fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
         (Profile::Generalized, _) | (_, Profile::Generalized) => Profile::Generalized,
         _ => Profile::default(),
     };
-    // The other is not copied into a dataset that has nothing to keep.
-    let has_nothing = *data == Dataset::new() && data.prefixes().next().is_none();
-    if has_nothing && other.profile() == profile {
-        *data = other;
-        return Ok(());
-    }
     if data.profile() != profile {
         let narrow = mem::replace(data, Dataset::with_profile(profile));
         *data = data.union(&narrow)?;

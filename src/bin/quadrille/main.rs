@@ -20,7 +20,8 @@ mod turn;
 use std::io::{self, Write};
 use std::process::{self, ExitCode};
 
-use clap::Parser;
+use clap::builder::Styles;
+use clap::{CommandFactory, Parser};
 
 /// Converts, searches and checks RDF datasets
 #[derive(Parser)]
@@ -43,7 +44,10 @@ struct Cli {
 
 /// Ends the process with clap's help or error. An error may quote invisible characters.
 fn exit_with(error: &clap::Error) -> ! {
-    let text = error.to_string();
+    // clap takes an escape character in an argument for a colour of its own. Without colours, all that
+    // are left are the user's.
+    let plain = Cli::command().styles(Styles::plain()).try_get_matches().err();
+    let text = plain.map(|error| error.render().ansi().to_string()).unwrap_or_default();
     let lines = Vec::from_iter(text.split('\n').map(failure::visible));
     let named = lines.join("\n");
     if named == text {

@@ -19,7 +19,11 @@ pub(crate) fn take(path: &Path) {
     // Opening a pipe would wait for its other end.
     while path.is_file() {
         let Ok(file) = File::open(path) else { return };
-        if file.lock().is_err() {
+        if let Err(error) = file.lock() {
+            let path = path.display();
+            crate::failure::warn(format_args!(
+                "{path} cannot be locked, so another command's changes to it could be lost: {error}"
+            ));
             return;
         }
         // The command before this one may have put another file in its place.

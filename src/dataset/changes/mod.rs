@@ -166,6 +166,7 @@ impl Changes {
     }
 
     /// Adds the changes that came next. What one adds and the other removes is left out of both.
+    /// As with [`inverse`](Self::inverse), that is right only for changes that all took effect.
     ///
     /// It costs a write for each of the later changes. It fails, and changes nothing, only if the
     /// two together have more terms than a dataset can hold.
@@ -188,7 +189,10 @@ impl Changes {
         }
         for (prefix, Namespaces { before, after }) in &later.prefixes {
             let earlier = self.prefixes.remove(prefix);
-            let is_undone = earlier.as_ref().is_some_and(|earlier| earlier.before == *after);
+            // A patch does not tell what a prefix stood for, so its changes never match in this way.
+            let undoes =
+                |earlier: &Namespaces| (&earlier.after, &earlier.before) == (before, after);
+            let is_undone = before != after && earlier.as_ref().is_some_and(undoes);
             let before = earlier.map_or_else(|| before.clone(), |earlier| earlier.before);
             if !is_undone {
                 self.prefixes.insert(prefix.clone(), Namespaces { before, after: after.clone() });

@@ -5,6 +5,8 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
 use super::names::{Contents, LOCK};
 use crate::error::{Error, ErrorKind, Result};
 use crate::support::file::sync_folder;
@@ -135,7 +137,10 @@ impl Files for RealFiles {
     }
 
     fn edit(&self, name: &str) -> io::Result<Arc<dyn OpenFile>> {
-        Ok(Arc::new(open_for_writing(&self.path(name))?))
+        Ok(Arc::new(RealFile {
+            file: open_for_writing(&self.path(name))?,
+            sync_failure: Mutex::default(),
+        }))
     }
 
     fn rename(&self, from: &str, to: &str) -> io::Result<()> {
@@ -151,18 +156,27 @@ impl Files for RealFiles {
     }
 }
 
-impl OpenFile for File {
+struct RealFile {
+    file: File,
+    /// Linux tells of lost writes only once, even if two threads sync together. So syncs take turns,
+    /// and after a failure they all fail.
+    sync_failure: Mutex<Option<io::ErrorKind>>,
+}
+
+impl OpenFile for RealFile {
     fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        let mut file = self;
+        let mut file = &self.file;
         file.seek(SeekFrom::Start(offset))?;
         file.write_all(bytes)
     }
 
     fn set_len(&self, len: u64) -> io::Result<()> {
-        Self::set_len(self, len)
+        self.file.set_len(len)
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.sync_data()
+        let mut failure = self.sync_failure.lock();
+        self.file.sync_data().inspect_err(|error| *failure = Some(error.kind()))?;
+        failure.map_or(Ok(()), |kind| Err(io::Error::new(kind, "an earlier sync failed")))
     }
 }

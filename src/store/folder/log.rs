@@ -154,16 +154,24 @@ pub(super) struct Log {
     pub(super) commits: Vec<Range<usize>>,
     /// Where the good records end.
     pub(super) end: usize,
-    /// The last version that a record vouches for. If it is above [`version`](Self::version), the log
-    /// is damaged at `end`.
+    /// The last version that a good record vouches for.
     pub(super) vouched: u64,
+    /// Whether a record after `end` vouches for a commit that is not before it.
+    pub(super) is_damaged: bool,
 }
 
 impl Log {
     /// Gives `None` if the header is damaged.
     pub(super) fn parse(bytes: Vec<u8>) -> Option<Self> {
         let header = Header::decode(&bytes)?;
-        let mut log = Self { header, bytes, commits: Vec::new(), end: HEADER_BYTES, vouched: 0 };
+        let mut log = Self {
+            header,
+            bytes,
+            commits: Vec::new(),
+            end: HEADER_BYTES,
+            vouched: 0,
+            is_damaged: false,
+        };
         while let Some(record) = header.record_at(&log.bytes, log.end) {
             let is_commit = !record.text.is_empty();
             let checksum = log.bytes.get(record.text.clone()).map(crc32fast::hash);
@@ -175,10 +183,10 @@ impl Log {
             log.end = record.text.end;
             log.commits.extend(is_commit.then_some(record.text));
         }
-        for start in log.end..log.bytes.len() {
-            let Some(later) = header.record_at(&log.bytes, start) else { continue };
-            log.vouched = log.vouched.max(later.synced);
-        }
+        let mut later =
+            (log.end..log.bytes.len()).filter_map(|at| header.record_at(&log.bytes, at));
+        let is_damaged = later.any(|record| record.synced > log.version());
+        log.is_damaged = is_damaged;
         Some(log)
     }
 
@@ -187,13 +195,9 @@ impl Log {
         self.header.base + self.commits.len() as u64
     }
 
-    pub(super) fn is_damaged(&self) -> bool {
-        self.vouched > self.version()
-    }
-
     /// Whether it was started for a commit that never got its snapshot, given that there is none.
     pub(super) fn is_abandoned(&self) -> bool {
-        self.header.follows_snapshot && self.commits.is_empty() && self.vouched == 0
+        self.header.follows_snapshot && self.end == HEADER_BYTES && !self.is_damaged
     }
 
     /// Where the records start that are not known to be on disk. That includes a mark at the end.

@@ -70,7 +70,7 @@ impl Chain {
                 break;
             }
             version = log.version();
-            if log.is_damaged() {
+            if log.is_damaged {
                 chain.damage = blame(base, "a commit fails its checksum", Some(log.end), version);
             }
             chain.logs.push(log);
