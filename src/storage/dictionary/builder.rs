@@ -1,15 +1,11 @@
 //! Builds a dictionary from a list of terms that should all differ.
 
-use arrayvec::ArrayVec;
-
+use super::id_table::Unsorted;
 use super::page::Kind;
 use super::{Dictionary, IdTable, Role};
 use crate::error::Result;
 use crate::model::term::TermRef;
 use crate::storage::id::TermId;
-
-/// The hash table is fetched for this many terms at once, so that their cache misses overlap.
-const WINDOW: usize = 64;
 
 /// It gives out consecutive ids from [`FIRST_DATA_ID`](super::FIRST_DATA_ID) on, and hashes the
 /// terms only at the end. So a term may refer to one that comes later.
@@ -61,26 +57,14 @@ impl Builder {
         if dictionary.len == 0 {
             return Ok(dictionary);
         }
-        let Dictionary { records, ids, len, .. } = &mut dictionary;
-        *ids = IdTable::with_capacity(*len);
-        let mut all = records.pages.ids().peekable();
-        while all.peek().is_some() {
-            let mut window = ArrayVec::<_, WINDOW>::new();
-            for id in all.by_ref().take(WINDOW) {
-                check(records.term(id))?;
-                window.push((records.hash(id), id));
-            }
-            for &(hash, _) in &window {
-                ids.search(hash);
-            }
-            for (hash, id) in window {
-                if ids.find(hash, |other| records.term(other) == records.term(id)).is_some() {
-                    return Err(repeated(records.term(id)));
-                }
-                ids.insert(hash, id);
-            }
+        let records = &dictionary.records;
+        let mut hashed = Unsorted::with_capacity(dictionary.len);
+        for id in records.pages.ids() {
+            check(records.term(id))?;
+            hashed.push(records.hash(id), id);
         }
-        drop(all);
+        let ids = IdTable::build(hashed, |a, b| records.term(a) == records.term(b));
+        dictionary.ids = ids.map_err(|id| repeated(records.term(id)))?;
         Ok(dictionary)
     }
 }

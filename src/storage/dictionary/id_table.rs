@@ -159,6 +159,20 @@ impl Table {
     }
 }
 
+/// Ids with their hashes, for [`IdTable::build`].
+pub(super) struct Unsorted(Vec<Entry>);
+
+impl Unsorted {
+    pub(super) fn with_capacity(ids: usize) -> Self {
+        Self(Vec::with_capacity(ids))
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, hash: TermHash, id: TermId) {
+        self.0.push(entry(hash, id));
+    }
+}
+
 /// The slots that a search for a hash has yet to read.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
@@ -185,9 +199,25 @@ impl Search<'_> {
 }
 
 impl IdTable {
-    /// A table that takes about this many entries without growing.
-    pub(super) fn with_capacity(entries: usize) -> Self {
-        Self::of(&[], entries, 0)
+    /// A table of many ids at once. It is sorted and then filled in order, as inserts all over a large
+    /// table would each miss the cache.
+    ///
+    /// If `are_same` accepts two ids that have the same hash, it fails with one of them.
+    pub(super) fn build(
+        ids: Unsorted,
+        are_same: impl Fn(TermId, TermId) -> bool,
+    ) -> Result<Self, TermId> {
+        let Unsorted(mut entries) = ids;
+        entries.sort_unstable();
+        let id = |entry: Entry| TermId(entry as u32);
+        for same_hash in entries.chunk_by(|&a, &b| hash_bits(a) == hash_bits(b)) {
+            for (at, &entry) in same_hash.iter().enumerate().skip(1) {
+                if same_hash[..at].iter().any(|&earlier| are_same(id(earlier), id(entry))) {
+                    return Err(id(entry));
+                }
+            }
+        }
+        Ok(Self::of(&entries, entries.len(), 0))
     }
 
     /// A node for sorted entries that share their first `used_bits`.

@@ -23,7 +23,7 @@ const SYNC_BYTES: u64 = 4 << 20;
 /// What it costs to replay some commits, as the bytes of a snapshot that take as long to load.
 pub(super) fn replay_cost(bytes: usize, changes: usize) -> u64 {
     const PER_BYTE: u64 = 2;
-    const PER_CHANGE: u64 = 1280;
+    const PER_CHANGE: u64 = 2048;
     bytes as u64 * PER_BYTE + changes as u64 * PER_CHANGE
 }
 

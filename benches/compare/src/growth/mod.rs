@@ -79,7 +79,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
             Part::Extremes => ratios.extend(extremes::ratios(options)?),
         }
     }
-    report(&ratios, &options.json)
+    if ratios.is_empty() { Ok(()) } else { report(&ratios, &options.json) }
 }
 
 fn size(options: &Options) -> Result<Vec<Ratio>> {
