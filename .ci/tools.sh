@@ -1,7 +1,7 @@
 # Sourced from the project's root by the checks that need a cargo plugin.
 
 tools=$PWD/target/tools
-export PATH="$tools/bin:$PATH"
+export PATH="$tools/bin:$tools/conda/bin:$PATH"
 
 # Installs this version of a plugin under target/, unless it is on the PATH already.
 # The build is unoptimized, because building a plugin takes far longer than running it.
