@@ -4,7 +4,7 @@ use std::mem;
 
 use triomphe::Arc;
 
-use super::key::{Key, KeyRange};
+use super::key::{Key, KeyRange, count_before};
 use crate::storage::shared::arc_bytes;
 
 /// A short list grows by this many keys at a time.
@@ -28,7 +28,7 @@ pub(super) struct Buffer(Option<Arc<[Vec<Key>; 2]>>);
 /// How many of some sorted keys are less than `key`.
 #[inline(always)]
 pub(super) fn rank(keys: &[Key], key: Key) -> usize {
-    keys.partition_point(|&other| other < key)
+    count_before(keys, |other| other < key)
 }
 
 /// The room in a copy of a list. Each transaction makes one and frees the one before. If they come
@@ -94,7 +94,8 @@ impl Buffer {
             Write::Insert => (inserts, removals),
             Write::Remove => (removals, inserts),
         };
-        if let Ok(at) = opposite.binary_search(&key) {
+        let at = rank(opposite, key);
+        if opposite.get(at) == Some(&key) {
             opposite.remove(at);
             self.free_if_empty();
             return 0;

@@ -30,6 +30,25 @@ pub(super) fn shared_columns(a: Row, b: Row) -> usize {
     ((key(a) ^ key(b)).leading_zeros() / COLUMN_BITS) as usize
 }
 
+/// How many of some sorted keys `is_before` accepts. It must accept a first part of them.
+///
+/// `partition_point` compiles to a jump for each comparison of two `u128`s, and half of those jumps
+/// are mispredicted. This adds up the results of three comparisons at a time, which takes no jump.
+#[inline(always)]
+pub(super) fn count_before(mut keys: &[Key], is_before: impl Fn(Key) -> bool) -> usize {
+    const PARTS: usize = 4;
+    let mut before = 0;
+    while keys.len() >= PARTS {
+        let part = keys.len() / PARTS;
+        let is_passed = |parts: usize| usize::from(is_before(keys[parts * part]));
+        let passed = (is_passed(1) + is_passed(2) + is_passed(3)) * part;
+        // The last part takes the remainder, so that length is enough for any of them.
+        keys = &keys[passed..][..keys.len() - (PARTS - 1) * part];
+        before += passed;
+    }
+    before + keys.iter().map(|&key| usize::from(is_before(key))).sum::<usize>()
+}
+
 /// The rows from `start` up to, and without, `end`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct KeyRange {

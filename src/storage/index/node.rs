@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use triomphe::Arc;
 
 use super::child::{Child, Siblings, even_chunks};
-use super::key::{Key, Row, key};
+use super::key::{Key, Row, count_before, key};
 use super::leaf::Leaf;
 use super::neighbours::{Neighbours, Run, Runs};
 use crate::storage::shared::arc_bytes;
@@ -93,7 +93,7 @@ impl<C: Child> Branch<C> {
     /// The child that may hold a key.
     #[inline]
     pub(super) fn route(&self, key: Key) -> usize {
-        self.starts[1..].partition_point(|&start| start <= key)
+        count_before(&self.starts[1..], |start| start <= key)
     }
 
     /// Takes in the nodes that its children split off, and splits in turn if they don't fit. `wrap`
