@@ -3,13 +3,16 @@
 use std::ops::Range;
 
 use super::key::{Key, Row};
-use super::neighbours::{Neighbours, Run, Runs};
+use super::leaf::Leaf;
 
 /// A node that is filled in bulk leaves one slot in this many free.
 const SLOTS_PER_FREE_SLOT: usize = 10;
 
 /// Nodes that a change split off, in order, each with the least key that it may hold.
 pub(super) type Siblings<C> = Vec<(Key, C)>;
+
+/// What each of some leaves split off, in the order of the leaves.
+pub(super) type Splits = std::vec::IntoIter<Siblings<Leaf>>;
 
 /// A leaf or an inner node.
 ///
@@ -23,10 +26,12 @@ pub(super) trait Child: Clone {
     fn len(&self) -> usize;
     /// How many of the [`SLOTS`](Self::SLOTS) are in use.
     fn used_slots(&self) -> usize;
-    /// Inserts sorted, distinct rows, and says how many were new.
-    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize;
-    /// Removes sorted rows that are all there, and adds each to `removed` with its neighbours.
-    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>);
+    /// Counts some leaves again, and takes in the leaves that they split off. `rows` has one row of
+    /// each, in order, and `splits` has one item for each.
+    fn mend_after_merge(&mut self, rows: &[Row], splits: &mut Splits, siblings: &mut Siblings<Self>);
+    /// Drops or joins underfull leaves, and likewise the branches above them. `rows` has a row that
+    /// each of the leaves held, in order.
+    fn mend_after_removal(&mut self, rows: &[Row]);
     /// Takes over the next node, which starts at `start` and is known to fit.
     fn append(&mut self, start: Key, right: Self);
     /// Fetches the `Arc`'s reference count, which lies just before its value.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use triomphe::{Arc, UniqueArc};
 
-use super::child::{Child, Siblings, even_chunks};
+use super::child::{Child, Siblings, Splits, even_chunks};
 use super::frame::{Frame, Slack, read};
 use super::key::{Key, Row, key, row};
 use super::neighbours::{Neighbours, Run, Runs};
@@ -165,6 +165,45 @@ impl Leaf {
         self.len += 1;
     }
 
+    /// Inserts sorted, distinct rows, and says how many were new.
+    #[inline]
+    pub(super) fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
+        let overflows = self.rows() + rows.len() > MAX_ROWS;
+        let are_many = rows.len() > MAX_SINGLE_INSERTS;
+        let is_kept = self.rows() >= MIN_KEPT_ROWS;
+        if overflows && are_many && is_kept && key(self.get(self.rows() - 1)) < key(rows[0]) {
+            return start_leaves_after(rows, runs, siblings);
+        }
+        if overflows || are_many {
+            return self.repack_with(rows, runs, siblings);
+        }
+        let mut added = 0;
+        for (done, &row) in rows.iter().enumerate() {
+            let Ok(packed) = self.frame.locate(row) else {
+                return added + self.repack_with(&rows[done..], runs, siblings);
+            };
+            if let Err(at) = self.search_located(Ok(packed)) {
+                self.insert_packed(at, packed);
+                runs.note(row, at, self.rows(), |at| self.get(at));
+                added += 1;
+            }
+        }
+        added
+    }
+
+    /// Removes sorted rows that are all there, and adds each to `removed` with its neighbours.
+    #[inline]
+    pub(super) fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
+        let width = usize::from(self.width);
+        for &row in rows {
+            let at = self.search(row).expect("a row that waits to be removed is in the tree");
+            let len = self.rows();
+            removed.push((row, Neighbours::of(row, at, len, |at| self.get(at), run)));
+            self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
+            self.len -= 1;
+        }
+    }
+
     /// Packs the leaf again with more rows, and says how many were new. It becomes the first leaf
     /// for them all, and gives any others to `siblings`.
     fn repack_with(
@@ -238,42 +277,11 @@ impl Child for Leaf {
         self.rows()
     }
 
-    #[inline]
-    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
-        let overflows = self.rows() + rows.len() > MAX_ROWS;
-        let are_many = rows.len() > MAX_SINGLE_INSERTS;
-        let is_kept = self.rows() >= MIN_KEPT_ROWS;
-        if overflows && are_many && is_kept && key(self.get(self.rows() - 1)) < key(rows[0]) {
-            return start_leaves_after(rows, runs, siblings);
-        }
-        if overflows || are_many {
-            return self.repack_with(rows, runs, siblings);
-        }
-        let mut added = 0;
-        for (done, &row) in rows.iter().enumerate() {
-            let Ok(packed) = self.frame.locate(row) else {
-                return added + self.repack_with(&rows[done..], runs, siblings);
-            };
-            if let Err(at) = self.search_located(Ok(packed)) {
-                self.insert_packed(at, packed);
-                runs.note(row, at, self.rows(), |at| self.get(at));
-                added += 1;
-            }
-        }
-        added
+    fn mend_after_merge(&mut self, _: &[Row], splits: &mut Splits, siblings: &mut Siblings<Self>) {
+        siblings.extend(splits.next().expect("each leaf to mend has an item"));
     }
 
-    #[inline]
-    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
-        let width = usize::from(self.width);
-        for &row in rows {
-            let at = self.search(row).expect("a row that waits to be removed is in the tree");
-            let len = self.rows();
-            removed.push((row, Neighbours::of(row, at, len, |at| self.get(at), run)));
-            self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
-            self.len -= 1;
-        }
-    }
+    fn mend_after_removal(&mut self, _: &[Row]) {}
 
     #[inline]
     fn prefetch_ref_count(&self) {

@@ -8,7 +8,7 @@
 //! | Files | Job |
 //! |---|---|
 //! | `key`, `frame` | rows of four ids, and how they are packed |
-//! | `leaf`, `node`, `child`, `neighbours`, `tree`, `cursor` | a B+tree of rows |
+//! | `leaf`, `node`, `child`, `neighbours`, `descent`, `tree`, `cursor` | a B+tree of rows |
 //! | `rows`, `buffer` | a tree, with its latest writes waiting in front of it |
 //! | `dense`, `bitmap`, `builder` | such rows, with a bitmap for each large group of them |
 //! | `orders`, `sort`, `pending` | one set of quads in three such orders, and bulk inserts |
@@ -22,6 +22,7 @@ mod builder;
 mod child;
 mod cursor;
 mod dense;
+mod descent;
 mod difference;
 mod distinct;
 mod frame;

@@ -5,10 +5,9 @@ use std::mem;
 use arrayvec::ArrayVec;
 use triomphe::Arc;
 
-use super::child::{Child, Siblings, even_chunks};
+use super::child::{Child, Siblings, Splits, even_chunks};
 use super::key::{Key, Row, count_before, key};
 use super::leaf::Leaf;
-use super::neighbours::{Neighbours, Run, Runs};
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
@@ -16,7 +15,7 @@ use crate::support::prefetch;
 const FANOUT: usize = 32;
 
 /// A child with at most a quarter of its slots in use is joined to a neighbour, if they fit.
-const fn underfull(slots: usize) -> usize {
+pub(super) const fn underfull(slots: usize) -> usize {
     slots / 4
 }
 
@@ -24,6 +23,24 @@ const fn underfull(slots: usize) -> usize {
 /// does not split them again.
 const fn fullest_join(slots: usize) -> usize {
     slots * 3 / 4
+}
+
+/// The child that may hold a key, given the [`starts`](Branch::starts) of a branch.
+#[inline(always)]
+fn route(starts: &[Key], key: Key) -> usize {
+    count_before(&starts[1..], |start| start <= key)
+}
+
+/// The child that may hold the first of some sorted rows, and how many of them fall in it.
+#[inline(always)]
+pub(super) fn route_rows(starts: &[Key], rows: &[Row]) -> (usize, usize) {
+    let at = route(starts, key(rows[0]));
+    let end = starts.get(at + 1).copied().unwrap_or(Key::MAX);
+    let count = match rows.get(1) {
+        Some(&second) if key(second) < end => rows.partition_point(|&row| key(row) < end),
+        _ => 1,
+    };
+    (at, count)
 }
 
 /// An inner node. It has at least one child, and its three vectors are equally long.
@@ -93,7 +110,7 @@ impl<C: Child> Branch<C> {
     /// The child that may hold a key.
     #[inline]
     pub(super) fn route(&self, key: Key) -> usize {
-        count_before(&self.starts[1..], |start| start <= key)
+        route(&self.starts, key)
     }
 
     /// Takes in the nodes that its children split off, and splits in turn if they don't fit. `wrap`
@@ -120,49 +137,29 @@ impl<C: Child> Branch<C> {
         siblings.extend(branches.map(|(start, branch)| (start, wrap(branch))));
     }
 
-    /// The child that may hold the first of some sorted rows, and how many of them fall in it.
-    #[inline]
-    pub(super) fn route_rows(&self, rows: &[Row]) -> (usize, usize) {
-        let at = self.route(key(rows[0]));
-        let end = self.starts.get(at + 1).copied().unwrap_or(Key::MAX);
-        let count = match rows.get(1) {
-            Some(&second) if key(second) < end => rows.partition_point(|&row| key(row) < end),
-            _ => 1,
-        };
-        (at, count)
-    }
-
-    fn merge(
+    fn mend_after_merge(
         &mut self,
         mut rows: &[Row],
-        runs: &mut Runs,
+        splits: &mut Splits,
         siblings: &mut Siblings<Node>,
         wrap: fn(Self) -> Node,
-    ) -> usize {
-        let mut added = 0;
+    ) {
         let mut split_off = Vec::new();
         while !rows.is_empty() {
-            let (at, count) = self.route_rows(rows);
-            let split_before = split_off.len();
-            let added_to_child = self.children[at].merge(&rows[..count], runs, &mut split_off);
-            self.counts[at] += added_to_child;
-            if split_off.len() > split_before {
-                self.counts[at] = self.children[at].len();
-            }
-            added += added_to_child;
+            let (at, count) = route_rows(&self.starts, rows);
+            self.children[at].mend_after_merge(&rows[..count], splits, &mut split_off);
+            self.counts[at] = self.children[at].len();
             rows = &rows[count..];
         }
         if !split_off.is_empty() {
             self.adopt(split_off, siblings, wrap);
         }
-        added
     }
 
-    fn remove(&mut self, mut rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
+    fn mend_after_removal(&mut self, mut rows: &[Row]) {
         while !rows.is_empty() {
-            let (at, count) = self.route_rows(rows);
-            self.children[at].remove(&rows[..count], run, removed);
-            self.counts[at] -= count;
+            let (at, count) = route_rows(&self.starts, rows);
+            self.children[at].mend_after_removal(&rows[..count]);
             if self.children[at].used_slots() <= underfull(C::SLOTS) {
                 self.rebalance(at);
             }
@@ -239,9 +236,15 @@ macro_rules! either {
 }
 
 impl Node {
+    /// Fetches what a search reads, and the reference count that a write tests.
     #[inline]
-    pub(super) fn prefetch(&self) {
-        either!(self, branch => branch.prefetch());
+    pub(super) fn prefetch_for_write(&self) {
+        /// The index wraps round to two keys before the first. The count and the length lie there.
+        const BEFORE_STARTS: usize = usize::MAX - 1;
+        either!(self, branch => {
+            prefetch::slot(&branch.starts, BEFORE_STARTS);
+            branch.prefetch();
+        });
     }
 
     /// Two nodes have the same address if they are shared, and then they have the same rows.
@@ -265,15 +268,15 @@ impl Child for Node {
         either!(self, branch => branch.counts.iter().sum())
     }
 
-    fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
+    fn mend_after_merge(&mut self, rows: &[Row], splits: &mut Splits, siblings: &mut Siblings<Self>) {
         match self {
-            Self::Bottom(branch) => Arc::make_mut(branch).merge(rows, runs, siblings, Self::bottom),
-            Self::Upper(branch) => Arc::make_mut(branch).merge(rows, runs, siblings, Self::upper),
+            Self::Bottom(branch) => Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::bottom),
+            Self::Upper(branch) => Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::upper),
         }
     }
 
-    fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
-        either!(self, branch => Arc::make_mut(branch).remove(rows, run, removed));
+    fn mend_after_removal(&mut self, rows: &[Row]) {
+        either!(self, branch => Arc::make_mut(branch).mend_after_removal(rows));
     }
 
     #[inline]

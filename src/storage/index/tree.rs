@@ -1,19 +1,17 @@
 //! A B+tree of rows, whose clones share nodes. It is written many sorted rows at a time.
 
+use super::buffer::Write;
 use super::child::{Child, Siblings};
 use super::cursor::Cursor;
+use super::descent::visit_leaves;
 use super::frame::Slack;
 use super::key::{Key, KeyRange, Row, key};
 use super::leaf::{self, Leaf};
 use super::neighbours::{Neighbours, Run, Runs};
-use super::node::{Branch, Node};
-use crate::support::prefetch;
+use super::node::{Branch, Node, underfull};
 
 /// Up to this size, the branches above the lowest are few enough to stay in the cache.
 const CACHED_ROWS: usize = 1 << 21;
-/// A write of at most this many rows fetches its leaves first. So few rows are likely to fall in
-/// as many leaves, all of them out of the cache.
-const SCATTERED_ROWS: usize = 1024;
 
 /// It has a root only while it has rows, and no leaf or branch in it is empty.
 #[derive(Clone, Default)]
@@ -174,54 +172,29 @@ impl Tree {
         if rows.is_empty() {
             return Vec::new();
         }
-        self.prefetch_leaves(rows);
         let Some(root) = &mut self.root else {
             *self = Self::of_leaves(leaf::leaves(rows, Slack::None).collect());
             return Vec::new();
         };
         let mut runs = Runs::new(run);
+        // A row of each leaf that did not simply grow by its rows, and what that leaf split off.
+        let mut to_mend = Vec::new();
+        let mut splits = Vec::new();
+        visit_leaves(root, rows, Write::Insert, |leaf, rows| {
+            let mut split_off = Vec::new();
+            let added = leaf.merge(rows, &mut runs, &mut split_off);
+            self.len += added;
+            if added < rows.len() || !split_off.is_empty() {
+                to_mend.push(rows[0]);
+                splits.push(split_off);
+            }
+        });
         let mut siblings = Vec::new();
-        self.len += root.merge(rows, &mut runs, &mut siblings);
+        root.mend_after_merge(&to_mend, &mut splits.into_iter(), &mut siblings);
         if !siblings.is_empty() {
             self.grow(siblings);
         }
         runs.found
-    }
-
-    /// Fetches the nodes that a few sorted rows fall in. It goes down a level at a time, so that
-    /// all the cache misses of a level overlap.
-    fn prefetch_leaves(&self, rows: &[Row]) {
-        if !(2..=SCATTERED_ROWS).contains(&rows.len()) {
-            return;
-        }
-        let mut level = Vec::with_capacity(rows.len());
-        level.extend(self.root.as_ref().map(|root| (root, rows)));
-        let mut leaves = Vec::with_capacity(rows.len());
-        let mut next = 0;
-        while let Some(&(node, mut rows)) = level.get(next) {
-            next += 1;
-            while !rows.is_empty() {
-                let count = match node {
-                    Node::Upper(branch) => {
-                        let (at, count) = branch.route_rows(rows);
-                        branch.children[at].prefetch();
-                        level.push((&branch.children[at], &rows[..count]));
-                        count
-                    }
-                    Node::Bottom(branch) => {
-                        let (at, count) = branch.route_rows(rows);
-                        prefetch::slot(&branch.counts, at);
-                        prefetch::slots(&branch.children[at..], 2);
-                        leaves.push(&branch.children[at]);
-                        count
-                    }
-                };
-                rows = &rows[count..];
-            }
-        }
-        for leaf in leaves {
-            leaf.prefetch();
-        }
     }
 
     /// Adds levels above the root and its siblings until one node is left.
@@ -239,11 +212,16 @@ impl Tree {
     /// Removes sorted rows that are all there. Gives each, in order, with what its leaf saw around
     /// it once the rows before it were gone.
     pub(super) fn remove(&mut self, rows: &[Row], run: Run) -> Vec<(Row, Neighbours)> {
-        self.prefetch_leaves(rows);
+        let Some(root) = self.root.as_mut().filter(|_| !rows.is_empty()) else { return Vec::new() };
         let mut removed = Vec::with_capacity(rows.len());
-        if let Some(root) = self.root.as_mut().filter(|_| !rows.is_empty()) {
-            root.remove(rows, run, &mut removed);
-        }
+        let mut to_mend = Vec::new();
+        visit_leaves(root, rows, Write::Remove, |leaf, rows| {
+            leaf.remove(rows, run, &mut removed);
+            if leaf.rows() <= underfull(Leaf::SLOTS) {
+                to_mend.push(rows[0]);
+            }
+        });
+        root.mend_after_removal(&to_mend);
         self.len -= rows.len();
         if self.len == 0 {
             self.root = None;
