@@ -28,7 +28,12 @@ pub(super) trait Child: Clone {
     fn used_slots(&self) -> usize;
     /// Counts some leaves again, and takes in the leaves that they split off. `rows` has one row of
     /// each, in order, and `splits` has one item for each.
-    fn mend_after_merge(&mut self, rows: &[Row], splits: &mut Splits, siblings: &mut Siblings<Self>);
+    fn mend_after_merge(
+        &mut self,
+        rows: &[Row],
+        splits: &mut Splits,
+        siblings: &mut Siblings<Self>,
+    );
     /// Drops or joins underfull leaves, and likewise the branches above them. `rows` has a row that
     /// each of the leaves held, in order.
     fn mend_after_removal(&mut self, rows: &[Row]);

@@ -102,6 +102,14 @@ impl Frame {
         self.total_bits() < u64::BITS as usize
     }
 
+    /// The bits of a narrow packed row that hold its first column, its first two, and so on.
+    #[inline(always)]
+    pub(super) fn prefix_masks(&self) -> [u64; COLUMNS] {
+        let [a, b, c, d] = self.bits;
+        let all = mask(a + b + c + d);
+        [all & !mask(b + c + d), all & !mask(c + d), all & !mask(d), all]
+    }
+
     /// Joins the four fields of a row into one number.
     #[inline(always)]
     fn join(&self, [a, b, c, d]: [u64; COLUMNS]) -> u128 {

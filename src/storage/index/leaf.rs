@@ -6,7 +6,7 @@ use triomphe::{Arc, UniqueArc};
 
 use super::child::{Child, Siblings, Splits, even_chunks};
 use super::frame::{Frame, Slack, read};
-use super::key::{Key, Row, key, row};
+use super::key::{Key, Row, key, row, shared_columns};
 use super::neighbours::{Neighbours, Run, Runs};
 use crate::support::prefetch;
 
@@ -140,6 +140,28 @@ impl Leaf {
         self.search(row(key)).unwrap_or_else(|at| at)
     }
 
+    /// Tells how many leading columns the row at an index shares with the row at another.
+    #[inline(always)]
+    fn shared_with(&self, at: usize) -> impl Fn(usize) -> usize {
+        let width = usize::from(self.width);
+        let packed = move |at: usize| u64::from_le_bytes(read(&self.bytes, at * width));
+        let own = packed(at);
+        let prefixes = self.frame.is_narrow().then(|| self.frame.prefix_masks());
+        #[inline(always)]
+        move |other| match prefixes {
+            Some(prefixes) => {
+                let differing = own ^ packed(other);
+                prefixes.into_iter().map(|prefix| usize::from(differing & prefix == 0)).sum()
+            }
+            None => self.shared_by_unpacking(at, other),
+        }
+    }
+
+    #[inline(never)]
+    fn shared_by_unpacking(&self, at: usize, other: usize) -> usize {
+        shared_columns(self.get(at), self.get(other))
+    }
+
     /// The bytes, unshared, with room for `rows` rows and not much more.
     #[inline]
     fn bytes_mut(&mut self, rows: usize) -> &mut [u8] {
@@ -167,7 +189,12 @@ impl Leaf {
 
     /// Inserts sorted, distinct rows, and says how many were new.
     #[inline]
-    pub(super) fn merge(&mut self, rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Self>) -> usize {
+    pub(super) fn merge(
+        &mut self,
+        rows: &[Row],
+        runs: &mut Runs,
+        siblings: &mut Siblings<Self>,
+    ) -> usize {
         let overflows = self.rows() + rows.len() > MAX_ROWS;
         let are_many = rows.len() > MAX_SINGLE_INSERTS;
         let is_kept = self.rows() >= MIN_KEPT_ROWS;
@@ -184,7 +211,7 @@ impl Leaf {
             };
             if let Err(at) = self.search_located(Ok(packed)) {
                 self.insert_packed(at, packed);
-                runs.note(row, at, self.rows(), |at| self.get(at));
+                runs.note(row, at, self.rows(), self.shared_with(at));
                 added += 1;
             }
         }
@@ -198,7 +225,7 @@ impl Leaf {
         for &row in rows {
             let at = self.search(row).expect("a row that waits to be removed is in the tree");
             let len = self.rows();
-            removed.push((row, Neighbours::of(row, at, len, |at| self.get(at), run)));
+            removed.push((row, Neighbours::of(at, len, self.shared_with(at), run)));
             self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
             self.len -= 1;
         }
@@ -240,7 +267,8 @@ impl Leaf {
             return 0;
         }
         for at in new_places.into_iter().chain(appended) {
-            runs.note(merged[at], at, merged.len(), |at| merged[at]);
+            let row = merged[at];
+            runs.note(row, at, merged.len(), |other| shared_columns(merged[other], row));
         }
         let mut leaves = leaves(&merged, slack_after(rows));
         *self = leaves.next().expect("there are rows").1;
@@ -258,7 +286,7 @@ fn slack_after(merged: &[Row]) -> Slack {
 /// range so leave full leaves behind, where splitting would leave them half empty.
 fn start_leaves_after(rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Leaf>) -> usize {
     for (at, &row) in rows.iter().enumerate() {
-        runs.note(row, at, rows.len(), |at| rows[at]);
+        runs.note(row, at, rows.len(), |other| shared_columns(rows[other], row));
     }
     siblings.extend(leaves(rows, slack_after(rows)));
     rows.len()

@@ -23,9 +23,9 @@ impl Run {
     /// About half of a run must lie on one side of the row, unless the run reaches an edge of the
     /// leaf. So for a run of 32 rows, it is enough to look at the 15th row on each side.
     #[inline(always)]
-    fn may_hold(self, row: Row, at: usize, len: usize, rows: impl Fn(usize) -> Row) -> bool {
+    fn may_hold(self, at: usize, len: usize, shared: impl Fn(usize) -> usize) -> bool {
         let reach = self.rows / 2 - 1;
-        let is_in_run = |at: usize| shared_columns(rows(at), row) >= self.columns;
+        let is_in_run = |at: usize| shared(at) >= self.columns;
         is_in_run(at.saturating_sub(reach)) | is_in_run((at + reach).min(len - 1))
     }
 }
@@ -42,13 +42,20 @@ impl Runs {
         Self { run, found: Vec::new() }
     }
 
-    /// Looks around a row that was inserted into a leaf. `rows` gives the leaf's rows by index.
+    /// Looks around a row that was inserted into a leaf. `shared` says how many leading columns it
+    /// shares with the row at an index.
     #[inline(always)]
-    pub(super) fn note(&mut self, row: Row, at: usize, len: usize, rows: impl Fn(usize) -> Row) {
+    pub(super) fn note(
+        &mut self,
+        row: Row,
+        at: usize,
+        len: usize,
+        shared: impl Fn(usize) -> usize,
+    ) {
         let is_known = |&last: &Row| shared_columns(last, row) >= self.run.columns;
         if self.run.columns < COLUMNS
             && !self.found.last().is_some_and(is_known)
-            && self.run.may_hold(row, at, len, rows)
+            && self.run.may_hold(at, len, shared)
         {
             self.found.push(row);
         }
@@ -67,25 +74,20 @@ pub(super) struct Neighbours {
 }
 
 impl Neighbours {
-    /// Looks around a row of a leaf. `rows` gives the leaf's rows by index.
+    /// Looks around a row of a leaf. `shared` says how many leading columns it shares with the row
+    /// at an index.
     #[inline(always)]
-    pub(super) fn of(
-        row: Row,
-        at: usize,
-        len: usize,
-        rows: impl Fn(usize) -> Row,
-        run: Run,
-    ) -> Self {
+    pub(super) fn of(at: usize, len: usize, shared: impl Fn(usize) -> usize, run: Run) -> Self {
         if run.columns == COLUMNS {
             // The caller asked for nothing, so it is told that nothing was seen.
             return Self { shared_columns: 0, at_edge: true, may_be_in_run: false };
         }
         let at_edge = at == 0 || at + 1 == len;
-        let left = if at > 0 { shared_columns(rows(at - 1), row) } else { 0 };
-        let right = if at + 1 < len { shared_columns(rows(at + 1), row) } else { 0 };
+        let left = if at > 0 { shared(at - 1) } else { 0 };
+        let right = if at + 1 < len { shared(at + 1) } else { 0 };
         let shared_columns = left.max(right);
-        let may_be_in_run =
-            at_edge || (shared_columns >= run.columns && run.may_hold(row, at, len, rows));
+        // Looking further costs less than a mispredicted jump round it.
+        let may_be_in_run = at_edge | run.may_hold(at, len, shared);
         Self { shared_columns, at_edge, may_be_in_run }
     }
 }

@@ -268,10 +268,19 @@ impl Child for Node {
         either!(self, branch => branch.counts.iter().sum())
     }
 
-    fn mend_after_merge(&mut self, rows: &[Row], splits: &mut Splits, siblings: &mut Siblings<Self>) {
+    fn mend_after_merge(
+        &mut self,
+        rows: &[Row],
+        splits: &mut Splits,
+        siblings: &mut Siblings<Self>,
+    ) {
         match self {
-            Self::Bottom(branch) => Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::bottom),
-            Self::Upper(branch) => Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::upper),
+            Self::Bottom(branch) => {
+                Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::bottom)
+            }
+            Self::Upper(branch) => {
+                Arc::make_mut(branch).mend_after_merge(rows, splits, siblings, Self::upper)
+            }
         }
     }
 
