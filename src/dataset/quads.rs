@@ -78,14 +78,15 @@ impl<'a> Quads<'a> {
     fn each_term(&self, block: usize, visit: impl Fn(TermId)) {
         let quads = &self.ring[block][..self.lens[block]];
         let (Some(first), Some(last)) = (quads.first(), quads.last()) else { return };
-        for position in [Position::Subject, Position::Object, Position::GraphName] {
-            // A term that starts and ends a block nearly always fills it.
-            let is_steady = first.get(position) == last.get(position);
-            for quad in if is_steady { &quads[..1] } else { quads } {
-                if let Some(id) = quad.get(position) {
-                    visit(id);
-                }
+        // A term that starts and ends a block nearly always fills it.
+        let unsteady = |is_steady: bool| if is_steady { &quads[..1] } else { quads };
+        for at in [Position::Subject as usize, Position::Object as usize] {
+            for quad in unsteady(first.triple[at] == last.triple[at]) {
+                visit(quad.triple[at]);
             }
+        }
+        for name in unsteady(first.graph == last.graph).iter().filter_map(|it| it.graph.name()) {
+            visit(name);
         }
     }
 

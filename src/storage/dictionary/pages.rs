@@ -72,8 +72,12 @@ impl Pages {
     #[inline(always)]
     pub(super) fn find(&self, id: TermId) -> (&Page, usize) {
         let (page, slot) = page_and_slot(id);
-        let page = self.pages.get(page).or(self.open.as_ref());
-        (page.expect("an id in use has a page"), slot)
+        if let Some(page) = self.pages.get(page) {
+            return (page, slot);
+        }
+        // As a jump, this costs the other pages nothing. As a choice of values, it slows every scan.
+        std::hint::cold_path();
+        (self.open.as_ref().expect("an id in use has a page"), slot)
     }
 
     #[inline]
