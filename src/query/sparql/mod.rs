@@ -20,6 +20,8 @@
 
 mod adapter;
 mod answer;
+#[allow(dead_code)]
+mod expression;
 mod functions;
 mod guard;
 mod parse;
@@ -30,6 +32,8 @@ mod rewrite;
 mod scope;
 mod script;
 mod source;
+#[allow(dead_code)]
+mod syntax;
 mod tokens;
 mod update;
 mod walk;
