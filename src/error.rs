@@ -129,6 +129,8 @@ pub enum Hint {
     MaxBytes,
     /// Export in a syntax that has named graphs, or export one graph or the union of all.
     NamedGraphs,
+    /// Give a query or an update the prefix that it uses and does not declare.
+    Prefix,
 }
 
 /// A place in a document. Each part is known or not on its own.
