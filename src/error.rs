@@ -173,7 +173,7 @@ impl Error {
     /// Advice that holds for every user, such as to unpack an archive, belongs in the message itself.
     pub(crate) fn with_advice(self, advice: &str) -> Self {
         let mut error = self.without_advice();
-        error.0.message.extend(["; ", advice]);
+        error.0.message.extend(["; ", &name_invisible(advice.to_owned())]);
         error
     }
 

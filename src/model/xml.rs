@@ -35,7 +35,7 @@ pub(crate) fn continues_nc_name(c: char) -> bool {
 
 /// Escapes as canonical XML does. A reader would turn a bare carriage return into a line feed.
 pub(crate) fn write_text(out: &mut String, text: &str) {
-    escape(out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'));
+    escape_canonically(out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'));
 }
 
 /// Writes a space and an attribute, as canonical XML does. The name is given in parts.
@@ -43,14 +43,15 @@ pub(crate) fn write_attribute(out: &mut String, name: &[&str], value: &str) {
     out.push(' ');
     out.extend(name.iter().copied());
     out.push_str("=\"");
-    escape(out, value, |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'));
+    escape_canonically(out, value, |byte| {
+        matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r')
+    });
     out.push('"');
 }
 
-fn escape(out: &mut String, mut text: &str, is_special: impl Fn(u8) -> bool) {
-    while let Some(at) = text.bytes().position(&is_special) {
-        out.push_str(&text[..at]);
-        out.push_str(match text.as_bytes()[at] {
+fn escape_canonically(out: &mut String, text: &str, is_special: impl Fn(u8) -> bool) {
+    escape(out, text, |byte| {
+        is_special(byte).then_some(match byte {
             b'&' => "&amp;",
             b'<' => "&lt;",
             b'>' => "&gt;",
@@ -58,8 +59,18 @@ fn escape(out: &mut String, mut text: &str, is_special: impl Fn(u8) -> bool) {
             b'\t' => "&#x9;",
             b'\n' => "&#xA;",
             _ => "&#xD;",
-        });
-        text = &text[at + 1..];
+        })
+    });
+}
+
+/// Writes a text, with a reference in place of each character that has one. Only ASCII may.
+pub(crate) fn escape(out: &mut String, text: &str, reference: impl Fn(u8) -> Option<&'static str>) {
+    let mut written = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        if let Some(reference) = reference(byte) {
+            out.extend([&text[written..at], reference]);
+            written = at + 1;
+        }
     }
-    out.push_str(text);
+    out.push_str(&text[written..]);
 }

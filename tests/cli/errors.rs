@@ -163,7 +163,7 @@ fn advice_is_given_once_and_in_the_words_of_the_command() {
 #[test]
 fn invisible_characters_in_arguments_are_named() {
     let folder = Folder::new();
-    for character in ['\u{A0}', '\u{200B}', '\u{FEFF}', '\u{1B}'] {
+    for character in ['\u{A0}', '\u{200B}', '\u{FEFF}', '\u{1B}', '\u{7F}', '\u{9B}'] {
         for line in [
             "match people.trig -o Paris¤",
             "match people.trig -o \"Paris\"¤",
@@ -184,6 +184,59 @@ fn invisible_characters_in_arguments_are_named() {
             let first_line = err.lines().next().unwrap_or_default();
             assert!(first_line.contains(&name) && !err.contains(character), "{line}: {err}");
         }
+    }
+}
+
+#[test]
+fn a_line_feed_in_an_argument_starts_no_line_of_a_message() {
+    let folder = Folder::new();
+    for line in [
+        "convert¤",
+        "convert people.trig¤",
+        "convert people.trig --sorted¤",
+        "convert people.trig --to ttl¤",
+        "convert people.trig --context urn:a=none¤",
+        "match people.trig -o Paris¤",
+        "query people.trig --query ASK{} --timeout 1¤",
+    ] {
+        let err = folder.run(&line.replace('¤', "\nforged")).err;
+        assert!(err.contains("[U+000A]forged") && !err.contains("\nforged"), "{line}: {err}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn control_characters_in_the_names_of_files_are_named() {
+    let folder = Folder::new();
+    let odd = "\u{1B}[2J\u{9B}\r\n";
+    folder.write(&format!("{odd}good.nt"), super::TRIPLE);
+    folder.write(&format!("{odd}bad.nt"), super::BAD);
+    folder.write(&format!("{odd}.rq"), "ASK");
+    for line in [
+        "validate ¤good.nt",
+        "validate ¤bad.nt",
+        "validate --lenient ¤bad.nt",
+        "convert --lenient ¤bad.nt",
+        "convert people.trig --output ¤/out.nq",
+        "query people.trig --query-file ¤.rq",
+        "log ¤",
+        "salvage ¤ --output out.nq",
+    ] {
+        let run = folder.run(&line.replace('¤', odd));
+        let said = run.out + &run.err;
+        assert!(said.contains("[U+001B][2J[U+009B][U+000D][U+000A]"), "{line}: {said}");
+        assert!(!said.contains(|c: char| c.is_control() && c != '\n'), "{line}: {said:?}");
+    }
+}
+
+#[test]
+fn triples_that_are_shown_have_their_control_characters_escaped() {
+    let folder = Folder::new();
+    folder.write("empty.nt", "");
+    folder.write("odd.nt", "<urn:s> <urn:p> \"\u{9B}\"^^<http://www.w3.org/2001/XMLSchema#int> .");
+    for line in ["diff empty.nt odd.nt", "consistent odd.nt --datatype xsd:int"] {
+        let out = folder.run(line).out;
+        assert!(out.contains(r#""\u009B""#) && !out.contains('\u{9B}'), "{line}: {out:?}");
     }
 }
 

@@ -51,6 +51,15 @@ fn the_extension_gives_the_results_format_unless_it_is_named() {
 }
 
 #[test]
+fn only_the_spreadsheet_format_keeps_a_formula_as_text() {
+    let folder = folder();
+    let query = "query people.trig --query SELECT*{VALUES?x{'=1+1'␣-5}}";
+    assert_eq!(folder.ok(&format!("{query} --results spreadsheet")), "x\r\n'=1+1\r\n-5\r\n");
+    assert_eq!(folder.ok(&format!("{query} --results csv")), "x\r\n=1+1\r\n-5\r\n");
+    folder.fails(&format!("{query} --output out.spreadsheet"), "no results format");
+}
+
+#[test]
 fn ask_succeeds_with_either_answer() {
     let folder = folder();
     assert_eq!(folder.ok("query people.trig --query ASK{?s?p?o}"), "true\n");

@@ -14,7 +14,7 @@ use quadrille::{
 };
 
 use crate::context::Context;
-use crate::failure::{Failure, Result, report_skipped, warn};
+use crate::failure::{Failure, Result, report_skipped, visible, warn};
 use crate::format::FileFormat;
 use crate::progress;
 use crate::term::TermArg;
@@ -32,9 +32,10 @@ impl From<OsString> for Input {
     }
 }
 
+/// The name for a message, a verdict or a progress bar. It has no control character.
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.as_deref().unwrap_or(Path::new("standard input")).display().fmt(f)
+        visible(self.0.as_deref().unwrap_or(Path::new("standard input")).display()).fmt(f)
     }
 }
 

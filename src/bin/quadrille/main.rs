@@ -17,10 +17,12 @@ mod store;
 mod term;
 mod turn;
 
+use std::error::Error;
 use std::io::{self, Write};
 use std::process::{self, ExitCode};
 
 use clap::builder::Styles;
+use clap::error::ContextValue;
 use clap::{CommandFactory, Parser};
 
 /// Converts, searches and checks RDF datasets
@@ -47,14 +49,27 @@ fn exit_with(error: &clap::Error) -> ! {
     // clap takes an escape character in an argument for a colour of its own. Without colours, all that
     // are left are the user's.
     let plain = Cli::command().styles(Styles::plain()).try_get_matches().err();
-    let text = plain.map(|error| error.render().ansi().to_string()).unwrap_or_default();
-    let lines = Vec::from_iter(text.split('\n').map(failure::visible));
-    let named = lines.join("\n");
+    let Some(plain) = plain else { error.exit() };
+    let text = plain.render().ansi().to_string();
+    let named = name_quoted_line_feeds(&plain, text.clone());
+    let named = Vec::from_iter(named.split('\n').map(failure::visible)).join("\n");
     if named == text {
         error.exit();
     }
     _ = io::stderr().write_all(named.as_bytes());
     process::exit(error.exit_code())
+}
+
+/// Names the line feeds that an error's text has from an argument, and leaves those of clap.
+fn name_quoted_line_feeds(error: &clap::Error, text: String) -> String {
+    let cause = error.source().map(ToString::to_string);
+    // clap ends each argument that it quotes with a `'`.
+    let arguments = error.context().filter_map(|(_, value)| match value {
+        ContextValue::String(argument) => Some(format!("{argument}'")),
+        _ => None,
+    });
+    let quoted = cause.into_iter().chain(arguments).filter(|quoted| quoted.contains('\n'));
+    quoted.fold(text, |text, quoted| text.replace(&quoted, &failure::visible(&quoted)))
 }
 
 fn main() -> ExitCode {

@@ -24,7 +24,21 @@ pub(crate) fn print(line: impl Display) -> Result<()> {
 
 /// Prints the answer to a question of yes or no, and gives it as a status.
 pub(crate) fn answer(is_yes: bool, text: impl Display) -> Result<Status> {
-    status(is_yes, print(text))
+    status(is_yes, print(escape_controls(text)))
+}
+
+/// Lines of N-Triples for a person to read. That syntax leaves the control characters from U+0080
+/// as they are, and a terminal may obey them.
+pub(crate) fn escape_controls(lines: impl Display) -> String {
+    let mut escaped = String::new();
+    for character in lines.to_string().chars() {
+        if character.is_control() && character != '\n' {
+            escaped += &format!("\\u{:04X}", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
 }
 
 /// The status is the answer, so a reader that leaves must not turn it into a yes.

@@ -59,8 +59,18 @@ fn print_iri(iri: &str, out: &mut impl Write) -> fmt::Result {
     out.write_char('>')
 }
 
+/// 0xEF is the first byte of U+FFFE and of U+FFFF.
+fn may_need_escape(byte: u8) -> bool {
+    matches!(byte, 0..=0x1F | b'"' | b'\\' | 0x7F | 0xEF)
+}
+
 fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
     out.write_char('"')?;
+    // Most strings need no escape. With no early exit, the compiler can look at many bytes at once.
+    if !text.bytes().fold(false, |found, byte| found | may_need_escape(byte)) {
+        out.write_str(text)?;
+        return out.write_char('"');
+    }
     let mut printed = 0;
     for (at, character) in text.char_indices() {
         let short_escape = match character {

@@ -78,8 +78,10 @@ impl Guard {
 
     #[cold]
     fn out_of_memory(&self) -> Error {
-        let message =
-            format!("{} needs more memory than its limit of {} bytes", self.task, self.memory_limit);
+        let message = format!(
+            "{} needs more memory than its limit of {} bytes",
+            self.task, self.memory_limit
+        );
         Error::new(ErrorKind::Limit, message)
     }
 }

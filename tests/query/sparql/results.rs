@@ -3,11 +3,13 @@
 use std::{fs, io};
 
 use quadrille::sparql::Query;
-use quadrille::sparql::ResultsFormat::{self, Csv, Json, Table, Tsv, Xml};
+use quadrille::sparql::ResultsFormat::{self, Csv, Json, Spreadsheet, Table, Tsv, Xml};
 use quadrille::{Dataset, ErrorKind, Format, Profile, Quad, Result, Term, vocab::rdf};
-use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
+use sparesults::{
+    QueryResultsFormat, QueryResultsParser, QueryResultsSerializer, SliceQueryResultsParserOutput,
+};
 
-const FORMATS: [ResultsFormat; 5] = [Json, Xml, Csv, Tsv, Table];
+const FORMATS: [ResultsFormat; 6] = [Json, Xml, Csv, Tsv, Table, Spreadsheet];
 const OBJECTS: &str = "SELECT ?o { ?s ?p ?o }";
 
 fn written(data: &Dataset, query: &str, format: ResultsFormat) -> Result<String> {
@@ -30,6 +32,8 @@ fn json_xml_and_tsv_read_back_as_the_same_terms() {
         r#""""#,
         r#"" a\t\"b\"\r\n<&> \\ 東京 ""#,
         r#""Paris"@fr"#,
+        r#""  ""#,
+        r#""1"^^<urn:it's&more>"#,
         r#""שלום"@he--rtl"#,
         r#""007"^^<http://www.w3.org/2001/XMLSchema#integer>"#,
         r#"<<( _:s <urn:p> <<( <urn:s> <urn:p> "o"@en )>> )>>"#,
@@ -45,6 +49,82 @@ fn json_xml_and_tsv_read_back_as_the_same_terms() {
             assert_eq!(rows[0]["o"].to_string(), term, "{text}");
         }
     }
+}
+
+#[test]
+fn json_xml_and_tsv_are_laid_out_as_sparesults_does() {
+    let rows = r#"SELECT ?a ?b { VALUES (?a ?b) {
+        (<urn:it's&more> UNDEF) (UNDEF " <'\"\\\t\n> é\n") (UNDEF UNDEF) (-01 1.e0) (true 'a'@he--rtl)
+        ('x'^^<urn:a&b> <<( <urn:s> <urn:p> <<( <urn:s> <urn:p> 1.5 )>> )>>)
+    } }"#;
+    let syntaxes = [QueryResultsFormat::Json, QueryResultsFormat::Xml, QueryResultsFormat::Tsv];
+    for (format, syntax) in [Json, Xml, Tsv].into_iter().zip(syntaxes) {
+        for query in [rows, "SELECT ?a { FILTER(false) }"] {
+            let text = written(&Dataset::new(), query, format).unwrap();
+            let parsed = QueryResultsParser::from_format(syntax).for_slice(&text).unwrap();
+            let SliceQueryResultsParserOutput::Solutions(rows) = parsed else { panic!("{text}") };
+            let mut serializer = QueryResultsSerializer::from_format(syntax)
+                .serialize_solutions_to_writer(Vec::new(), rows.variables().to_vec())
+                .unwrap();
+            rows.for_each(|row| serializer.serialize(&row.unwrap()).unwrap());
+            let expected = String::from_utf8(serializer.finish().unwrap()).unwrap();
+            assert_eq!(text.trim_end(), expected.trim_end());
+        }
+    }
+}
+
+#[test]
+fn tsv_lets_no_control_character_through() {
+    let term = r#"<<( _:s <urn:p> "\u001B[2J\u0080\u009B£\u007F\u0000\b\n\t"@en )>>"#;
+    assert_eq!(written(&holding(term), OBJECTS, Tsv).unwrap(), format!("?o\n{term}\n"));
+}
+
+#[test]
+fn a_spreadsheet_gets_formulas_as_text_and_numbers_as_numbers() {
+    for (term, field) in [
+        ("'=1+1'", "'=1+1"),
+        ("'@SUM(1,2)'@en", r#""'@SUM(1,2)""#),
+        (r#"'+"a"'"#, r#""'+""a""""#),
+        ("' =1'", "' =1"),
+        (r"'\ta'", "'\ta"),
+        (r"'\n=1'", "\"'\n=1\""),
+        ("'＝1'", "'＝1"),
+        ("'-5'", "'-5"),
+        ("'-1+1'^^xsd:integer", "'-1+1"),
+        ("'-INF'^^xsd:double", "'-INF"),
+        ("'-P1D'^^xsd:duration", "'-P1D"),
+        ("-5", "-5"),
+        ("+1.50", "+1.50"),
+        ("-1e-3", "-1e-3"),
+        ("'-5'^^xsd:byte", "-5"),
+        ("'a=1'", "a=1"),
+        ("''", ""),
+    ] {
+        let query = format!("{}SELECT ?x {{ VALUES ?x {{ {term} }} }}", super::PREFIXES);
+        let text = |format| written(&Dataset::new(), &query, format).unwrap();
+        assert_eq!(text(Spreadsheet), format!("x\r\n{field}\r\n"), "{term}");
+        assert_eq!(text(Csv), text(Spreadsheet).replace('\'', ""), "{term}");
+    }
+}
+
+#[test]
+fn a_format_is_found_by_its_media_type() {
+    for format in [Json, Xml, Csv, Tsv, Table] {
+        assert_eq!(ResultsFormat::from_media_type(format.media_type()), Some(format));
+        assert_eq!(format.media_type().parse::<ResultsFormat>().unwrap(), format);
+    }
+    assert_eq!(Spreadsheet.media_type(), "text/csv");
+    assert_eq!(ResultsFormat::from_media_type(" Text/CSV ; charset=utf-8"), Some(Csv));
+    assert_eq!(["", "csv", "*/*"].map(ResultsFormat::from_media_type), [None; 3]);
+    assert_eq!(["a.table", "a.spreadsheet"].map(ResultsFormat::from_path), [None; 2]);
+}
+
+#[test]
+fn the_rows_before_an_error_are_written_whole() {
+    let query = Query::parse(r"SELECT ?x { VALUES ?x { 'a' '\u0000' } }").unwrap();
+    let mut text = Vec::new();
+    Dataset::new().query(&query).unwrap().write(&mut text, Xml).unwrap_err();
+    assert!(text.ends_with(b"<literal>a</literal></binding></result>"));
 }
 
 #[test]
@@ -71,7 +151,7 @@ fn a_boolean_is_written_in_every_format() {
     let ask = |format| written(&Dataset::new(), "ASK {}", format).unwrap();
     assert_eq!(serde_json::from_str::<serde_json::Value>(&ask(Json)).unwrap()["boolean"], true);
     assert!(ask(Xml).ends_with("<boolean>true</boolean></sparql>\n"));
-    assert_eq!([Csv, Tsv, Table].map(ask), ["true\n"; 3]);
+    assert_eq!([Csv, Tsv, Table, Spreadsheet].map(ask), ["true\n"; 4]);
 }
 
 #[test]

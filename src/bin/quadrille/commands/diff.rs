@@ -9,7 +9,7 @@ use quadrille::{Dataset, Patch};
 use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
 use crate::input::{Input, Reading};
-use crate::output::{STDOUT, status};
+use crate::output::{STDOUT, escape_controls, status};
 
 /// Say whether two datasets are isomorphic, and show what differs
 #[derive(Args)]
@@ -78,7 +78,7 @@ fn show(diff: &quadrille::Diff) -> io::Result<()> {
         for name in graphs.iter().filter(|name| !shown.contains(&name.as_ref())) {
             writeln!(out, "{sign} {name} {{ }}")?;
         }
-        quads.iter().try_for_each(|quad| writeln!(out, "{sign} {quad}"))?;
+        quads.iter().try_for_each(|quad| writeln!(out, "{sign} {}", escape_controls(quad)))?;
     }
     out.flush()
 }

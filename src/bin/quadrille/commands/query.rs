@@ -33,8 +33,8 @@ pub(crate) struct Query {
     #[arg(long, value_name = "FILE", group = "text")]
     query_file: Option<PathBuf>,
 
-    /// The format of results: json, xml, csv, tsv or table [default: by the extension of --output,
-    /// or a table on a terminal, or tsv]
+    /// The format of results: json, xml, csv, tsv, table, or spreadsheet for CSV in which no text
+    /// reads as a formula [default: by the extension of --output, or a table on a terminal, or tsv]
     #[arg(long, value_name = "FORMAT")]
     results: Option<ResultsFormat>,
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::spell;
+use super::{escape_characters, spell};
 use crate::error::Result;
 use crate::io::export::{Prefixes, is_bare, is_local_name};
 use crate::model::term::{TermRef, Variant};
@@ -83,9 +83,5 @@ fn defuse(text: String) -> String {
             || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}')
             || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
     };
-    if !text.contains(is_unsafe) {
-        return text;
-    }
-    let escape = |c| if is_unsafe(c) { format!("\\u{:04X}", u32::from(c)) } else { c.into() };
-    text.chars().map(escape).collect()
+    escape_characters(text, is_unsafe)
 }

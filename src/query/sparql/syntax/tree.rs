@@ -114,7 +114,11 @@ pub(crate) enum Element {
     /// The name is an IRI or a variable.
     Graph(TermPattern, Group),
     /// The pattern is never run.
-    Service { name: TermPattern, silent: bool, pattern: Group },
+    Service {
+        name: TermPattern,
+        silent: bool,
+        pattern: Group,
+    },
     Filter(Expression),
     Bind(Expression, Variable),
     Values(Values),
@@ -275,12 +279,29 @@ pub(crate) enum UpdateOperation {
     DeleteData(Vec<QuadPattern>),
     /// `DELETE`, `INSERT` or both, with a `WHERE`. `DELETE WHERE` is written out as one.
     Modify(Box<Modify>),
-    Load { source: Term, silent: bool },
-    Create { graph: Term, silent: bool },
-    Clear { graphs: GraphTarget, silent: bool },
-    Drop { graphs: GraphTarget, silent: bool },
+    Load {
+        source: Term,
+        silent: bool,
+    },
+    Create {
+        graph: Term,
+        silent: bool,
+    },
+    Clear {
+        graphs: GraphTarget,
+        silent: bool,
+    },
+    Drop {
+        graphs: GraphTarget,
+        silent: bool,
+    },
     /// `None` is the default graph.
-    Transfer { kind: Transfer, from: Option<Term>, to: Option<Term>, silent: bool },
+    Transfer {
+        kind: Transfer,
+        from: Option<Term>,
+        to: Option<Term>,
+        silent: bool,
+    },
 }
 
 #[derive(Debug)]
