@@ -54,5 +54,15 @@ pub const SPARQL_NESTING: usize = 128;
 /// `||`s and the like. `VALUES`, `IN` and the data of an update do not count.
 pub const SPARQL_DEPTH: usize = 1024;
 
+/// The most digits in an integer or a decimal that SPARQL computes with, on both sides of the point
+/// together. Arithmetic past it is an error of the expression, as a division by zero is, and the
+/// query goes on. Longer numbers are still compared and sorted by value.
+pub const SPARQL_DIGITS: usize = 4096;
+
+/// The most characters, classes and operators in a regular expression of SPARQL, when its counted
+/// repetitions are written out. A class counts once more for every 16 ranges in it. Its brackets
+/// may nest as deep as [`SPARQL_NESTING`].
+pub const SPARQL_REGEX_SIZE: usize = 1 << 17;
+
 /// The bytes in one line of an RDF Patch. That is room for four of the longest terms, with escapes.
 pub const PATCH_LINE_BYTES: usize = 1 << 30;

@@ -14,7 +14,7 @@ use crate::model::xml::is_nc_name;
 
 /// A primitive value space. No two share a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Space {
+pub(crate) enum Space {
     String,
     Tagged,
     Directional,
@@ -46,9 +46,9 @@ enum Facet {
     Seconds,
 }
 
-pub(super) struct Builtin {
-    pub(super) iri: TermRef<'static>,
-    space: Space,
+pub(crate) struct Builtin {
+    pub(crate) iri: TermRef<'static>,
+    pub(crate) space: Space,
     facet: Facet,
 }
 
@@ -123,7 +123,7 @@ impl Builtin {
         INDEX.get(iri).copied()
     }
 
-    pub(super) fn find(iri: &str) -> Option<&'static Self> {
+    pub(crate) fn find(iri: &str) -> Option<&'static Self> {
         Self::index(iri).map(|index| &BUILTINS[index])
     }
 
@@ -144,6 +144,11 @@ impl Builtin {
             }
     }
 
+    /// Whether a lexical form of the primitive datatype is one of this datatype too.
+    pub(crate) fn allows(&self, form: &str) -> bool {
+        self.facet.allows(form)
+    }
+
     /// The literal must be of this datatype.
     pub(super) fn value(&self, literal: LiteralRef<'_>) -> Result<Value, NoValue> {
         let form = literal.lexical_form();
@@ -152,13 +157,11 @@ impl Builtin {
                 let term = TermRef::from(literal).into();
                 return Ok(Value { space: self.space, term, identity: None });
             }
-            _ if !self.facet.allows(form) => None,
+            _ if !self.allows(form) => None,
             Space::String | Space::AnyUri => text::is_string(form).then_some(form.into()),
-            Space::Boolean => match form {
-                "true" | "1" => Some("true".into()),
-                "false" | "0" => Some("false".into()),
-                _ => None,
-            },
+            Space::Boolean => {
+                boolean(form).map(|truth| if truth { "true" } else { "false" }.into())
+            }
             Space::Decimal => number::decimal(form).map(Cow::from),
             Space::Float => number::float::<f32>(form).map(|x| number::write_float(x).into()),
             Space::Double => number::float::<f64>(form).map(|x| number::write_float(x).into()),
@@ -199,6 +202,14 @@ impl Facet {
             Self::Months => !form.contains(['D', 'T']),
             Self::Seconds => !form.chars().take_while(|&c| c != 'T').any(|c| c == 'Y' || c == 'M'),
         }
+    }
+}
+
+pub(crate) fn boolean(form: &str) -> Option<bool> {
+    match form {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
     }
 }
 

@@ -204,7 +204,7 @@ fn read_time(value: &Value) -> Result<SystemTime, &'static str> {
     let form = form(value, Space::Moment(Parts::DATE_TIME), "it is not a date with a time")?;
     let moment = Moment::parse(form, Parts::DATE_TIME).ok_or(OUT_OF_RANGE)?;
     moment.zone.ok_or("it has no time zone")?;
-    let fraction = Duration::new(0, nanoseconds(moment.fraction)?);
+    let fraction = Duration::new(0, nanoseconds(&moment.fraction)?);
     let time = moment.unix_seconds().and_then(|seconds| {
         let distance = Duration::from_secs(seconds.unsigned_abs().try_into().ok()?);
         let step = if seconds < 0 { SystemTime::checked_sub } else { SystemTime::checked_add };

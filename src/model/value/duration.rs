@@ -7,18 +7,21 @@ use super::digits::{self, divide, multiply_add};
 use super::moment::{CYCLE_DAYS, DAY, day_number};
 use super::number::Numeral;
 
+/// The years and months from which XML Schema measures durations to compare them.
+pub(crate) const STARTS: [(i64, i64); 4] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)];
+
 #[derive(PartialEq, Eq)]
-pub(super) struct Duration<'a> {
+pub(crate) struct Duration<'a> {
     /// Never set for zero.
-    pub(super) is_negative: bool,
-    pub(super) months: String,
-    pub(super) seconds: String,
+    pub(crate) is_negative: bool,
+    pub(crate) months: String,
+    pub(crate) seconds: String,
     /// The digits after the point, without trailing zeros.
-    pub(super) fraction: &'a str,
+    pub(crate) fraction: &'a str,
 }
 
 impl<'a> Duration<'a> {
-    pub(super) fn parse(form: &'a str) -> Option<Self> {
+    pub(crate) fn parse(form: &'a str) -> Option<Self> {
         let fields = form.strip_prefix('-').unwrap_or(form).strip_prefix('P')?;
         if fields.is_empty() || fields.ends_with('T') {
             return None;
@@ -41,11 +44,11 @@ impl<'a> Duration<'a> {
 
     /// One duration is less than another if it ends earlier from each of four dates, which XML
     /// Schema chose for the lengths of the months around them. Only identical durations are equal.
-    pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
+    pub(crate) fn compare(&self, other: &Self) -> Option<Ordering> {
         if self.is_negative != other.is_negative || self == other {
             return Some(other.is_negative.cmp(&self.is_negative));
         }
-        let [first, rest @ ..] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|start| {
+        let [first, rest @ ..] = STARTS.map(|start| {
             digits::compare(&self.seconds_from(start), &other.seconds_from(start))
                 .then_with(|| self.fraction.cmp(other.fraction))
         });
@@ -54,7 +57,7 @@ impl<'a> Duration<'a> {
     }
 
     /// The length in whole seconds, when it starts on the first of a month.
-    fn seconds_from(&self, (year, month): (i64, i64)) -> String {
+    pub(crate) fn seconds_from(&self, (year, month): (i64, i64)) -> String {
         let (cycles, months) = divide(&self.months, 400 * 12);
         let end = year * 12 + month - 1 + i64::from(months) * if self.is_negative { -1 } else { 1 };
         let days = day_number(end / 12, end % 12 + 1, 1).abs_diff(day_number(year, month, 1));

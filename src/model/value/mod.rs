@@ -16,18 +16,18 @@
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 
-mod builtin;
+pub(crate) mod builtin;
 mod convert;
 mod datatypes;
 mod digits;
-mod duration;
+pub(crate) mod duration;
 #[cfg(feature = "html")]
 mod html;
 mod iri;
 #[cfg(feature = "syntaxes")]
 mod json;
-mod moment;
-mod number;
+pub(crate) mod moment;
+pub(crate) mod number;
 mod samples;
 mod text;
 #[cfg(feature = "syntaxes")]

@@ -27,14 +27,14 @@ impl<'a> Numeral<'a> {
 }
 
 /// The canonical form of a decimal.
-pub(super) fn decimal(form: &str) -> Option<String> {
+pub(crate) fn decimal(form: &str) -> Option<String> {
     let Numeral { is_negative, whole, fraction } = Numeral::parse(form)?;
     let sign = if is_negative && (whole, fraction) != ("0", "") { "-" } else { "" };
     Some([sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat())
 }
 
 /// Orders two canonical decimals.
-pub(super) fn compare(a: &str, b: &str) -> Ordering {
+pub(crate) fn compare(a: &str, b: &str) -> Ordering {
     let magnitudes = |a, b| {
         let ((a, a_fraction), (b, b_fraction)) = (digits::split(a), digits::split(b));
         digits::compare(a, b).then_with(|| a_fraction.cmp(b_fraction))
@@ -48,7 +48,7 @@ pub(super) fn compare(a: &str, b: &str) -> Ordering {
 }
 
 /// The nearest `f32` or `f64`, with ties to even.
-pub(super) fn float<F: FromStr>(form: &str) -> Option<F> {
+pub(crate) fn float<F: FromStr>(form: &str) -> Option<F> {
     if matches!(form, "INF" | "+INF" | "-INF" | "NaN") {
         return form.parse().ok();
     }
@@ -69,7 +69,7 @@ pub(super) fn float<F: FromStr>(form: &str) -> Option<F> {
 }
 
 /// The canonical form of a float or a double: the fewest digits that tell it from all others.
-pub(super) fn write_float(number: impl UpperExp) -> String {
+pub(crate) fn write_float(number: impl UpperExp) -> String {
     let form = format!("{number:E}");
     match form.split_once('E') {
         Some((mantissa, exponent)) if !mantissa.contains('.') => format!("{mantissa}.0E{exponent}"),

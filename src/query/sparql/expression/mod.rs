@@ -1,1 +1,27 @@
-//! Expressions.
+//! Expressions: the operators and functions of SPARQL, and the order of `ORDER BY`.
+//!
+//! An expression is compiled to a [`Program`], which is then run on the terms of each row. This
+//! module knows nothing of ids or of the dataset. Lexical forms are read by [`crate::model::value`].
+
+mod compare;
+mod compile;
+mod environment;
+mod evaluate;
+mod functions;
+mod members;
+mod node;
+mod number;
+mod operand;
+mod order;
+mod program;
+mod regex;
+#[cfg(test)]
+mod tests;
+mod value;
+mod work;
+
+pub(crate) use environment::{CustomFunction, Environment};
+pub(crate) use number::{Number, Sum};
+pub(crate) use order::{abbreviate, compare_terms};
+pub(crate) use program::Program;
+pub(crate) use value::{Value, concat_text};

@@ -1,0 +1,125 @@
+//! The order of `ORDER BY`, `MIN` and `MAX`, which takes in all terms.
+
+use std::cmp::Ordering;
+
+use super::compare::IMPLICIT_ZONE;
+use super::number::Decimal;
+use super::operand::Operand;
+use crate::model::term::{TermRef, Variant};
+use crate::model::value::duration::{Duration, STARTS};
+use crate::model::value::moment::Moment;
+
+/// The bits of an abbreviation that come after its class.
+const DETAIL_BITS: u32 = u128::BITS - u8::BITS;
+
+/// Terms sort by these first. No class is 0, and so no abbreviation is.
+mod class {
+    pub(super) const BLANK_NODE: u8 = 1;
+    pub(super) const IRI: u8 = 2;
+    pub(super) const NAN: u8 = 3;
+    pub(super) const NUMBER: u8 = 4;
+    pub(super) const BOOLEAN: u8 = 5;
+    /// The datatypes of dates and times have the 16 classes up to this one, the fullest first.
+    pub(super) const LAST_MOMENT: u8 = 21;
+    pub(super) const DURATION: u8 = 22;
+    /// Strings, and the literals whose values are not known.
+    pub(super) const TEXT: u8 = 23;
+    pub(super) const TRIPLE: u8 = 24;
+}
+
+fn class_of(operand: &Operand<'_>) -> u8 {
+    match operand {
+        Operand::Number(number) if number.is_nan() => class::NAN,
+        Operand::Number(_) => class::NUMBER,
+        Operand::Boolean(_) => class::BOOLEAN,
+        Operand::Moment(moment) => class::LAST_MOMENT - moment.parts.0,
+        Operand::Duration(..) => class::DURATION,
+        Operand::Term(term) => match term.variant {
+            Variant::BlankNode => class::BLANK_NODE,
+            Variant::Iri => class::IRI,
+            Variant::String | Variant::Tagged(..) | Variant::Typed(_) => class::TEXT,
+            Variant::Triple(..) => class::TRIPLE,
+        },
+    }
+}
+
+/// A total preorder that agrees with `<` wherever that is true. Two terms are equal in it only if
+/// they are the same term or have equal values.
+#[inline]
+pub(crate) fn compare_terms(a: TermRef<'_>, b: TermRef<'_>) -> Ordering {
+    match (a.variant, b.variant) {
+        (Variant::Iri, Variant::Iri) | (Variant::String, Variant::String) => a.text.cmp(b.text),
+        (Variant::String | Variant::Tagged(..), Variant::String | Variant::Tagged(..)) => a.cmp(&b),
+        _ => compare_operands(&Operand::of(a), &Operand::of(b)),
+    }
+}
+
+fn compare_operands(a: &Operand<'_>, b: &Operand<'_>) -> Ordering {
+    class_of(a).cmp(&class_of(b)).then_with(|| match (a, b) {
+        (Operand::Number(a), Operand::Number(b)) if !a.is_nan() => a.compare_exactly(b),
+        (Operand::Boolean(a), Operand::Boolean(b)) => a.cmp(b),
+        (Operand::Moment(a), Operand::Moment(b)) => {
+            a.compare_assuming(b, IMPLICIT_ZONE).then(a.zone.is_some().cmp(&b.zone.is_some()))
+        }
+        (Operand::Duration(a, _), Operand::Duration(b, _)) => {
+            length(a).compare(&length(b)).then_with(|| a.months.cmp(&b.months))
+        }
+        (Operand::Term(a), Operand::Term(b)) => match (a.as_triple(), b.as_triple()) {
+            (Some(a), Some(b)) => compare_terms(a.subject, b.subject)
+                .then_with(|| compare_terms(a.predicate, b.predicate))
+                .then_with(|| compare_terms(a.object, b.object)),
+            _ => a.cmp(b),
+        },
+        _ => Ordering::Equal,
+    })
+}
+
+/// The seconds of a duration from one of the dates on all of which `<` must hold.
+fn length(duration: &Duration<'_>) -> Decimal {
+    let sign = if duration.is_negative { "-" } else { "" };
+    let seconds = duration.seconds_from(STARTS[0]);
+    Decimal::parse(&[sign, &seconds, ".", duration.fraction].concat()).unwrap_or(Decimal::ZERO)
+}
+
+/// A summary of a term's place in the order, which is never 0. If the summaries of two terms
+/// differ, then [`compare_terms`] orders the terms as their summaries.
+pub(crate) fn abbreviate(term: TermRef<'_>) -> u128 {
+    let operand = Operand::of(term);
+    let detail = match &operand {
+        Operand::Number(number) if number.is_nan() => 0,
+        Operand::Number(number) => abbreviate_double(number.to_double()),
+        Operand::Boolean(truth) => u128::from(*truth),
+        Operand::Moment(moment) => abbreviate_moment(moment),
+        Operand::Duration(duration, _) => abbreviate_double(length(duration).to_double()),
+        Operand::Term(term) => abbreviate_text(term.text),
+    };
+    u128::from(class_of(&operand)) << DETAIL_BITS | detail
+}
+
+fn abbreviate_double(double: f64) -> u128 {
+    const SIGN: u64 = 1 << (u64::BITS - 1);
+    // Minus zero is not less than zero, so both come out the same.
+    let size = double.abs().to_bits();
+    u128::from(if double < 0.0 { SIGN - size } else { SIGN + size })
+}
+
+fn abbreviate_moment(moment: &Moment<'_>) -> u128 {
+    const FRACTION_DIGITS: usize = 9;
+    /// Room for those digits.
+    const FRACTION_BITS: u32 = 32;
+    /// The moments from this many seconds away on are not told apart.
+    const FARTHEST: i128 = 1 << 80;
+    let Some(seconds) = moment.unix_seconds().filter(|seconds| seconds.abs() < FARTHEST) else {
+        return if moment.year.starts_with('-') { 0 } else { (1 << DETAIL_BITS) - 1 };
+    };
+    let digits = moment.fraction.bytes().chain(std::iter::repeat(b'0')).take(FRACTION_DIGITS);
+    let fraction = digits.fold(0, |number, digit| number * 10 + u32::from(digit - b'0'));
+    ((seconds + FARTHEST) as u128) << FRACTION_BITS | u128::from(fraction)
+}
+
+fn abbreviate_text(text: &str) -> u128 {
+    let mut bytes = [0; size_of::<u128>()];
+    let length = text.len().min(bytes.len());
+    bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
+    u128::from_be_bytes(bytes) >> u8::BITS
+}
