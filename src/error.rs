@@ -129,6 +129,8 @@ pub enum Hint {
     MaxBytes,
     /// Export in a syntax that has named graphs, or export one graph or the union of all.
     NamedGraphs,
+    /// Raise the limit on the memory of a query or an update.
+    MaxMemory,
     /// Give a query or an update the prefix that it uses and does not declare.
     Prefix,
 }
@@ -177,7 +179,6 @@ impl Error {
         error
     }
 
-    #[cfg(feature = "syntaxes")]
     pub(crate) fn with_hint(mut self, hint: Hint) -> Self {
         self.0.hint = Some(hint);
         self

@@ -164,7 +164,7 @@
 //! |---|---|
 //! | none | terms, datasets, joins, stores, snapshots, RDF Patch, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
-//! | `sparql` | SPARQL 1.1 and 1.2 queries and updates; it needs a C compiler |
+//! | `sparql` | SPARQL 1.1 and 1.2 queries and updates, in pure Rust |
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |
 //! | `html` | the values of `rdf:HTML` literals; `rdfa` includes it |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |

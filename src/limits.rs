@@ -51,8 +51,11 @@ pub const XML_ENTITY_FACTOR: usize = 20;
 pub const SPARQL_NESTING: usize = 128;
 
 /// The most triple patterns in a SPARQL query or update operation, and its longest chain of `UNION`s,
-/// `||`s and the like. `VALUES`, `IN` and the data of an update do not count.
+/// `OPTIONAL`s and the like. `VALUES`, `IN` and the data of an update do not count.
 pub const SPARQL_DEPTH: usize = 1024;
+
+/// The bytes of memory that one query or update may need, unless it is given another limit.
+pub const SPARQL_MEMORY: u64 = 4 << 30;
 
 /// The most digits in an integer or a decimal that SPARQL computes with, on both sides of the point
 /// together. Arithmetic past it is an error of the expression, as a division by zero is, and the

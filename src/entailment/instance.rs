@@ -3,7 +3,7 @@
 use super::{IdTriple, Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
-use crate::query::join::{Atom, Cell, Outcome, Search, Source, Variable};
+use crate::query::engine::{Atom, Cell, Demand, Guard, Input, Run, Source, Variable, plan_atoms};
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, TermId};
 use crate::support::budget::Meter;
@@ -11,8 +11,6 @@ use crate::support::budget::Meter;
 /// A join may take this many steps for each of its atoms before it spends any budget. So an easy
 /// instance is free, however large it is.
 const FREE_STEPS_PER_ATOM: usize = 64;
-/// After those, the join buys this many steps from the budget at a time.
-const STEPS_PER_PURCHASE: usize = 64;
 
 fn each_blank_node(id: TermId, dictionary: &Dictionary, visit: &mut impl FnMut(TermId)) {
     if dictionary.is_blank_node(id) {
@@ -126,25 +124,32 @@ impl InstanceQuery {
         meter: &mut Meter,
         is_wanted: impl Fn(&[IdTriple]) -> bool,
     ) -> Result<Option<Vec<IdTriple>>> {
-        let Self { triples, mut atoms, variables } = self;
+        let atoms = self.atoms.len() + self.triples.len();
+        let mut guard = Guard::with_budget(meter.clone(), FREE_STEPS_PER_ATOM * atoms);
+        let found =
+            self.search(graphs, &mut Run { data, guard: &mut guard, state: &mut () }, is_wanted);
+        *meter = guard.into_meter().expect("the guard was given a meter");
+        found
+    }
+
+    fn search(
+        self,
+        graphs: Graphs<GraphId>,
+        run: &mut Run<'_, ()>,
+        is_wanted: impl Fn(&[IdTriple]) -> bool,
+    ) -> Result<Option<Vec<IdTriple>>> {
+        let Self { triples, mut atoms, .. } = self;
         atoms.extend(triples.iter().map(|&triple| Atom::triple(triple, graphs)));
-        let mut steps = FREE_STEPS_PER_ATOM * atoms.len();
-        let mut search = Search::new(data, atoms, variables.len());
-        loop {
-            let found = match search.find(&mut steps) {
-                Outcome::Ended => return Ok(None),
-                Outcome::Paused => {
-                    steps = STEPS_PER_PURCHASE;
-                    meter.spend(steps)?;
-                    continue;
-                }
-                Outcome::Found(found) => found,
-            };
-            for solution in 0..found {
-                let values = search.load(solution);
+        let (mut pipeline, scope) = plan_atoms(run.data, atoms)?;
+        // Every variable is in some atom, so each has the column of its number.
+        let columns = Vec::from_iter(scope.bindings.values().map(|binding| binding.column));
+        pipeline.prepare(&columns, &mut Demand::new(&scope, 1));
+        pipeline.start(Input::START, 0..1);
+        while let Some(block) = pipeline.next(run)? {
+            for row in 0..block.rows {
                 let value = |cell| match cell {
                     Cell::Term(id) => id,
-                    Cell::Variable(Variable(at)) => values[at],
+                    Cell::Variable(Variable(at)) => block.column(at)[row],
                 };
                 let mut instance = Vec::from_iter(triples.iter().map(|triple| triple.map(value)));
                 instance.sort_unstable();
@@ -152,11 +157,10 @@ impl InstanceQuery {
                 if is_wanted(&instance) {
                     return Ok(Some(instance));
                 }
-                // An unwanted instance costs a step for each triple. Steps in hand are used first.
-                let in_hand = steps.min(triples.len());
-                steps -= in_hand;
-                meter.spend(triples.len() - in_hand)?;
+                // An unwanted instance costs a step for each triple.
+                run.guard.spend(triples.len())?;
             }
         }
+        Ok(None)
     }
 }

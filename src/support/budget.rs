@@ -35,6 +35,7 @@ impl Default for Budget {
 }
 
 /// What is left of a budget.
+#[derive(Clone)]
 pub(crate) struct Meter {
     budget: Budget,
     left: u64,

@@ -157,3 +157,36 @@ fn an_update_that_fails_writes_nothing() {
     folder.fails("update people.trig --update CLEAR␣DEFAULT;DROP␣GRAPH<urn:none>", "urn:none");
     folder.fails("update people.trig --update LOAD<urn:elsewhere>", "LOAD");
 }
+
+#[test]
+fn a_text_has_the_prefixes_of_its_inputs_and_of_the_option() {
+    let folder = folder();
+    let ask = "query people.trig --union --query ASK{ex:alice␣a␣s:Person}";
+    assert_eq!(folder.ok(&format!("{ask} --prefix s=http://schema.org/")), "true\n");
+    assert_eq!(
+        folder.ok(&format!("{ask} --prefix s=http://schema.org/ --prefix ex=urn:")),
+        "false\n"
+    );
+    folder.fails(ask, "the prefix s: is not declared");
+    folder.fails(ask, "--prefix NAME=IRI");
+    folder.fails(&format!("{ask} --prefix s=relative"), "relative");
+    let changed = folder.ok("update people.trig --update INSERT␣DATA{ex:a␣ex:b␣ex:c} --to nq");
+    assert!(changed.contains("<http://example.org/a> <http://example.org/b>"));
+}
+
+#[test]
+fn explain_prints_the_steps_in_place_of_the_answer() {
+    let plan = folder().ok("query people.trig --query-file names.rq --union --explain");
+    assert!(plan.starts_with(" estimated     actual  step\n"), "{plan}");
+    assert!(plan.contains("<http://schema.org/name> ?name") && !plan.contains("Alice"), "{plan}");
+}
+
+#[test]
+fn a_limit_on_memory_names_its_option() {
+    let folder = folder();
+    let query = "query people.trig --union --query SELECT*{?a?b?c.?d?e?f.?g?h?i}ORDER␣BY?a";
+    folder.fails(&format!("{query} --max-memory 64K --output out.tsv"), "limit of 65536 bytes");
+    folder.fails(&format!("{query} --max-memory 64K --output out.tsv"), "--max-memory BYTES");
+    folder.fails(&format!("{query} --max-memory much"), "K, M, G or T");
+    folder.ok(&format!("{query} --max-memory 1GiB --output out.tsv"));
+}

@@ -1,4 +1,4 @@
-//! SPARQL 1.1 and 1.2: queries, updates and the formats of results.
+//! SPARQL 1.0, 1.1 and 1.2: queries, updates and the formats of results.
 
 use std::fs::read_to_string;
 
@@ -10,18 +10,6 @@ use crate::isomorphic;
 use crate::manifest::{Node, Suite};
 use crate::sparql_tables::{Numbers, Order, Table};
 use crate::tally::{Outcome, Tally};
-
-/// The tests that fail, each with its cause. One that passes must leave the list.
-const KNOWN_FAILURES: &[(&str, &str)] = &[
-    (
-        "sparql12/grouping#select-variable-reuse",
-        "spargebra refuses to reuse a SELECT's variable after grouping",
-    ),
-    ("sparql12/syntax-triple-terms-negative#tripleterm-subject-03", SUBJECT),
-    ("sparql12/syntax-triple-terms-negative#tripleterm-subject-06", SUBJECT),
-    ("sparql12/syntax#nested-aggregate-functions", "spargebra accepts an aggregate inside another"),
-];
-const SUBJECT: &str = "spargebra accepts any subject in the triple term of an expression";
 
 /// The tests that expect one spelling of a number where the specification allows several. Their
 /// numbers are compared by datatype and value. One that passes exactly must leave the list.
@@ -45,12 +33,13 @@ const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 
 #[test]
 #[ignore = "needs QUADRILLE_W3C"]
-fn every_test_of_sparql_passes_or_is_listed() {
+fn every_test_of_sparql_passes() {
     let iri = "https://w3c.github.io/rdf-tests/sparql/";
     let suite = Suite { folder: w3c_path("rdf-tests/sparql"), iri };
     let mut tally = Tally::default();
-    let mut unseen: Vec<_> = KNOWN_FAILURES.iter().map(|known| &known.0).chain(BY_VALUE).collect();
+    let mut unseen: Vec<_> = BY_VALUE.iter().collect();
     for (part, root) in [
+        ("1.0", "sparql10/manifest.ttl"),
         ("1.1 query", "sparql11/manifest-sparql11-query.ttl"),
         ("1.1 update", "sparql11/manifest-sparql11-update.ttl"),
         ("1.1 results", "sparql11/manifest-sparql11-results.ttl"),
@@ -62,11 +51,7 @@ fn every_test_of_sparql_passes_or_is_listed() {
                 let name = format!("{folder}#{}", test.iri().rsplit(['#', '/']).next().unwrap());
                 unseen.retain(|listed| **listed != name);
                 let run = |numbers| run(&suite, test, numbers);
-                if let Some((_, cause)) = KNOWN_FAILURES.iter().find(|known| known.0 == name) {
-                    println!("known to fail: {name}: {cause}");
-                    let line = format!("{part}, failing as listed");
-                    tally.run(&line, &name, || fails(run(Numbers::Exact)));
-                } else if BY_VALUE.contains(&name.as_str()) {
+                if BY_VALUE.contains(&name.as_str()) {
                     tally.run(&format!("{part}, with numbers by value"), &name, || {
                         fails(run(Numbers::Exact)).and_then(|()| run(Numbers::ByValue))
                     });
@@ -76,7 +61,7 @@ fn every_test_of_sparql_passes_or_is_listed() {
             }
         }
     }
-    tally.finish("SPARQL, passing or failing as listed", 764);
+    tally.finish("SPARQL", 1246);
     assert!(unseen.is_empty(), "no test is called {unseen:?}");
 }
 
@@ -127,14 +112,20 @@ fn query(suite: &Suite, test: Node<'_>, numbers: Numbers) -> Outcome {
     let iri = values(action, QT, "query")[0].iri();
     let text = read_to_string(suite.path(iri))?;
     let query = Query::parse_with_base(&text, iri)?;
-    let algebra = spargebra::SparqlParser::new().with_base_iri(iri)?.parse_query(&text)?;
+    // Another parser says which graphs to load and how the rows are ordered. It refuses two of the
+    // queries, which have neither.
+    let algebra = match spargebra::SparqlParser::new().with_base_iri(iri)?.parse_query(&text) {
+        Err(_) if !["FROM", "ORDER"].iter().any(|word| text.to_uppercase().contains(word)) => None,
+        parsed => Some(parsed?),
+    };
+    let order = algebra.as_ref().map_or(Order::None, Order::of);
 
     let mut data = Dataset::new();
     for file in values(action, QT, "data") {
         load(suite, &mut data, file.iri(), None)?;
     }
     let mut graphs: Vec<_> = values(action, QT, "graphData").into_iter().map(Node::iri).collect();
-    if let Some(from) = algebra.dataset() {
+    if let Some(from) = algebra.as_ref().and_then(|it| it.dataset()) {
         graphs.extend(from.default.iter().chain(from.named.iter().flatten()).map(|g| g.as_str()));
     }
     graphs.sort_unstable();
@@ -154,16 +145,16 @@ fn query(suite: &Suite, test: Node<'_>, numbers: Numbers) -> Outcome {
             load(suite, &mut expected, result, None)?;
             return match data.query(&query)? {
                 Answer::Graph(graph) => same(&graph, &expected),
-                answer => Table::of(answer)?.same(
-                    &Table::in_rdf(&expected),
-                    &Order::of(&algebra),
-                    numbers,
-                ),
+                answer => Table::of(answer)?.same(&Table::in_rdf(&expected), &order, numbers),
             };
         }
     };
-    let order = Order::of(&algebra);
     let expected = Table::read(&std::fs::read(suite.path(result))?, format)?;
+    if values(test, MF, "resultCardinality").iter().any(|it| it.iri().ends_with("#LaxCardinality"))
+    {
+        let found = Table::of(data.query(&query)?)?.without_repeats();
+        return found.same(&expected.without_repeats(), &order, numbers);
+    }
     if format != ResultsFormat::Csv {
         Table::of(data.query(&query)?)?.same(&expected, &order, numbers)?;
     }

@@ -132,14 +132,28 @@ impl Table {
         let typed = data.matching(Pattern::any().predicate(rdf::TYPE)).next();
         let set = Node { data, term: typed.expect("no result set").subject };
         let name = |node: Node<'_>| node.term.as_literal().unwrap().lexical_form().to_owned();
+        if let [truth] = values(set, RS, "boolean")[..] {
+            return Self::boolean(name(truth) == "true");
+        }
+        let index =
+            |node| values(node, RS, "index").first().map(|&it| name(it).parse::<u32>().unwrap());
+        let mut solutions = values(set, RS, "solution");
+        solutions.sort_by_key(|&node| index(node));
         let binding = |node| {
             (name(values(node, RS, "variable")[0]), values(node, RS, "value")[0].term.into())
         };
         let row = |node| values(node, RS, "binding").into_iter().map(binding).collect();
         Self {
             variables: values(set, RS, "resultVariable").into_iter().map(name).collect(),
-            rows: values(set, RS, "solution").into_iter().map(row).collect(),
+            rows: solutions.into_iter().map(row).collect(),
         }
+    }
+
+    /// Each row once. `REDUCED` may give a row any number of times.
+    pub(crate) fn without_repeats(mut self) -> Self {
+        self.rows.sort();
+        self.rows.dedup();
+        self
     }
 
     pub(crate) fn same(&self, expected: &Self, order: &Order, numbers: Numbers) -> Outcome {

@@ -18,6 +18,8 @@ fn for_option(hint: Hint) -> Option<&'static str> {
         Hint::MaxQuads => "--max-quads sets this limit",
         Hint::MaxBytes => "--max-bytes sets this limit",
         Hint::NamedGraphs => "--to nq, trig or jsonld keeps the graphs",
+        Hint::MaxMemory => "--max-memory BYTES sets this limit",
+        Hint::Prefix => "--prefix NAME=IRI declares a prefix",
         _ => return None,
     })
 }

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
-use quadrille::sparql::{Query, Update};
-use quadrille::{Cancel, Dataset, Error, Term};
+use quadrille::sparql::{ParseOptions, Query, Update};
+use quadrille::{Cancel, Dataset, Error, Hint, Term};
 
 use crate::failure::{Failure, Result};
 use crate::term::TermArg;
@@ -17,6 +17,10 @@ pub(crate) struct Evaluating {
     #[arg(long, value_name = "NAME=TERM", value_parser = binding)]
     bind: Vec<(String, TermArg)>,
 
+    /// Declare a prefix, besides those of the inputs. May be repeated
+    #[arg(long, value_name = "NAME=IRI", value_parser = prefix)]
+    prefix: Vec<(String, String)>,
+
     /// Match against the union of all graphs in place of the default graph
     #[arg(long)]
     union: bool,
@@ -24,11 +28,38 @@ pub(crate) struct Evaluating {
     /// Give up this long after the inputs are read
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+
+    /// Give up past this much memory besides the inputs, such as 500M or 2G [default: 4G]
+    #[arg(long, value_name = "BYTES", value_parser = bytes)]
+    max_memory: Option<u64>,
 }
 
 fn binding(text: &str) -> Result<(String, TermArg), String> {
     let (name, term) = text.split_once('=').ok_or("expected NAME=TERM, such as who=ex:alice")?;
     Ok((name.strip_prefix(['?', '$']).unwrap_or(name).to_owned(), term.parse()?))
+}
+
+fn prefix(text: &str) -> Result<(String, String), String> {
+    let expected = "expected NAME=IRI, such as ex=http://example.org/";
+    let (name, iri) = text.split_once('=').ok_or(expected)?;
+    let name = name.strip_suffix(':').unwrap_or(name);
+    let iri = iri.strip_prefix('<').and_then(|iri| iri.strip_suffix('>')).unwrap_or(iri);
+    Dataset::new().set_prefix(name, iri).map_err(|error| error.to_string())?;
+    Ok((name.to_owned(), iri.to_owned()))
+}
+
+/// The units are powers of 1024.
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
+    const BITS_PER_UNIT: usize = 10;
+    let read = || {
+        let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+        let unit = unit.to_ascii_uppercase();
+        let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+        let power = UNITS.iter().position(|&known| known == unit)?;
+        number.parse::<u64>().ok()?.checked_mul(1 << (BITS_PER_UNIT * power))
+    };
+    read().ok_or("expected a whole number of bytes, which may end in K, M, G or T")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -38,28 +69,29 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A query or an update.
 pub(crate) trait Request: Sized {
-    /// Parses the file if there is one, and else the text.
-    fn read(text: Option<&str>, file: Option<&Path>, base: Option<&str>) -> Result<Self>;
+    /// The option that gives its text.
+    const OPTION: &str;
+    const PARSE: fn(&str, &ParseOptions) -> Result<Self, Error>;
     const BIND: fn(Self, &str, Term) -> Result<Self, Error>;
     const UNION: fn(Self) -> Self;
     const CANCELLABLE: fn(Self, &Cancel) -> Self;
+    const MAX_MEMORY: fn(Self, u64) -> Self;
+    fn parse_file(path: &Path, options: &ParseOptions) -> Result<Self, Error>;
 }
 
 macro_rules! request {
     ($Request:ty, $option:literal) => {
         impl Request for $Request {
-            fn read(text: Option<&str>, file: Option<&Path>, base: Option<&str>) -> Result<Self> {
-                let parsed = match (file, text.unwrap_or_default(), base) {
-                    (Some(path), _, base) => Self::parse_path(path, base),
-                    (None, text, Some(base)) => Self::parse_with_base(text, base),
-                    (None, text, None) => Self::parse(text),
-                };
-                parsed.map_err(|error| Failure::at($option, error))
-            }
-
+            const OPTION: &str = $option;
+            const PARSE: fn(&str, &ParseOptions) -> Result<Self, Error> = Self::parse_with;
             const BIND: fn(Self, &str, Term) -> Result<Self, Error> = Self::bind;
             const UNION: fn(Self) -> Self = Self::union_default_graph;
             const CANCELLABLE: fn(Self, &Cancel) -> Self = Self::cancellable;
+            const MAX_MEMORY: fn(Self, u64) -> Self = Self::max_memory;
+
+            fn parse_file(path: &Path, options: &ParseOptions) -> Result<Self, Error> {
+                Self::parse_path_with(path, options)
+            }
         }
     };
 }
@@ -67,7 +99,44 @@ macro_rules! request {
 request!(Query, "--query");
 request!(Update, "--update");
 
+/// Where the text of a request is: in the file if there is one, and else on the command line.
+pub(crate) struct Text<'a> {
+    pub(crate) given: Option<&'a str>,
+    pub(crate) file: Option<&'a Path>,
+    pub(crate) base: Option<&'a str>,
+}
+
 impl Evaluating {
+    /// Parses a request before the inputs are read, so that a mistake is found at once. It gives
+    /// `None` if the text may use a prefix that the inputs declare.
+    pub(crate) fn parse_early<R: Request>(&self, text: &Text<'_>) -> Result<Option<R>> {
+        // A pipe can be read only once.
+        if text.file.is_some_and(|path| path.exists() && !path.is_file() && !path.is_dir()) {
+            return Ok(None);
+        }
+        match self.try_parse(text, &Dataset::new()) {
+            Err(error) if error.hint() == Some(Hint::Prefix) => Ok(None),
+            parsed => parsed.map(Some).map_err(|error| Failure::at(R::OPTION, error)),
+        }
+    }
+
+    /// Parses a request with the prefixes of its inputs.
+    pub(crate) fn parse<R: Request>(&self, text: &Text<'_>, data: &Dataset) -> Result<R> {
+        self.try_parse(text, data).map_err(|error| Failure::at(R::OPTION, error))
+    }
+
+    fn try_parse<R: Request>(&self, text: &Text<'_>, data: &Dataset) -> Result<R, Error> {
+        let given = self.prefix.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+        let mut options = ParseOptions::new().prefixes(data.prefixes().chain(given));
+        if let Some(base) = text.base {
+            options = options.base(base);
+        }
+        match text.file {
+            Some(path) => R::parse_file(path, &options),
+            None => R::PARSE(text.given.unwrap_or_default(), &options),
+        }
+    }
+
     /// Applies the options, and starts the clock.
     pub(crate) fn apply<R: Request>(&self, mut request: R, data: &Dataset) -> Result<R> {
         for (at, (name, term)) in self.bind.iter().enumerate() {
@@ -79,6 +148,9 @@ impl Evaluating {
         }
         if self.union {
             request = R::UNION(request);
+        }
+        if let Some(bytes) = self.max_memory {
+            request = R::MAX_MEMORY(request, bytes);
         }
         if let Some(timeout) = self.timeout {
             request = R::CANCELLABLE(request, &Cancel::after(timeout));

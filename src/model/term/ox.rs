@@ -89,7 +89,7 @@ pub(crate) fn lend_quad<T>(
 }
 
 /// Fails on a triple term that only generalized RDF allows.
-#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
+#[cfg(feature = "oxrdf-0-3")]
 pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode};
 
@@ -115,13 +115,13 @@ pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     })
 }
 
-#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
+#[cfg(feature = "oxrdf-0-3")]
 pub(super) fn to_triple(triple: super::TripleRef<'_>) -> Result<oxrdf::Triple> {
     let [subject, predicate, object] = triple.terms().map(to_term);
     oxrdf::Triple::from_terms(subject?, predicate?, object?).map_err(|_| generalized(triple))
 }
 
-#[cfg(any(feature = "sparql", feature = "oxrdf-0-3"))]
+#[cfg(feature = "oxrdf-0-3")]
 pub(super) fn generalized(statement: impl std::fmt::Display) -> crate::error::Error {
     let message = format!("only generalized RDF can hold {}", crate::error::excerpt(statement));
     crate::error::Error::new(crate::error::ErrorKind::Unrepresentable, message)

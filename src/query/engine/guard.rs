@@ -1,11 +1,14 @@
 //! The limits on the time, the work and the memory of one run.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::support::budget::Meter;
 use crate::support::cancel::Cancel;
 
 /// How many steps are taken between two looks at the clock. They take well under a millisecond.
 const STEPS_BETWEEN_CHECKS: usize = 4096;
+
+/// Giving this much memory back takes some milliseconds.
+const BYTES_FREED_AT_ONCE: usize = 16 << 20;
 
 /// Counts the steps and the bytes of a run, and stops it at its limits.
 ///
@@ -29,6 +32,21 @@ pub(crate) struct Held(usize);
 impl Guard {
     pub(crate) fn new(task: &'static str, cancel: Option<Cancel>, memory_limit: usize) -> Self {
         Self { task, cancel, steps_in_hand: 0, meter: None, memory_limit, memory_used: 0 }
+    }
+
+    /// A guard that has no limit but a budget. The first steps are free.
+    pub(crate) fn with_budget(meter: Meter, free_steps: usize) -> Self {
+        let unlimited = Self::new("the search", None, usize::MAX);
+        Self { steps_in_hand: free_steps, meter: Some(meter), ..unlimited }
+    }
+
+    pub(crate) fn watch(&mut self, cancel: Cancel) {
+        self.cancel = Some(cancel);
+    }
+
+    /// What is left of the budget.
+    pub(crate) fn into_meter(self) -> Option<Meter> {
+        self.meter
     }
 
     #[inline]
@@ -57,6 +75,20 @@ impl Guard {
         self.cancel.as_ref().map_or(Ok(()), |cancel| cancel.check(self.task))
     }
 
+    /// Whether it has a signal or a deadline.
+    pub(crate) fn is_watched(&self) -> bool {
+        self.cancel.is_some()
+    }
+
+    /// Drops what a run that has failed leaves behind. Freeing gigabytes would take it past its time
+    /// limit, so another thread does that.
+    pub(crate) fn discard(&self, remains: impl Send + 'static) {
+        if self.is_watched() && self.memory_used > BYTES_FREED_AT_ONCE {
+            // If no thread can be had, the closure is dropped here, and the remains with it.
+            _ = std::thread::Builder::new().spawn(move || drop(remains));
+        }
+    }
+
     /// Fails unless this many more bytes are within the limit.
     #[inline]
     pub(crate) fn check_room(&self, bytes: usize) -> Result<()> {
@@ -76,12 +108,16 @@ impl Guard {
         self.check_room(0)
     }
 
+    pub(crate) fn release(&mut self, held: &mut Held) {
+        self.memory_used -= std::mem::take(&mut held.0);
+    }
+
     #[cold]
     fn out_of_memory(&self) -> Error {
         let message = format!(
             "{} needs more memory than its limit of {} bytes",
             self.task, self.memory_limit
         );
-        Error::new(ErrorKind::Limit, message)
+        Error::new(ErrorKind::Limit, message).with_hint(Hint::MaxMemory)
     }
 }

@@ -1,13 +1,14 @@
 //! From clauses to atoms.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use roaring::RoaringBitmap;
 
-use super::atom::{Atom, Cell, Source, Variable};
 use super::clause::{Clause, Content, GraphFilter, Slot};
-use super::search::Search;
 use super::solutions::Solutions;
 use crate::dataset::Graph;
+use crate::query::engine::{Atom, Cell, Source, Variable};
 use crate::storage::id::{GraphId, Graphs};
 use crate::support::random;
 
@@ -31,11 +32,8 @@ pub(super) fn solutions<'a>(view: Graph<'a>, clauses: &[Clause<'_>]) -> Solution
             compiler.declare(name, &mut names);
         }
     }
-    let search = match clauses.iter().try_for_each(|clause| compiler.clause(clause)) {
-        Some(()) => Search::new(view.data, compiler.atoms, compiler.variables),
-        None => Search::failed(view.data),
-    };
-    Solutions::new(view.data, names, search)
+    let may_match = clauses.iter().try_for_each(|clause| compiler.clause(clause));
+    Solutions::new(view.data, names, may_match.map(|()| compiler.atoms))
 }
 
 /// A method that gives an `Option` gives `None` if nothing can match, as for an unknown term.
@@ -72,7 +70,7 @@ impl<'t> Compiler<'_, 't> {
                 Cell::Term(name) => view.narrowed(Graphs::One(name.into()))?,
                 Cell::Variable(name) => {
                     if let Graphs::One(only) = view.narrowed(Graphs::AnyNamed)? {
-                        self.atoms.push(Atom::among(name, RoaringBitmap::from([only.0])));
+                        self.atoms.push(Atom::among(name, Arc::new(RoaringBitmap::from([only.0]))));
                     }
                     self.atoms.push(Atom::with_fourth(triple, name, Source::Quads));
                     return Some(());

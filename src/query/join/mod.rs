@@ -1,20 +1,12 @@
 //! Joins: several patterns that share variables.
 //!
-//! [`Clause`]s become [`Atom`]s on ids, the planner orders those, and a [`Search`] runs them as
-//! nested lookups.
+//! [`Clause`]s become atoms on ids, which the engine plans and runs.
 
-mod atom;
 mod clause;
 mod compile;
-mod plan;
-mod search;
 mod solutions;
 
-pub(crate) use atom::{Atom, Cell, Source, Variable};
 pub use clause::{Clause, Slot, var};
-#[cfg(feature = "sparql")]
-pub(crate) use plan::{Turn, order};
-pub(crate) use search::{Outcome, Search};
 pub use solutions::{CancellableSolutions, Solution, Solutions};
 
 use crate::dataset::{Dataset, Graph};

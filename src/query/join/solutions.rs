@@ -1,21 +1,25 @@
 //! The solutions of a join, as a user reads them.
 
-use std::convert::Infallible;
 use std::fmt;
 use std::iter::FusedIterator;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::search::{Outcome, Search};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::TermRef;
+use crate::query::engine::{
+    Atom, BLOCK_ROWS, Demand, Guard, Input, Pipeline, Repeats, Run, Variable, plan_atoms,
+};
 use crate::storage::id::TermId;
 use crate::support::cancel::Cancel;
 
-/// How many steps a search takes between two looks at a [`Cancel`].
-const STEPS_BETWEEN_CHECKS: usize = 1024;
+const TASK: &str = "the join";
+
+/// The terms of this many solutions are fetched together, so that their cache misses overlap.
+const FETCHED_TOGETHER: usize = 32;
 
 /// A solution with up to this many variables needs no allocation. Few joins have more.
 const INLINE_VARIABLES: usize = 8;
@@ -25,7 +29,8 @@ const INLINE_VARIABLES: usize = 8;
 pub struct Solutions<'a> {
     data: &'a Dataset,
     names: Arc<[Box<str>]>,
-    search: Search<'a>,
+    search: Search,
+    guard: Guard,
     /// The values of a block of solutions, one solution after another.
     block: Vec<TermId>,
     /// How many solutions the block has.
@@ -34,9 +39,20 @@ pub struct Solutions<'a> {
     left: usize,
 }
 
+enum Search {
+    /// It is planned at its first use, which says whether its solutions are only counted.
+    Unplanned(Vec<Atom>),
+    /// No code of the caller's runs inside it, so no panic can leave it half changed.
+    Running(AssertUnwindSafe<Pipeline<()>>),
+    Ended,
+}
+
 impl<'a> Solutions<'a> {
-    pub(super) fn new(data: &'a Dataset, names: Vec<Box<str>>, search: Search<'a>) -> Self {
-        Self { data, names: names.into(), search, block: Vec::new(), found: 0, left: 0 }
+    /// `atoms` is `None` if nothing can match.
+    pub(super) fn new(data: &'a Dataset, names: Vec<Box<str>>, atoms: Option<Vec<Atom>>) -> Self {
+        let search = atoms.map_or(Search::Ended, Search::Unplanned);
+        let guard = Guard::new(TASK, None, usize::MAX);
+        Self { data, names: names.into(), search, guard, block: Vec::new(), found: 0, left: 0 }
     }
 
     /// The names of the variables, in the order in which the clauses first use them.
@@ -45,62 +61,70 @@ impl<'a> Solutions<'a> {
     }
 
     /// The same solutions, until the signal goes off. Then comes one error, and no more.
-    pub fn cancellable(self, cancel: &Cancel) -> CancellableSolutions<'a> {
+    pub fn cancellable(mut self, cancel: &Cancel) -> CancellableSolutions<'a> {
+        self.guard.watch(cancel.clone());
         CancellableSolutions { solutions: Some(self), cancel: cancel.clone() }
     }
 
+    /// Plans the join, unless that has been done, to give its first `columns` variables.
+    fn plan(&mut self, columns: usize, repeats: Repeats, first_room: usize) -> Result<()> {
+        let Search::Unplanned(atoms) = &mut self.search else { return Ok(()) };
+        let (mut pipeline, scope) = plan_atoms(self.data, std::mem::take(atoms))?;
+        let bindings = (0..columns).filter_map(|at| scope.get(Variable(at)));
+        let mut demand = Demand::new(&scope, first_room);
+        demand.repeats = repeats;
+        pipeline.prepare(&Vec::from_iter(bindings.map(|binding| binding.column)), &mut demand);
+        pipeline.start(Input::START, 0..1);
+        self.search = Search::Running(AssertUnwindSafe(pipeline));
+        Ok(())
+    }
+
     #[inline]
-    fn try_next<E>(
-        &mut self,
-        check: impl Fn() -> Result<(), E>,
-    ) -> Result<Option<Solution<'a>>, E> {
-        while self.left == 0 {
-            check()?;
-            let mut steps = STEPS_BETWEEN_CHECKS;
-            match self.search.find(&mut steps) {
-                Outcome::Found(found) => self.take_block(found),
-                Outcome::Paused => {}
-                Outcome::Ended => return Ok(None),
-            }
+    fn try_next(&mut self) -> Result<Option<Solution<'a>>> {
+        if self.left == 0 && !self.take_block()? {
+            return Ok(None);
         }
         let width = self.names.len();
-        let ids = SmallVec::from_slice(&self.block[(self.found - self.left) * width..][..width]);
+        let at = self.found - self.left;
+        let rest = &self.block[at * width..];
+        if at.is_multiple_of(FETCHED_TOGETHER) {
+            let soon = &rest[..rest.len().min(FETCHED_TOGETHER * width)];
+            self.data.dictionary.prefetch_terms(soon.iter().copied());
+        }
+        let ids = SmallVec::from_slice(&rest[..width]);
         self.left -= 1;
         Ok(Some(Solution { data: self.data, names: Arc::clone(&self.names), ids }))
     }
 
-    fn take_block(&mut self, found: usize) {
-        self.found = found;
-        self.left = found;
-        self.block.clear();
-        for solution in 0..found {
-            self.block.extend_from_slice(&self.search.load(solution)[..self.names.len()]);
-        }
-        // Decoding a term takes two cache misses, and the second needs the result of the first. So
-        // the first is started for all terms, and then the second.
-        let dictionary = &self.data.dictionary;
-        for &id in &self.block {
-            dictionary.prefetch_entry(id);
-        }
-        for &id in &self.block {
-            dictionary.prefetch_text(id);
-        }
+    /// Says whether there was another block.
+    fn take_block(&mut self) -> Result<bool> {
+        self.guard.check()?;
+        // Blocks start at one row, so a first solution costs no more than it would alone.
+        self.plan(self.names.len(), Repeats::Kept, 1)?;
+        let Search::Running(pipeline) = &mut self.search else { return Ok(false) };
+        let mut run = Run { data: self.data, guard: &mut self.guard, state: &mut () };
+        let Some(block) = pipeline.next(&mut run)? else { return Ok(false) };
+        self.found = block.rows;
+        self.left = block.rows;
+        block.copy_rows(&mut self.block);
+        Ok(true)
     }
 
-    fn try_count<E>(mut self, check: impl Fn() -> Result<(), E>) -> Result<usize, E> {
-        let mut count = self.left;
-        let mut steps = 0;
-        loop {
-            if steps == 0 {
-                check()?;
-                steps = STEPS_BETWEEN_CHECKS;
+    fn try_count(mut self) -> Result<usize> {
+        self.guard.check()?;
+        self.plan(0, Repeats::Counted, BLOCK_ROWS)?;
+        let Search::Running(pipeline) = &mut self.search else { return Ok(0) };
+        let weights = pipeline.weights().len();
+        let mut run = Run { data: self.data, guard: &mut self.guard, state: &mut () };
+        let mut count = self.left as u64;
+        let mut products = Vec::new();
+        while let Some(block) = pipeline.next(&mut run)? {
+            if block.split(weights).0.multiply_weights(&mut products).is_none() {
+                return Ok(usize::MAX);
             }
-            match self.search.count(&mut steps) {
-                Outcome::Found(found) => count = count.saturating_add(found),
-                Outcome::Paused => {}
-                Outcome::Ended => return Ok(count),
-            }
+            count = products.iter().fold(count, |count, &rows| count.saturating_add(rows));
         }
+        Ok(count.try_into().unwrap_or(usize::MAX))
     }
 }
 
@@ -109,13 +133,11 @@ impl<'a> Iterator for Solutions<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Solution<'a>> {
-        let Ok(next) = self.try_next(|| Ok::<_, Infallible>(()));
-        next
+        self.try_next().expect("a join with no signal has no limit")
     }
 
     fn count(self) -> usize {
-        let Ok(count) = self.try_count(|| Ok::<_, Infallible>(()));
-        count
+        self.try_count().expect("a join with no signal has no limit")
     }
 }
 
@@ -139,8 +161,8 @@ pub struct CancellableSolutions<'a> {
 impl CancellableSolutions<'_> {
     /// The number of solutions that are left, without decoding them.
     pub fn try_count(self) -> Result<usize> {
-        let check = || self.cancel.check("the join");
-        self.solutions.map_or_else(|| check().map(|()| 0), |solutions| solutions.try_count(check))
+        self.cancel.check(TASK)?;
+        self.solutions.map_or(Ok(0), Solutions::try_count)
     }
 }
 
@@ -148,7 +170,7 @@ impl<'a> Iterator for CancellableSolutions<'a> {
     type Item = Result<Solution<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let next = self.solutions.as_mut()?.try_next(|| self.cancel.check("the join"));
+        let next = self.solutions.as_mut()?.try_next();
         if next.is_err() {
             self.solutions = None;
         }

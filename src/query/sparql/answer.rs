@@ -1,21 +1,24 @@
 //! What a query gives.
 
-use std::cell::RefCell;
 use std::fmt;
 use std::iter::FusedIterator;
-use std::rc::Rc;
+use std::marker::PhantomData;
+use std::ops::Range;
 use std::sync::Arc;
 
-use spareval::QuerySolutionIter;
-
-use super::adapter::{Value, failure};
-use super::functions::Run;
-use super::request::{Deep, guarded};
+use super::execution::{Execution, Workspace};
+use super::operators::FETCHED_TOGETHER;
+use super::terms::TermList;
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::TermRef;
+use crate::query::engine::UNBOUND;
+use crate::storage::id::TermId;
 
-/// The answer to a [`Query`](super::Query).
+/// A batch of rows ends once the computed terms that it has copied take this many bytes.
+const BATCH_BYTES: usize = 1 << 20;
+
+/// The answer to a [`Query`](super::Query). It borrows nothing, so its lifetime can be `'static`.
 #[derive(Debug)]
 #[must_use]
 #[expect(
@@ -57,61 +60,165 @@ impl<'a> Answer<'a> {
     }
 }
 
-/// The rows of a `SELECT`. Each is computed when it is asked for, unless the query sorts or groups
-/// them. After an error there are no more. It is not `Send`, though each [`Row`] is.
+/// The rows of a `SELECT`. They are computed in blocks as they are asked for, unless the query sorts
+/// or groups them. After an error there are no more.
+///
+/// They hold the dataset as it was when the query started, and can be sent to another thread.
+///
+/// ```
+/// use quadrille::{Store, sparql::Query};
+///
+/// let store = Store::new();
+/// let rows = store.read().query(&Query::parse("SELECT * { ?s ?p ?o }")?)?.into_rows()?;
+/// assert_eq!(std::thread::spawn(|| rows.count()).join().unwrap(), 0);
+/// # Ok::<(), quadrille::Error>(())
+/// ```
 #[must_use = "iterators are lazy"]
 pub struct Rows<'a> {
-    data: &'a Dataset,
-    names: Arc<[Box<str>]>,
-    solutions: Option<Deep<QuerySolutionIter<'a>>>,
-    /// Where the adapter leaves the values of the row that the evaluator gave last.
-    values: Rc<RefCell<Vec<Value>>>,
-    run: Arc<Run>,
+    source: Arc<Source>,
+    /// `None` after the last row or an error.
+    running: Option<Box<Running>>,
+    batch: Option<Arc<Batch>>,
+    /// The rows of the batch that have not been given out.
+    left: Range<usize>,
+    lifetime: PhantomData<&'a Dataset>,
 }
 
-impl<'a> Rows<'a> {
+/// What all rows of an answer share.
+struct Source {
+    data: Dataset,
+    names: Box<[Box<str>]>,
+    first_computed: u32,
+}
+
+struct Running {
+    execution: Execution,
+    workspace: Workspace,
+    /// The values of the latest block, one row after another.
+    block: Vec<TermId>,
+    /// The rows of that block that are in no batch yet.
+    waiting: Range<usize>,
+}
+
+/// Some rows, with their own copies of the computed terms.
+struct Batch {
+    source: Arc<Source>,
+    /// One row after another. The ids of computed terms count in `computed`.
+    ids: Vec<TermId>,
+    computed: TermList,
+}
+
+impl Rows<'_> {
     pub(super) fn new(
-        data: &'a Dataset,
-        solutions: Deep<QuerySolutionIter<'a>>,
-        values: Rc<RefCell<Vec<Value>>>,
-        run: Arc<Run>,
+        data: Dataset,
+        names: Box<[Box<str>]>,
+        execution: Execution,
+        workspace: Workspace,
     ) -> Self {
-        let names = solutions.get().variables().iter().map(|name| name.as_str().into()).collect();
-        Self { data, names, solutions: Some(solutions), values, run }
+        let first_computed = workspace.state.terms.first_computed();
+        Self {
+            source: Arc::new(Source { data, names, first_computed }),
+            running: Some(Box::new(Running {
+                execution,
+                workspace,
+                block: Vec::new(),
+                waiting: 0..0,
+            })),
+            batch: None,
+            left: 0..0,
+            lifetime: PhantomData,
+        }
     }
 
     /// The names of the columns, without `?`.
     pub fn variables(&self) -> Vec<String> {
-        self.names.iter().map(|name| name.to_string()).collect()
+        self.source.names.iter().map(|name| name.to_string()).collect()
     }
 
-    pub(super) fn data(&self) -> &'a Dataset {
-        self.data
+    pub(super) fn data(&self) -> &Dataset {
+        &self.source.data
     }
 
-    fn try_next(&mut self) -> Result<Option<Row<'a>>> {
-        let Some(solutions) = &mut self.solutions else { return Ok(None) };
-        let next =
-            guarded(solutions.stack, || solutions.get_mut().next().transpose().map_err(failure));
-        self.run.check("the query")?;
-        let Some(solution) = next? else { return Ok(None) };
-        let mut bound = self.values.borrow_mut();
-        let mut bound = bound.drain(..);
-        let values =
-            solution.values().iter().map(|column| column.as_ref().and_then(|_| bound.next()));
-        Ok(Some(Row { data: self.data, names: Arc::clone(&self.names), values: values.collect() }))
+    #[inline(never)]
+    fn take_batch(&mut self) -> Result<()> {
+        // It is put back only if all goes well, so neither an error nor a panic is followed by rows.
+        let Some(mut running) = self.running.take() else { return Ok(()) };
+        let Running { execution, workspace, block, waiting } = &mut *running;
+        let run = &mut workspace.run(&self.source.data);
+        if waiting.start == waiting.end {
+            *waiting = 0..execution.next_rows(block, run)?;
+        } else {
+            run.guard.check()?;
+        }
+        let width = self.source.names.len();
+        let first_computed = self.source.first_computed;
+        let mut ids = block[waiting.start * width..].to_vec();
+        let mut rows = waiting.len();
+        let mut computed = TermList::default();
+        if ids.iter().any(|id| id.0 >= first_computed) {
+            for (at, row) in ids.chunks_exact_mut(width).enumerate() {
+                for id in row.iter_mut().filter(|id| id.0 >= first_computed) {
+                    let copy = TermId(first_computed + computed.len() as u32);
+                    run.term(std::mem::replace(id, copy))
+                        .into_iter()
+                        .for_each(|it| computed.push(it));
+                }
+                if computed.heap_bytes() >= BATCH_BYTES {
+                    rows = at + 1;
+                    break;
+                }
+            }
+        }
+        ids.truncate(rows * width);
+        waiting.start += rows;
+        self.left = 0..rows;
+        self.batch = Some(Arc::new(Batch { source: Arc::clone(&self.source), ids, computed }));
+        self.running = (rows > 0).then_some(running);
+        Ok(())
     }
 }
 
 impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let next = self.try_next().transpose();
-        if !matches!(next, Some(Ok(_))) {
-            self.solutions = None;
+        if self.left.is_empty()
+            && let Err(error) = self.take_batch()
+        {
+            return Some(Err(error));
         }
-        next
+        let at = self.left.next()?;
+        let batch = self.batch.as_ref()?;
+        if at.is_multiple_of(FETCHED_TOGETHER) {
+            batch.prefetch(at..self.left.end.min(at + FETCHED_TOGETHER));
+        }
+        Some(Ok(Row { batch: Arc::clone(batch), at, lifetime: PhantomData }))
+    }
+}
+
+impl Batch {
+    #[inline]
+    fn ids(&self, rows: Range<usize>) -> &[TermId] {
+        let width = self.source.names.len();
+        &self.ids[rows.start * width..rows.end * width]
+    }
+
+    fn prefetch(&self, rows: Range<usize>) {
+        let is_stored = |id: &TermId| (1..self.source.first_computed).contains(&id.0);
+        self.source
+            .data
+            .dictionary
+            .prefetch_terms(self.ids(rows).iter().copied().filter(is_stored));
+    }
+
+    #[inline(always)]
+    fn term(&self, id: TermId) -> Option<TermRef<'_>> {
+        match id.0.checked_sub(self.source.first_computed) {
+            Some(at) => Some(self.computed.get(at as usize)),
+            None if id == UNBOUND => None,
+            None => Some(self.source.data.dictionary.term(id)),
+        }
     }
 }
 
@@ -119,7 +226,7 @@ impl FusedIterator for Rows<'_> {}
 
 impl fmt::Debug for Rows<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Rows").field("variables", &self.names).finish_non_exhaustive()
+        f.debug_struct("Rows").field("variables", &self.source.names).finish_non_exhaustive()
     }
 }
 
@@ -127,26 +234,38 @@ impl fmt::Debug for Rows<'_> {
 /// unbound, and may hold terms that the dataset does not.
 #[derive(Clone)]
 pub struct Row<'a> {
-    data: &'a Dataset,
-    names: Arc<[Box<str>]>,
-    values: Box<[Option<Value>]>,
+    batch: Arc<Batch>,
+    at: usize,
+    lifetime: PhantomData<&'a Dataset>,
 }
 
 impl Row<'_> {
+    #[inline]
+    fn ids(&self) -> &[TermId] {
+        self.batch.ids(self.at..self.at + 1)
+    }
+
     /// The value of a variable, named without `?`. It is `None` if it is unbound or not selected.
+    #[inline]
     pub fn get(&self, variable: &str) -> Option<TermRef<'_>> {
-        let at = self.names.iter().position(|name| **name == *variable)?;
-        Some(self.values[at].as_ref()?.term(self.data))
+        let at = self.batch.source.names.iter().position(|name| **name == *variable)?;
+        self.batch.term(self.ids()[at])
     }
 
     /// Each bound variable with its value.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (&str, TermRef<'_>)> {
-        self.names.iter().zip(self.values()).filter_map(|(name, value)| Some((&**name, value?)))
+        let names = self.batch.source.names.iter();
+        names.zip(self.values()).filter_map(|(name, value)| Some((&**name, value?)))
     }
 
     /// The value in each column, in the order of [`Rows::variables`].
+    #[inline]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Option<TermRef<'_>>> {
-        self.values.iter().map(|value| Some(value.as_ref()?.term(self.data)))
+        self.ids().iter().map(
+            #[inline(always)]
+            |&id| self.batch.term(id),
+        )
     }
 }
 

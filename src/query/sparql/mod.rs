@@ -14,31 +14,31 @@
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 //!
-//! spargebra parses and spareval evaluates, on the dataset's ids and in the order that
-//! [`Dataset::join`](crate::Dataset::join) would choose. Nothing opens the network: `LOAD` and
-//! `SERVICE` are refused.
+//! A query is planned and run on the dataset's ids, by the engine that also serves
+//! [`Dataset::join`](crate::Dataset::join). Nothing opens the network: `LOAD` and `SERVICE` are
+//! refused.
 
-mod adapter;
+mod algebra;
 mod answer;
-#[allow(dead_code)]
+mod apply;
+mod execution;
 mod expression;
-mod functions;
-mod guard;
-mod parse;
+mod graph_answer;
+mod operators;
+mod plan;
 mod query;
 mod request;
 mod results;
-mod rewrite;
-mod scope;
-mod script;
+mod sink;
 mod source;
-#[allow(dead_code)]
 mod syntax;
-mod tokens;
+mod template;
+mod terms;
 mod update;
-mod walk;
 
 pub use answer::{Answer, Row, Rows};
+pub use plan::Plan;
 pub use query::Query;
 pub use results::ResultsFormat;
+pub use source::ParseOptions;
 pub use update::{Update, UpdateReport};

@@ -1,24 +1,25 @@
 //! Queries.
 
-use std::cell::RefCell;
 use std::fmt;
-use std::rc::Rc;
+use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use spareval::{QueryResults, QueryTripleIter};
-use spargebra::SparqlParser;
-use spargebra::algebra::{GraphPattern, QueryDataset};
-
-use super::adapter::failure;
-use super::parse::{Refusal, parse};
-use super::request::{Deep, Outline, Request};
-use super::walk::triple_variables;
-use super::{Answer, Rows, rewrite};
+use super::algebra::Graphs;
+use super::execution::{Execution, Purpose, Task, Workspace};
+use super::graph_answer::{construct, describe};
+use super::operators::Run;
+use super::request::Settings;
+use super::syntax::tree::Form;
+use super::syntax::{parse_query, tree};
+use super::template::Template;
+use super::{Answer, ParseOptions, Plan, Rows};
 use crate::dataset::Dataset;
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::term::{Profile, Quad, Term, ox};
+use crate::error::{Error, Result};
+use crate::model::term::{Term, TermRef};
 use crate::support::cancel::Cancel;
+
+const TASK: &str = "the query";
 
 /// A parsed `SELECT`, `ASK`, `CONSTRUCT` or `DESCRIBE`, for [`Dataset::query`].
 ///
@@ -37,55 +38,156 @@ use crate::support::cancel::Cancel;
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Query(Request<spargebra::Query>);
+pub struct Query {
+    tree: Arc<tree::Query>,
+    settings: Settings,
+}
 
 impl Query {
     /// Parses a query. A syntax error gives its line and column.
     pub fn parse(text: &str) -> Result<Self> {
-        parse(text, None, whole, Self::new)
+        Self::parse_with(text, &ParseOptions::new())
     }
 
     /// Parses a query whose relative IRIs resolve against a base, unless it declares its own.
     pub fn parse_with_base(text: &str, base: &str) -> Result<Self> {
-        parse(text, Some(base), whole, Self::new)
+        Self::parse_with(text, &ParseOptions::new().base(base))
     }
 
-    fn new(mut query: spargebra::Query) -> Result<Self> {
-        let mut outline = Outline::default();
-        outline.add(parts(&mut query).0);
-        if let spargebra::Query::Construct { template, .. } = &query {
-            for triple in template {
-                triple_variables(triple, &mut |variable| outline.mention(variable.as_str()));
-            }
-        }
-        Request::new(query, outline).map(Self)
+    /// Parses a query that is given prefixes or a base.
+    pub fn parse_with(text: &str, options: &ParseOptions) -> Result<Self> {
+        let tree = Arc::new(parse_query(text, &options.prologue())?);
+        Ok(Self { tree, settings: Settings::default() })
+    }
+
+    /// Parses a file in UTF-8 or UTF-16. Without a `base`, that is the file's own IRI. An error names
+    /// the file.
+    pub fn parse_path(path: impl AsRef<Path>, base: Option<&str>) -> Result<Self> {
+        Self::parse_path_with(path, &ParseOptions::with_base(base))
+    }
+
+    /// As [`parse_path`](Self::parse_path), with prefixes.
+    pub fn parse_path_with(path: impl AsRef<Path>, options: &ParseOptions) -> Result<Self> {
+        options.parse_path(path.as_ref(), Self::parse_with)
     }
 
     /// Gives a variable a value, wherever it stands, subqueries included. The value is never
     /// parsed, so any text is safe in it, and a blank node means the stored one with its label.
     ///
     /// Fails if the query has no such variable, or assigns it with `BIND` or `AS`.
-    pub fn bind(self, variable: &str, value: impl Into<Term>) -> Result<Self> {
-        self.0.bind(variable, value.into()).map(Self)
+    pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Result<Self> {
+        self.settings.bind(&self.tree.variables, variable, value.into())?;
+        Ok(self)
     }
 
     /// Makes the default graph the union of all graphs, with each triple once, unless the query
     /// has a `FROM` or a `FROM NAMED`.
     pub fn union_default_graph(mut self) -> Self {
-        self.0.settings.union_default_graph = true;
+        self.settings.union_default_graph = true;
+        self
+    }
+
+    /// Adds a stored graph to those whose union is the default graph, as the protocol's
+    /// `default-graph-uri` does.
+    ///
+    /// After this or [`named_graph`](Self::named_graph), the query sees only the graphs that the two
+    /// give it. Its own `FROM` and `FROM NAMED` no longer count.
+    pub fn default_graph(mut self, name: impl Into<Term>) -> Self {
+        self.settings.graphs.get_or_insert_default().default.push(name.into());
+        self
+    }
+
+    /// Adds a stored graph to those that `GRAPH` can match, as the protocol's `named-graph-uri` does.
+    pub fn named_graph(mut self, name: impl Into<Term>) -> Self {
+        self.settings.graphs.get_or_insert_default().named.push(name.into());
+        self
+    }
+
+    /// Lets the query call a function of yours by an IRI. `None` is an error in SPARQL's sense, which
+    /// fails a filter or leaves a variable unbound.
+    ///
+    /// The result must depend on the arguments alone, as it may be remembered. The limits on time and
+    /// memory do not reach inside the function.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Term, sparql::Query};
+    ///
+    /// let query = Query::parse("ASK { FILTER (<urn:reverse>('live') = 'evil') }")?;
+    /// let query = query.function("urn:reverse", |arguments| {
+    ///     let text = arguments.first()?.as_literal()?.lexical_form();
+    ///     Some(Term::literal(String::from_iter(text.chars().rev())))
+    /// });
+    /// assert!(Dataset::new().query(&query)?.into_boolean()?);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn function(
+        mut self,
+        iri: &str,
+        function: impl Fn(&[TermRef<'_>]) -> Option<Term> + Send + Sync + 'static,
+    ) -> Self {
+        self.settings.add_function(iri, function);
+        self
+    }
+
+    /// Makes the query fail with [`ErrorKind::Limit`](crate::ErrorKind::Limit) if its tables, its
+    /// computed terms and the graph that it makes need more bytes than this. The default is
+    /// [`limits::SPARQL_MEMORY`](crate::limits::SPARQL_MEMORY).
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.settings.max_memory = bytes.try_into().unwrap_or(usize::MAX);
         self
     }
 
     /// Makes the query fail when the signal goes off, be it while its rows are read.
     pub fn cancellable(mut self, cancel: &Cancel) -> Self {
-        self.0.settings.cancel = Some(cancel.clone());
+        self.settings.cancel = Some(cancel.clone());
         self
     }
 
     /// Whether this is a `CONSTRUCT` or a `DESCRIBE`.
     pub fn gives_graph(&self) -> bool {
-        use spargebra::Query::{Construct, Describe};
-        matches!(self.0.algebra(), Construct { .. } | Describe { .. })
+        matches!(self.tree.form, Form::Construct(_) | Form::Describe(_))
+    }
+
+    /// Runs the query's pattern, and gives the steps that it took, with their estimated and actual
+    /// rows. It takes as long as the query does, and has the same limits.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, sparql::Query};
+    ///
+    /// let query = Query::parse("SELECT ?class (COUNT(*) AS ?n) { ?thing a ?class } GROUP BY ?class")?;
+    /// println!("{}", query.explain(&Dataset::new())?);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn explain(&self, data: &Dataset) -> Result<Plan> {
+        let mut workspace = Workspace::new(data, &self.settings, TASK)?;
+        let run = &mut workspace.run(data);
+        let mut rows = self.start(true, run)?;
+        let mut ids = Vec::new();
+        while rows.next_rows(&mut ids, run)? > 0 && !matches!(self.tree.form, Form::Ask) {}
+        Ok(rows.plan())
+    }
+
+    fn graphs(&self, data: &Dataset) -> Graphs {
+        let choice = self.settings.graphs.as_ref().or(self.tree.graphs.as_ref());
+        Graphs::new(data, choice, None, self.settings.union_default_graph)
+    }
+
+    fn start(&self, is_explained: bool, run: &mut Run<'_>) -> Result<Execution> {
+        let tree::Query { form, select, variables, nesting, .. } = &*self.tree;
+        let purpose = match form {
+            Form::Select => Purpose::Reading,
+            Form::Ask => Purpose::Asking,
+            Form::Construct(triples) if triples.iter().any(Template::makes_blank_nodes) => {
+                Purpose::Filling
+            }
+            Form::Construct(_) | Form::Describe(_) => Purpose::Collecting,
+        };
+        let graphs = self.graphs(run.data);
+        let settings = &self.settings;
+        Execution::new(
+            Task { select, variables, nesting: *nesting, settings, graphs, purpose, is_explained },
+            run,
+        )
     }
 }
 
@@ -99,70 +201,33 @@ impl FromStr for Query {
 
 impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Query").field("bindings", &self.0.settings.bindings).finish_non_exhaustive()
+        let bindings = self.settings.named_bindings(&self.tree.variables);
+        f.debug_struct("Query").field("bindings", &bindings).finish_non_exhaustive()
     }
-}
-
-fn whole(parser: SparqlParser, text: &str) -> Result<spargebra::Query, Refusal> {
-    parser.parse_query(text).map_err(|error| (0, error))
-}
-
-fn parts(query: &mut spargebra::Query) -> (&mut GraphPattern, &mut Option<QueryDataset>) {
-    use spargebra::Query::{Ask, Construct, Describe, Select};
-    let (Select { pattern, dataset, .. }
-    | Ask { pattern, dataset, .. }
-    | Construct { pattern, dataset, .. }
-    | Describe { pattern, dataset, .. }) = query;
-    (pattern, dataset)
 }
 
 impl Dataset {
-    /// Runs a SPARQL query.
+    /// Runs a SPARQL query. The answer holds a clone of the dataset, so it borrows nothing.
     ///
-    /// Fails if it uses `SERVICE` or a function that is not known, or is cancelled.
-    pub fn query(&self, Query(request): &Query) -> Result<Answer<'_>> {
-        request.run(|| {
-            let mut query = request.algebra().clone();
-            if matches!(query, spargebra::Query::Describe { .. })
-                && self.profile() == Profile::Generalized
-            {
-                let message = "DESCRIBE cannot give generalized triples";
-                let error = Error::new(ErrorKind::Unsupported, message);
-                return Err(error.with_advice("use `Dataset::describe`"));
+    /// Fails if the query uses `SERVICE` or a function that is not known, is cancelled, or passes its
+    /// limit on memory.
+    pub fn query(&self, query: &Query) -> Result<Answer<'static>> {
+        let tree::Query { form, select, variables, .. } = &*query.tree;
+        let mut workspace = Workspace::new(self, &query.settings, TASK)?;
+        let run = &mut workspace.run(self);
+        let mut rows = query.start(false, run)?;
+        Ok(match form {
+            Form::Select => {
+                let names = select.projection.iter().filter_map(|it| variables.names[it.0].clone());
+                Answer::Rows(Rows::new(self.clone(), names.collect(), rows, workspace))
             }
-            let has_template = matches!(query, spargebra::Query::Construct { .. });
-            let (pattern, graphs) = parts(&mut query);
-            let mut adapter = rewrite::prepare(
-                self,
-                pattern,
-                graphs.take().as_ref(),
-                &request.settings,
-                has_template,
-            )?;
-            let (run, values) = (Arc::clone(&adapter.run), Rc::new(RefCell::default()));
-            run.check("the query")?;
-            adapter.row =
-                matches!(query, spargebra::Query::Select { .. }).then(|| Rc::clone(&values));
-            let answer = match run.evaluator().prepare(&query).execute(adapter).map_err(failure)? {
-                QueryResults::Solutions(solutions) => {
-                    let solutions = Deep::new(solutions, request.stack());
-                    Answer::Rows(Rows::new(self, solutions, values, Arc::clone(&run)))
-                }
-                QueryResults::Boolean(truth) => Answer::Boolean(truth),
-                QueryResults::Graph(triples) => Answer::Graph(self.collect_graph(triples)?),
-            };
-            run.check("the query").map(|()| answer)
+            Form::Ask => Answer::Boolean(rows.next_rows(&mut Vec::new(), run)? > 0),
+            Form::Construct(triples) => {
+                Answer::Graph(construct(triples, &select.projection, &mut rows, run)?)
+            }
+            Form::Describe(named) => {
+                Answer::Graph(describe(named, &query.graphs(self).default, &mut rows, run)?)
+            }
         })
-    }
-
-    fn collect_graph(&self, triples: QueryTripleIter<'_>) -> Result<Self> {
-        let (mut graph, mut fault) = (Self::new(), Ok(()));
-        self.prefixes().try_for_each(|(prefix, namespace)| graph.set_prefix(prefix, namespace))?;
-        let quads = triples.map(|triple| {
-            let quad = triple.map_err(failure)?.in_graph(oxrdf::GraphName::DefaultGraph);
-            ox::lend_quad(&quad, |quad| Ok(Quad::from(quad)))
-        });
-        graph.try_extend(quads.map_while(|quad| quad.map_err(|error| fault = Err(error)).ok()))?;
-        fault.map(|()| graph)
     }
 }

@@ -145,6 +145,13 @@ impl Dictionary {
         self.records.pages.kind(id) == Kind::BlankNode
     }
 
+    /// Whether an id in use is an IRI's or a blank node's.
+    #[cfg(feature = "sparql")]
+    #[inline]
+    pub(crate) fn is_resource(&self, id: TermId) -> bool {
+        matches!(self.records.pages.kind(id), Kind::Iri | Kind::BlankNode)
+    }
+
     /// Whether a term may hold much memory: it is long, or it is a triple term.
     pub(crate) fn is_costly(&self, id: TermId) -> bool {
         /// The terms that wait to be freed are a few thousand at most, so they hold a few megabytes.
@@ -240,6 +247,14 @@ impl Dictionary {
     pub(crate) fn prefetch_text(&self, id: TermId) {
         let (page, slot) = self.records.pages.find(id);
         page.prefetch_text(slot);
+    }
+
+    /// Fetches some terms that are about to be decoded. That takes two cache misses, and the second
+    /// needs the result of the first. So the first is started for all terms, and then the second.
+    #[inline]
+    pub(crate) fn prefetch_terms(&self, ids: impl Iterator<Item = TermId> + Clone) {
+        ids.clone().for_each(|id| self.prefetch_entry(id));
+        ids.for_each(|id| self.prefetch_text(id));
     }
 
     pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {

@@ -64,6 +64,24 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Goes on with a range that starts at or after the end of its own. It costs the least if that is
+    /// in the same leaf.
+    #[inline]
+    pub(super) fn move_on(&mut self, KeyRange { start, end }: KeyRange) {
+        self.end = end;
+        if self.leaves.is_empty() || start >= self.branch_end {
+            self.leaves = &[];
+            return self.descend(start);
+        }
+        if start >= self.leaf_end() {
+            let passed = self.starts.partition_point(|&leaf_start| leaf_start <= start);
+            self.leaves = &self.leaves[passed..];
+            self.starts = &self.starts[passed..];
+            self.leaves.iter().take(2).for_each(Leaf::prefetch);
+        }
+        self.at = self.leaves[0].rank(start);
+    }
+
     #[inline]
     fn prefetch_next(&self) {
         if self.leaf_end() < self.end

@@ -42,6 +42,27 @@ impl Index {
         }
     }
 
+    /// Replaces a scan by a new one. That is faster than `scan` if the new pattern's matches lie a
+    /// little after those of the last.
+    #[inline]
+    pub(crate) fn scan_next<'a>(&'a self, scan: &mut Scan<'a>, pattern: IdPattern) {
+        let (order, _) = Order::leading(pattern.triple);
+        let mut move_on = |orders: &Orders, graph| {
+            scan.move_on(orders.rows(order), row_pattern(order, pattern.triple, graph))
+        };
+        let has_moved = match pattern.graphs {
+            Graphs::One(GraphId::DEFAULT) => move_on(&self.default, None),
+            // Without a subject, the tree that the graph leads may be far better.
+            Graphs::One(graph) => pattern.triple[0].is_some() && move_on(&self.named, Some(graph)),
+            Graphs::Any if self.named.len() == 0 => move_on(&self.default, None),
+            Graphs::Any => self.default.len() == 0 && move_on(&self.named, None),
+            Graphs::AnyNamed => move_on(&self.named, None),
+        };
+        if !has_moved {
+            *scan = self.scan(pattern);
+        }
+    }
+
     /// Fetches the leaves that a scan is likely to start in.
     #[inline]
     pub(crate) fn prefetch_matches(&self, &IdPattern { triple, graphs }: &IdPattern) {
@@ -134,6 +155,12 @@ impl Index {
             }
         }
         set
+    }
+
+    /// A scan in which the matches with the same term in a position lie together, if the index has
+    /// one. A term may have one such run in the default graph and another in the named graphs.
+    pub(crate) fn scan_runs(&self, position: Position, pattern: IdPattern) -> Option<Scan<'_>> {
+        Some(self.scan_sorted_by(position, pattern)).filter(|scan| scan.has_runs_of(position))
     }
 
     /// As `scan`, but a pattern that binds no term is scanned in the order that `position` leads.

@@ -78,15 +78,25 @@ impl Rows {
 
     #[inline]
     pub(super) fn range(&self, range: KeyRange) -> RowCursor<'_> {
-        let from_start = |write| {
-            let keys = self.buffer.keys(write);
-            &keys[rank(keys, range.start)..]
-        };
         RowCursor {
             tree: self.tree.range(range),
-            inserted: from_start(Write::Insert),
-            removed: from_start(Write::Remove),
+            inserted: self.waiting_from(Write::Insert, range.start),
+            removed: self.waiting_from(Write::Remove, range.start),
         }
+    }
+
+    /// Moves one of its cursors to a range that starts at or after the end of that one's own.
+    #[inline]
+    pub(super) fn move_on<'a>(&'a self, cursor: &mut RowCursor<'a>, range: KeyRange) {
+        cursor.tree.move_on(range);
+        cursor.inserted = self.waiting_from(Write::Insert, range.start);
+        cursor.removed = self.waiting_from(Write::Remove, range.start);
+    }
+
+    #[inline(always)]
+    fn waiting_from(&self, write: Write, start: Key) -> &[Key] {
+        let keys = self.buffer.keys(write);
+        &keys[rank(keys, start)..]
     }
 
     /// Whether any row shares its first `columns` with `row`.

@@ -165,6 +165,19 @@ impl<'a> Scan<'a> {
         Self::new(&EMPTY, RowPattern::new(Order::Spog, [None; 4]), None)
     }
 
+    /// Becomes a scan of another pattern, if that is further on in the same tree. Says whether it did.
+    #[inline]
+    pub(super) fn move_on(&mut self, tree: &Rows, pattern: RowPattern) -> bool {
+        let range = pattern.range();
+        let is_further = std::ptr::eq(self.rows, tree) && range.start >= self.pattern.range().end;
+        if is_further {
+            self.rows.move_on(&mut self.cursor, range);
+            self.pattern = pattern;
+            self.next_tree = None;
+        }
+        is_further
+    }
+
     /// Fills a buffer with the next matches, and gives their number. Fewer means that it has ended.
     pub(crate) fn fill(&mut self, buffer: &mut [IdQuad]) -> usize {
         let pattern = self.pattern;
@@ -185,6 +198,74 @@ impl<'a> Scan<'a> {
             }
         }
         filled
+    }
+
+    /// Gives the next matches to `take` until it returns false, or they end.
+    #[inline(always)]
+    pub(crate) fn feed(&mut self, mut take: impl FnMut(IdQuad) -> bool) {
+        let pattern = self.pattern;
+        while !pattern.feed(
+            &mut self.cursor,
+            #[inline(always)]
+            |row| take(pattern.order.quad(row)),
+        ) {
+            let Some(tree) = self.next_tree else { return };
+            *self = Self::new(tree, pattern, None);
+        }
+    }
+
+    /// Gives the next *runs* to `take` until it returns false, or they end. A run is the matches
+    /// that [`skip_run`](Self::skip_run) would skip. It is given as its first quad and its length.
+    ///
+    /// The scan must be one of [`Index::scan_runs`](super::Index::scan_runs).
+    pub(crate) fn feed_runs(mut self, mut take: impl FnMut(IdQuad, usize) -> bool) {
+        let pattern = self.pattern;
+        let columns = pattern.prefix_columns() + 1;
+        let mut first = [0; COLUMNS];
+        let mut length = 0;
+        let mut wants_more = true;
+        loop {
+            let was_stopped = self.cursor.feed(|row| {
+                if length == 0 || row[columns - 1] != first[columns - 1] {
+                    wants_more = length == 0 || take(pattern.order.quad(first), length);
+                    first = row;
+                    length = 0;
+                }
+                length += 1;
+                wants_more && length < MATCHES_BEFORE_COUNT
+            });
+            if !wants_more {
+                return;
+            }
+            if was_stopped {
+                let run = KeyRange::prefix(first, columns);
+                length = self.rows.count(run);
+                self.cursor.seek(run.end);
+            }
+            if length > 0 && !take(pattern.order.quad(first), std::mem::take(&mut length)) {
+                return;
+            }
+            if !was_stopped {
+                let Some(tree) = self.next_tree else { return };
+                self = Self::new(tree, pattern, None);
+            }
+        }
+    }
+
+    /// Whether its range holds nothing but matches, sorted by this position.
+    pub(super) fn has_runs_of(&self, position: Position) -> bool {
+        self.pattern.is_prefix() && self.sorted_by() == Some(position)
+    }
+
+    /// Goes on after a match that an earlier scan of the same pattern gave.
+    #[inline]
+    pub(crate) fn skip_past(&mut self, last: IdQuad) {
+        if last.graph.name().is_some()
+            && let Some(named) = self.next_tree
+        {
+            *self = Self::new(named, self.pattern, None);
+        }
+        self.cursor.seek(key(self.pattern.order.row(last)) + 1);
     }
 
     /// Skips the first `rows` rows of its range, whether they match or not, in logarithmic time.

@@ -5,8 +5,12 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use quadrille::sparql::{Answer, Query, ResultsFormat, Update};
+use quadrille::sparql::{Answer, ParseOptions, Query, ResultsFormat, Update};
+use quadrille::vocab::xsd;
 use quadrille::{Cancel, Dataset, Format};
+
+const BASE: &str = "http://example.org/";
+const MAX_MEMORY: u64 = 64 << 20;
 
 static DATA: LazyLock<Dataset> = LazyLock::new(|| {
     let text = "PREFIX : <http://example.org/>
@@ -17,17 +21,23 @@ static DATA: LazyLock<Dataset> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let (base, cancel) = ("http://example.org/", Cancel::after(Duration::from_millis(100)));
-    if let Ok(query) = Query::parse_with_base(text, base) {
-        match DATA.query(&query.cancellable(&cancel)) {
+    let options = ParseOptions::new().base(BASE).prefix("", BASE).prefix("xsd", xsd::NAMESPACE);
+    let cancel = Cancel::after(Duration::from_millis(100));
+    if let Ok(query) = Query::parse_with(text, &options) {
+        let query = query.cancellable(&cancel).max_memory(MAX_MEMORY);
+        _ = query.explain(&DATA).map(|plan| plan.to_string());
+        match DATA.query(&query) {
             Ok(Answer::Graph(graph)) => graph.check().unwrap(),
             Ok(answer) => _ = answer.write(std::io::sink(), ResultsFormat::Table),
             Err(_) => {}
         }
     }
-    if let Ok(update) = Update::parse_with_base(text, base) {
+    if let Ok(update) = Update::parse_with(text, &options) {
         let mut data = DATA.clone();
-        assert!(data.update(&update.cancellable(&cancel)).is_ok() || data == *DATA);
+        assert!(
+            data.update(&update.cancellable(&cancel).max_memory(MAX_MEMORY)).is_ok()
+                || data == *DATA
+        );
         data.check().unwrap();
     }
 });

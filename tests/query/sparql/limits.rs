@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use quadrille::limits::{SPARQL_DEPTH, SPARQL_NESTING};
 use quadrille::sparql::{Query, Update};
-use quadrille::{Cancel, Dataset, ErrorKind, Result};
+use quadrille::{Cancel, Dataset, ErrorKind, Hint, Result};
 
 use super::{PREFIXES, query, select, trig, update};
 
@@ -67,8 +67,13 @@ const NESTS: &[[&str; 5]] = &[
     ["FILTER(", "REGEX(", "'a'", ", 'a')", ")"],
     ["FILTER(", "SUBSTR(", "'a'", ", 1)", ")"],
     ["FILTER(", "REPLACE(", "'a'", ", 'a', 'b')", ")"],
-    ["SELECT (", "SUM(", "1", ")", " AS ?x) {}"],
-    ["SELECT (", "GROUP_CONCAT(", "1", ")", " AS ?x) {}"],
+    ["SELECT (SUM(", "(", "1", ")", ") AS ?x) {}"],
+    ["", "SELECT (COUNT(*) AS ?o) { ?s ?p [] { ", "", " } }", ""],
+    ["", "SELECT DISTINCT ?s { ?s ?p ?o { ", "", " } } ORDER BY ?o LIMIT 1", ""],
+    ["", "SELECT ?s { ", "?s ?p ?o", " } GROUP BY ?s ORDER BY COUNT(*) LIMIT 1", ""],
+    ["", "SELECT ?s { ?s ?p ?o OPTIONAL { ", "", " } } GROUP BY ?s ORDER BY ?s LIMIT 1", ""],
+    ["", "?s ?p ?o LATERAL { ", "?s ?p ?o", " }", ""],
+    ["?s ", "(:q|:p/", ":p", ")+", " ?o"],
     ["", "SELECT (1 AS ?x) {} GROUP BY (EXISTS { ", "", " })", ""],
     ["", "SELECT * {} ORDER BY (EXISTS { ", "", " })", ""],
 ];
@@ -86,7 +91,6 @@ fn nesting_past_the_limit_is_refused() {
     }
 }
 
-/// The parser tries some constructs twice, so that their nesting could take exponential time.
 #[test]
 fn nesting_within_the_limit_is_answered_or_refused_and_never_hangs() {
     for &parts in NESTS {
@@ -171,7 +175,7 @@ fn a_time_limit_ends_endless_work_wherever_it_is() {
             format!("FILTER EXISTS {{ {nothing} }}"),
             format!("FILTER NOT EXISTS {{ {nothing} }}"),
             format!("BIND(EXISTS {{ {nothing} }} AS ?x)"),
-            format!("SELECT (SUM(?a + ?f) AS ?n) {{ {product} }}"),
+            format!("SELECT (SUM(?a + ?b + ?c + ?d + ?e + ?f) AS ?n) {{ {product} }}"),
             format!("SELECT (COUNT(*) AS ?n) {{ {nothing} }} GROUP BY ?a"),
             format!("SELECT * {{ {nothing} }} ORDER BY ?a"),
             format!("SELECT * {{ {product} }} OFFSET 1000000000000"),
@@ -208,4 +212,74 @@ fn sort_keys_count_as_a_chain() {
         |keys: usize| format!("{{ SELECT * {{ ?s ?p ?o }} ORDER BY {} }}", "STR(?o) ".repeat(keys));
     assert_eq!(run(&sorted(100)), [None; 2]);
     assert_eq!(run(&sorted(20_000)), [Some(ErrorKind::Limit); 2]);
+}
+
+/// Each level makes the text ten times as long.
+fn growing_text(levels: usize) -> String {
+    nest(["", "REPLACE(", "'aaaaaaaaaa'", ", 'a', 'aaaaaaaaaa')", ""], levels)
+}
+
+#[test]
+fn a_limit_on_memory_holds_wherever_it_is_needed() {
+    let numbers: Vec<_> = (0..1000).map(|n| n.to_string()).collect();
+    let chain: String = (0..1000).map(|n| format!(":n{n} :next :n{} . ", n + 1)).collect();
+    let mut data = trig(&format!(":a :p {} . {chain}", numbers.join(", ")));
+    let before = data.clone();
+    let product = ":a :p ?a, ?b, ?c, ?d";
+    for group in [
+        format!("BIND({} AS ?a)", growing_text(12)),
+        format!("SELECT ?a {{ {product} }} ORDER BY ?b"),
+        format!("SELECT (COUNT(*) AS ?a) {{ SELECT DISTINCT * {{ {product} }} }}"),
+        format!("SELECT ?a {{ {product} }} GROUP BY ?a ?b ?c"),
+        format!("SELECT (COUNT(DISTINCT *) AS ?a) {{ {product} }}"),
+        "SELECT (GROUP_CONCAT(?b) AS ?a) { :a :p ?b, ?c, ?d }".to_owned(),
+        format!(
+            "{product} BIND(CONCAT(STR(?b), ' ', STR(?c), ' ', STR(?d)) AS ?e) FILTER(?e = ?a)"
+        ),
+        format!(":a :p ?e {{ {product} BIND(RAND() AS ?f) }} FILTER(?f > 1)"),
+    ] {
+        let select = query(&format!("SELECT * {{ {group} }}")).max_memory(1 << 20);
+        let error = count(&data, &select).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.hint()),
+            (ErrorKind::Limit, Some(Hint::MaxMemory)),
+            "{group}"
+        );
+        assert!(error.message().contains("1048576 bytes"), "{error}");
+        let text = format!(
+            "CLEAR SILENT GRAPH :g ; INSERT DATA {{ :x :y :z }} ; INSERT {{ :a :q ?a }} WHERE {{ {group} }}"
+        );
+        let error = data.update(&update(&text).max_memory(1 << 20)).unwrap_err();
+        assert_eq!(error.hint(), Some(Hint::MaxMemory), "{group}");
+        assert!(data == before);
+    }
+    let pairs = "{ ?a :near ?b } WHERE { ?a :next [] . ?b :next [] }";
+    let construct = query(&format!("CONSTRUCT {pairs}")).max_memory(1 << 20);
+    assert_eq!(data.query(&construct).unwrap_err().hint(), Some(Hint::MaxMemory));
+    let insert = update(&format!("INSERT {pairs}")).max_memory(1 << 20);
+    assert_eq!(data.update(&insert).unwrap_err().hint(), Some(Hint::MaxMemory));
+}
+
+#[test]
+fn rows_that_stream_need_little_memory() {
+    let numbers: Vec<_> = (0..600).map(|n| n.to_string()).collect();
+    let data = trig(&format!(":a :p {} .", numbers.join(", ")));
+    for (text, rows) in [
+        ("SELECT * { :a :p ?a, ?b FILTER(?a != ?b) }", 600 * 599),
+        ("SELECT * { :a :p ?a, ?b } ORDER BY DESC(?a) ?b LIMIT 10", 10),
+        ("SELECT ?a (COUNT(*) AS ?n) { :a :p ?a, ?b, ?c } GROUP BY ?a", 600),
+    ] {
+        assert_eq!(count(&data, &query(text).max_memory(1 << 20)).unwrap(), rows, "{text}");
+    }
+}
+
+#[test]
+fn a_time_limit_reaches_into_one_expression() {
+    let text = format!("{}!", "a".repeat(5000));
+    let backtracking = format!(r"REGEX('{text}', '^(a*)*(a*)*\\1\\2b')");
+    for expression in [growing_text(7), backtracking] {
+        let cancel = Cancel::after(Duration::from_millis(10));
+        let select = query(&format!("SELECT ({expression} AS ?x) {{}}")).cancellable(&cancel);
+        assert_eq!(count(&Dataset::new(), &select).unwrap_err().kind(), ErrorKind::TimedOut);
+    }
 }

@@ -1,9 +1,15 @@
 //! SPARQL queries and updates.
 
+mod aggregates;
+mod expressions;
 mod limits;
+mod plans;
 mod queries;
 mod random;
+mod regex;
 mod results;
+mod service;
+mod syntax;
 mod updates;
 
 use quadrille::sparql::{Query, Update};

@@ -1,4 +1,7 @@
-//! Random queries, against the evaluator on its own, with no planner and no rewriting.
+//! Random queries, against spareval with its optimizer turned off.
+//!
+//! Where spareval departs from the specification, it is given another text with the same meaning, or
+//! the construct is kept to the cases that it gets right. Each such place says so.
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -31,7 +34,7 @@ fn triples() -> impl Strategy<Value = String> {
     let verb = prop_oneof![
         8 => select(PREDICATES),
         1 => Just("?p"),
-        2 => select(&[":p+", ":p/:q", "^:q", "!:p", "(:p/:q)+"][..]),
+        2 => select(&[":p+", ":p/:q", "^:q", "!:p", "(:p/:q)+", "(:p|^:q)+", "(:p+/:q)+"][..]),
     ];
     let object = prop_oneof![
         8 => node().prop_map(String::from),
@@ -51,15 +54,37 @@ fn flat_triples() -> impl Strategy<Value = String> {
 }
 
 fn condition() -> impl Strategy<Value = String> {
-    (select(VARIABLES), node(), 0..6).prop_map(|(a, b, kind)| match kind {
+    (select(VARIABLES), node(), 0..9).prop_map(|(a, b, kind)| match kind {
         0 => format!("BOUND({a})"),
         1 => format!("!BOUND({a})"),
         2 => format!("{a} = {b}"),
         3 => format!("sameTerm({a}, {b})"),
         4 => format!("{a} IN (:a, {b}, :a)"),
+        5 => format!("{a} = :a || :b = {a}"),
+        6 => format!("isIRI({a}) && COALESCE({b}, :a) != :c"),
+        7 => format!("STR({a}) < STR({b})"),
         _ => format!("{a} != {b}"),
     })
 }
+
+fn idle_path() -> impl Strategy<Value = String> {
+    let path = select(&[":q*", ":p?", "(:p|:q)*", "^:p*"][..]);
+    (select(VARIABLES), path, select(VARIABLES))
+        .prop_map(|(s, path, o)| format!("{s} {path} {o} . "))
+}
+
+/// A subquery's head and tail. Each limit follows an order that leaves no choice.
+const LEVELS: &[(&str, &str)] = &[
+    ("?x", ""),
+    ("DISTINCT ?y ?z", ""),
+    ("?x (COUNT(*) AS ?n)", "GROUP BY ?x"),
+    ("(COUNT(?y) AS ?n)", ""),
+    ("?x ?y (COUNT(DISTINCT ?z) AS ?n)", "GROUP BY ?x ?y"),
+    ("?y", "GROUP BY ?y HAVING (COUNT(*) > 1)"),
+    ("?z (SUM(IF(BOUND(?x), 1, 2)) AS ?n)", "GROUP BY ?z"),
+    ("?x ?y", "ORDER BY DESC(STR(?x)) STR(?y) LIMIT 3 OFFSET 1"),
+    ("DISTINCT ?y", "ORDER BY STR(?y) LIMIT 2"),
+];
 
 fn group() -> impl Strategy<Value = Group> {
     let cell = || prop_oneof![3 => select(NODES), 1 => Just("UNDEF")];
@@ -67,7 +92,7 @@ fn group() -> impl Strategy<Value = Group> {
         let rows: String = rows.iter().map(|(x, y)| format!("({x} {y})")).collect();
         format!("VALUES (?x ?y) {{ {rows} }}")
     });
-    let leaf = prop_oneof![8 => triples(), 2 => values, 1 => Just("?y :q* ?z .".to_owned())];
+    let leaf = prop_oneof![8 => triples(), 2 => values, 2 => idle_path()];
     leaf.prop_map(|text| Group::new(|_| text.clone())).prop_recursive(3, 8, 2, |inner| {
         let pair = (inner.clone(), inner.clone(), select(&["", "OPTIONAL", "UNION", "MINUS"][..]));
         let one = || inner.clone();
@@ -86,27 +111,36 @@ fn group() -> impl Strategy<Value = Group> {
                 let each = GRAPHS.map(|g| format!("{{ GRAPH {g} {{ {theirs} }} VALUES {name} {{ {g} }} }}"));
                 Group([format!("GRAPH {name} {{ {ours} }}"), each.join(" UNION ")])
             }),
-            2 => (one(), 0..4_usize).prop_map(|(a, kind)| {
-                let (head, tail) = [
-                    ("?x", ""),
-                    ("DISTINCT ?y ?z", ""),
-                    ("?x (COUNT(*) AS ?n)", "GROUP BY ?x"),
-                    ("(COUNT(?y) AS ?n)", ""),
-                ][kind];
-                Group::new(|n| format!("{{ SELECT {head} {{ {} }} {tail} }}", a.0[n]))
+            3 => (one(), select(LEVELS)).prop_map(|(a, (head, tail))| {
+                let limited = if tail.contains("LIMIT") { "FILTER(COALESCE(!isTriple(?x), true) && COALESCE(!isTriple(?y), true))" } else { "" };
+                Group::new(|n| format!("{{ SELECT {head} {{ {{ {} }} {limited} }} {tail} }}", a.0[n]))
+            }),
+            2 => (one(), one(), condition()).prop_map(|(a, b, test)| {
+                Group::new(|n| format!("{{ {} }} OPTIONAL {{ {{ {} }} {{ VALUES () {{ () }} }} FILTER({test}) }}", a.0[n], b.0[n]))
+            }),
+            2 => (one(), select(VARIABLES), node(), one()).prop_map(|(a, from, other, b)| {
+                let bind = format!("BIND(IF(BOUND({from}), {from}, {other}) AS ?z)");
+                Group::new(|n| format!("{{ SELECT ?x ?y {{ {} }} }} {bind} {{ {} }}", a.0[n], b.0[n]))
+            }),
+            1 => (one(), flat_triples(), condition(), flat_triples()).prop_map(|(a, b, test, c)| {
+                let either = format!("EXISTS {{ {b} FILTER({test}) }} || !EXISTS {{ {c} }}");
+                Group::new(|n| format!("{{ {} }} FILTER({either})", a.0[n]))
             }),
         ]
     })
 }
 
-fn document() -> impl Strategy<Value = String> {
+/// `extra` nodes are in the data and in no query. They make enough rows for tables to be built.
+fn document(extra: usize, triples: usize) -> impl Strategy<Value = String> {
+    let named = NODES.iter().map(|&node| node.to_owned());
+    let nodes = Vec::from_iter(named.chain((0..extra).map(|n| format!(":n{n}"))));
     let object = prop_oneof![
-        5 => select(NODES),
-        1 => select(&["<<( :a :p :b )>>", "<<( :b :p :b )>>", "'text'"][..]),
+        5 => select(nodes.clone()),
+        1 => select(&["<<( :a :p :b )>>", "<<( :b :p :b )>>", "'text'"][..]).prop_map(String::from),
     ];
     let triple =
-        (select(NODES), select(PREDICATES), object).prop_map(|(s, p, o)| format!("{s} {p} {o} . "));
-    let graph = prop::collection::vec(triple, 1..12).prop_map(|triples| triples.concat());
+        (select(nodes), select(PREDICATES), object).prop_map(|(s, p, o)| format!("{s} {p} {o} . "));
+    let graph = prop::collection::vec(triple, 1..triples).prop_map(|triples| triples.concat());
     [graph.clone(), graph.clone(), graph].prop_map(|[default, a, b]| {
         format!("{default} {} {{ {a} }} {} {{ {b} }}", GRAPHS[0], GRAPHS[1])
     })
@@ -133,12 +167,41 @@ fn reference(document: &str, text: &str) -> Vec<String> {
     rows
 }
 
+/// Answers with more rows than this take the reference too long.
+const MAX_ROWS: usize = 20_000;
+
+fn check(document: &str, group: Group) -> Result<(), TestCaseError> {
+    let data = trig(document);
+    let [ours, theirs] = group.0.map(|group| format!("SELECT ?x ?y ?z ?p ?g ?n {{ {group} }}"));
+    let answer = data.query(&query(&ours)).unwrap().into_rows().unwrap();
+    prop_assume!(answer.take(MAX_ROWS).count() < MAX_ROWS);
+    let found = rows(&data, &query(&ours));
+    prop_assert_eq!(&found, &reference(document, &theirs), "{}", ours);
+
+    // Counts and distinct values take other ways through the engine than rows do.
+    let counted = rows(&data, &query(&format!("SELECT (STR(COUNT(*)) AS ?count) {{ {ours} }}")));
+    prop_assert_eq!(counted, [format!("\"{}\"", found.len())], "{}", ours);
+    let mut each = rows(&data, &query(&format!("SELECT ?x {{ {ours} }}")));
+    each.dedup();
+    let distinct = rows(&data, &query(&format!("SELECT DISTINCT ?x {{ {ours} }}")));
+    prop_assert_eq!(distinct, each, "{}", ours);
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(3_000, 7))]
 
     #[test]
-    fn rewriting_and_planning_keep_the_answers(document in document(), group in group()) {
-        let [ours, theirs] = group.0.map(|group| format!("SELECT ?x ?y ?z ?p ?g ?n {{ {group} }}"));
-        prop_assert_eq!(rows(&trig(&document), &query(&ours)), reference(&document, &theirs));
+    fn rewriting_and_planning_keep_the_answers(document in document(0, 12), group in group()) {
+        check(&document, group)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300, 11))]
+
+    #[test]
+    fn tables_and_lookups_give_the_same_answers(document in document(40, 90), group in group()) {
+        check(&document, group)?;
     }
 }

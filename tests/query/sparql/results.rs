@@ -54,7 +54,7 @@ fn json_xml_and_tsv_read_back_as_the_same_terms() {
 #[test]
 fn json_xml_and_tsv_are_laid_out_as_sparesults_does() {
     let rows = r#"SELECT ?a ?b { VALUES (?a ?b) {
-        (<urn:it's&more> UNDEF) (UNDEF " <'\"\\\t\n> é\n") (UNDEF UNDEF) (-01 1.e0) (true 'a'@he--rtl)
+        (<urn:it's&more> UNDEF) (UNDEF " <'\"\\\t\n> é\n") (UNDEF UNDEF) (-01 1.0e0) (true 'a'@he--rtl)
         ('x'^^<urn:a&b> <<( <urn:s> <urn:p> <<( <urn:s> <urn:p> 1.5 )>> )>>)
     } }"#;
     let syntaxes = [QueryResultsFormat::Json, QueryResultsFormat::Xml, QueryResultsFormat::Tsv];

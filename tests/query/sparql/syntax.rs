@@ -286,3 +286,22 @@ fn chains_of_patterns_have_a_limit_and_chains_of_operators_have_none() {
         assert!(chain(["FILTER(1", link, ")"], 50_000).is_none(), "{link}");
     }
 }
+
+#[test]
+fn a_keyword_may_touch_a_name_unless_it_is_a_declared_prefix() {
+    for text in [
+        "PREFIX: <urn:> ASK FROM:g { GRAPH:g { ?s a:C } }",
+        "PREFIX graph: <urn:> ASK { graph:a ?p ?o }",
+    ] {
+        Query::parse(text).map(drop).unwrap();
+    }
+    for text in ["ASK { graph:a ?p ?o }", "PREFIX : <urn:> ASK { ?s data:p ?o }", "DESCRIBE data:a"]
+    {
+        let error = Query::parse(text).unwrap_err();
+        assert!(
+            error.message().contains("a: is not") || error.message().contains("graph: is not"),
+            "{error}"
+        );
+        assert_eq!(error.hint(), Some(Hint::Prefix));
+    }
+}

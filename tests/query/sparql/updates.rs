@@ -145,13 +145,12 @@ fn a_stray_semicolon_is_refused() {
 }
 
 #[test]
-fn prefixes_may_be_declared_again_but_not_pile_up_without_end() {
+fn prefixes_may_be_declared_again_and_between_operations() {
     let script = |names: usize| -> String {
         (0..4_000).map(|n| format!("PREFIX p{}: <urn:> CLEAR ALL ;\n", n % names)).collect()
     };
     assert!(Update::parse(&script(10)).is_ok());
-    let error = Update::parse(&script(4_000)).unwrap_err();
-    assert_eq!((error.kind(), error.line()), (ErrorKind::Limit, Some(2_828)));
+    assert!(Update::parse(&script(4_000)).is_ok());
 }
 
 #[test]
@@ -183,4 +182,24 @@ fn a_graph_is_moved_whole_whatever_the_settings() {
     let expected = trig(":c :p :d . :d { :c :p :d } :h { :a :q :b . :c :q :d }");
     assert!(data.is_isomorphic(&expected).unwrap());
     assert!(update("MOVE :g TO :h").bind("s", iri("a")).is_err());
+}
+
+#[test]
+fn a_signal_that_never_comes_changes_no_result() {
+    let before = trig(":a :p :b . :g { :a :p :c , :d } :h { :a :p :e }");
+    for text in [
+        "CLEAR ALL",
+        "DROP NAMED",
+        "MOVE :g TO DEFAULT",
+        "CLEAR DEFAULT ; DROP GRAPH :h ; COPY :g TO :i",
+    ] {
+        let [plain, watched] =
+            [update(text), update(text).cancellable(&Cancel::new())].map(|update| {
+                let mut data = before.clone();
+                let report = data.update(&update).unwrap();
+                let graphs = select(&data, "SELECT ?g { GRAPH ?g {} }");
+                (data, graphs, report)
+            });
+        assert!(plain == watched, "{text}");
+    }
 }

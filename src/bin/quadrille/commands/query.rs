@@ -1,6 +1,6 @@
 //! `quadrille query`.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
@@ -10,7 +10,7 @@ use quadrille::sparql::{self, Answer, ResultsFormat};
 use crate::failure::{Failure, Result, Status};
 use crate::input::Inputs;
 use crate::output::{Destination, Output, STDOUT};
-use crate::sparql::{Evaluating, Request};
+use crate::sparql::{Evaluating, Text};
 
 /// Run a SPARQL query
 #[derive(Args)]
@@ -38,6 +38,10 @@ pub(crate) struct Query {
     #[arg(long, value_name = "FORMAT")]
     results: Option<ResultsFormat>,
 
+    /// Run the query, and print its steps with their estimated and actual rows in place of its answer
+    #[arg(long, conflicts_with_all = ["results", "output"])]
+    explain: bool,
+
     #[command(flatten)]
     inputs: Inputs,
 
@@ -55,11 +59,23 @@ enum Target<'a> {
 
 impl Query {
     pub(super) fn run(self) -> Result<Status> {
-        let base = self.inputs.reading.base.as_deref();
-        let query = sparql::Query::read(self.query.as_deref(), self.query_file.as_deref(), base)?;
-        let target = self.target(&query)?;
+        let text = Text {
+            given: self.query.as_deref(),
+            file: self.query_file.as_deref(),
+            base: self.inputs.reading.base.as_deref(),
+        };
+        let early = self.evaluating.parse_early(&text)?;
+        let early_target = early.as_ref().map(|query| self.target(query)).transpose()?;
         let data = self.inputs.read()?;
+        let query = early.map_or_else(|| self.evaluating.parse(&text, &data), Ok)?;
+        let target = early_target.map_or_else(|| self.target(&query), Ok)?;
         let query = self.evaluating.apply(query, &data)?;
+        if self.explain {
+            let plan = query.explain(&data)?;
+            write!(io::stdout(), "{plan}")
+                .map_err(|error| Failure::at(STDOUT, quadrille::Error::from(error)))?;
+            return Ok(Status::Success);
+        }
         let answer = data.query(&query)?;
         match target {
             Target::Graph(output) => output.write(&answer.into_graph()?)?,

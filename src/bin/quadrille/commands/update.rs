@@ -8,7 +8,7 @@ use quadrille::{Dataset, sparql};
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Destination;
-use crate::sparql::{Evaluating, Request};
+use crate::sparql::{Evaluating, Text};
 use crate::store;
 
 /// Run a SPARQL update, and write or commit the dataset that results
@@ -48,10 +48,14 @@ pub(crate) struct Update {
 
 impl Update {
     pub(super) fn run(self) -> Result<Status> {
-        let base = self.inputs.reading.base.as_deref();
-        let update =
-            sparql::Update::read(self.update.as_deref(), self.update_file.as_deref(), base)?;
+        let text = Text {
+            given: self.update.as_deref(),
+            file: self.update_file.as_deref(),
+            base: self.inputs.reading.base.as_deref(),
+        };
+        let early = self.evaluating.parse_early::<sparql::Update>(&text)?;
         let apply = |data: &mut Dataset| {
+            let update = early.map_or_else(|| self.evaluating.parse(&text, data), Ok)?;
             let update = self.evaluating.apply(update, data)?;
             data.update(&update)?;
             Ok(())

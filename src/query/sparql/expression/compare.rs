@@ -26,7 +26,7 @@ pub(super) fn compare(a: &Operand<'_>, comparison: Comparison, b: &Operand<'_>) 
 }
 
 #[inline]
-fn holds(comparison: Comparison, order: Ordering) -> bool {
+pub(super) fn holds(comparison: Comparison, order: Ordering) -> bool {
     match comparison {
         Comparison::Equal => order.is_eq(),
         Comparison::NotEqual => order.is_ne(),
@@ -61,6 +61,11 @@ pub(super) fn equal(a: &Operand<'_>, b: &Operand<'_>) -> Option<bool> {
         _ if a.is_unknown() || b.is_unknown() => None,
         _ => Some(false),
     }
+}
+
+/// Whether `=` is true between this term and no other.
+pub(crate) fn equals_only_itself(term: TermRef<'_>) -> bool {
+    !matches!(term.variant, Variant::Typed(_) | Variant::Triple(..))
 }
 
 /// Two literals may have one value if the value of either is not known. But no datatype shares a

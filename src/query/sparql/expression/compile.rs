@@ -36,13 +36,13 @@ impl<'a> Compiler<'a> {
     /// Only this function recurses, and it does little else, so that its frame stays small.
     pub(super) fn compile(&mut self, expression: &Expression) -> Result<Node> {
         let mut nodes = Vec::new();
-        for operand in operands(expression) {
+        for operand in expression.operands() {
             nodes.push(self.compile(operand)?);
         }
         self.assemble(expression, nodes)
     }
 
-    /// Makes the node of an expression from those of its [`operands`].
+    /// Makes the node of an expression from those of its operands.
     #[inline(never)]
     fn assemble(&mut self, expression: &Expression, mut nodes: Vec<Node>) -> Result<Node> {
         self.guard.spend(1 + nodes.len())?;
@@ -75,7 +75,7 @@ impl<'a> Compiler<'a> {
             ) => return Ok(self.unrepeatable(Callee::Builtin(function.clone()), nodes)),
             Expression::Call(function, _) => self.call(function, nodes)?,
             Expression::Extension(iri, _) => match self.environment.functions.get(iri).cloned() {
-                Some(function) => return Ok(self.unrepeatable(Callee::Custom(function), nodes)),
+                Some(function) => Node::Call(Callee::Custom(function), nodes),
                 None => cast(iri, nodes)?,
             },
         };
@@ -193,27 +193,6 @@ fn cast(iri: &str, mut arguments: Vec<Node>) -> Result<Node> {
         return Err(Error::new(ErrorKind::Query, message));
     }
     Ok(Node::Unary(Unary::Cast(cast), Box::new(take_first(&mut arguments))))
-}
-
-fn operands(expression: &Expression) -> Vec<&Expression> {
-    match expression {
-        Expression::Constant(_)
-        | Expression::Variable(_)
-        | Expression::Bound(_)
-        | Expression::Exists(..) => Vec::new(),
-        Expression::Not(operand) => vec![operand],
-        Expression::Compare(_, operands) => operands.iter().collect(),
-        Expression::If(operands) => operands.iter().collect(),
-        Expression::In(first, rest) => [&**first].into_iter().chain(rest).collect(),
-        Expression::Arithmetic(first, rest) => {
-            [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand)).collect()
-        }
-        Expression::And(operands)
-        | Expression::Or(operands)
-        | Expression::Coalesce(operands)
-        | Expression::Call(_, operands)
-        | Expression::Extension(_, operands) => operands.iter().collect(),
-    }
 }
 
 fn constant_string(node: &Node) -> Option<&str> {

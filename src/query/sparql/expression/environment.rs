@@ -1,6 +1,7 @@
 //! What the expressions of one run share.
 
 use std::collections::BTreeMap;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -11,12 +12,30 @@ use crate::query::engine::{Guard, Held};
 use crate::support::random::{UniqueNames, random_bits};
 
 /// A function of the application's. `None` is an error in SPARQL's sense.
-pub(crate) type CustomFunction = Arc<dyn Fn(&[TermRef<'_>]) -> Option<Term> + Send + Sync>;
+#[derive(Clone)]
+pub(crate) struct CustomFunction(Arc<AssertUnwindSafe<Box<Callback>>>);
+
+type Callback = dyn Fn(&[TermRef<'_>]) -> Option<Term> + Send + Sync;
+
+impl CustomFunction {
+    pub(crate) fn new(
+        function: impl Fn(&[TermRef<'_>]) -> Option<Term> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Arc::new(AssertUnwindSafe(Box::new(function))))
+    }
+
+    pub(super) fn call(&self, arguments: &[TermRef<'_>]) -> Option<Term> {
+        (self.0.0)(arguments)
+    }
+}
+
+/// The application's functions, by their IRIs.
+pub(crate) type Functions = BTreeMap<Box<str>, CustomFunction>;
 
 /// The clock and the system's randomness are asked only when an expression needs them.
 #[derive(Default)]
 pub(crate) struct Environment {
-    pub(super) functions: BTreeMap<Box<str>, CustomFunction>,
+    pub(super) functions: Functions,
     pub(super) regexes: RegexCache,
     now: Option<Term>,
     random_state: Option<u64>,
@@ -29,7 +48,7 @@ pub(crate) struct Environment {
 }
 
 impl Environment {
-    pub(crate) fn new(functions: BTreeMap<Box<str>, CustomFunction>) -> Self {
+    pub(crate) fn new(functions: Functions) -> Self {
         Self { functions, ..Self::default() }
     }
 

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::compare::{compare, equal};
+use super::compare::{compare, equal, holds};
 use super::environment::Environment;
 use super::functions::{self, TextTest};
 use super::members::Members;
@@ -14,7 +14,7 @@ use super::operand::Operand;
 use super::regex::Regex;
 use super::value::{Constant, Value, concat_text, is_string, term_bytes};
 use super::work::{Failure, OrNoValue, Outcome, Work};
-use crate::model::term::TermRef;
+use crate::model::term::{TermRef, Variant};
 use crate::query::engine::Guard;
 use crate::query::sparql::syntax::tree::{Comparison, Operation};
 
@@ -134,7 +134,12 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         let constant = b.as_constant()?;
         let bytes = term_bytes(term) + term_bytes(constant.term.as_ref());
         Some(self.work.pass_over(bytes).and_then(|()| {
-            compare_with_constant(&Operand::of(term), comparison, constant).or_no_value()
+            match (term.variant, constant.term.as_ref()) {
+                (Variant::String, TermRef { text, variant: Variant::String }) => {
+                    Ok(holds(comparison, term.text.cmp(text)))
+                }
+                _ => compare_with_constant(&Operand::of(term), comparison, constant).or_no_value(),
+            }
         }))
     }
 

@@ -15,13 +15,14 @@ mod operand;
 mod order;
 mod program;
 mod regex;
-#[cfg(test)]
-mod tests;
 mod value;
 mod work;
 
-pub(crate) use environment::{CustomFunction, Environment};
+pub(crate) use compare::equals_only_itself;
+pub(crate) use environment::{CustomFunction, Environment, Functions};
 pub(crate) use number::{Number, Sum};
-pub(crate) use order::{abbreviate, compare_terms};
+pub(crate) use order::{
+    ABBREVIATED_BYTES, abbreviate, abbreviate_after, compare_terms, sorts_by_text,
+};
 pub(crate) use program::Program;
-pub(crate) use value::{Value, concat_text};
+pub(crate) use value::{Value, concat_text, term_bytes};

@@ -91,9 +91,23 @@ pub(crate) fn abbreviate(term: TermRef<'_>) -> u128 {
         Operand::Boolean(truth) => u128::from(*truth),
         Operand::Moment(moment) => abbreviate_moment(moment),
         Operand::Duration(duration, _) => abbreviate_double(length(duration).to_double()),
-        Operand::Term(term) => abbreviate_text(term.text),
+        Operand::Term(term) => abbreviate_text(term.text.as_bytes()),
     };
     u128::from(class_of(&operand)) << DETAIL_BITS | detail
+}
+
+/// The bytes of a text that one abbreviation covers.
+pub(crate) const ABBREVIATED_BYTES: usize = (DETAIL_BITS / u8::BITS) as usize;
+
+/// Whether the terms with this abbreviation sort by their text first.
+pub(crate) fn sorts_by_text(abbreviation: u128) -> bool {
+    matches!((abbreviation >> DETAIL_BITS) as u8, class::BLANK_NODE | class::IRI | class::TEXT)
+}
+
+/// Tells apart such terms whose texts are the same in their first bytes, by the bytes that follow.
+pub(crate) fn abbreviate_after(term: TermRef<'_>, bytes: usize) -> u128 {
+    let rest = term.text.as_bytes().get(bytes..).unwrap_or_default();
+    u128::from(class::TEXT) << DETAIL_BITS | abbreviate_text(rest)
 }
 
 fn abbreviate_double(double: f64) -> u128 {
@@ -117,9 +131,9 @@ fn abbreviate_moment(moment: &Moment<'_>) -> u128 {
     ((seconds + FARTHEST) as u128) << FRACTION_BITS | u128::from(fraction)
 }
 
-fn abbreviate_text(text: &str) -> u128 {
+fn abbreviate_text(text: &[u8]) -> u128 {
     let mut bytes = [0; size_of::<u128>()];
     let length = text.len().min(bytes.len());
-    bytes[..length].copy_from_slice(&text.as_bytes()[..length]);
+    bytes[..length].copy_from_slice(&text[..length]);
     u128::from_be_bytes(bytes) >> u8::BITS
 }

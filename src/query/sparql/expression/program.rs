@@ -3,13 +3,13 @@
 use super::compile::Compiler;
 use super::environment::Environment;
 use super::evaluate::Evaluator;
-use super::node::Node;
+use super::node::{Node, Test};
 use super::value::Value;
 use super::work::caught;
 use crate::error::Result;
 use crate::model::term::TermRef;
 use crate::query::engine::{Guard, Variable};
-use crate::query::sparql::syntax::tree::Expression;
+use crate::query::sparql::syntax::tree::{Comparison, Expression};
 
 /// An expression that is ready to be run on many rows.
 ///
@@ -42,6 +42,16 @@ impl Program {
     /// Whether the same inputs always give the same result.
     pub(crate) fn is_repeatable(&self) -> bool {
         self.is_repeatable
+    }
+
+    /// If it is `?a = ?b` or `?a != ?b`, whether that holds when the two are the same IRI.
+    pub(crate) fn as_equality(&self) -> Option<bool> {
+        let Node::Test(test) = &self.root else { return None };
+        match **test {
+            Test::Compare(Node::Input(_), Comparison::Equal, Node::Input(_)) => Some(true),
+            Test::Compare(Node::Input(_), Comparison::NotEqual, Node::Input(_)) => Some(false),
+            _ => None,
+        }
     }
 
     /// Whether the effective boolean value is true.

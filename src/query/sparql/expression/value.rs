@@ -53,6 +53,13 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// The number, if this is a computed `xsd:integer` that is not negative and not too large.
+    #[inline]
+    pub(crate) fn as_count(&self) -> Option<u64> {
+        let Self::Number(Number::Integer(integer)) = self else { return None };
+        integer.to_whole()?.try_into().ok()
+    }
+
     #[inline]
     fn term_or_number(&self) -> Result<TermRef<'_>, &Number> {
         Ok(match self {
@@ -211,7 +218,7 @@ pub(super) fn is_string(term: TermRef<'_>) -> bool {
 
 /// The bytes of all the text in a term.
 #[inline]
-pub(super) fn term_bytes(term: TermRef<'_>) -> usize {
+pub(crate) fn term_bytes(term: TermRef<'_>) -> usize {
     match term.as_triple() {
         Some(triple) => triple.terms().into_iter().map(term_bytes).sum(),
         None => term.text.len() + term.datatype_or_tag().len(),

@@ -96,6 +96,10 @@ impl<'a> Lexer<'a> {
         Token { kind, text: &rest[..length], at }
     }
 
+    pub(super) fn go_back_to(&mut self, at: usize) {
+        self.at = at;
+    }
+
     fn skip_space_and_comments(&mut self) {
         loop {
             let rest = &self.text.as_bytes()[self.at..];

@@ -16,6 +16,7 @@ mod query;
 mod scope;
 mod select;
 mod size;
+mod spell;
 mod template;
 mod term;
 pub(crate) mod tree;
@@ -24,6 +25,7 @@ mod update;
 
 use crate::error::Result;
 use parser::Parser;
+pub(crate) use scope::in_scope;
 
 /// What is declared before the text starts.
 #[derive(Clone, Copy, Debug, Default)]

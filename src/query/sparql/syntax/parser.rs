@@ -22,6 +22,8 @@ pub(super) struct Parser<'a> {
     pub(super) token: Token<'a>,
     /// How many brackets are open.
     nesting: usize,
+    /// The most that have been.
+    pub(super) deepest: usize,
     pub(super) declarations: Declarations<'a>,
     pub(super) variables: Variables,
     variables_by_name: HashMap<&'a str, Variable>,
@@ -43,12 +45,12 @@ impl From<Keyword> for Kind {
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str, prologue: &Prologue<'a>) -> Result<Self> {
         let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
-        let mut lexer = Lexer::new(text);
-        Ok(Self {
+        let mut parser = Self {
             text,
-            token: lexer.next_token(),
-            lexer,
+            token: Token { kind: Kind::End, text: "", at: 0 },
+            lexer: Lexer::new(text),
             nesting: 0,
+            deepest: 0,
             declarations: Declarations::new(prologue)?,
             variables: Variables::default(),
             variables_by_name: HashMap::default(),
@@ -56,12 +58,33 @@ impl<'a> Parser<'a> {
             aggregates: None,
             copied_steps: 0,
             scratch: String::new(),
-        })
+        };
+        parser.advance();
+        Ok(parser)
     }
 
     /// Takes the next token, whatever it is.
     pub(super) fn advance(&mut self) -> Token<'a> {
-        replace(&mut self.token, self.lexer.next_token())
+        let taken = replace(&mut self.token, self.lexer.next_token());
+        if self.sees(Kind::PrefixedName) && taken.kind != Keyword::Prefix.into() {
+            self.part_keyword_from_name();
+        }
+        taken
+    }
+
+    /// Reads `GRAPH:g` or `PREFIX:` as a keyword and a name, unless that word is a declared prefix.
+    /// The grammar would want a space between them, but queries are written without.
+    fn part_keyword_from_name(&mut self) {
+        let word = self.token.text.split(':').next().unwrap_or_default();
+        let kind =
+            if word == "a" { Some(Kind::A) } else { Keyword::from_word(word).map(Kind::from) };
+        if let Some(kind) = kind
+            && !self.declarations.has_prefix(word)
+            && (kind == Keyword::Prefix.into() || self.declarations.has_prefix(""))
+        {
+            self.token = Token { kind, text: word, at: self.token.at };
+            self.lexer.go_back_to(self.token.at + word.len());
+        }
     }
 
     pub(super) fn sees(&self, kind: impl Into<Kind>) -> bool {
@@ -91,6 +114,7 @@ impl<'a> Parser<'a> {
         let at = self.expect(bracket, what)?.at;
         self.check_nesting(1, at)?;
         self.nesting += 1;
+        self.deepest = self.deepest.max(self.nesting);
         Ok(())
     }
 
@@ -180,6 +204,12 @@ impl<'a> Parser<'a> {
     /// The error for a next token that does not fit.
     #[cold]
     pub(super) fn expected(&self, what: &str) -> Error {
+        let Token { kind, text, at } = self.token;
+        if matches!(kind, Kind::Keyword(_) | Kind::A)
+            && self.text[at + text.len()..].starts_with(':')
+        {
+            return self.undeclared(text, at);
+        }
         let Token { kind, text, at } = self.token;
         let found = match kind {
             Kind::End => {

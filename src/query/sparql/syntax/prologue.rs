@@ -23,11 +23,20 @@ impl<'a> Declarations<'a> {
         if let Some(base) = given.base {
             validate::iri(base).map_err(|error| error.reworded(|why| format!("the base {why}")))?;
         }
+        for (name, namespace) in given.prefixes {
+            validate::prefix(name)?;
+            let place = |why: &str| format!("the namespace of {name}: {why}");
+            validate::iri(namespace).map_err(|error| error.reworded(place))?;
+        }
         let prefixes = given.prefixes.iter();
         Ok(Self {
             base: given.base.map(|base| Iri::parse_unchecked(base.into())),
             namespaces: prefixes.map(|(name, iri)| (name.as_str(), iri.into())).collect(),
         })
+    }
+
+    pub(super) fn has_prefix(&self, name: &str) -> bool {
+        self.namespaces.contains_key(name)
     }
 
     pub(super) fn base(&self) -> Option<&str> {
@@ -81,11 +90,16 @@ impl<'a> Parser<'a> {
         self.expand(name).map(make)
     }
 
+    #[cold]
+    pub(super) fn undeclared(&self, prefix: &str, at: usize) -> Error {
+        let message = format!("the prefix {}: is not declared", excerpt(prefix));
+        self.error(at, message).with_hint(Hint::Prefix)
+    }
+
     fn expand(&mut self, name: Token<'a>) -> Result<&str> {
         let (prefix, local) = name.text.split_once(':').unwrap_or_default();
         let Some(namespace) = self.declarations.namespaces.get(prefix) else {
-            let message = format!("the prefix {}: is not declared", excerpt(prefix));
-            return Err(self.error(name.at, message).with_hint(Hint::Prefix));
+            return Err(self.undeclared(prefix, name.at));
         };
         self.scratch.clear();
         self.scratch.push_str(namespace);

@@ -30,7 +30,7 @@ impl Parser<'_> {
         };
         self.expect(Kind::End, "the end of the query")?;
         size::check(&select).map_err(|error| self.locate(start, error))?;
-        Ok(Query { form, graphs, select, variables: self.take_variables() })
+        Ok(Query { form, graphs, select, variables: self.take_variables(), nesting: self.deepest })
     }
 
     fn select_query(&mut self) -> Result<Parts> {

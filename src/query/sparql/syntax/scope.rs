@@ -29,7 +29,7 @@ impl Parser<'_> {
     }
 }
 
-pub(super) fn in_scope(group: &Group) -> VariableSet {
+pub(crate) fn in_scope(group: &Group) -> VariableSet {
     let mut variables = VariableSet::default();
     add_in_scope(&group.0, &mut variables);
     variables

@@ -25,6 +25,8 @@ pub(crate) struct Query {
     /// the form uses.
     pub(crate) select: Select,
     pub(crate) variables: Variables,
+    /// How deep its brackets nest.
+    pub(crate) nesting: usize,
 }
 
 #[derive(Debug)]
@@ -271,6 +273,8 @@ pub(crate) enum Function {
 pub(crate) struct Update {
     pub(crate) operations: Vec<UpdateOperation>,
     pub(crate) variables: Variables,
+    /// How deep its brackets nest.
+    pub(crate) nesting: usize,
 }
 
 #[derive(Debug)]

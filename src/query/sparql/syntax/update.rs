@@ -18,7 +18,11 @@ impl Parser<'_> {
         loop {
             self.prologue()?;
             if self.sees(Kind::End) {
-                return Ok(Update { operations, variables: self.take_variables() });
+                return Ok(Update {
+                    operations,
+                    variables: self.take_variables(),
+                    nesting: self.deepest,
+                });
             }
             let start = self.token.at;
             let operation = self.operation()?;

@@ -152,7 +152,7 @@ fn apply_custom(
         *argument = take(argument).spelled();
     }
     let terms: SmallVec<[TermRef<'_>; 4]> = arguments.iter().filter_map(Value::term).collect();
-    let result = function(&terms);
+    let result = function.call(&terms);
     // There is no telling how long that took.
     work.guard.check()?;
     result.map(Value::Owned).or_no_value()

@@ -3,8 +3,6 @@
 mod decimal;
 mod long;
 mod sum;
-#[cfg(test)]
-mod tests;
 
 use std::cmp::Ordering;
 use std::fmt::{Display, UpperExp, Write};

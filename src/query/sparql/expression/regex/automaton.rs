@@ -144,6 +144,10 @@ fn translate(part: &Part, pattern: &Pattern) -> Hir {
         Part::Anchor(Anchor::TextEnd) => Hir::look(Look::End),
         Part::Anchor(Anchor::LineStart) => Hir::look(Look::StartLF),
         Part::Anchor(Anchor::LineEnd) => Hir::look(Look::EndLF),
+        Part::Anchor(Anchor::WordEdge) => Hir::look(Look::WordUnicode),
+        Part::Anchor(Anchor::NoWordEdge) => Hir::look(Look::WordUnicodeNegate),
+        Part::Anchor(Anchor::WordStart) => Hir::look(Look::WordStartUnicode),
+        Part::Anchor(Anchor::WordEnd) => Hir::look(Look::WordEndUnicode),
         // A pattern with one is never translated.
         Part::BackReference(_) => Hir::fail(),
         Part::Group(number, part) => {

@@ -5,6 +5,8 @@
 
 use regex_syntax::hir::ClassUnicode;
 
+use regex_syntax::is_word_character;
+
 use super::parse::{Anchor, Part, Pattern, Quantifier};
 use super::{Groups, classes};
 use crate::query::sparql::expression::work::{Outcome, Work};
@@ -275,7 +277,12 @@ impl Search<'_> {
 
     fn is_at(&self, anchor: Anchor, at: usize) -> bool {
         let (before, after) = self.text.split_at(at);
+        let words = || (before.ends_with(is_word_character), after.starts_with(is_word_character));
         match anchor {
+            Anchor::WordEdge => words().0 != words().1,
+            Anchor::NoWordEdge => words().0 == words().1,
+            Anchor::WordStart => words() == (false, true),
+            Anchor::WordEnd => words() == (true, false),
             Anchor::TextStart => before.is_empty(),
             Anchor::TextEnd => after.is_empty(),
             Anchor::LineStart => before.is_empty() || before.ends_with('\n') && !after.is_empty(),

@@ -8,10 +8,9 @@ mod automaton;
 mod backtracker;
 mod cache;
 mod classes;
+mod extended;
 mod parse;
 mod replace;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 

@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::ClassUnicode;
 
-use super::{Flags, classes};
+use super::{Flags, classes, extended};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{SPARQL_NESTING, SPARQL_REGEX_SIZE};
 use crate::query::sparql::expression::work::{Failure, OrNoValue, Outcome, Work};
@@ -42,6 +42,11 @@ pub(super) enum Anchor {
     TextEnd,
     LineStart,
     LineEnd,
+    /// This and the rest are not XPath's.
+    WordEdge,
+    NoWordEdge,
+    WordStart,
+    WordEnd,
 }
 
 #[derive(Clone, Copy)]
@@ -52,8 +57,8 @@ pub(super) struct Quantifier {
 }
 
 impl Part {
-    /// Whether it can match without taking a character. It then matches the empty text too, where
-    /// every anchor holds and every group is empty.
+    /// Whether it can match without taking a character. In XPath's dialect it then matches the empty
+    /// text too, where every anchor holds and every group is empty.
     pub(super) fn may_be_empty(&self) -> bool {
         match self {
             Self::Character(_) | Self::Class(_) => false,
@@ -84,16 +89,31 @@ impl Part {
     }
 }
 
+impl Pattern {
+    /// The pattern that is empty.
+    pub(super) fn new(flags: Flags) -> Self {
+        Self {
+            root: Part::Sequence(Vec::new()),
+            classes: Vec::new(),
+            last_group: 0,
+            depth: 0,
+            has_back_references: false,
+            has_line_anchors: false,
+            ignores_case: flags.ignores_case,
+        }
+    }
+}
+
 pub(super) fn parse(text: &str, flags: Flags, work: &mut Work<'_>) -> Outcome<Pattern> {
-    let pattern = Pattern {
-        root: Part::Sequence(Vec::new()),
-        classes: Vec::new(),
-        last_group: 0,
-        depth: 0,
-        has_back_references: false,
-        has_line_anchors: false,
-        ignores_case: flags.ignores_case,
+    let pattern = match parse_xpath(text, flags, work) {
+        Err(Failure::NoValue) => extended::parse(text, flags, work)?,
+        parsed => parsed?,
     };
+    if pattern.root.size(&|_| 1) > SPARQL_REGEX_SIZE { Err(too_large()) } else { Ok(pattern) }
+}
+
+fn parse_xpath(text: &str, flags: Flags, work: &mut Work<'_>) -> Outcome<Pattern> {
+    let pattern = Pattern::new(flags);
     let open_groups = Vec::new();
     let mut parser = Parser {
         rest: text,
@@ -106,13 +126,11 @@ pub(super) fn parse(text: &str, flags: Flags, work: &mut Work<'_>) -> Outcome<Pa
         size: 0,
     };
     let root = if flags.is_literal { parser.literal()? } else { parser.alternatives()? };
-    if !parser.rest.is_empty() {
-        return Err(Failure::NoValue);
+    if parser.rest.is_empty() {
+        Ok(Pattern { root, ..parser.pattern })
+    } else {
+        Err(Failure::NoValue)
     }
-    if root.size(&|_| 1) > SPARQL_REGEX_SIZE {
-        return Err(too_large());
-    }
-    Ok(Pattern { root, ..parser.pattern })
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Regex;
-use crate::query::sparql::expression::work::{Failure, Outcome, Work};
+use crate::query::sparql::expression::work::{Failure, OrNoValue, Outcome, Work};
 
 /// `$1` to `$9` are always references, and stand for nothing if there is no such group.
 const LAST_SURE_GROUP: usize = 9;
@@ -17,7 +17,8 @@ pub(in super::super) struct Replacement {
 }
 
 impl Replacement {
-    /// It has no value if a `$` has no digit after it, or a `\` has no `\` or `$`.
+    /// It has no value if a `$` has no digit after it, or a `\` has no `\` or `$`. But `$$`
+    /// is read as a dollar sign, and `${1}` as a reference.
     pub(in super::super) fn new(source: &str, regex: &Regex, work: &mut Work<'_>) -> Outcome<Self> {
         work.take_whole(source.len())?;
         let mut text = String::with_capacity(source.len());
@@ -28,14 +29,19 @@ impl Replacement {
             work.spend(1)?;
             match (character, characters.peek()) {
                 _ if regex.flags.is_literal => text.push(character),
-                ('\\', Some('\\' | '$')) => text.extend(characters.next()),
-                ('$', Some('0'..='9')) => {
+                ('\\', Some('\\' | '$')) | ('$', Some('$')) => text.extend(characters.next()),
+                ('$', Some('0'..='9' | '{')) => {
+                    let has_braces = characters.next_if_eq(&'{').is_some();
+                    characters.peek().filter(|first| first.is_ascii_digit()).or_no_value()?;
                     let mut group = 0;
                     while let Some(digit) = characters.peek().and_then(|next| next.to_digit(10))
                         && group * 10 + digit as usize <= regex.last_group.max(LAST_SURE_GROUP)
                     {
                         group = group * 10 + digit as usize;
                         characters.next();
+                    }
+                    if has_braces {
+                        characters.next_if_eq(&'}').or_no_value()?;
                     }
                     if group <= regex.last_group {
                         references.push((text.len(), group));

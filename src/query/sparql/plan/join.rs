@@ -1,0 +1,243 @@
+//! Plans a join with an inner pattern: by lookups from each row, or through a table.
+
+use super::{Bindings, Draft, Feed, Planner};
+use crate::error::Result;
+use crate::query::engine::{Binding, Operator, Variable};
+use crate::query::sparql::algebra::{Conjunction, Item, Kind, Values};
+use crate::query::sparql::operators::{
+    Branches, Constants, Export, HashJoin, JoinKey, Merge, Pair, Pipeline, State,
+};
+
+/// Lookups turn into tables by themselves, and stop early at a `LIMIT`. So a pattern is worked out
+/// on its own only if that looks this many times cheaper.
+pub(super) const TABLE_MARGIN: f64 = 2.0;
+
+impl Planner<'_, '_> {
+    /// The draft of a pipeline that is started with the rows so far.
+    pub(super) fn inner_draft(&self, feed: Feed) -> Draft {
+        Draft { context: self.draft.context.clone(), ..Draft::new(feed, self.draft.rows) }
+    }
+
+    /// Plans a pipeline that sees only some variables. It also gives the bindings at its end.
+    pub(super) fn nested(
+        &mut self,
+        draft: Draft,
+        visible: impl Iterator<Item = Variable>,
+        plan: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<(Pipeline, Bindings)> {
+        let visible = self.bindings(visible);
+        self.run.guard.spend(visible.len() + draft.context.as_ref().map_or(0, Bindings::len))?;
+        let outer_bindings = std::mem::replace(&mut self.scope.bindings, visible);
+        let outer_draft = std::mem::replace(&mut self.draft, draft);
+        plan(self)?;
+        let steps = std::mem::replace(&mut self.draft, outer_draft).steps;
+        Ok((Pipeline::new(steps), std::mem::replace(&mut self.scope.bindings, outer_bindings)))
+    }
+
+    /// Gives variables values that some columns hold. Where a variable may have a value already, only
+    /// the rows in which the two agree are kept.
+    #[inline(never)]
+    pub(super) fn adopt(&mut self, values: impl IntoIterator<Item = (Variable, Binding)>) {
+        let mut pairs = Vec::new();
+        let mut compared = Vec::new();
+        for (variable, new) in values {
+            let old = *self.scope.bindings.entry(variable).or_insert(new);
+            if old.column == new.column {
+                continue;
+            }
+            let mut merged = None;
+            if new.is_certain {
+                self.scope.bindings.insert(variable, new);
+            } else if !old.is_certain {
+                merged = Some(self.scope.bind(variable, false));
+            }
+            pairs.push(Pair { sides: [old.column, new.column], merged });
+            compared.push(variable);
+        }
+        if !pairs.is_empty() {
+            self.push(Merge(pairs), self.draft.rows, |labels| labels.variables(&compared));
+        }
+    }
+
+    /// Adds an operator that extends rows through some pipelines, which may bind `outputs`.
+    /// `always_extends` says that it passes on no other rows.
+    #[inline(never)]
+    pub(super) fn push_branches<O: Operator<State> + 'static>(
+        &mut self,
+        operator: fn(Branches) -> O,
+        planned: Vec<(Pipeline, Bindings)>,
+        outputs: impl Iterator<Item = Variable>,
+        always_extends: bool,
+        rows: f64,
+    ) {
+        let mut exports = Vec::new();
+        let mut exported = Vec::new();
+        for variable in outputs {
+            let inner = || planned.iter().map(|(_, bindings)| bindings.get(&variable));
+            if self.scope.is_certain(variable) || inner().all(|binding| binding.is_none()) {
+                continue;
+            }
+            let column = self.scope.new_column();
+            let is_certain = always_extends && inner().all(|it| it.is_some_and(|it| it.is_certain));
+            exports.push(Export { column, sources: inner().map(|it| Some(it?.column)).collect() });
+            exported.push((variable, Binding { column, is_certain }));
+        }
+        let pipelines = planned.into_iter().map(|(pipeline, _)| pipeline).collect();
+        self.push(operator(Branches::new(pipelines, exports)), rows, |_| String::new());
+        self.adopt(exported);
+    }
+
+    /// Joins the rows so far with the solutions that a conjunction has on its own.
+    #[inline(never)]
+    pub(super) fn join(&mut self, inner: &Conjunction) -> Result<()> {
+        let hidden = self.hide(inner);
+        let order = self.order(inner)?;
+        if self.prefers_table(inner, order.cost, !hidden.is_empty()) {
+            let rows = order.shape.rows;
+            self.scope.bindings.extend(hidden.into_iter().map(|(variable, it, _)| (variable, it)));
+            return self.hash_join(inner.outputs(), rows, |it| it.apply(inner));
+        }
+        self.take_turns(inner, order)?;
+        self.reveal(hidden);
+        Ok(())
+    }
+
+    /// Joins the pattern of an `EXISTS` or a `LATERAL`.
+    #[inline(never)]
+    pub(super) fn join_in_context(&mut self, inner: &Conjunction) -> Result<()> {
+        let context = self.bindings(inner.variables());
+        let outer = self.draft.context.replace(context);
+        self.join(inner)?;
+        self.draft.context = outer;
+        Ok(())
+    }
+
+    /// Takes away the values that a conjunction must not see. It gives each such variable with its
+    /// binding, and with the one that it has in the context and so keeps.
+    #[inline(never)]
+    fn hide(&mut self, inner: &Conjunction) -> Vec<(Variable, Binding, Option<Binding>)> {
+        let mut hidden = Vec::new();
+        for variable in inner.shielded() {
+            let seen = self.draft.context.as_ref().and_then(|it| it.get(&variable)).copied();
+            if let Some(outer) = self.scope.get(variable).filter(|&outer| Some(outer) != seen) {
+                self.scope.bindings.remove(&variable);
+                self.scope.bindings.extend(seen.map(|seen| (variable, seen)));
+                hidden.push((variable, outer, seen));
+            }
+        }
+        hidden
+    }
+
+    #[inline(never)]
+    fn reveal(&mut self, hidden: Vec<(Variable, Binding, Option<Binding>)>) {
+        let mut found = Vec::new();
+        for (variable, outer, seen) in hidden {
+            let inner = self.scope.bindings.insert(variable, outer);
+            found.extend(inner.filter(|_| inner != seen).map(|inner| (variable, inner)));
+        }
+        self.adopt(found);
+    }
+
+    /// Whether an inner pattern gives other solutions for each row, by the variables of the context.
+    pub(super) fn needs_context(
+        &self,
+        is_volatile: bool,
+        depends_on: impl Fn(Variable) -> bool,
+    ) -> bool {
+        self.draft
+            .context
+            .as_ref()
+            .is_some_and(|it| is_volatile || it.keys().copied().any(depends_on))
+    }
+
+    #[inline(never)]
+    fn prefers_table(&self, inner: &Conjunction, lookup_cost: f64, hides_some: bool) -> bool {
+        // A walk on its own plans its step twice, which walks within walks would multiply.
+        if self.draft.feed == Feed::Once
+            || self.walks_around > 1
+            || self.needs_context(inner.is_volatile, |variable| inner.depends_on(variable))
+        {
+            return false;
+        }
+        // One lookup makes its own table if that pays, and so does one join.
+        let chooses_itself = !hides_some
+            && matches!(&inner.items[..], [only] if matches!(only.kind, Kind::Atom(_) | Kind::Group(_)));
+        let table_cost = inner.estimate.table_cost(self.draft.rows);
+        inner.is_volatile || !chooses_itself && table_cost * TABLE_MARGIN < lookup_cost
+    }
+
+    /// Joins with a pattern that is worked out once, on its own.
+    #[inline(never)]
+    pub(super) fn hash_join(
+        &mut self,
+        outputs: impl Iterator<Item = Variable>,
+        rows: f64,
+        plan: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let (pattern, inner) =
+            self.nested(Draft::new(Feed::Once, 1.0), std::iter::empty(), plan)?;
+        let outputs = outputs.filter_map(|variable| Some((variable, *inner.get(&variable)?)));
+        self.push_hash_join(pattern, outputs.collect(), rows);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn push_hash_join(
+        &mut self,
+        pattern: Pipeline,
+        mut outputs: Vec<(Variable, Binding)>,
+        rows: f64,
+    ) {
+        // The keys are the shared variables that are the most sure to have values.
+        let certainty = |&(variable, inner): &(Variable, Binding)| {
+            Some((self.scope.get(variable)?.is_certain, inner.is_certain))
+        };
+        let best = outputs.iter().filter_map(certainty).max();
+        let keyed =
+            Vec::from_iter(outputs.iter().filter(|it| best.is_some() && certainty(it) == best));
+        let variables = Vec::from_iter(keyed.iter().map(|it| it.0));
+        let key = |(outer, (_, inner)): (_, &(_, Binding))| JoinKey {
+            outer,
+            inner: inner.column,
+            is_certain: inner.is_certain,
+        };
+        let keys = self.columns(&variables).into_iter().zip(keyed).map(key).collect();
+        if best == Some((true, true)) {
+            outputs.retain(|output| certainty(output) != best);
+        }
+        let values = outputs.iter().map(|(_, binding)| binding.column).collect();
+        self.push(HashJoin::new(pattern, keys, values), rows, |labels| {
+            labels.variables(&variables)
+        });
+        self.adopt(outputs);
+    }
+
+    #[inline(never)]
+    pub(super) fn values(&mut self, item: &Item, values: &Values, rows: f64) -> Result<()> {
+        let is_shared = item.outputs().any(|variable| self.scope.get(variable).is_some());
+        if is_shared && values.rows > 1 {
+            return self
+                .hash_join(item.outputs(), rows, |it| it.values(item, values, values.rows as f64));
+        }
+        self.constants(values, rows);
+        Ok(())
+    }
+
+    /// Pairs each row with each row of a table that agrees with it.
+    pub(super) fn constants(&mut self, values: &Values, rows: f64) {
+        let mut columns = Vec::with_capacity(values.columns.len());
+        let mut bindings = Vec::with_capacity(values.columns.len());
+        for (variable, ids) in &values.columns {
+            let column = self.scope.new_column();
+            columns.push((column, ids.clone()));
+            bindings.push((*variable, Binding { column, is_certain: Values::is_complete(ids) }));
+        }
+        let feed = self.draft.feed;
+        let variables = || Vec::from_iter(values.columns.iter().map(|it| it.0));
+        self.push(Constants::new(columns, values.rows), rows, |it| it.variables(&variables()));
+        if values.rows == 1 {
+            self.draft.feed = feed;
+        }
+        self.adopt(bindings);
+    }
+}

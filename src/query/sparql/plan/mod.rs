@@ -1,0 +1,284 @@
+//! From the algebra to a pipeline of operators.
+//!
+//! The planner walks the items of a conjunction in the order that the engine chooses. It keeps track
+//! of which column holds each variable, and of how many rows it expects.
+//!
+//! Neither a plan nor the size of its blocks depends on the numbers of the outermost `OFFSET` and
+//! `LIMIT`. So the rows have one order, and the pages of an answer fit together.
+
+mod closure;
+mod explain;
+mod join;
+mod subquery;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use explain::Labels;
+pub use explain::Plan;
+
+use super::algebra::{Computation, Conjunction, Existence, Item, Kind, Names};
+use super::operators::{
+    Argument, Bind, Call, Exists, Filter, Identity, Optional, Pipeline, Run, State, Union, Verdict,
+};
+use crate::error::Result;
+use crate::model::term::Term;
+use crate::query::engine::{
+    Binding, Cell, Column, CountedAtom, Held, Known, Lookup, Operator, Ordered, Scope, Shape, Step,
+    UNBOUND, Variable, order,
+};
+
+type Bindings = BTreeMap<Variable, Binding>;
+
+/// The keys of solutions have the series of their `BIND` in the bits from this one on.
+const SERIES_SHIFT: u32 = 40;
+
+/// The operators of an item take about this much before they hold any rows.
+const BYTES_PER_ITEM: usize = 512;
+
+/// What the next operator will be given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Feed {
+    /// One row, once.
+    Once,
+    /// One row each time that its pipeline starts.
+    OneRow,
+    Blocks,
+}
+
+/// The pipeline that is being made.
+struct Draft {
+    steps: Vec<Step<State>>,
+    feed: Feed,
+    rows: f64,
+    /// Inside an `EXISTS` or a `LATERAL`, the variables of the row that it is run for. Every group
+    /// sees them.
+    context: Option<Bindings>,
+}
+
+impl Draft {
+    fn new(feed: Feed, rows: f64) -> Self {
+        Self { steps: Vec::new(), feed, rows, context: None }
+    }
+}
+
+pub(super) struct Planner<'a, 'run> {
+    run: &'a mut Run<'run>,
+    /// `None` unless the plan is to be shown.
+    names: Option<&'a Names<'a>>,
+    scope: Scope,
+    draft: Draft,
+    /// How many walks have the items at hand in their step.
+    walks_around: usize,
+    items_planned: usize,
+    held: Held,
+}
+
+impl<'a, 'run> Planner<'a, 'run> {
+    /// The pipeline of a query, which is yet to be prepared, and the columns of its variables.
+    pub(super) fn plan(
+        query: &Conjunction,
+        run: &'a mut Run<'run>,
+        names: Option<&'a Names<'a>>,
+    ) -> Result<(Pipeline, Scope)> {
+        let draft = Draft::new(Feed::Once, 1.0);
+        let mut planner = Self {
+            run,
+            names,
+            scope: Scope::default(),
+            draft,
+            walks_around: 0,
+            items_planned: 0,
+            held: Held::default(),
+        };
+        planner.apply(query)?;
+        Ok((Pipeline::new(planner.draft.steps), planner.scope))
+    }
+
+    fn id_end(&self) -> usize {
+        self.run.data.dictionary.id_end()
+    }
+
+    /// Adds an operator that is expected to give `rows`.
+    fn push(
+        &mut self,
+        operator: impl Operator<State> + 'static,
+        rows: f64,
+        label: impl FnOnce(&Labels<'_>) -> String,
+    ) {
+        let mut step = Step::new(operator, rows);
+        if let Some(names) = self.names {
+            step.label =
+                label(&Labels { names, terms: &self.run.state.terms, data: self.run.data });
+        }
+        self.draft.steps.push(step);
+        self.draft.feed = Feed::Blocks;
+        self.draft.rows = rows;
+    }
+
+    /// What is known of some variables in the rows so far.
+    fn shape(&self, variables: impl Iterator<Item = Variable>) -> Shape {
+        let rows = self.draft.rows;
+        let known = |variable| {
+            Some((
+                variable,
+                Known { distinct: rows, is_certain: self.scope.get(variable)?.is_certain },
+            ))
+        };
+        Shape { rows, variables: variables.filter_map(known).collect() }
+    }
+
+    /// The bindings that some variables have.
+    fn bindings(&self, variables: impl Iterator<Item = Variable>) -> Bindings {
+        variables.filter_map(|variable| Some((variable, self.scope.get(variable)?))).collect()
+    }
+
+    /// The columns of those variables that have one.
+    fn columns(&self, variables: &[Variable]) -> Vec<Column> {
+        variables.iter().filter_map(|&it| Some(self.scope.get(it)?.column)).collect()
+    }
+
+    fn order(&mut self, conjunction: &Conjunction) -> Result<Ordered> {
+        let before = self.shape(conjunction.variables());
+        order(&conjunction.items, &before, self.run.data, self.run.guard)
+    }
+
+    /// Applies the items of a conjunction to the rows so far. They see all of their variables.
+    fn apply(&mut self, conjunction: &Conjunction) -> Result<()> {
+        let order = self.order(conjunction)?;
+        self.take_turns(conjunction, order)
+    }
+
+    fn take_turns(&mut self, conjunction: &Conjunction, order: Ordered) -> Result<()> {
+        for (at, fanout) in order.turns {
+            self.item(&conjunction.items[at], fanout)?;
+        }
+        Ok(())
+    }
+
+    fn item(&mut self, item: &Item, fanout: f64) -> Result<()> {
+        self.run.guard.spend(item.uses.len())?;
+        self.items_planned += 1;
+        self.run.guard.hold(&mut self.held, self.items_planned * BYTES_PER_ITEM)?;
+        let rows = (self.draft.rows * fanout).min(Shape::MAX_ROWS);
+        match &item.kind {
+            Kind::Group(inner) => return self.join(inner),
+            Kind::Lateral(inner) => return self.join_in_context(inner),
+            Kind::Union(branches) => return self.union(item, branches, rows),
+            Kind::Optional(inner) => return self.optional(item, inner, rows),
+            Kind::Exists(inner, existence) => return self.exists(inner, *existence, rows),
+            Kind::Subquery(subquery) => return self.subquery(item, subquery, rows),
+            Kind::Closure(closure) => return self.closure(closure, rows),
+            Kind::Values(values) => return self.values(item, values, rows),
+            Kind::Atom(atom) => self.lookup(atom, rows),
+            Kind::Copy { source, target } => self.copy(*source, *target),
+            Kind::Same(pair) => self.same(*pair, rows),
+            Kind::Equal(pair) => self.equal(*pair),
+            Kind::Filter(test) => self.filter(test, rows),
+            Kind::Bind(expression, target) => self.bind(expression, *target, rows),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn lookup(&mut self, counted: &CountedAtom, rows: f64) {
+        let lookups = self.draft.rows;
+        let atom = counted.atom.clone();
+        let lookup = Lookup::new(atom, counted.size, lookups, &mut self.scope, self.run.data);
+        self.push(lookup, rows, |labels| labels.atom(&counted.atom));
+    }
+
+    /// One of the two has a value in every row.
+    fn same(&mut self, pair: [Variable; 2], rows: f64) {
+        let [source, target] =
+            if self.scope.is_certain(pair[0]) { pair } else { [pair[1], pair[0]] };
+        self.copy(source, target);
+        self.draft.rows = rows;
+    }
+
+    fn copy(&mut self, source: Variable, target: Variable) {
+        self.adopt(self.scope.get(source).map(|binding| (target, binding)));
+    }
+
+    #[inline(never)]
+    fn equal(&mut self, [a, b]: [Variable; 2]) {
+        let (from, target) = match [a, b].map(|variable| self.scope.get(variable)) {
+            [Some(source), None] => (source.column, b),
+            [None, Some(source)] => (source.column, a),
+            _ => return,
+        };
+        let to = self.scope.bind(target, false);
+        self.push(Identity { from, to }, self.draft.rows, |labels| labels.variables(&[a, b]));
+    }
+
+    fn call(&self, computation: &Computation) -> Call {
+        let mut columns = Vec::new();
+        let argument = |&cell: &Cell| match cell {
+            Cell::Term(id) => Argument::Fixed(id),
+            Cell::Variable(variable) => {
+                self.scope.get(variable).map_or(Argument::Fixed(UNBOUND), |binding| {
+                    columns.push(binding.column);
+                    Argument::Read(columns.len() - 1)
+                })
+            }
+        };
+        let arguments = computation.inputs.iter().map(argument).collect();
+        let solution = u64::from(computation.series) << SERIES_SHIFT;
+        Call { program: Arc::clone(&computation.program), arguments, columns, solution }
+    }
+
+    #[inline(never)]
+    fn filter(&mut self, test: &Computation, rows: f64) {
+        self.push(Filter::new(self.call(test), self.id_end()), rows, |_| test.label.clone());
+    }
+
+    #[inline(never)]
+    fn bind(&mut self, expression: &Computation, target: Variable, rows: f64) {
+        let column = self.scope.new_column();
+        let bind = Bind::new(self.call(expression), column, self.id_end());
+        let label = |it: &Labels<'_>| format!("{} AS {}", expression.label, it.names.spell(target));
+        self.push(bind, self.draft.rows, label);
+        self.adopt([(target, Binding { column, is_certain: false })]);
+        self.draft.rows = rows;
+    }
+
+    #[inline(never)]
+    fn union(&mut self, item: &Item, branches: &[Conjunction], rows: f64) -> Result<()> {
+        let mut planned = Vec::with_capacity(branches.len());
+        for branch in branches {
+            let draft = self.inner_draft(self.draft.feed);
+            planned.push(self.nested(draft, branch.variables(), |it| it.join(branch))?);
+        }
+        self.push_branches(Union::new, planned, item.outputs(), true, rows);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn optional(&mut self, item: &Item, inner: &Conjunction, rows: f64) -> Result<()> {
+        let draft = self.inner_draft(self.draft.feed);
+        let planned = self.nested(draft, inner.variables(), |it| it.apply(inner))?;
+        self.push_branches(Optional::new, vec![planned], item.outputs(), false, rows);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn exists(&mut self, inner: &Conjunction, existence: Existence, rows: f64) -> Result<()> {
+        let draft = self.inner_draft(self.draft.feed);
+        let (pattern, _) = self.nested(draft, inner.variables(), |it| match existence {
+            Existence::Minus => it.apply(inner),
+            _ => it.join_in_context(inner),
+        })?;
+        let verdict = match existence {
+            Existence::Required => Verdict::Keep,
+            Existence::Forbidden | Existence::Minus => Verdict::Drop,
+            Existence::Bound(truth) => {
+                let no = self.run.intern(Term::from(false).as_ref())?;
+                let yes = self.run.intern(Term::from(true).as_ref())?;
+                Verdict::Mark(self.scope.bind(truth, true), [no, yes])
+            }
+        };
+        let label = if existence == Existence::Minus { "for MINUS" } else { "" };
+        self.push(Exists::new(pattern, verdict, inner.is_volatile), rows, |_| label.to_owned());
+        Ok(())
+    }
+}
