@@ -37,7 +37,7 @@ enum Suite {
     Durable(durable::Options),
     /// Isomorphism and RDFC-1.0 beside oxrdf, and isomorphism of regular graphs
     BlankNodes(blank_nodes::Options),
-    /// Joins and SPARQL beside oxigraph
+    /// SPARQL and joins beside oxigraph, sparq and Virtuoso
     Queries(queries::Options),
     #[command(hide = true)]
     Worker { suite: String, job: String },

@@ -1,22 +1,47 @@
-//! Joins and SPARQL beside oxigraph's in-memory store, on the two corpora.
+//! SPARQL and joins beside oxigraph, sparq and Virtuoso, on the two corpora.
 //!
-//! The clock covers parsing, planning and reading every term of every solution, from cold caches.
-//! No question is put to the union of graphs, where oxigraph counts a shared triple twice.
+//! Every engine gets the same text, from the files in `queries/`. No query is put to the union of
+//! graphs, where oxigraph counts a shared triple twice.
+//!
+//! # The clock
+//!
+//! The engines run one after another, each in a process of its own with the corpus in memory. A
+//! query is run once to warm up, and then for up to nine rounds, of which none starts after the
+//! first second. The best time counts. It covers parsing, planning, evaluating and going through
+//! all rows, and it is taken inside the engine's process, so no pipe or socket is on the clock.
+//!
+//! - Quadrille and oxigraph's in-memory store hand over every term, whose text is read.
+//! - sparq is timed around `query_json`, which is its fast path. It writes the rows in Rust, and
+//!   Python gets one string.
+//! - Virtuoso is timed in a stored procedure, around an `exec` that compiles the query and gathers
+//!   its rows in an array. Nothing is serialised. Its buffers hold the whole database, and a query
+//!   may use every core.
+//!
+//! # Agreement
+//!
+//! Off the clock, each answer is reduced to its number of rows and a digest that ignores their
+//! order and the spelling of numbers and dates. oxigraph is the reference, or Quadrille if oxigraph
+//! is left out. sparq and Virtuoso have a time limit, and are started again after they pass it. A
+//! query that one of them fails or gets wrong is listed, and left out of the means against that
+//! peer. If Quadrille or oxigraph does so, the run ends in an error after the tables.
 
+mod answer;
 mod cases;
+mod engines;
 mod job;
+mod results;
+mod tables;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use measuring::measure::geometric_mean;
-use measuring::output::{self, figure, print_table, whole};
-use measuring::ratios::{self, Ratio};
-use serde::Serialize;
+use measuring::output;
 
 use cases::Corpus;
+use engines::Engine;
 pub(crate) use job::Job;
-use job::{Engine, Outcome};
+use job::Settings;
+use results::Line;
 
 use crate::worker::Work;
 
@@ -26,102 +51,68 @@ pub(crate) struct Options {
     museum: PathBuf,
     /// The corpus of many graphs, plain or gzipped
     graphs: PathBuf,
-    /// Take the median of this many rounds
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
-    rounds: u16,
+    /// The engines to run
+    #[arg(long, value_delimiter = ',', default_value = "oxigraph,quadrille,join,sparq,virtuoso")]
+    engines: Vec<Engine>,
+    #[command(flatten)]
+    settings: Settings,
     #[command(flatten)]
     json: output::Json,
 }
 
-#[derive(Serialize)]
-struct Timing {
-    corpus: Corpus,
-    query: &'static str,
-    solutions: usize,
-    oxigraph_ms: f64,
-    sparql_ms: f64,
-    join_ms: Option<f64>,
-}
-
 pub(crate) fn run(options: &Options) -> Result<()> {
+    let mut engines = options.engines.clone();
+    engines.sort_unstable();
+    engines.dedup();
+    engines.iter().try_for_each(|engine| engine.check_installed(&options.settings))?;
     println!("{}\n", output::machine());
-    let mut timings = Vec::new();
+    let mut lines = Vec::new();
     for (corpus, file) in [(Corpus::Museum, &options.museum), (Corpus::Graphs, &options.graphs)] {
-        let found = compare(corpus, file, options.rounds);
+        let found = compare(corpus, file, &engines, &options.settings);
         let found = found.with_context(|| file.display().to_string())?;
-        print(corpus, &found);
-        timings.extend(found);
-    }
-    let mean = |name: &str, ours: fn(&Timing) -> Option<f64>| {
-        let pairs = timings.iter().filter_map(|timing| Some((timing.oxigraph_ms, ours(timing)?)));
-        let (theirs, ours): (Vec<_>, Vec<_>) = pairs.unzip();
-        let measure = format!("Geometric mean of {}: oxigraph, against {name}", ours.len());
-        Ratio::new(&measure, "ms", geometric_mean(&theirs), geometric_mean(&ours))
-    };
-    let means = [
-        mean("the join", |timing| timing.join_ms),
-        mean("SPARQL", |timing| Some(timing.sparql_ms)),
-    ];
-    ratios::print(&means);
-    options.json.write(&serde_json::json!({ "queries": timings, "means": means }))
-}
-
-fn compare(corpus: Corpus, file: &Path, rounds: u16) -> Result<Vec<Timing>> {
-    let ask = |engine| {
-        eprintln!("{corpus:?}: {engine:?}");
-        let job = Job { engine, corpus, file: file.to_owned(), rounds };
-        job.timed()
-    };
-    let (sparql, join) = (ask(Engine::Sparql)?, ask(Engine::Join)?);
-    let oxigraph = ask(Engine::Oxigraph)?;
-    let mut timings = Vec::new();
-    for (at, &(query, _)) in corpus.questions().iter().enumerate() {
-        let (oxigraph, sparql) = oxigraph[at].as_ref().zip(sparql[at].as_ref()).context(query)?;
-        ensure!(!oxigraph.rows.is_empty(), "{query}: no answer, so this is not that corpus");
-        agree(oxigraph, sparql).with_context(|| format!("{query}, in SPARQL"))?;
-        if let Some(join) = &join[at] {
-            agree(oxigraph, join).with_context(|| format!("{query}, as a join"))?;
+        if !found.is_empty() {
+            tables::print_queries(corpus.name(), &found, &engines);
         }
-        timings.push(Timing {
-            corpus,
-            query,
-            solutions: oxigraph.rows.len(),
-            oxigraph_ms: oxigraph.millis,
-            sparql_ms: sparql.millis,
-            join_ms: join[at].as_ref().map(|join| join.millis),
-        });
+        lines.extend(found);
     }
-    Ok(timings)
+    ensure!(!lines.is_empty(), "--only matches no query's name");
+    let means = results::means(&lines);
+    tables::print_means(&means);
+    options.json.write(&serde_json::json!({ "queries": lines, "means": means }))?;
+    lines.iter().try_for_each(check)
 }
 
-fn agree(
-    Outcome { rows: theirs, .. }: &Outcome,
-    Outcome { rows: ours, .. }: &Outcome,
-) -> Result<()> {
-    let at = theirs.iter().zip(ours).take_while(|(theirs, ours)| theirs == ours).count();
-    ensure!(
-        theirs == ours,
-        "oxigraph has {} solutions and Quadrille {}, which part at {:?} and {:?}",
-        theirs.len(),
-        ours.len(),
-        theirs.get(at),
-        ours.get(at),
-    );
+fn compare(
+    corpus: Corpus,
+    file: &Path,
+    engines: &[Engine],
+    settings: &Settings,
+) -> Result<Vec<Line>> {
+    let cases = corpus.cases(&settings.only)?;
+    if cases.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut columns = Vec::new();
+    for &engine in engines {
+        eprintln!("{}: {}", corpus.name(), engine.name());
+        let job = Job { engine, corpus, file: file.to_owned(), settings: settings.clone() };
+        // An external engine is a child of this very process, so that it stops when this one does.
+        let outcomes = if engine.is_external() { job.run()? } else { job.timed()? };
+        columns.push((engine, outcomes.into_iter()));
+    }
+    let lines = cases.into_iter().map(|case| {
+        let outcomes = columns.iter_mut();
+        let outcomes = outcomes.filter_map(|(engine, column)| Some((*engine, column.next()??)));
+        Line::judge(corpus, case.name, outcomes.collect())
+    });
+    Ok(lines.collect())
+}
+
+fn check(line: &Line) -> Result<()> {
+    let query = &line.query;
+    ensure!(line.solutions != Some(0), "{query}: no solutions, so this is not that corpus");
+    for (engine, reason) in line.faults() {
+        ensure!(engine.is_external(), "{}, on “{query}”: {reason}", engine.name());
+    }
     Ok(())
-}
-
-fn print(corpus: Corpus, timings: &[Timing]) {
-    let name = format!("{corpus:?}");
-    let head = [&name, "Solutions", "oxigraph, ms", "SPARQL, ms", "Ratio", "Join, ms", "Ratio"];
-    let mut rows = vec![head.map(String::from).to_vec()];
-    for timing in timings {
-        let mut row =
-            vec![timing.query.into(), whole(timing.solutions), figure(timing.oxigraph_ms)];
-        for ours in [Some(timing.sparql_ms), timing.join_ms] {
-            let cells = ours.map(|ours| [figure(ours), figure(timing.oxigraph_ms / ours) + "×"]);
-            row.extend(cells.unwrap_or_default());
-        }
-        rows.push(row);
-    }
-    print_table(&rows);
 }
