@@ -50,6 +50,8 @@ fn a_few_rows_stay_a_little_work_whatever_they_are_joined_with() {
         "{ SELECT DISTINCT ?s ?p { ?s ?p ?o } }",
         "?s :same? ?t",
         "?t :same ?u FILTER(?u = ?s)",
+        "OPTIONAL { ?t :same ?u FILTER(?u = ?s) }",
+        "FILTER NOT EXISTS { ?t :same ?u FILTER sameTerm(?s, ?u) }",
         "?t :label ?l FILTER(?l IN ('l1', 'l2'))",
     ] {
         for group in [format!("?s :label 'l7' . {rest}"), format!("VALUES ?s {{ :s7 :s9 }} {rest}")]
@@ -158,4 +160,15 @@ fn a_path_of_no_steps_between_variables_needs_a_node_of_the_graph() {
         [":c", ":d"]
     );
     assert_eq!(select(&data, "SELECT ?y { :absent (:p*|:q)+ ?y }"), [":absent"]);
+}
+
+#[test]
+fn a_path_to_a_constant_serves_rows_with_and_without_a_start() {
+    let data = trig(":a :p :b . :b :p :c . :d :p :e .");
+    for path in ["?x :p* :c", ":c ^:p* ?x"] {
+        let text = format!(
+            "SELECT ?x {{ VALUES ?x {{ :a :d UNDEF }} FILTER(BOUND(?x) || true) LATERAL {{ {path} }} }}"
+        );
+        assert_eq!(select(&data, &text), [":a", ":a", ":b", ":c"], "{path}");
+    }
 }

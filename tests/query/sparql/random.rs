@@ -122,6 +122,9 @@ fn group() -> impl Strategy<Value = Group> {
                 let bind = format!("BIND(IF(BOUND({from}), {from}, {other}) AS ?z)");
                 Group::new(|n| format!("{{ SELECT ?x ?y {{ {} }} }} {bind} {{ {} }}", a.0[n], b.0[n]))
             }),
+            1 => (one(), triples(), condition()).prop_map(|(a, b, test)| {
+                Group::new(|n| format!("{{ {} }} OPTIONAL {{ {b} FILTER({test}) }}", a.0[n]))
+            }),
             1 => (one(), flat_triples(), condition(), flat_triples()).prop_map(|(a, b, test, c)| {
                 let either = format!("EXISTS {{ {b} FILTER({test}) }} || !EXISTS {{ {c} }}");
                 Group::new(|n| format!("{{ {} }} FILTER({either})", a.0[n]))

@@ -112,17 +112,24 @@ impl Closure {
         reach.min(self.step.estimate.rows) + f64::from(u8::from(self.idle_starts.is_some()))
     }
 
-    /// The index of the end to walk from, given which variables have values.
-    pub(crate) fn best_start(&self, is_known: impl Fn(Variable) -> bool, data: &Dataset) -> usize {
-        match self.ends.map(|end| end.variable().is_none_or(&is_known)) {
-            [true, true] => usize::from(self.step_fanout(1, data) < self.step_fanout(0, data)),
-            [first, second] => usize::from(second && !first),
+    /// The index of the end to walk from. It is the one that is the more sure to have a value, and
+    /// else the one that leads to fewer nodes.
+    pub(crate) fn best_start(&self, before: &Shape, data: &Dataset) -> usize {
+        let certainty = |end: Cell| match end {
+            Cell::Term(_) => Some(true),
+            Cell::Variable(it) => before.variables.get(&it).map(|known| known.is_certain),
+        };
+        match self.ends.map(certainty) {
+            [Some(true), Some(true)] => {
+                usize::from(self.step_fanout(1, data) < self.step_fanout(0, data))
+            }
+            [first, second] => usize::from(second > first),
         }
     }
 
     fn forecast(&self, before: &Shape, data: &Dataset) -> Forecast {
         let is_known = |variable| before.distinct(variable).is_some();
-        let start = self.best_start(is_known, data);
+        let start = self.best_start(before, data);
         let known = self.ends.map(|end| end.variable().is_none_or(is_known));
         let walks = match &self.idle_starts {
             _ if known[start] => 1.0,
@@ -183,10 +190,11 @@ impl Part for Item {
                 Forecast::new(self.join_fanout(alone.rows, before, data), cost)
             }
             Kind::Closure(closure) => closure.forecast(before, data),
-            Kind::Same(pair) | Kind::Equal(pair) => {
+            Kind::Narrow { .. } => Forecast { fanout: 1.0, cost: 0.0, rank: 0.0 },
+            Kind::Same(pair) => {
                 let fanout = match pair.map(|variable| before.is_certain(variable)) {
                     [false, false] => return None,
-                    [true, true] if matches!(self.kind, Kind::Same(_)) => SAME_FANOUT,
+                    [true, true] => SAME_FANOUT,
                     _ => 1.0,
                 };
                 Forecast { fanout, cost: 0.0, rank: 0.0 }
@@ -212,7 +220,8 @@ impl Part for Item {
         match &self.kind {
             Kind::Atom(atom) => atom.distinct(variable, shape, data),
             Kind::Values(values) => values.rows as f64,
-            Kind::Same(pair) | Kind::Equal(pair) => {
+            Kind::Narrow { source, .. } => shape.distinct(*source).unwrap_or(shape.rows),
+            Kind::Same(pair) => {
                 pair.iter().filter_map(|&it| shape.distinct(it)).fold(shape.rows, f64::min)
             }
             Kind::Subquery(subquery) => {

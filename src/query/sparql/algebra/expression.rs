@@ -17,10 +17,10 @@ const MAX_CONDITIONS: usize = 32;
 pub(super) struct Condition {
     /// The test, after an item for each `EXISTS` inside it.
     pub(super) items: Vec<Item>,
-    /// A join that the test implies. It holds if its variables always have values.
-    implied: Option<Kind>,
-    /// Whether that join implies the test as well.
-    is_replaced: bool,
+    /// A join that means the same as the test, if its variables always have values.
+    join: Option<Kind>,
+    /// The two variables that it tests for equality, if it does that.
+    equates: Option<[Variable; 2]>,
 }
 
 impl Condition {
@@ -28,6 +28,13 @@ impl Condition {
     pub(super) fn reads(&self) -> impl Iterator<Item = Variable> {
         let is_own = |it| self.items.iter().any(|item| item.use_of(it) == Some(Use::Binds));
         self.items.iter().flat_map(|item| &item.uses).map(|it| it.0).filter(move |&it| !is_own(it))
+    }
+
+    /// The items that let it narrow the search for those variables that a pattern always binds.
+    pub(super) fn narrowings(&self, pattern: &Conjunction) -> Vec<Kind> {
+        let both_ways = self.equates.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]);
+        let useful = both_ways.filter(|&(_, target)| pattern.always_binds(target));
+        useful.map(|(source, target)| Kind::Narrow { source, target }).collect()
     }
 }
 
@@ -64,9 +71,11 @@ impl Lowering<'_, '_> {
             None => Kind::Filter(self.computation(test, &mut items)?),
         };
         items.push(last.into());
-        let implied = self.implied_join(test)?;
-        let is_replaced = !matches!(implied, Some(Kind::Equal(_)));
-        found.push(Condition { items, implied, is_replaced });
+        let equates = match self.equated(test) {
+            Some(([Cell::Variable(a), Cell::Variable(b)], _)) if a != b => Some([a, b]),
+            _ => None,
+        };
+        found.push(Condition { items, join: self.equivalent_join(test)?, equates });
         Ok(())
     }
 
@@ -76,22 +85,27 @@ impl Lowering<'_, '_> {
         mut condition: Condition,
     ) -> Result<()> {
         let has_values = condition.reads().all(|variable| conjunction.always_binds(variable));
-        if let Some(join) = condition.implied.take().filter(|_| has_values) {
-            conjunction.push(join);
-            if condition.is_replaced {
-                return Ok(());
-            }
+        if let Some(join) = condition.join.take().filter(|_| has_values) {
+            return self.push(conjunction, join);
         }
+        condition.narrowings(conjunction).into_iter().for_each(|it| conjunction.push(it));
         condition.items.into_iter().try_for_each(|item| self.push(conjunction, item.kind))
     }
 
+    /// The sides of a test that two written variables are equal, and whether it compares values.
+    fn equated(&mut self, test: &Expression) -> Option<([Cell; 2], bool)> {
+        let (Expression::Variable(a), [Expression::Variable(b)], by_value) = equality(test)? else {
+            return None;
+        };
+        Some(([self.resolve(*a), self.resolve(*b)], by_value))
+    }
+
     /// The join that lets the index do the work of a test for equality.
-    fn implied_join(&mut self, test: &Expression) -> Result<Option<Kind>> {
-        if let Some((Expression::Variable(a), [Expression::Variable(b)], by_value)) = equality(test)
-        {
-            return Ok(match [self.resolve(*a), self.resolve(*b)] {
-                [Cell::Variable(a), Cell::Variable(b)] if a != b => {
-                    Some(if by_value { Kind::Equal([a, b]) } else { Kind::Same([a, b]) })
+    fn equivalent_join(&mut self, test: &Expression) -> Result<Option<Kind>> {
+        if let Some((sides, by_value)) = self.equated(test) {
+            return Ok(match sides {
+                [Cell::Variable(a), Cell::Variable(b)] if a != b && !by_value => {
+                    Some(Kind::Same([a, b]))
                 }
                 [Cell::Variable(free), Cell::Term(id)] | [Cell::Term(id), Cell::Variable(free)] => {
                     let is_exact = !by_value || self.run.term(id).is_some_and(equals_only_itself);

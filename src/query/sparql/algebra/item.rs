@@ -40,8 +40,12 @@ pub(crate) enum Kind {
     Closure(Box<Closure>),
     /// Two variables have the same value. Either gives it to the other.
     Same([Variable; 2]),
-    /// A filter holds two variables equal with `=`. Either may narrow the search for the other.
-    Equal([Variable; 2]),
+    /// A filter will hold two variables equal, and `target` is sure to get a value. So if `source` has
+    /// one first, that may narrow the search. Leaving this item out changes no result.
+    Narrow {
+        source: Variable,
+        target: Variable,
+    },
     /// The items are applied to the rows so far, and see all of their variables.
     Optional(Box<Conjunction>),
     /// Every group inside it sees the variables of the rows so far.
@@ -227,13 +231,12 @@ impl Kind {
                 ends.chain(closure.graph).map(binds).collect()
             }
             Self::Same(variables) => variables.map(binds).into_iter().collect(),
-            Self::Equal(variables) => variables.iter().map(|&it| (it, Use::MayBind)).collect(),
             Self::Optional(_) => inner(Use::MayBind).collect(),
             Self::Exists(_, Existence::Bound(truth)) => {
                 inner(Use::Reads).chain([binds(*truth)]).collect()
             }
             Self::Exists(..) => inner(Use::Reads).collect(),
-            Self::Copy { source, target } => {
+            Self::Copy { source, target } | Self::Narrow { source, target } => {
                 [(*source, Use::Reads), (*target, Use::MayBind)].into_iter().collect()
             }
             Self::Filter(computation) => computation.reads().collect(),
@@ -249,7 +252,7 @@ impl Kind {
             Self::Optional(_) | Self::Lateral(_) | Self::Filter(_) => true,
             Self::Exists(_, existence) => *existence != Existence::Bound(variable),
             Self::Bind(computation, _) => computation.inputs.contains(&Cell::Variable(variable)),
-            Self::Copy { source, .. } => *source == variable,
+            Self::Copy { source, .. } | Self::Narrow { source, .. } => *source == variable,
             Self::Subquery(subquery) => subquery.each_graph == Some(variable),
             _ => false,
         }

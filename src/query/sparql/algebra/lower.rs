@@ -300,15 +300,17 @@ impl<'a, 'run> Lowering<'a, 'run> {
         for condition in filters(group) {
             self.conditions(condition, &mut conditions)?;
         }
+        let mut right = Conjunction::default();
         let mut outside = Vec::new();
         for condition in conditions {
             if condition.reads().all(|variable| pattern.always_binds(variable)) {
                 self.apply_condition(&mut pattern, condition)?;
             } else {
+                condition.narrowings(&pattern).into_iter().for_each(|it| right.push(it));
                 outside.extend(condition.items);
             }
         }
-        let mut right = Conjunction::of(Kind::Group(Box::new(self.estimated(pattern)?)));
+        right.push(Kind::Group(Box::new(self.estimated(pattern)?)));
         outside.into_iter().for_each(|item| right.push(item));
         let right = self.estimated(right)?;
         self.push(conjunction, Kind::Optional(Box::new(right)))

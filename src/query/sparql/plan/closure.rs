@@ -9,7 +9,8 @@ use crate::query::sparql::operators::{Exists, Route, Verdict, Walk};
 impl Planner<'_, '_> {
     #[inline(never)]
     pub(super) fn closure(&mut self, closure: &Closure, rows: f64) -> Result<()> {
-        let start = closure.best_start(|it| self.scope.get(it).is_some(), self.run.data);
+        let before = self.shape(closure.ends.into_iter().filter_map(Cell::variable));
+        let start = closure.best_start(&before, self.run.data);
         let near = closure.step_ends[start];
         let far = closure.step_ends[1 - start];
         self.copy_end(closure.ends[start], near);

@@ -173,7 +173,7 @@ impl<'a, 'run> Planner<'a, 'run> {
             Kind::Atom(atom) => self.lookup(atom, rows),
             Kind::Copy { source, target } => self.copy(*source, *target),
             Kind::Same(pair) => self.same(*pair, rows),
-            Kind::Equal(pair) => self.equal(*pair),
+            Kind::Narrow { source, target } => self.narrow(*source, *target),
             Kind::Filter(test) => self.filter(test, rows),
             Kind::Bind(expression, target) => self.bind(expression, *target, rows),
         }
@@ -201,14 +201,11 @@ impl<'a, 'run> Planner<'a, 'run> {
     }
 
     #[inline(never)]
-    fn equal(&mut self, [a, b]: [Variable; 2]) {
-        let (from, target) = match [a, b].map(|variable| self.scope.get(variable)) {
-            [Some(source), None] => (source.column, b),
-            [None, Some(source)] => (source.column, a),
-            _ => return,
-        };
-        let to = self.scope.bind(target, false);
-        self.push(Identity { from, to }, self.draft.rows, |labels| labels.variables(&[a, b]));
+    fn narrow(&mut self, source: Variable, target: Variable) {
+        if let (Some(from), None) = (self.scope.get(source), self.scope.get(target)) {
+            let identity = Identity { from: from.column, to: self.scope.bind(target, false) };
+            self.push(identity, self.draft.rows, |labels| labels.variables(&[source, target]));
+        }
     }
 
     fn call(&self, computation: &Computation) -> Call {
