@@ -283,3 +283,12 @@ fn a_time_limit_reaches_into_one_expression() {
         assert_eq!(count(&Dataset::new(), &select).unwrap_err().kind(), ErrorKind::TimedOut);
     }
 }
+
+#[test]
+fn a_text_that_multiplies_is_stopped_with_no_limit_given() {
+    let squares = "BIND(REPLACE(?a, 'a', ?a) AS ?b) BIND(REPLACE(?b, 'a', ?b) AS ?c)";
+    let text = format!("SELECT ?c {{ BIND('{}' AS ?a) {squares} }}", "a".repeat(1000));
+    let error = count(&Dataset::new(), &query(&text)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert!(error.message().contains("bytes for one text"), "{error}");
+}

@@ -11,6 +11,10 @@ const BYTES_IN_A_STEP: usize = 16;
 /// Long texts are worked on in pieces of this size, with a look at the clock between them.
 pub(super) const PIECE_BYTES: usize = 64 << 10;
 
+/// No text on the way to a result is longer. That leaves room for a few of the longest terms, and
+/// stops a text that multiplies before it takes gigabytes.
+const MAX_TEXT_BYTES: usize = 4 * limits::TERM_BYTES;
+
 /// Why an expression has no value.
 pub(super) enum Failure {
     /// An error in SPARQL's sense. `COALESCE`, `||` and the like go on after it.
@@ -105,7 +109,12 @@ impl<'a> Work<'a> {
 
     fn grow(&self, text: &mut String, more: usize) -> Outcome<()> {
         let needed = text.len().saturating_add(more);
-        let ample = needed.max(2 * text.capacity());
+        if needed > MAX_TEXT_BYTES {
+            let limit = format!("the limit of {MAX_TEXT_BYTES} bytes for one text");
+            let message = format!("an expression needs more memory than {limit}");
+            return Err(Error::new(ErrorKind::Limit, message).into());
+        }
+        let ample = needed.max(2 * text.capacity()).min(MAX_TEXT_BYTES);
         let capacity = if self.check_room(ample).is_ok() { ample } else { needed };
         self.check_room(capacity)?;
         text.try_reserve_exact(capacity - text.len()).map_err(|_| no_memory(capacity))
