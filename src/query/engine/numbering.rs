@@ -7,12 +7,11 @@ use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use prefetch_index::prefetch_index;
 
 use super::{Guard, Held};
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::id::TermId;
-use crate::support::random;
+use crate::support::{prefetch, random};
 
 /// Keys of one id get a slot for each id, once they are expected to take one slot in this many.
 const IDS_PER_KEY: usize = 32;
@@ -175,6 +174,18 @@ impl Numbering {
         guard.spend(rows * columns.len())
     }
 
+    /// A test for the numbers that the next [`add`](Self::add) gives, taken in order. It is true of
+    /// each row that brings a new key.
+    #[inline]
+    pub(crate) fn first_sightings(&self) -> impl FnMut(u32) -> bool + use<> {
+        let mut next = self.len as u32;
+        move |number| {
+            let is_new = number == next;
+            next += u32::from(is_new);
+            is_new
+        }
+    }
+
     /// Appends the number of each row's key to `numbers`, or [`ABSENT`](Self::ABSENT).
     pub(crate) fn find(&self, columns: &[&[TermId]], rows: usize, numbers: &mut Vec<u32>) {
         match &self.slots {
@@ -237,7 +248,7 @@ type Hashes = ArrayVec<(u64, u32), FETCHED_TOGETHER>;
 /// Starts to fetch the slot of each hash.
 #[inline(always)]
 fn fetch(slots: &[[u32; 2]], hashes: impl Iterator<Item = (u64, u32)>) -> Hashes {
-    hashes.inspect(|it| prefetch_index(slots, it.0 as usize & (slots.len() - 1))).collect()
+    hashes.inspect(|it| prefetch::slot(slots, it.0 as usize & (slots.len() - 1))).collect()
 }
 
 /// As `fetch`, for the keys of the rows from `first` on.

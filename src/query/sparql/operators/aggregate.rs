@@ -197,15 +197,10 @@ impl Aggregator {
         let groups = Vec::from_iter(members.groups.iter().map(|&group| TermId(group)));
         let mut key = SmallVec::<[_; 4]>::from_slice(arguments);
         key.extend((!self.is_whole).then_some(&groups[..]));
-        let mut next = seen.len() as u32;
+        let mut is_new = seen.first_sightings();
         let mut numbers = Vec::with_capacity(groups.len());
         seen.add(&key, groups.len(), &mut numbers, run.guard)?;
-        let weight = |number: u32| {
-            let is_new = number == next;
-            next += u32::from(is_new);
-            u64::from(is_new)
-        };
-        Ok(Some(numbers.into_iter().map(weight).collect()))
+        Ok(Some(numbers.into_iter().map(|number| u64::from(is_new(number))).collect()))
     }
 
     /// Appends the results of some groups.

@@ -30,14 +30,10 @@ impl Operator<State> for Distinct {
         mut output: Output<'_>,
         run: &mut Run<'_>,
     ) -> Result<Flow> {
-        let mut next = self.seen.len() as u32;
+        let mut is_new = self.seen.first_sightings();
         self.numbers.clear();
         self.seen.add(&input.columns(), input.rows, &mut self.numbers, run.guard)?;
-        output.keep_if(input, |row| {
-            let is_new = self.numbers[row] == next;
-            next += u32::from(is_new);
-            is_new
-        });
+        output.keep_if(input, |row| is_new(self.numbers[row]));
         Ok(if self.columns.is_empty() { Flow::Ended } else { Flow::NeedsInput })
     }
 

@@ -147,23 +147,11 @@ impl Size {
     /// An expression has only the height of the patterns in it.
     fn expression(&mut self, expression: &Expression) -> usize {
         match expression {
-            Expression::Constant(_) | Expression::Variable(_) | Expression::Bound(_) => 0,
             Expression::Exists(_, pattern) => {
                 self.exists += 1;
                 self.group(pattern) + 1
             }
-            Expression::Not(operand) => self.expression(operand),
-            Expression::Compare(_, operands) => self.tallest(&**operands),
-            Expression::If(operands) => self.tallest(&**operands),
-            Expression::In(member, list) => self.expression(member).max(self.tallest(list)),
-            Expression::Arithmetic(first, rest) => {
-                self.expression(first).max(self.tallest(rest.iter().map(|(_, operand)| operand)))
-            }
-            Expression::And(operands)
-            | Expression::Or(operands)
-            | Expression::Coalesce(operands)
-            | Expression::Call(_, operands)
-            | Expression::Extension(_, operands) => self.tallest(operands),
+            _ => self.tallest(expression.operands()),
         }
     }
 

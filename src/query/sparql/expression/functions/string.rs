@@ -1,5 +1,7 @@
 //! The functions on strings.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
 use crate::model::term::{TermRef, Variant};
@@ -92,13 +94,7 @@ pub(super) fn before<'a>(
     sought: &Value<'_>,
     work: &mut Work<'_>,
 ) -> Outcome<Value<'a>> {
-    let text = value.string()?;
-    let sought = sought.string()?;
-    check_compatible(text, sought)?;
-    match find(text.text, sought.text, work)? {
-        Some(at) => value.slice(0..at, work),
-        None => Ok(Value::literal("")),
-    }
+    beside_match(value, sought, |found, _| 0..found.start, work)
 }
 
 pub(super) fn after<'a>(
@@ -106,11 +102,22 @@ pub(super) fn after<'a>(
     sought: &Value<'_>,
     work: &mut Work<'_>,
 ) -> Outcome<Value<'a>> {
+    beside_match(value, sought, |found, length| found.end..length, work)
+}
+
+/// A part of a string, or the empty string if `sought` is not in it. `part` is given the bytes of the
+/// first match, and the length of the string.
+fn beside_match<'a>(
+    value: &Value<'a>,
+    sought: &Value<'_>,
+    part: fn(Range<usize>, usize) -> Range<usize>,
+    work: &mut Work<'_>,
+) -> Outcome<Value<'a>> {
     let text = value.string()?;
     let sought = sought.string()?;
     check_compatible(text, sought)?;
     match find(text.text, sought.text, work)? {
-        Some(at) => value.slice(at + sought.text.len()..text.text.len(), work),
+        Some(at) => value.slice(part(at..at + sought.text.len(), text.text.len()), work),
         None => Ok(Value::literal("")),
     }
 }
