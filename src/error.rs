@@ -133,6 +133,8 @@ pub enum Hint {
     MaxMemory,
     /// Give a query or an update the prefix that it uses and does not declare.
     Prefix,
+    /// Raise the import's allowance for what prefixes, bases, contexts and entities expand to.
+    MaxExpansion,
 }
 
 /// A place in a document. Each part is known or not on its own.
@@ -211,6 +213,22 @@ impl Error {
         self.0.advice_start = cause.len();
         self.0.message = cause + advice;
         self
+    }
+
+    /// The same error, as one of another kind.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// A copy of the kind, the message and the hint.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn repeated(&self) -> Self {
+        let mut copy = Self::new(self.kind(), self.message());
+        copy.0.advice_start = self.0.advice_start;
+        copy.0.hint = self.0.hint;
+        copy
     }
 
     /// Names the file, unless the error already names one.

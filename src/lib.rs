@@ -165,13 +165,15 @@
 //! | none | terms, datasets, joins, stores, snapshots, RDF Patch, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
 //! | `sparql` | SPARQL 1.1 and 1.2 queries and updates, in pure Rust |
+//! | `well-known-contexts` | the JSON-LD contexts of schema.org, credentials, DIDs and signatures |
+//! | `fetch-contexts` | an option to fetch other JSON-LD contexts; it needs a C compiler |
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |
 //! | `html` | the values of `rdf:HTML` literals; `rdfa` includes it |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
 //! | `oxrdf-0-3` | `TryFrom` conversions of terms, triples and quads to and from oxrdf 0.3 |
 //! | `cli` | the `quadrille` command, with all of the above that it can use |
 //!
-//! A feature that uses oxrdf turns on its `rdf-12`, for your own use of it too.
+//! `oxrdf-0-3` turns on oxrdf's `rdf-12`, for your own use of it too.
 
 #![forbid(unsafe_code)]
 
@@ -197,8 +199,10 @@ pub use error::{Error, ErrorKind, Hint, Result};
 pub use io::export::{ExportOptions, ExportReport};
 #[cfg(feature = "syntaxes")]
 pub use io::format::Format;
+#[cfg(feature = "fetch-contexts")]
+pub use io::import::ContextFetcher;
 #[cfg(feature = "syntaxes")]
-pub use io::import::{ImportOptions, ImportReport, Progress};
+pub use io::import::{ImportOptions, ImportReport, Progress, RdfDirection};
 pub use io::patch::{Patch, Patches};
 pub use io::snapshot::{SnapshotFormat, is_snapshot};
 pub use model::term::{

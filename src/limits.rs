@@ -16,6 +16,17 @@ pub const TRIPLE_TERM_NESTING: usize = 128;
 /// a tag of XML, as it is written: 128 MiB.
 pub const LINE_BYTES: usize = 128 << 20;
 
+/// The most bytes in a statement of Turtle or TriG, or in as much of a JSON-LD document as is held
+/// in memory at once: 2 GiB. It holds for their text, and for the text of their distinct terms.
+pub const STATEMENT_BYTES: usize = 2 << 30;
+
+/// The bytes that the terms of Turtle, TriG, RDF/XML or JSON-LD may expand to, whatever the size of
+/// the document: 32 MiB. A prefix, a base or a context is written once, and is in many terms.
+pub const EXPANSION_BYTES: usize = 32 << 20;
+
+/// Beyond [`EXPANSION_BYTES`], the bytes that they may expand to for each byte of the document.
+pub const EXPANSION_FACTOR: usize = 64;
+
 /// The deepest nesting of XML elements.
 pub const XML_NESTING: usize = 1024;
 

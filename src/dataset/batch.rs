@@ -44,7 +44,8 @@ enum Stored {
 }
 
 /// Quads that have been checked against a profile. Each distinct term is kept once, with its hash,
-/// and the quads refer to it by its number. So the dataset looks up each term only once.
+/// and the quads refer to it by its number. So the dataset looks up each term only once. A term
+/// that no quad has in the end does not reach the dataset.
 pub(crate) struct Batch {
     profile: Profile,
     text: String,
@@ -52,6 +53,8 @@ pub(crate) struct Batch {
     pub(super) entries: Vec<Entry>,
     table: HashTable<Local>,
     pub(super) quads: Vec<[Local; 4]>,
+    /// The names of graphs that are to exist even without a quad.
+    pub(super) graphs: Vec<Local>,
 }
 
 impl Batch {
@@ -63,13 +66,8 @@ impl Batch {
             entries: Vec::with_capacity(INITIAL_TERMS),
             table: HashTable::with_capacity(INITIAL_TERMS),
             quads: Vec::with_capacity(INITIAL_QUADS),
+            graphs: Vec::new(),
         }
-    }
-
-    /// The number of quads, repeats included.
-    #[cfg(feature = "syntaxes")]
-    pub(crate) fn len(&self) -> usize {
-        self.quads.len()
     }
 
     /// Whether it should be handed on, while it still fits a core's cache.
@@ -85,6 +83,7 @@ impl Batch {
         self.entries.clear();
         self.table.clear();
         self.quads.clear();
+        self.graphs.clear();
     }
 
     #[inline(always)]
@@ -110,11 +109,19 @@ impl Batch {
         self.table.find(hash.spread(), |&local| self.term(local) == term).copied()
     }
 
-    /// The number of a term, which is added if it is new. The caller sees to checking it.
-    #[inline]
-    pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {
+    /// The number of a term. One that is new is added if it passes `validate`.
+    #[inline(always)]
+    pub(crate) fn intern_valid(
+        &mut self,
+        term: TermRef<'_>,
+        position: Position,
+        validate: impl FnOnce() -> Result<()>,
+    ) -> Result<Local> {
         let hash = TermHash::of(term);
-        self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position))
+        match self.find(hash, term) {
+            Some(local) => Ok(local),
+            None => validate().map(|()| self.add(hash, term, position)),
+        }
     }
 
     /// Adds a term that is not in the batch, given its hash. The caller sees to checking it.
@@ -146,8 +153,66 @@ impl Batch {
         (last != Local::DEFAULT_GRAPH && self.term(last) == term).then_some(last)
     }
 
+    /// Adds a quad of terms that were checked for their positions.
+    #[inline]
+    pub(crate) fn push_locals(&mut self, quad: [Local; 4]) {
+        self.quads.push(quad);
+    }
+
+    /// Checks a quad and adds it. `validate` sees each term that is new to the batch.
+    pub(crate) fn push(
+        &mut self,
+        quad: QuadRef<'_>,
+        validate: impl Fn(TermRef<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.profile.check_quad(quad)?;
+        let mut locals = [Local::DEFAULT_GRAPH; 4];
+        let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
+        for (term, position) in terms.zip(Position::QUAD) {
+            locals[position as usize] = match self.same_as_last_quad(term, position) {
+                Some(local) => local,
+                None => self.intern_valid(term, position, || validate(term))?,
+            };
+        }
+        self.push_locals(locals);
+        Ok(())
+    }
+}
+
+#[cfg(feature = "syntaxes")]
+impl Batch {
+    /// The number of quads, repeats included.
+    pub(crate) fn len(&self) -> usize {
+        self.quads.len()
+    }
+
+    /// Whether it would add neither a quad nor a graph to a dataset.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.quads.is_empty() && self.graphs.is_empty()
+    }
+
+    pub(crate) fn text_bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    pub(crate) fn graph_count(&self) -> usize {
+        self.graphs.len()
+    }
+
+    /// Forgets all but the first quads and the first graphs that were declared.
+    pub(crate) fn truncate(&mut self, quads: usize, graphs: usize) {
+        self.quads.truncate(quads);
+        self.graphs.truncate(graphs);
+    }
+
+    /// The number of a term, which is added if it is new. The caller sees to checking it.
+    #[inline]
+    pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {
+        let hash = TermHash::of(term);
+        self.find(hash, term).unwrap_or_else(|| self.add(hash, term, position))
+    }
+
     /// The IRI in a position of the last quad, with its number.
-    #[cfg(feature = "syntaxes")]
     #[inline(always)]
     pub(crate) fn last_iri(&self, position: Position) -> Option<(Local, &str)> {
         let last = self.quads.last()?[position as usize];
@@ -156,66 +221,8 @@ impl Batch {
         Some((last, self.entry_term(entry).as_iri()?))
     }
 
-    /// Adds a quad of terms that were checked for their positions.
-    #[inline]
-    pub(crate) fn push_locals(&mut self, quad: [Local; 4]) {
-        self.quads.push(quad);
+    /// Makes a named graph exist, with or without quads.
+    pub(crate) fn declare_graph(&mut self, name: Local) {
+        self.graphs.push(name);
     }
-
-    /// Checks a quad and adds it. Nothing changes if that fails.
-    /// `validate` sees each term that is new to the batch.
-    pub(crate) fn push(
-        &mut self,
-        quad: QuadRef<'_>,
-        validate: impl Fn(TermRef<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.profile.check_quad(quad)?;
-        let mark = self.mark();
-        let mut locals = [Local::DEFAULT_GRAPH; 4];
-        let terms = quad.triple().terms().into_iter().chain(quad.graph.as_term());
-        for (term, position) in terms.zip(Position::QUAD) {
-            let len_before = self.entries.len();
-            locals[position as usize] = self
-                .same_as_last_quad(term, position)
-                .unwrap_or_else(|| self.intern(term, position));
-            let is_new = self.entries.len() > len_before;
-            if is_new && let Err(error) = validate(term) {
-                self.rewind(mark);
-                return Err(error);
-            }
-        }
-        self.push_locals(locals);
-        Ok(())
-    }
-
-    /// The point that [`rewind`](Self::rewind) goes back to.
-    #[inline]
-    pub(crate) fn mark(&self) -> Mark {
-        Mark {
-            entries: self.entries.len(),
-            text: self.text.len(),
-            triple_terms: self.triple_terms.len(),
-        }
-    }
-
-    /// Forgets the terms added since a mark, when their quad has turned out bad.
-    #[cold]
-    pub(crate) fn rewind(&mut self, mark: Mark) {
-        let locals = (mark.entries as u32 + 1..).map(Local);
-        for (entry, local) in self.entries.drain(mark.entries..).zip(locals) {
-            if let Ok(found) = self.table.find_entry(entry.hash.spread(), |&other| other == local) {
-                found.remove();
-            }
-        }
-        self.text.truncate(mark.text);
-        self.triple_terms.truncate(mark.triple_terms);
-    }
-}
-
-/// How much a batch held before the terms of a quad were added.
-#[derive(Clone, Copy)]
-pub(crate) struct Mark {
-    entries: usize,
-    text: usize,
-    triple_terms: usize,
 }

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use foldhash::fast::SeedableRandomState;
 use lasso::{Key, Rodeo, Spur};
 
-use super::batch::Entry;
+use super::batch::{Entry, Local};
 use super::ids::role;
 use super::{Batch, Dataset};
 use crate::error::{Error, ErrorKind, Result};
@@ -59,6 +59,10 @@ pub(crate) struct Bulk<'a> {
     /// The id of each term of the current batch, by its number there. Number 0 is the default
     /// graph, so it has the id of the graph that takes its quads.
     ids: Vec<TermId>,
+    /// Whether a quad or a graph has each term of the current batch, by its number there.
+    is_used: Vec<bool>,
+    /// The triples of the batches' default graph, while it is not known which graph they are in.
+    held: Option<Vec<[TermId; 3]>>,
     pending: Pending,
     added: usize,
 }
@@ -72,6 +76,8 @@ impl<'a> Bulk<'a> {
             threads,
             target: None,
             ids: Vec::new(),
+            is_used: Vec::new(),
+            held: None,
             pending: Pending::default(),
             added: 0,
         }
@@ -80,11 +86,16 @@ impl<'a> Bulk<'a> {
     pub(crate) fn add(&mut self, batch: &Batch) -> Result<()> {
         self.backup.get_or_insert_with(|| self.data.clone());
         self.intern_batch(batch)?;
+        self.merge_if_due();
+        Ok(())
+    }
+
+    #[inline]
+    fn merge_if_due(&mut self) {
         if self.pending.is_due(|| self.data.dictionary.heap_bytes() + self.data.index.heap_bytes())
         {
             self.added += self.data.index.merge(&mut self.pending, self.threads);
         }
-        Ok(())
     }
 
     /// Takes the last batch, which may be empty, and gives the number of new quads.
@@ -112,11 +123,18 @@ impl<'a> Bulk<'a> {
             self.data.index.create_graph(name);
         }
         self.ids.push(TermId(target.0));
+        self.is_used.clear();
+        self.is_used.resize(batch.entries.len() + 1, false);
+        for local in batch.quads.as_flattened().iter().chain(&batch.graphs) {
+            self.is_used[local.0 as usize] = true;
+        }
         for window in batch.entries.chunks(WINDOW) {
             self.prefetch(window);
             for entry in window {
                 let term = batch.entry_term(entry);
                 let id = match term.variant {
+                    // Nothing reads its id.
+                    _ if !self.is_used[self.ids.len()] => self.ids[0],
                     Variant::BlankNode | Variant::Triple(..) => {
                         self.intern_labelled(term, entry.position)?
                     }
@@ -125,9 +143,16 @@ impl<'a> Bulk<'a> {
                 self.ids.push(id);
             }
         }
+        for name in &batch.graphs {
+            self.data.index.create_graph(self.ids[name.0 as usize]);
+        }
         for quad in &batch.quads {
             let id = |at: usize| self.ids[quad[at].0 as usize];
-            self.pending.push(IdQuad { triple: [id(0), id(1), id(2)], graph: id(3).into() });
+            let triple = [id(0), id(1), id(2)];
+            match &mut self.held {
+                Some(held) if quad[3] == Local::DEFAULT_GRAPH => held.push(triple),
+                _ => self.pending.push(IdQuad { triple, graph: id(3).into() }),
+            }
         }
         Ok(())
     }
@@ -143,7 +168,7 @@ impl<'a> Bulk<'a> {
         }
     }
 
-    /// Interns a blank node or a triple term. Its labels may change, and its hash with them.
+    /// Interns a term that may have blank nodes. Their labels may change, and its hash with them.
     fn intern_labelled(&mut self, term: TermRef<'_>, position: Position) -> Result<TermId> {
         if term.as_blank_node().is_some() {
             let node = self.labels.apply(term)?;
@@ -161,14 +186,36 @@ impl Bulk<'_> {
         self.target = Some(name);
     }
 
-    pub(crate) fn keeps_labels(&self) -> bool {
-        matches!(self.labels, Labels::Keep)
+    /// Holds back the triples of the default graph from the next batch on, until
+    /// [`place_held`](Self::place_held) or [`discard_held`](Self::discard_held).
+    pub(crate) fn hold_default_graph(&mut self) {
+        self.held = Some(Vec::new());
     }
 
-    /// Creates a graph with a name that the profile allows.
-    pub(crate) fn create_graph(&mut self, name: TermRef<'_>) -> Result<()> {
-        self.backup.get_or_insert_with(|| self.data.clone());
-        self.data.create_graph(self.labels.apply(name)?).map(drop)
+    /// Puts the triples that were held back in a graph, whose name the profile allows.
+    pub(crate) fn place_held(&mut self, name: Option<TermRef<'_>>) -> Result<()> {
+        let Some(held) = self.held.take().filter(|held| !held.is_empty()) else { return Ok(()) };
+        let graph = match name {
+            Some(name) => self.intern_labelled(name, Position::GraphName)?.into(),
+            None => self.ids[0].into(),
+        };
+        for triple in held {
+            self.pending.push(IdQuad { triple, graph });
+            self.merge_if_due();
+        }
+        Ok(())
+    }
+
+    /// Forgets the triples that were held back, and gives their number.
+    pub(crate) fn discard_held(&mut self) -> usize {
+        let held = self.held.take().unwrap_or_default();
+        // A term is in use only once the index has its quad.
+        self.added += self.data.index.merge(&mut self.pending, self.threads);
+        let mut terms = held.as_flattened().to_vec();
+        terms.sort_unstable();
+        terms.dedup();
+        terms.into_iter().for_each(|term| self.data.release(term));
+        held.len()
     }
 }
 

@@ -6,6 +6,37 @@
 //! assert_eq!(rdf::TYPE.as_iri(), Some("http://www.w3.org/1999/02/22-rdf-syntax-ns#type"));
 //! ```
 
+/// The prefixes that most people give to well-known vocabularies, each with its namespace.
+///
+/// `schema` comes twice, as its namespace is in use with `http` and with `https`. A later release
+/// may add more.
+pub const USUAL_PREFIXES: &[(&str, &str)] = &[
+    ("bibo", "http://purl.org/ontology/bibo/"),
+    ("crm", "http://www.cidoc-crm.org/cidoc-crm/"),
+    ("dc", "http://purl.org/dc/elements/1.1/"),
+    ("dcat", "http://www.w3.org/ns/dcat#"),
+    ("dcterms", "http://purl.org/dc/terms/"),
+    ("foaf", "http://xmlns.com/foaf/0.1/"),
+    ("ldp", "http://www.w3.org/ns/ldp#"),
+    ("oa", "http://www.w3.org/ns/oa#"),
+    ("odrl", "http://www.w3.org/ns/odrl/2/"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("prov", "http://www.w3.org/ns/prov#"),
+    ("qb", "http://purl.org/linked-data/cube#"),
+    ("rdf", rdf::NAMESPACE),
+    ("rdfs", rdfs::NAMESPACE),
+    ("schema", "http://schema.org/"),
+    ("schema", "https://schema.org/"),
+    ("sh", "http://www.w3.org/ns/shacl#"),
+    ("skos", "http://www.w3.org/2004/02/skos/core#"),
+    ("skosxl", "http://www.w3.org/2008/05/skos-xl#"),
+    ("sosa", "http://www.w3.org/ns/sosa/"),
+    ("vann", "http://purl.org/vocab/vann/"),
+    ("vcard", "http://www.w3.org/2006/vcard/ns#"),
+    ("void", "http://rdfs.org/ns/void#"),
+    ("xsd", xsd::NAMESPACE),
+];
+
 macro_rules! vocabulary {
     (
         $(#[$doc:meta])* $prefix:ident = $namespace:literal; $($name:ident = $local:literal,)*

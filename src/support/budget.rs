@@ -22,6 +22,16 @@ impl Budget {
         Self(steps)
     }
 
+    /// A budget in proportion to the input, for data from strangers: two million steps, and a
+    /// thousand more for each quad.
+    ///
+    /// So a small dataset that was built to be hard is refused in a fraction of a second.
+    pub const fn for_quads(quads: usize) -> Self {
+        const ALLOWANCE: u64 = 2_000_000;
+        const STEPS_PER_QUAD: u64 = 1_000;
+        Self((quads as u64).saturating_mul(STEPS_PER_QUAD).saturating_add(ALLOWANCE))
+    }
+
     /// `task` names the search in the error, as in "comparing blank nodes".
     pub(crate) fn meter(self, task: &'static str) -> Meter {
         Meter { budget: self, left: self.0, task }

@@ -3,7 +3,9 @@
 #![cfg(feature = "cli")]
 
 mod errors;
+mod json_ld;
 mod manual;
+mod prefixes;
 mod reasoning;
 mod sparql;
 mod stores;
@@ -53,6 +55,7 @@ impl Folder {
     fn start(&self, line: &str) -> Child {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quadrille"));
         command.args(line.split(' ').map(|word| word.replace('␣', " "))).current_dir(&self.0);
+        command.env("XDG_CACHE_HOME", self.0.path().join("cache"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 

@@ -7,6 +7,7 @@ pub mod graphs;
 pub mod model;
 pub mod oracle;
 pub mod readers;
+pub mod server;
 pub mod shape;
 
 mod datasets;

@@ -9,7 +9,7 @@ use test_support::w3c_path;
 use crate::manifest::{Node, Suite};
 use crate::tally::{Outcome, Tally};
 
-fn run(suite: &Suite, test: Node<'_>) -> Outcome {
+fn run(suite: &Suite, test: Node<'_>, budget: fn(&Dataset) -> Budget) -> Outcome {
     let property = TermRef::iri("https://w3c.github.io/rdf-canon/tests/vocab#hashAlgorithm")?;
     let hash = match test.object(property).map(|name| name.term.to_string()).as_deref() {
         None => HashAlgorithm::Sha256,
@@ -18,7 +18,7 @@ fn run(suite: &Suite, test: Node<'_>) -> Outcome {
     };
     let mut data = Dataset::new();
     data.import_path_with(suite.path(test.action()), ImportOptions::new().keep_labels())?;
-    let canonical = data.canonicalize(hash, Budget::default());
+    let canonical = data.canonicalize(hash, budget(&data));
     let expected = || fs::read_to_string(suite.path(test.result().expect("it has a result")));
     let passed = match test.kind() {
         "RDFC10NegativeEvalTest" => canonical.is_err_and(|error| error.kind() == ErrorKind::Budget),
@@ -40,7 +40,10 @@ fn the_canonicalization_suite_passes() {
     let (suite, mut tally) = (Suite { folder: w3c_path("rdf-canon/tests"), iri }, Tally::default());
     for manifest in suite.manifests(["manifest.ttl"]) {
         for test in manifest.entries() {
-            tally.run(test.kind(), test.iri(), || run(&suite, test));
+            tally.run(test.kind(), test.iri(), || {
+                run(&suite, test, |_| Budget::default())?;
+                run(&suite, test, |data| Budget::for_quads(data.len()))
+            });
         }
     }
     tally.finish("RDFC-1.0", 86);

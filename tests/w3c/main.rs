@@ -3,6 +3,7 @@
 #![cfg(feature = "syntaxes")]
 
 mod canon;
+mod json_ld;
 mod manifest;
 #[cfg(feature = "rdfa")]
 mod rdfa;

@@ -13,10 +13,13 @@ fn for_option(hint: Hint) -> Option<&'static str> {
             "--encoding LABEL names the encoding, such as utf-8, windows-1252 or shift_jis"
         }
         Hint::Base => "--base IRI resolves relative IRIs",
-        Hint::Context => "save the context to a file, and give --context IRI=FILE",
+        Hint::Context => {
+            "--context IRI=FILE reads a saved copy, and --fetch-contexts fetches what you trust"
+        }
         Hint::Lenient => "--lenient skips what is wrong, and reads on",
         Hint::MaxQuads => "--max-quads sets this limit",
         Hint::MaxBytes => "--max-bytes sets this limit",
+        Hint::MaxExpansion => "--max-expansion BYTES sets this limit",
         Hint::NamedGraphs => "--to nq, trig or jsonld keeps the graphs",
         Hint::MaxMemory => "--max-memory BYTES sets this limit",
         Hint::Prefix => "--prefix NAME=IRI declares a prefix",

@@ -13,11 +13,11 @@ use quadrille::{
     Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Profile, Store, Term,
 };
 
-use crate::context::Context;
 use crate::failure::{Failure, Result, report_skipped, visible, warn};
 use crate::format::FileFormat;
-use crate::progress;
+use crate::json_ld::JsonLd;
 use crate::term::TermArg;
+use crate::{progress, values};
 
 /// How many of an input's skipped statements are shown as warnings.
 const SKIPS_SHOWN: usize = 5;
@@ -144,9 +144,9 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
     pub(crate) base: Option<String>,
 
-    /// Read the remote JSON-LD context with this IRI from this file. May be repeated
-    #[arg(long, value_name = "IRI=FILE")]
-    context: Vec<Context>,
+    /// Declare a prefix for terms, queries and output. May be repeated
+    #[arg(long, value_name = "NAME=IRI", value_parser = values::prefix)]
+    pub(crate) prefix: Vec<(String, String)>,
 
     /// Skip the statements that are wrong, and report them
     #[arg(long)]
@@ -167,6 +167,14 @@ pub(crate) struct Reading {
     /// Fail on an input that has more bytes than this, once decompressed
     #[arg(long, value_name = "N")]
     max_bytes: Option<u64>,
+
+    /// Let prefixes, bases, contexts and entities expand to this much, such as 1G, besides some for
+    /// each byte of the input [default: 32M]
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
+    max_expansion: Option<u64>,
+
+    #[command(flatten)]
+    json_ld: JsonLd,
 }
 
 fn absolute_iri(text: &str) -> Result<String, Error> {
@@ -201,6 +209,19 @@ impl Reading {
             if let Some(report) = self.add(input, data)? {
                 warn_of_skips(input, report);
             }
+        }
+        data.iter_mut().try_for_each(|data| self.declare_prefixes(data))
+    }
+
+    /// Gives a dataset the prefixes of `--prefix`. Each replaces any other for its namespace.
+    fn declare_prefixes(&self, data: &mut Dataset) -> Result<()> {
+        let is_given = |namespace: &str| self.prefix.iter().any(|(_, given)| given == namespace);
+        let replaced = data.prefixes().filter(|(_, namespace)| is_given(namespace));
+        for name in Vec::from_iter(replaced.map(|(name, _)| name.to_owned())) {
+            data.remove_prefix(&name);
+        }
+        for (name, namespace) in &self.prefix {
+            data.set_prefix(name, namespace)?;
         }
         Ok(())
     }
@@ -274,9 +295,6 @@ impl Reading {
         if let Some(base) = &self.base {
             options = options.base(base);
         }
-        for Context { iri, document } in &self.context {
-            options = options.context(iri, document.as_slice());
-        }
         if self.lenient {
             options = options.lenient();
         }
@@ -289,7 +307,10 @@ impl Reading {
         if let Some(bytes) = self.max_bytes {
             options = options.max_bytes(bytes);
         }
-        options
+        if let Some(bytes) = self.max_expansion {
+            options = options.max_expansion(bytes);
+        }
+        self.json_ld.apply(options)
     }
 }
 

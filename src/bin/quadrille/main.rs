@@ -4,11 +4,11 @@
 
 mod budget;
 mod commands;
-mod context;
 mod failure;
 mod format;
 mod hint;
 mod input;
+mod json_ld;
 mod output;
 mod progress;
 mod reasoning;
@@ -16,6 +16,7 @@ mod sparql;
 mod store;
 mod term;
 mod turn;
+mod values;
 
 use std::error::Error;
 use std::io::{self, Write};

@@ -13,6 +13,7 @@ use quadrille::{
 
 use crate::failure::{Failure, Result, Status};
 use crate::format::{FileFormat, is_compressed_name};
+use crate::input::Inputs;
 use crate::turn;
 
 pub(crate) const STDOUT: &str = "standard output";
@@ -91,6 +92,7 @@ pub(crate) struct Output<'a> {
     path: Option<&'a Path>,
     format: FileFormat,
     sorted: bool,
+    usual_prefixes: bool,
     snapshot_format: SnapshotFormat,
     /// `None` for a command that cannot drop graph names.
     union: Option<bool>,
@@ -152,7 +154,14 @@ impl Destination {
             turn::take(path);
         }
         let snapshot_format = self.snapshot_format.unwrap_or_default();
-        Ok(Output { path, format, sorted: self.sorted, snapshot_format, union: None })
+        Ok(Output {
+            path,
+            format,
+            sorted: self.sorted,
+            usual_prefixes: false,
+            snapshot_format,
+            union: None,
+        })
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
@@ -182,6 +191,11 @@ fn check_path(path: &Path, can_gzip: bool) -> Result<()> {
 }
 
 impl Output<'_> {
+    /// The prefixes of `--prefix` come besides the usual ones, and not in their place.
+    pub(crate) fn for_inputs(self, inputs: &Inputs) -> Self {
+        Self { usual_prefixes: !inputs.reading.prefix.is_empty(), ..self }
+    }
+
     pub(crate) fn write(&self, data: &Dataset) -> Result<()> {
         self.write_matching(data, Pattern::any())
     }
@@ -214,6 +228,9 @@ impl Output<'_> {
         let mut options = ExportOptions::from(format).matching(pattern);
         if self.sorted {
             options = options.sorted();
+        }
+        if self.usual_prefixes {
+            options = options.usual_prefixes();
         }
         if self.is_union() {
             options = options.triples();

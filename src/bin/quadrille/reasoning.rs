@@ -90,7 +90,7 @@ impl Reasoning {
             reasoner = reasoner.schema(&name);
         }
         self.warn_of_unread(premises, "the input");
-        self.budget.spend(|budget| question(reasoner.budget(budget)))
+        self.budget.spend(premises.len(), |budget| question(reasoner.budget(budget)))
     }
 
     /// Warns if all of a dataset is out of a scope that nobody chose.

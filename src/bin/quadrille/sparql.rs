@@ -8,7 +8,9 @@ use quadrille::sparql::{ParseOptions, Query, Update};
 use quadrille::{Cancel, Dataset, Error, Hint, Term};
 
 use crate::failure::{Failure, Result};
+use crate::input::Reading;
 use crate::term::TermArg;
+use crate::values;
 
 #[derive(Args)]
 #[command(next_help_heading = "Evaluating")]
@@ -16,10 +18,6 @@ pub(crate) struct Evaluating {
     /// Give the variable ?NAME this value, a term as for `match`. May be repeated
     #[arg(long, value_name = "NAME=TERM", value_parser = binding)]
     bind: Vec<(String, TermArg)>,
-
-    /// Declare a prefix, besides those of the inputs. May be repeated
-    #[arg(long, value_name = "NAME=IRI", value_parser = prefix)]
-    prefix: Vec<(String, String)>,
 
     /// Match against the union of all graphs in place of the default graph
     #[arg(long)]
@@ -30,36 +28,13 @@ pub(crate) struct Evaluating {
     timeout: Option<Duration>,
 
     /// Give up past this much memory besides the inputs, such as 500M or 2G [default: 4G]
-    #[arg(long, value_name = "BYTES", value_parser = bytes)]
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
     max_memory: Option<u64>,
 }
 
 fn binding(text: &str) -> Result<(String, TermArg), String> {
     let (name, term) = text.split_once('=').ok_or("expected NAME=TERM, such as who=ex:alice")?;
     Ok((name.strip_prefix(['?', '$']).unwrap_or(name).to_owned(), term.parse()?))
-}
-
-fn prefix(text: &str) -> Result<(String, String), String> {
-    let expected = "expected NAME=IRI, such as ex=http://example.org/";
-    let (name, iri) = text.split_once('=').ok_or(expected)?;
-    let name = name.strip_suffix(':').unwrap_or(name);
-    let iri = iri.strip_prefix('<').and_then(|iri| iri.strip_suffix('>')).unwrap_or(iri);
-    Dataset::new().set_prefix(name, iri).map_err(|error| error.to_string())?;
-    Ok((name.to_owned(), iri.to_owned()))
-}
-
-/// The units are powers of 1024.
-fn bytes(text: &str) -> Result<u64, &'static str> {
-    const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
-    const BITS_PER_UNIT: usize = 10;
-    let read = || {
-        let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-        let unit = unit.to_ascii_uppercase();
-        let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
-        let power = UNITS.iter().position(|&known| known == unit)?;
-        number.parse::<u64>().ok()?.checked_mul(1 << (BITS_PER_UNIT * power))
-    };
-    read().ok_or("expected a whole number of bytes, which may end in K, M, G or T")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -103,7 +78,8 @@ request!(Update, "--update");
 pub(crate) struct Text<'a> {
     pub(crate) given: Option<&'a str>,
     pub(crate) file: Option<&'a Path>,
-    pub(crate) base: Option<&'a str>,
+    /// Has the base and the prefixes that were given.
+    pub(crate) reading: &'a Reading,
 }
 
 impl Evaluating {
@@ -126,9 +102,9 @@ impl Evaluating {
     }
 
     fn try_parse<R: Request>(&self, text: &Text<'_>, data: &Dataset) -> Result<R, Error> {
-        let given = self.prefix.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+        let given = text.reading.prefix.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
         let mut options = ParseOptions::new().prefixes(data.prefixes().chain(given));
-        if let Some(base) = text.base {
+        if let Some(base) = &text.reading.base {
             options = options.base(base);
         }
         match text.file {

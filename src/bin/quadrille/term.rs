@@ -2,28 +2,10 @@
 
 use std::str::FromStr;
 
-use quadrille::vocab::{rdf, rdfs, xsd};
+use quadrille::vocab::USUAL_PREFIXES;
 use quadrille::{Dataset, GraphName, Pattern, Term};
 
 use crate::failure::{Failure, Result, visible, warn};
-
-/// The prefixes that need no declaration. Of two namespaces, the one that the data uses is meant.
-const USUAL: &[(&str, &str)] = &[
-    ("dc", "http://purl.org/dc/elements/1.1/"),
-    ("dcat", "http://www.w3.org/ns/dcat#"),
-    ("dcterms", "http://purl.org/dc/terms/"),
-    ("foaf", "http://xmlns.com/foaf/0.1/"),
-    ("owl", "http://www.w3.org/2002/07/owl#"),
-    ("prov", "http://www.w3.org/ns/prov#"),
-    ("rdf", rdf::NAMESPACE),
-    ("rdfs", rdfs::NAMESPACE),
-    ("schema", "http://schema.org/"),
-    ("schema", "https://schema.org/"),
-    ("sh", "http://www.w3.org/ns/shacl#"),
-    ("skos", "http://www.w3.org/2004/02/skos/core#"),
-    ("void", "http://rdfs.org/ns/void#"),
-    ("xsd", xsd::NAMESPACE),
-];
 
 /// Schemes whose IRIs have no `//`, and that no one takes for a forgotten prefix.
 const SCHEMES: &[&str] = &["data", "did", "file", "mailto", "tag", "tel", "urn"];
@@ -87,7 +69,8 @@ fn expand(data: &Dataset, prefix: &str, local: &str) -> Option<String> {
     if let Some(namespace) = data.namespace(prefix) {
         return Some(format!("{namespace}{local}"));
     }
-    let usual = USUAL.iter().filter(|(usual, _)| *usual == prefix);
+    // Of two usual namespaces, the one that the data uses is meant.
+    let usual = USUAL_PREFIXES.iter().filter(|(usual, _)| *usual == prefix);
     let mut iris = usual.map(|(_, namespace)| format!("{namespace}{local}"));
     let used = iris.clone().find(|iri| Term::iri(iri).is_ok_and(|iri| occurs(data, &iri)));
     used.or_else(|| iris.next())

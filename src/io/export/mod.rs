@@ -123,7 +123,9 @@ fn write(
     let mut out = Output::new(writer);
     match format {
         Format::NTriples | Format::NQuads => lines::write(&selection()?, &mut out)?,
-        Format::Turtle | Format::TriG => turtle::write(&selection()?, &mut out)?,
+        Format::Turtle | Format::TriG => {
+            turtle::write(&selection()?, options.usual_prefixes, &mut out)?
+        }
         Format::RdfXml => rdf_xml::write(&selection()?, &mut out)?,
         Format::JsonLd => json_ld::write(&selection()?, &mut out)?,
         Format::Html => return Err(unwritable(format)),

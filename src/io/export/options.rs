@@ -33,6 +33,7 @@ pub struct ExportOptions<'a> {
     pub(super) pattern: Pattern<'a>,
     pub(super) triples: bool,
     pub(super) sorted: bool,
+    pub(super) usual_prefixes: bool,
     pub(super) skolemizer: Option<&'a Skolemizer>,
 }
 
@@ -66,6 +67,12 @@ impl<'a> ExportOptions<'a> {
     /// few passes over the quads that have blank nodes.
     pub fn sorted(self) -> Self {
         Self { sorted: true, ..self }
+    }
+
+    /// In Turtle and TriG, uses the [usual prefixes](crate::vocab::USUAL_PREFIXES) besides the
+    /// dataset's own. A dataset that has no prefixes gets them without this.
+    pub fn usual_prefixes(self) -> Self {
+        Self { usual_prefixes: true, ..self }
     }
 
     /// Writes Skolem IRIs in place of blank nodes, and gives the mapping in the [`ExportReport`].

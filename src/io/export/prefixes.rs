@@ -1,12 +1,12 @@
 //! Finds the prefix that shortens an IRI, and remembers which were used.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::dataset::Dataset;
 use crate::model::vocab::{rdf, rdfs, xsd};
 
-/// The prefixes that serve where the dataset has given neither the name nor the namespace.
-const USUAL: [(&str, &str); 3] =
+/// The prefixes that serve in every syntax.
+const BASIC: [(&str, &str); 3] =
     [("rdf", rdf::NAMESPACE), ("rdfs", rdfs::NAMESPACE), ("xsd", xsd::NAMESPACE)];
 
 pub(crate) struct Prefixes<'a> {
@@ -22,17 +22,28 @@ struct Entry<'a> {
     /// The entry with the longest namespace that this one's starts with.
     shorter: Option<usize>,
     used: bool,
+    is_dropped: bool,
 }
 
 impl<'a> Prefixes<'a> {
-    /// The dataset's prefixes and the usual ones, if `allows` their name and namespace.
+    /// The dataset's prefixes and the basic ones, if `allows` their name and namespace.
     pub(crate) fn new(
         data: &'a Dataset,
         allows: impl Fn(&str, &str) -> bool,
         is_local_name: fn(&str) -> bool,
     ) -> Self {
+        Self::with_fallback(data, &BASIC, allows, is_local_name)
+    }
+
+    /// A fallback serves where the dataset has given neither its name nor its namespace.
+    pub(super) fn with_fallback(
+        data: &'a Dataset,
+        fallback: &[(&'a str, &'a str)],
+        allows: impl Fn(&str, &str) -> bool,
+        is_local_name: fn(&str) -> bool,
+    ) -> Self {
         let is_free = |name| data.namespace(name).is_none_or(|taken| !allows(name, taken));
-        let usual = USUAL.into_iter().filter(|&(name, _)| is_free(name));
+        let usual = fallback.iter().copied().filter(|&(name, _)| is_free(name));
         let mut names = BTreeMap::new();
         for (name, namespace) in data.prefixes().chain(usual) {
             if allows(name, namespace) {
@@ -42,7 +53,13 @@ impl<'a> Prefixes<'a> {
         let mut prefixes = Self { entries: Vec::new(), is_local_name };
         for (namespace, name) in names {
             let shorter = prefixes.starts(namespace).next();
-            prefixes.entries.push(Entry { name, namespace, shorter, used: false });
+            prefixes.entries.push(Entry {
+                name,
+                namespace,
+                shorter,
+                used: false,
+                is_dropped: false,
+            });
         }
         prefixes
     }
@@ -60,9 +77,19 @@ impl<'a> Prefixes<'a> {
         let (at, local) = self
             .starts(iri)
             .map(|at| (at, &iri[self.entries[at].namespace.len()..]))
-            .find(|(_, local)| (self.is_local_name)(local))?;
+            .find(|(_, local)| (self.is_local_name)(local))
+            .filter(|&(at, _)| !self.entries[at].is_dropped)?;
         self.entries[at].used = true;
         Some((self.entries[at].name, local))
+    }
+
+    /// Of two prefixes in use that have one name, gives up the second.
+    pub(super) fn drop_namesakes(&mut self) {
+        let mut names = BTreeSet::new();
+        for entry in self.entries.iter_mut().filter(|entry| entry.used) {
+            entry.used = names.insert(entry.name);
+            entry.is_dropped = !entry.used;
+        }
     }
 
     /// The namespace of each prefix in use.

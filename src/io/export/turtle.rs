@@ -7,19 +7,29 @@ use super::{Output, Selection};
 use crate::error::Result;
 use crate::model::term::validate::{is_name_character, is_name_start};
 use crate::model::term::{TermRef, Variant};
-use crate::model::vocab::{rdf, xsd};
+use crate::model::vocab::{USUAL_PREFIXES, rdf, xsd};
 use crate::storage::id::{GraphId, TermId};
 
 const INDENT: usize = 4;
 /// The next object or list item starts a new line if it would end past this column.
 const WIDTH: usize = 100;
 
-pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<()> {
+/// `wants_usual` adds the usual prefixes even to a dataset that has its own.
+pub(super) fn write(
+    selection: &Selection<'_>,
+    wants_usual: bool,
+    out: &mut Output<'_>,
+) -> Result<()> {
+    let prefixes = if wants_usual || selection.data.prefixes().next().is_none() {
+        Prefixes::with_fallback(selection.data, USUAL_PREFIXES, |_, _| true, is_local_name)
+    } else {
+        Prefixes::new(selection.data, |_, _| true, is_local_name)
+    };
     let graphs = selection.graphs();
     let mut writer = Writer {
         selection,
         nesting: Nesting::new(selection, &graphs),
-        prefixes: Prefixes::new(selection.data, |_, _| true, is_local_name),
+        prefixes,
         nil: selection.data.dictionary.id(rdf::NIL),
         graph: GraphId::DEFAULT,
         is_first: true,
@@ -69,6 +79,7 @@ impl Writer<'_, '_> {
                 each_leaf(dictionary, object, &mut spell);
             }
         }
+        self.prefixes.drop_namesakes();
         for (name, namespace) in self.prefixes.in_use() {
             self.out.show(format_args!("@prefix {name}: <{namespace}> .\n"));
             self.is_first = false;

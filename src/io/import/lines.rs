@@ -3,10 +3,10 @@
 
 use memchr::{memchr2, memrchr2};
 
-use super::ImportReport;
 use super::pipeline::{self, Ends};
 use super::sink::{Settings, Sink};
 use super::source::Source;
+use super::{ImportOptions, ImportReport};
 use crate::dataset::{Batch, Local};
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
@@ -15,7 +15,6 @@ use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
 use crate::storage::term_hash::TermHash;
 use crate::support::text_position::{TextPosition, not_utf8};
-use crate::support::threads::Threads;
 
 /// With its batch, a chunk stays in a core's cache.
 const CHUNK_BYTES: usize = 512 << 10;
@@ -34,8 +33,7 @@ pub(super) struct Count {
 
 /// Parses a sample of whole lines, and keeps nothing.
 pub(super) fn count(text: &[u8], format: Format) -> Count {
-    let settings =
-        Settings { format, profile: Profile::default(), lenient: true, threads: Threads::ONE };
+    let settings = Settings::new(format, Profile::default(), &ImportOptions::new().lenient());
     let mut chunk = Chunk { text: text.to_vec(), ..Chunk::new(settings) };
     chunk.parse();
     let Parser { batch, faults, more_faults, .. } = chunk.parser;
@@ -156,12 +154,10 @@ impl Parser {
                 lexer.at += 1;
                 continue;
             }
-            let mark = self.batch.mark();
             if next != b'#' {
                 match self.statement(&mut lexer) {
                     Ok(()) => continue,
                     Err(fault) => {
-                        self.batch.rewind(mark);
                         if !self.fault(Fault { at: start + fault.at, ..fault }) {
                             return false;
                         }

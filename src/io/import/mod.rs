@@ -4,6 +4,8 @@
 //! start of the text, and a reader for that syntax parses it. `sink` takes the quads into the
 //! dataset, all or nothing.
 
+mod builder;
+mod expansion;
 #[cfg(feature = "rdfa")]
 mod html;
 mod jsonld;
@@ -24,6 +26,9 @@ use std::io::Read;
 use std::mem;
 use std::path::Path;
 
+#[cfg(feature = "fetch-contexts")]
+pub use jsonld::ContextFetcher;
+pub use jsonld::RdfDirection;
 pub use options::ImportOptions;
 pub use report::{ImportReport, Progress};
 use sink::Sink;
@@ -43,8 +48,8 @@ impl Dataset {
     ///
     /// `options` is a [`Format`] or [`ImportOptions`]. The input may be compressed, is streamed, and
     /// needs no buffering. Blank node labels are local to the document, so its blank nodes get
-    /// fresh ones. Nothing opens the network, or a file that the document names. Without a
-    /// format in the options, the content tells the syntax.
+    /// fresh ones. Nothing opens a file that the document names, nor the network unless the
+    /// options say so. Without a format in the options, the content tells the syntax.
     ///
     /// ```
     /// use quadrille::{Dataset, Format};
@@ -126,9 +131,9 @@ fn import(
         Format::NTriples | Format::NQuads => lines::read(&mut source, &mut sink),
         Format::Turtle | Format::TriG => turtle::read(&mut source, &mut sink, base),
         Format::RdfXml => rdfxml::read(&mut source, &mut sink, base),
-        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, &mut options.contexts),
+        Format::JsonLd => jsonld::read(&mut source, &mut sink, base, &options.json_ld),
         #[cfg(feature = "rdfa")]
-        Format::Html => html::read(&mut source, &mut sink, base, &mut options, verdict.is_guess),
+        Format::Html => html::read(&mut source, &mut sink, base, &options, verdict.is_guess),
     };
     // A reader gives its hints without knowing what is settled already.
     let settled = [base.map(|_| Hint::Base), source.shows_encoding.then_some(Hint::Encoding)];

@@ -4,8 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::Progress;
-use super::jsonld::Contexts;
+use super::{Progress, jsonld};
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::io::format::Format;
 use crate::model::term::GraphName;
@@ -42,9 +41,10 @@ pub struct ImportOptions<'a> {
     pub(super) lenient: bool,
     pub(super) max_quads: Option<usize>,
     pub(super) max_bytes: Option<u64>,
+    pub(super) max_expansion: Option<u64>,
     pub(super) threads: Option<Threads>,
     pub(super) progress: Option<Callback<'a>>,
-    pub(super) contexts: Contexts,
+    pub(super) json_ld: jsonld::Options,
     pub(super) skolemizer: Option<&'a Skolemizer>,
 }
 
@@ -118,8 +118,14 @@ impl<'a> ImportOptions<'a> {
         Self { max_bytes: Some(bytes), ..self }
     }
 
-    /// Parses and indexes on this many threads. With 1 or 0 it starts none, except that deeply
-    /// nested JSON-LD always gets one thread with a large stack.
+    /// Lets prefixes, bases, contexts and entities expand to this many bytes, besides some for each
+    /// byte of the document. The default is [`EXPANSION_BYTES`](crate::limits::EXPANSION_BYTES), or
+    /// the like for XML entities and for RDFa.
+    pub fn max_expansion(self, bytes: u64) -> Self {
+        Self { max_expansion: Some(bytes), ..self }
+    }
+
+    /// Parses and indexes on this many threads. With 1 or 0 it starts none.
     ///
     /// The dataset is the same for any number. A small document never starts a thread.
     pub fn threads(self, threads: usize) -> Self {
@@ -150,6 +156,7 @@ impl fmt::Debug for ImportOptions<'_> {
             .field("lenient", &self.lenient)
             .field("max_quads", &self.max_quads)
             .field("max_bytes", &self.max_bytes)
+            .field("max_expansion", &self.max_expansion)
             .finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use super::{ImportOptions, ImportReport, relative};
 use crate::dataset::{Batch, Bulk, Dataset, Labels};
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
-use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef, ox};
+use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef};
 use crate::support::threads::Threads;
 
 /// What the reader of a syntax has to know of the import.
@@ -15,10 +15,24 @@ pub(super) struct Settings {
     pub(super) format: Format,
     pub(super) profile: Profile,
     pub(super) lenient: bool,
+    pub(super) keeps_labels: bool,
     pub(super) threads: Threads,
+    /// The caller's allowance for expansion, in place of the usual ones.
+    pub(super) max_expansion: Option<u64>,
 }
 
 impl Settings {
+    pub(super) fn new(format: Format, profile: Profile, options: &ImportOptions<'_>) -> Self {
+        Self {
+            format,
+            profile,
+            lenient: options.lenient,
+            keeps_labels: options.keep_labels,
+            threads: options.threads.unwrap_or_else(Threads::available),
+            max_expansion: options.max_expansion,
+        }
+    }
+
     /// Whether the import goes on after this error in a triple or a statement.
     pub(super) fn skips(self, error: &Error) -> bool {
         self.lenient && can_be_skipped(error)
@@ -51,16 +65,16 @@ impl<'a> Sink<'a> {
         format: Format,
         options: &ImportOptions<'_>,
     ) -> Result<Self> {
-        let (profile, threads) =
-            (data.profile(), options.threads.unwrap_or_else(Threads::available));
+        let profile = data.profile();
+        let settings = Settings::new(format, profile, options);
         let labels = if options.keep_labels { Labels::Keep } else { Labels::Fresh(None) };
-        let mut bulk = Bulk::new(data, labels, threads);
+        let mut bulk = Bulk::new(data, labels, settings.threads);
         if let GraphName::Named(name) = &options.graph {
             profile.check(name.as_ref(), Position::GraphName)?;
             bulk.redirect_default_graph(name.clone());
         }
         Ok(Self {
-            settings: Settings { format, profile, lenient: options.lenient, threads },
+            settings,
             bulk,
             batch: Batch::new(profile),
             max_quads: options.max_quads.unwrap_or(usize::MAX),
@@ -93,10 +107,10 @@ impl<'a> Sink<'a> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        if self.batch.len() > 0 {
+        if !self.batch.is_empty() {
             self.bulk.add(&self.batch)?;
-            self.batch.clear();
         }
+        self.batch.clear();
         Ok(())
     }
 
@@ -105,13 +119,9 @@ impl<'a> Sink<'a> {
         if self.batch.is_full() {
             self.flush()?;
         }
-        let keeps_labels = self.bulk.keeps_labels();
+        let keeps_labels = self.settings.keeps_labels;
         self.batch.push(quad, |term| relative::check_term(term, keeps_labels))?;
         self.count(1)
-    }
-
-    pub(super) fn push_upstream(&mut self, quad: &oxrdf::Quad) -> Result<()> {
-        ox::lend_quad(quad, |quad| self.push(quad))
     }
 
     /// Takes a whole batch, and leaves an empty one in its place.
@@ -144,11 +154,6 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// How many more errors the report will keep.
-    pub(super) fn room_for_errors(&self) -> usize {
-        ImportReport::ERRORS - self.report.errors.len()
-    }
-
     /// Counts statements that were skipped after the errors for the report ran out.
     pub(super) fn skip_more(&mut self, statements: usize) {
         self.report.skipped += statements;
@@ -174,11 +179,27 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Creates a named graph that the document gives, with or without triples.
-    pub(super) fn declare_graph(&mut self, name: TermRef<'_>) -> Result<()> {
-        relative::check_term(name, self.bulk.keeps_labels())?;
-        self.settings.profile.check(name, Position::GraphName)?;
-        self.bulk.create_graph(name)
+    /// Holds back the default graph's triples from here on, as the document has yet to say which
+    /// graph they are in.
+    pub(super) fn hold_default_graph(&mut self) -> Result<()> {
+        self.flush()?;
+        self.bulk.hold_default_graph();
+        Ok(())
+    }
+
+    /// Puts the triples that were held back in a named graph, or in the default one.
+    pub(super) fn place_held(&mut self, name: Option<TermRef<'_>>) -> Result<()> {
+        self.flush()?;
+        self.bulk.place_held(name)
+    }
+
+    /// Skips the triples that were held back, each with this error.
+    pub(super) fn skip_held(&mut self, error: impl Fn() -> Error) -> Result<()> {
+        self.flush()?;
+        let triples = self.bulk.discard_held();
+        self.report.quads_read -= triples;
+        (0..triples).for_each(|_| self.skip(&error));
+        Ok(())
     }
 
     pub(super) fn finish(mut self) -> Result<(ImportReport, BTreeMap<String, String>)> {

@@ -149,6 +149,15 @@ impl<'a> TermRef<'a> {
         }
     }
 
+    /// The bytes of all its text, and of the terms in it.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn text_bytes(self) -> usize {
+        match self.as_triple() {
+            Some(triple) => triple.terms().into_iter().map(Self::text_bytes).sum(),
+            None => self.text.len() + self.datatype_or_tag().len(),
+        }
+    }
+
     /// Rebuilds the term with `replace` applied to each term in it that is no triple term.
     pub(crate) fn map_leaves(
         self,

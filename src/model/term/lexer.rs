@@ -1,4 +1,4 @@
-//! The tokens of N-Triples and N-Quads, for `FromStr` and for import.
+//! The tokens of N-Triples and N-Quads, for `FromStr` and for import. Turtle has them too.
 //!
 //! Reading a term has two steps, so that an import can skip the second for a term it has seen:
 //! [`Lexer::raw_term`] finds where it ends, and [`RawTerm::cook`] unescapes and validates it.
@@ -99,7 +99,10 @@ impl<'a> Lexer<'a> {
 
     #[cold]
     pub(crate) fn expected(&self, what: &str) -> Fault {
-        let word = self.text[self.at..].split([' ', '\t', '\n', '\r']).next().unwrap_or_default();
+        /// More than a message shows. To look further would make many errors take quadratic time.
+        const WORD_BYTES: usize = 1 << 10;
+        let rest = &self.text[self.at..self.text.floor_char_boundary(self.at + WORD_BYTES)];
+        let word = rest.split([' ', '\t', '\n', '\r']).next().unwrap_or_default();
         let found = match word {
             "" if matches!(self.rest().first(), Some(b' ' | b'\t')) => "white space".to_owned(),
             "" => "the end of the line".to_owned(),
@@ -146,7 +149,7 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline(always)]
-    fn iri(&mut self) -> Lexed<&'a str> {
+    pub(crate) fn iri(&mut self) -> Lexed<&'a str> {
         let start = self.at + 1;
         let inside = &self.text.as_bytes()[start..];
         match memchr3(b'>', b'\n', b'\r', inside) {
@@ -162,7 +165,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn label(&mut self) -> Lexed<&'a str> {
+    pub(crate) fn label(&mut self) -> Lexed<&'a str> {
         let Some(rest) = self.text[self.at..].strip_prefix("_:") else {
             return Err(self.expected("'_:' and a blank node label"));
         };
@@ -174,7 +177,7 @@ impl<'a> Lexer<'a> {
 
     fn literal(&mut self) -> Lexed<RawTerm<'a>> {
         let start = self.at;
-        let (text, escaped) = self.string()?;
+        let (text, escaped) = self.string(b'"')?;
         let mut note_start = start;
         let variant = if self.eat("@") {
             note_start = self.at;
@@ -191,27 +194,30 @@ impl<'a> Lexer<'a> {
         Ok(RawTerm { written: TermRef::new(text, variant), escaped, start, note_start })
     }
 
-    fn string(&mut self) -> Lexed<(&'a str, bool)> {
+    /// Reads a string on one line, and says whether it has escapes.
+    #[inline]
+    pub(crate) fn string(&mut self, quote: u8) -> Lexed<(&'a str, bool)> {
         let start = self.at + 1;
         let inside = &self.text.as_bytes()[start..];
         let (mut length, mut escaped) = (0, false);
-        while let Some(step) = inside.get(length..).and_then(|rest| memchr2(b'"', b'\\', rest)) {
+        while let Some(step) = inside.get(length..).and_then(|rest| memchr2(quote, b'\\', rest)) {
             // The byte after a backslash is skipped, but must not end the line either.
             let passed = &inside[length.saturating_sub(1)..length + step];
             if memchr2(b'\n', b'\r', passed).is_some() {
                 break;
             }
             length += step;
-            if inside[length] == b'"' {
+            if inside[length] == quote {
                 self.at = start + length + 1;
                 return Ok((&self.text[start..start + length], escaped));
             }
             (length, escaped) = (length + 2, true);
         }
-        Err(Fault::syntax(self.at, "this string has no closing '\"' on its line"))
+        let quote = char::from(quote);
+        Err(Fault::syntax(self.at, format!("this string has no closing '{quote}' on its line")))
     }
 
-    fn language(&mut self) -> Lexed<Variant<'a>> {
+    pub(crate) fn language(&mut self) -> Lexed<Variant<'a>> {
         let rest = self.rest();
         let length = rest.iter().take_while(|b| b.is_ascii_alphanumeric() || **b == b'-').count();
         let written = &self.text[self.at..self.at + length];

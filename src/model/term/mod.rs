@@ -4,8 +4,8 @@ mod borrowed;
 pub(crate) mod lexer;
 mod literal;
 mod owned;
-#[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
-pub(crate) mod ox;
+#[cfg(feature = "oxrdf-0-3")]
+mod ox;
 #[cfg(feature = "oxrdf-0-3")]
 mod oxrdf_0_3;
 mod parse;

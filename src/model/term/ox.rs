@@ -1,11 +1,9 @@
-//! Between our terms and oxrdf's, which the upstream parsers and the SPARQL evaluator use.
+//! Between our terms and oxrdf's.
 //!
 //! To *lend* a term is to view oxrdf's as one of ours, without a copy where that is possible. A
 //! lent term has not been validated.
 
 use super::{Direction, Term, TermRef, Variant, too_nested};
-#[cfg(feature = "syntaxes")]
-use super::{GraphNameRef, QuadRef};
 use crate::error::Result;
 use crate::limits;
 
@@ -21,15 +19,6 @@ fn lend_subject(subject: &oxrdf::NamedOrBlankNode) -> TermRef<'_> {
     match subject {
         oxrdf::NamedOrBlankNode::NamedNode(node) => lend_iri(node),
         oxrdf::NamedOrBlankNode::BlankNode(node) => lend_blank_node(node),
-    }
-}
-
-#[cfg(feature = "syntaxes")]
-pub(crate) fn lend_graph_name(graph: &oxrdf::GraphName) -> GraphNameRef<'_> {
-    match graph {
-        oxrdf::GraphName::NamedNode(node) => lend_iri(node).into(),
-        oxrdf::GraphName::BlankNode(node) => lend_blank_node(node).into(),
-        oxrdf::GraphName::DefaultGraph => GraphNameRef::Default,
     }
 }
 
@@ -77,19 +66,7 @@ fn lend_nested<'a>(
     Ok(Term::as_ref(owned.insert(built)))
 }
 
-#[cfg(feature = "syntaxes")]
-pub(crate) fn lend_quad<T>(
-    quad: &oxrdf::Quad,
-    take: impl FnOnce(QuadRef<'_>) -> Result<T>,
-) -> Result<T> {
-    let mut owned = None;
-    let object = lend(quad.object.as_ref(), &mut owned)?;
-    let triple = QuadRef::new(lend_subject(&quad.subject), lend_iri(&quad.predicate), object);
-    take(triple.in_graph(lend_graph_name(&quad.graph_name)))
-}
-
 /// Fails on a triple term that only generalized RDF allows.
-#[cfg(feature = "oxrdf-0-3")]
 pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode};
 
@@ -115,13 +92,11 @@ pub(crate) fn to_term(term: TermRef<'_>) -> Result<oxrdf::Term> {
     })
 }
 
-#[cfg(feature = "oxrdf-0-3")]
 pub(super) fn to_triple(triple: super::TripleRef<'_>) -> Result<oxrdf::Triple> {
     let [subject, predicate, object] = triple.terms().map(to_term);
     oxrdf::Triple::from_terms(subject?, predicate?, object?).map_err(|_| generalized(triple))
 }
 
-#[cfg(feature = "oxrdf-0-3")]
 pub(super) fn generalized(statement: impl std::fmt::Display) -> crate::error::Error {
     let message = format!("only generalized RDF can hold {}", crate::error::excerpt(statement));
     crate::error::Error::new(crate::error::ErrorKind::Unrepresentable, message)

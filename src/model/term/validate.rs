@@ -123,7 +123,7 @@ pub(crate) fn is_name_character(c: char) -> bool {
     }
 }
 
-/// What an upstream parser gives is checked again, so the dataset does not depend on its checks.
+/// Checks a term that was put together without checks. A label matters only if it is kept.
 #[cfg(any(feature = "syntaxes", feature = "oxrdf-0-3"))]
 pub(crate) fn term(term: super::TermRef<'_>, keeps_labels: bool) -> Result<()> {
     use super::Variant;

@@ -83,23 +83,31 @@ fn parse(form: &str) -> Option<Vec<Node>> {
 }
 
 fn string(text: &str) -> Option<String> {
-    let mut out = String::from('"');
+    let is_noncharacter =
+        |c| matches!(c, '\u{FDD0}'..='\u{FDEF}') || u32::from(c) & 0xFFFE == 0xFFFE;
+    let mut out = String::new();
+    push_string(&mut out, text);
+    (!text.contains(is_noncharacter)).then_some(out)
+}
+
+/// Writes a string in quotes, with the fewest escapes.
+pub(crate) fn push_string(out: &mut String, text: &str) {
+    out.push('"');
     for c in text.chars() {
         match c {
             '"' | '\\' => out.extend(['\\', c]),
             '\u{8}' => out.push_str("\\b"),
             '\u{C}' => out.push_str("\\f"),
             '\t' | '\n' | '\r' => out.extend(c.escape_default()),
-            ..' ' => write!(out, "\\u{:04x}", u32::from(c)).ok()?,
-            '\u{FDD0}'..='\u{FDEF}' => return None,
-            _ if u32::from(c) & 0xFFFE == 0xFFFE => return None,
+            ..' ' => _ = write!(out, "\\u{:04x}", u32::from(c)),
             _ => out.push(c),
         }
     }
-    Some(out + "\"")
+    out.push('"');
 }
 
-fn double(number: f64) -> String {
+/// A number as JavaScript writes it.
+pub(crate) fn double(number: f64) -> String {
     match number.abs() {
         0.0 | 1e-6..1e21 => number.to_string(),
         ..1.0 => format!("{number:e}"),

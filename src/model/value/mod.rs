@@ -25,7 +25,7 @@ pub(crate) mod duration;
 mod html;
 mod iri;
 #[cfg(feature = "syntaxes")]
-mod json;
+pub(crate) mod json;
 pub(crate) mod moment;
 pub(crate) mod number;
 mod samples;

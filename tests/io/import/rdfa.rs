@@ -353,7 +353,7 @@ mod pages {
 
     #[test]
     fn a_context_is_loaded_once_for_all_scripts() {
-        let page = script(r#"{"@context": "https://schema.org", "name": "a"}"#).repeat(2);
+        let page = script(r#"{"@context": "https://a.example", "name": "a"}"#).repeat(2);
         let calls = Arc::new(AtomicUsize::new(0));
         let counted = Arc::clone(&calls);
         let options = options().context_loader(move |_| {
@@ -368,7 +368,7 @@ mod pages {
     fn a_bad_script_is_placed_or_skipped_whole() {
         for (bad, kind, column) in [
             (r#"{"urn:é": oops}"#, ErrorKind::Syntax, 11),
-            (r#"{"@context": "https://schema.org"}"#, ErrorKind::MissingContext, 14),
+            (r#"{"@context": "https://a.example"}"#, ErrorKind::MissingContext, 14),
         ] {
             let bad = script(&format!("\r\n[{{\"urn:lost\": 1}},\r\n{bad}]"));
             let page =

@@ -64,7 +64,7 @@ impl Canon {
             crate::turn::take(path);
         }
         let data = self.inputs.read()?;
-        let canonical = self.budget.spend(|budget| data.canonicalize(hash, budget))?;
+        let canonical = self.budget.spend(data.len(), |budget| data.canonicalize(hash, budget))?;
         match output {
             Some(path) => canonical.write_path(path)?,
             None if self.digest => print(canonical.hex_digest())?,

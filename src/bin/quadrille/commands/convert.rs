@@ -23,7 +23,7 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?;
+        let output = self.writing.check()?.for_inputs(&self.inputs);
         let data = self.inputs.read()?;
         output.write(&data)?;
         Ok(Status::Success)

@@ -27,7 +27,7 @@ pub(crate) struct Deskolemize {
 
 impl Deskolemize {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?;
+        let output = self.writing.check()?.for_inputs(&self.inputs);
         let mut data = self.inputs.read()?;
         data.deskolemize_where(|iri| self.authority.as_ref().is_none_or(|only| only.owns(iri)))?;
         output.write(&data)?;

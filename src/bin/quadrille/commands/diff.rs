@@ -54,7 +54,7 @@ impl Diff {
         if let Some(ChangeFormat::Rdfp) = self.to {
             return write_patch(&a, &b);
         }
-        let diff = self.budget.spend(|budget| a.diff(&b, budget))?;
+        let diff = self.budget.spend(a.len() + b.len(), |budget| a.diff(&b, budget))?;
         status(diff.is_empty(), show(&diff).map_err(|error| Failure::at(STDOUT, error)))
     }
 }

@@ -45,7 +45,7 @@ pub(crate) struct Infer {
 
 impl Infer {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?;
+        let output = self.writing.check()?.for_inputs(&self.inputs);
         let mut data = self.inputs.read()?;
         if let Some(term) = &self.explain {
             let term = term.term(&data)?;

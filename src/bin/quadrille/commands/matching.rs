@@ -48,7 +48,7 @@ pub(crate) struct Match {
 
 impl Match {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?;
+        let output = self.writing.check()?.for_inputs(&self.inputs);
         let data = self.inputs.read()?;
         let term = |argument: Option<TermArg>| argument.map(|term| term.term(&data)).transpose();
         let terms = [term(self.subject)?, term(self.predicate)?, term(self.object)?];

@@ -46,7 +46,7 @@ impl Patch {
             store::commit(folder, apply)?;
             return Ok(Status::Success);
         }
-        let output = self.destination.check()?;
+        let output = self.destination.check()?.for_inputs(&self.inputs);
         self.inputs.reading.keep_labels |= self.inputs.inputs.len() == 1;
         let mut data = self.inputs.read()?;
         apply(&mut data)?;

@@ -62,7 +62,7 @@ impl Query {
         let text = Text {
             given: self.query.as_deref(),
             file: self.query_file.as_deref(),
-            base: self.inputs.reading.base.as_deref(),
+            reading: &self.inputs.reading,
         };
         let early = self.evaluating.parse_early(&text)?;
         let early_target = early.as_ref().map(|query| self.target(query)).transpose()?;
@@ -90,7 +90,7 @@ impl Query {
                 return Err(Failure::new("--results is for SELECT and ASK: this query gives RDF")
                     .hint("--to FORMAT chooses the syntax"));
             }
-            return self.destination.check().map(Target::Graph);
+            return Ok(Target::Graph(self.destination.check()?.for_inputs(&self.inputs)));
         }
         if let Some(option) = self.destination.rdf_option() {
             return Err(Failure::new(format!("{option} is for RDF: this query gives results"))

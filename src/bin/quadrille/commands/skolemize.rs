@@ -35,10 +35,12 @@ pub(crate) struct Skolemize {
 
 impl Skolemize {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?;
+        let output = self.writing.check()?.for_inputs(&self.inputs);
         let mut data = self.inputs.read()?;
         if self.deterministic {
-            self.budget.spend(|budget| data.skolemize(&self.authority.deterministic(budget)))?;
+            self.budget.spend(data.len(), |budget| {
+                data.skolemize(&self.authority.deterministic(budget))
+            })?;
         } else {
             data.skolemize(&self.authority)?;
         }

@@ -51,7 +51,7 @@ impl Update {
         let text = Text {
             given: self.update.as_deref(),
             file: self.update_file.as_deref(),
-            base: self.inputs.reading.base.as_deref(),
+            reading: &self.inputs.reading,
         };
         let early = self.evaluating.parse_early::<sparql::Update>(&text)?;
         let apply = |data: &mut Dataset| {
@@ -64,7 +64,7 @@ impl Update {
             store::commit(folder, apply)?;
             return Ok(Status::Success);
         }
-        let output = self.destination.check()?;
+        let output = self.destination.check()?.for_inputs(&self.inputs);
         let mut data = self.inputs.read()?;
         apply(&mut data)?;
         output.write(&data)?;

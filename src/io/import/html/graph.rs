@@ -5,8 +5,9 @@ use std::mem;
 use std::rc::Rc;
 
 use super::{Page, url};
-use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::io::import::relative::ask_for_base;
+use crate::error::{Error, Result, excerpt};
+use crate::io::import::expansion::Bound;
+use crate::io::import::relative::{self, ask_for_base};
 use crate::io::import::sink::Sink;
 use crate::io::import::source::Source;
 use crate::limits::{RDFA_BYTES, RDFA_FACTOR};
@@ -82,7 +83,7 @@ fn no_base(reference: &str) -> Error {
         Ok(_) if reference.is_empty() => {
             "this speaks of the page itself, the relative IRI <>, and there is no base".to_owned()
         }
-        Ok(_) => format!("<{}> is a relative IRI, and there is no base for it", excerpt(reference)),
+        Ok(_) => return relative::no_base(reference),
         Err(cause) => {
             let message =
                 format!("<{}> is not a valid IRI: {}", excerpt(reference), excerpt(cause));
@@ -123,13 +124,8 @@ impl<'a, 's, 'd> Graph<'a, 's, 'd> {
     pub(super) fn spend(&mut self, bytes: usize) -> Result<()> {
         let before = self.spent;
         self.spent = before.saturating_add(bytes);
-        if self.spent.saturating_sub(RDFA_BYTES) / RDFA_FACTOR > self.page.text.len() {
-            let message = format!(
-                "the RDFa expands to more than {} MiB and {RDFA_FACTOR} times the page",
-                RDFA_BYTES >> 20
-            );
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
+        let bound = Bound::new(self.sink.settings, "the RDFa expands", RDFA_BYTES, RDFA_FACTOR);
+        bound.check(self.spent as u64, self.page.text.len() as u64)?;
         if before / POLL_BYTES == self.spent / POLL_BYTES { Ok(()) } else { self.source.poll() }
     }
 

@@ -13,7 +13,7 @@ mod script;
 mod url;
 
 use super::ImportOptions;
-use super::jsonld::{self, Contexts};
+use super::jsonld::Reader;
 use super::sink::{Sink, suggest_lenient};
 use super::sniff::not_rdf_but_page;
 use super::source::Source;
@@ -27,7 +27,7 @@ pub(super) fn read(
     source: &mut Source<'_>,
     sink: &mut Sink<'_>,
     address: Option<&str>,
-    options: &mut ImportOptions<'_>,
+    options: &ImportOptions<'_>,
     is_guess: bool,
 ) -> Result<()> {
     let bytes = source.whole()?;
@@ -54,12 +54,13 @@ pub(super) fn read(
 
     let mut graph = Graph::new(&page, source, sink);
     rdfa::read(&page, &mut graph, address, base.clone())?;
-    let mut has_data = graph.finish()?;
-    for (id, script) in page.elements().filter(|(_, element)| is_json_ld(element)) {
-        has_data = true;
+    let has_rdfa = graph.finish()?;
+    let scripts = Vec::from_iter(page.elements().filter(|(_, element)| is_json_ld(element)));
+    let has_data = has_rdfa || !scripts.is_empty();
+    let mut reader = Reader::new(sink, base.as_ref().map(|base| base.as_str()), &options.json_ld)?;
+    for first in 0..scripts.len() {
         source.poll()?;
-        let base = base.as_ref().map(|base| base.as_str());
-        page.read_script(id, script, sink, base, &mut options.contexts)?;
+        page.read_script(&scripts[first..], sink, &mut reader)?;
     }
     // Where nothing but the content said HTML, a page without data is a failed download.
     if has_data || !is_guess { Ok(()) } else { Err(not_rdf_but_page()) }
@@ -142,18 +143,21 @@ impl Page<'_> {
         self.text.len() - rest.len()
     }
 
+    /// Reads the first of these scripts.
     fn read_script(
         &self,
-        id: NodeId,
-        script: &Element,
+        scripts: &[(NodeId, &Element)],
         sink: &mut Sink<'_>,
-        base: Option<&str>,
-        contexts: &mut Contexts,
+        reader: &mut Reader<'_>,
     ) -> Result<()> {
+        let (id, script) = scripts[0];
         let text = self.text_under(id);
         let json = script::json(&text);
+        // A lenient import goes on, and gives each script its own error.
+        let later = if sink.settings.lenient { &[] } else { &scripts[1..] };
+        let later = later.iter().map(|&(id, _)| script::json(&self.text_under(id)));
         let read = |sink: &mut Sink<'_>| {
-            let Err(error) = jsonld::read_text(&json, sink, base, contexts) else {
+            let Err(error) = reader.script(&json, later, sink) else {
                 return Ok(());
             };
             let lacks_context = sink.settings.lenient && error.kind() == ErrorKind::MissingContext;

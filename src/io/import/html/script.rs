@@ -4,8 +4,10 @@
 const WRAPPERS: [&str; 6] = ["<![CDATA[", "<!--", "<!]]>", "<!", "]]>", "-->"];
 
 /// Makes them spaces, so that each byte keeps its offset. Valid JSON has none outside its strings.
-pub(super) fn json(text: &str) -> Vec<u8> {
-    let (mut json, mut at, mut in_string) = (text.as_bytes().to_vec(), 0, false);
+pub(super) fn json(text: &str) -> String {
+    let mut json = text.as_bytes().to_vec();
+    let mut at = 0;
+    let mut in_string = false;
     while let Some(&byte) = json.get(at) {
         match byte {
             b'"' => in_string = !in_string,
@@ -24,7 +26,8 @@ pub(super) fn json(text: &str) -> Vec<u8> {
         at += 1;
     }
     // A comment that took all the data may have lost its line end, and must not pass in silence.
-    if json.trim_ascii().is_empty() && text.contains('{') { text.into() } else { json }
+    let has_lost_data = json.trim_ascii().is_empty() && text.contains('{');
+    String::from_utf8(json).ok().filter(|_| !has_lost_data).unwrap_or_else(|| text.to_owned())
 }
 
 /// The length of the wrapper or the comment that starts a text.

@@ -1,50 +1,50 @@
-//! JSON-LD, by oxjsonld.
+//! JSON-LD 1.1, by the specification's algorithms from JSON to RDF.
 //!
-//! oxjsonld holds a whole object before it gives a quad, so the document is read into memory.
-//! `json` and `survey` refuse what oxjsonld would not survive. It then reads the document twice:
-//! with its checks for the quads, and without them so that `drops` can count what they took.
+//! `stream` cuts a large document into records, and `json` parses one at a time. `expand` walks it
+//! and states its triples with `terms`. `context` has the contexts, and `remote` finds those that
+//! a document names by their IRIs.
 
-mod contexts;
-mod drops;
+mod context;
+mod expand;
+#[cfg(feature = "fetch-contexts")]
+mod fetch;
 mod json;
-mod scoped;
-mod survey;
+mod keyword;
+mod literal;
+mod options;
+mod remote;
+mod stream;
+mod terms;
+#[cfg(feature = "well-known-contexts")]
+mod well_known;
 
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
-use std::thread;
+use std::rc::Rc;
 
-pub(super) use contexts::Contexts;
-use drops::{Drops, is_unmapped};
-use json::{Json, Outline};
-use oxjsonld::{
-    JsonLdErrorCode, JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser,
-};
-use oxrdf::Quad;
-use parking_lot::Mutex;
-use survey::Loaded;
+use context::{Context, Processor};
+use expand::{Expander, Outlet, Role};
+#[cfg(feature = "fetch-contexts")]
+pub use fetch::ContextFetcher;
+use json::Value;
+pub(super) use options::Options;
+pub use options::RdfDirection;
+use terms::Terms;
 
-use super::relative::{ask_for_base, is_relative};
-use super::sink::{Sink, suggest_lenient};
+use super::builder::{Builder, Node};
+use super::sink::Sink;
 use super::source::Source;
-
-use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::io::format::Format;
-use crate::model::term::validate;
-
-/// The levels of JSON, and of contexts, that oxjsonld may recurse through on the caller's stack.
-/// Unoptimized, a level of JSON can take more than 64 KiB.
-const SHALLOW: usize = 8;
-/// The stack for a deeper document. It is address space: only the part in use takes memory.
-const DEEP_STACK: usize = 128 << 20;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::term::lexer::{Fault, Lexed};
+use crate::support::text_position::TextPosition;
 
 pub(super) fn read(
     source: &mut Source<'_>,
     sink: &mut Sink<'_>,
     base: Option<&str>,
-    contexts: &mut Contexts,
+    options: &Options,
 ) -> Result<()> {
-    read_text(&source.whole()?, sink, base, contexts).map_err(|error| {
+    let mut reader = Reader::new(sink, base, options)?;
+    let outcome = stream::read(source, sink, &mut reader);
+    reader.finish(sink, outcome).map_err(|error| {
         if sink.settings.lenient && error.kind() == ErrorKind::Syntax {
             return error.reworded(|why| format!("{why}; JSON-LD has no safe place to resume"));
         }
@@ -52,172 +52,135 @@ pub(super) fn read(
     })
 }
 
-pub(super) fn read_text(
-    text: &[u8],
-    sink: &mut Sink<'_>,
-    base: Option<&str>,
-    contexts: &mut Contexts,
-) -> Result<()> {
-    if text.iter().all(|byte| b" \t\r\n".contains(byte)) {
-        return Ok(());
+/// A text that JSON was parsed from, and where it starts in the document.
+#[derive(Clone, Copy)]
+struct Text<'a> {
+    text: &'a str,
+    position: TextPosition,
+}
+
+impl Text<'_> {
+    fn locate(self, at: usize, error: Error) -> Error {
+        self.position.locate(self.text.as_bytes(), at, error)
     }
-    let outline = json::check(text)?;
-    let (loaded, chain) = survey::contexts(text, &outline, base, contexts)?;
-    let mut builder = JsonLdParser::new();
-    if let Some(base) = base {
-        builder = builder.with_base_iri(base).map_err(|e| validate::invalid(e.to_string()))?;
-    }
-    let remote = Arc::new(Mutex::new(Remote { loaded, failed: None }));
-    let reader = Reader { text, builder, remote };
-    if outline.depth.max(chain) <= SHALLOW {
-        return reader.read(&outline, sink);
-    }
-    thread::scope(|scope| {
-        let deep = thread::Builder::new().stack_size(DEEP_STACK);
-        let deep = deep.spawn_scoped(scope, || reader.read(&outline, sink)).map_err(|error| {
-            let message = format!("a document this deep needs a thread for its stack: {error}");
-            Error::new(ErrorKind::Limit, message)
+}
+
+/// Reads the JSON values of one document, or the scripts of one page.
+pub(super) struct Reader<'a> {
+    terms: Terms,
+    processor: Processor<'a>,
+    initial: Rc<Context>,
+    /// The context whose prefixes the dataset gets.
+    first_context: Option<Rc<Context>>,
+    /// The error of the first missing context. From then on, values are only searched for more.
+    first_missing: Option<Error>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(sink: &Sink<'_>, base: Option<&str>, options: &'a Options) -> Result<Self> {
+        let mut terms = Terms::new(Builder::new(sink.settings), options);
+        let mut processor = Processor::new(options, base);
+        let initial = processor.initial(&mut terms.builder.meter).map_err(|error| {
+            let is_missing = !processor.remote.missing.is_empty();
+            if is_missing { processor.remote.name_missing(error) } else { error }
         })?;
-        deep.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
-    })
-}
-
-fn has_relative_context(text: &[u8]) -> bool {
-    let contexts = json::check(text).unwrap_or_default().contexts;
-    contexts.into_iter().any(|(bytes, _)| names_relative_iri(&Json::parse(&text[bytes])))
-}
-
-/// Whether the value of an `@context` names a remote context by a relative IRI.
-fn names_relative_iri(context: &Json) -> bool {
-    match context {
-        Json::Array(parts) => parts.iter().any(names_relative_iri),
-        _ => context.as_str().is_some_and(is_relative),
+        Ok(Self { terms, processor, initial, first_context: None, first_missing: None })
     }
-}
 
-struct Remote {
-    loaded: Loaded,
-    /// The first context that oxjsonld asked for in vain.
-    failed: Option<String>,
-}
+    /// States the triples of a value, and gives the graph that its top `@graph` is.
+    fn expand<'j>(
+        &mut self,
+        value: Value<'j>,
+        context: &Rc<Context>,
+        role: Role<'_>,
+        outlet: Option<Outlet<'_>>,
+        locate: impl Fn(usize, Error) -> Error,
+    ) -> Result<Option<Node>> {
+        self.terms.builder.forget_bad_terms();
+        let run = |expander: &mut Expander<'_, '_, 'j>| {
+            expander.run(context, role, value).map(|()| expander.top_graph)
+        };
+        self.with_expander(value, outlet, locate, run).map(Option::flatten)
+    }
 
-struct Reader<'a> {
-    text: &'a [u8],
-    builder: JsonLdParser,
-    remote: Arc<Mutex<Remote>>,
-}
-
-impl Reader<'_> {
-    fn read(&self, outline: &Outline, sink: &mut Sink<'_>) -> Result<()> {
-        let mut drops = Drops::default();
-        let bare_graph = self.bare_graph(outline);
-        let text = bare_graph.as_deref().unwrap_or(self.text);
-        // A lenient import goes on after a page's bad script, which must then have left no quad.
-        if sink.settings.lenient && sink.settings.format == Format::Html {
-            for builder in [self.builder.clone(), self.builder.clone().lenient()] {
-                let mut trial = self.parser(builder, text);
-                while self.next(&mut trial)?.is_some() {}
-            }
-        }
-        let mut checked = self.parser(self.builder.clone(), text);
-        while let Some(quad) = self.next(&mut checked)? {
-            drops.keep(&quad);
-            match sink.push_upstream(&quad) {
-                Err(e) if e.kind() == ErrorKind::InvalidTerm || sink.settings.skips(&e) => {
-                    drops.refuse(&quad, e);
+    /// Gives `None` if a context is missing, here or in an earlier value.
+    fn with_expander<'j, T>(
+        &mut self,
+        value: Value<'j>,
+        outlet: Option<Outlet<'_>>,
+        locate: impl Fn(usize, Error) -> Error,
+        run: impl FnOnce(&mut Expander<'_, '_, 'j>) -> Lexed<T>,
+    ) -> Result<Option<T>> {
+        if self.first_missing.is_none() {
+            let outlet = outlet.map(|outlet| -> Outlet<'_> { outlet });
+            let mut expander = Expander::new(&mut self.terms, &mut self.processor, outlet);
+            let outcome = run(&mut expander);
+            self.first_context = self.first_context.take().or(expander.first_context);
+            match outcome {
+                Ok(result) => return Ok(Some(result)),
+                Err(Fault { at, error }) if self.processor.remote.missing.is_empty() => {
+                    return Err(locate(at, error));
                 }
-                pushed => pushed.map_err(suggest_lenient)?,
+                Err(Fault { at, error }) => self.first_missing = Some(locate(at, error)),
             }
         }
-        checked.prefixes().for_each(|(prefix, iri)| sink.remember_prefix(prefix, iri));
-        drop(checked);
-        if self.text.trim_ascii_start().starts_with(b"[") {
-            self.remember_first_context(outline, sink);
+        let base = self.processor.base.as_deref();
+        self.processor.remote.survey(value, base, &mut self.terms.builder.meter);
+        Ok(None)
+    }
+
+    /// Ends a document. A missing context comes before any error in the search for more.
+    fn finish(&mut self, sink: &mut Sink<'_>, outcome: Result<()>) -> Result<()> {
+        if let Some(first) = self.first_missing.take() {
+            return Err(self.processor.remote.name_missing(first));
         }
-        let mut unchecked = self.parser(self.builder.clone().lenient(), text);
-        while let Some(quad) = self.next(&mut unchecked)? {
-            drops.compare(&quad);
+        outcome?;
+        for (prefix, namespace) in self.first_context.iter().flat_map(|context| context.prefixes())
+        {
+            sink.remember_prefix(prefix, namespace);
         }
-        drops.report(self.text, sink);
         Ok(())
     }
-
-    /// The document without the keys beside its top `@graph`, if none of them has a mapping. With
-    /// them, oxjsonld would move the default graph into a graph with a blank name.
-    fn bare_graph(&self, outline: &Outline) -> Option<Vec<u8>> {
-        let entries = |wanted: fn(&str) -> bool| {
-            let entries = outline.entries.iter().filter(move |(key, _)| wanted(key));
-            entries.map(|(_, bytes)| &self.text[bytes.clone()]).collect::<Vec<_>>()
-        };
-        let (context, graph) = (entries(|key| key == "@context"), entries(|key| key == "@graph"));
-        let others = entries(|key| key != "@context" && key != "@graph");
-        if graph.is_empty() || others.is_empty() {
-            return None;
-        }
-        // Unchecked, a key with no mapping gives one quad, with itself as the predicate.
-        let keys: Vec<_> = others.iter().map(|entry| json::with_zero(entry)).collect();
-        let trial = object(context.iter().copied().chain(keys.iter().map(Vec::as_slice)));
-        let mut parser = self.parser(self.builder.clone().lenient(), &trial);
-        let has_no_mapping =
-            |_| matches!(step(&mut parser), Some(Some(Ok(quad))) if is_unmapped(&quad));
-        others.iter().all(has_no_mapping).then(|| object(context.into_iter().chain(graph)))
-    }
-
-    /// oxjsonld has no prefixes for an array of documents, so the first one's stand for them.
-    fn remember_first_context(&self, outline: &Outline, sink: &mut Sink<'_>) {
-        if let Some((bytes, _)) = outline.contexts.iter().find(|(_, depth)| *depth == 2) {
-            let text = [b"{\"@context\":", &self.text[bytes.clone()], b"}"].concat();
-            let mut parser = self.parser(self.builder.clone(), &text);
-            if self.next(&mut parser).is_ok() {
-                parser.prefixes().for_each(|(prefix, iri)| sink.remember_prefix(prefix, iri));
-            }
-        }
-    }
-
-    fn parser<'t>(&self, builder: JsonLdParser, text: &'t [u8]) -> SliceJsonLdParser<'t> {
-        let remote = AssertUnwindSafe(Arc::clone(&self.remote));
-        builder.for_slice(text).with_load_document_callback(move |iri, _| {
-            let mut remote = remote.lock();
-            if let Some(Ok(document)) = remote.loaded.get(iri) {
-                let document = document.clone();
-                return Ok(JsonLdRemoteDocument { document, document_url: iri.to_owned() });
-            }
-            remote.failed.get_or_insert_with(|| iri.to_owned());
-            Err("it was not supplied".into())
-        })
-    }
-
-    fn next(&self, parser: &mut SliceJsonLdParser<'_>) -> Result<Option<Quad>> {
-        let step = step(parser).ok_or_else(|| self.explain(None))?;
-        step.transpose().map_err(|error| self.explain(Some(error)))
-    }
-
-    /// A context that could not be had comes first, as other errors follow from it.
-    fn explain(&self, error: Option<JsonLdSyntaxError>) -> Error {
-        let mut remote = self.remote.lock();
-        let Some(iri) = remote.failed.take() else {
-            let unknown = || "the JSON-LD parser cannot read this use of keywords".to_owned();
-            // The parser gives this code when it cannot resolve the IRI of a context.
-            let code = error.as_ref().and_then(JsonLdSyntaxError::code);
-            let needs_base = matches!(code, Some(JsonLdErrorCode::LoadingDocumentFailed))
-                && has_relative_context(self.text);
-            let error = Error::new(ErrorKind::Syntax, error.map_or_else(unknown, excerpt));
-            return if needs_base { ask_for_base(error) } else { error };
-        };
-        let error = remote.loaded.remove(&iri).and_then(Result::err);
-        let error = error.unwrap_or_else(|| contexts::missing(&iri));
-        match json::strings(self.text).find(|(_, string)| *string == iri) {
-            Some((at, _)) => json::locate(self.text, at, error),
-            None => error,
-        }
-    }
 }
 
-fn object<'a>(entries: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
-    [b"{", entries.collect::<Vec<_>>().join(&b',').as_slice(), b"}"].concat()
-}
-
-/// `None` if oxjsonld panics, as on some misplaced keywords, such as a list in a graph container.
-fn step(parser: &mut SliceJsonLdParser<'_>) -> Option<Option<Result<Quad, JsonLdSyntaxError>>> {
-    panic::catch_unwind(AssertUnwindSafe(|| parser.next())).ok()
+#[cfg(feature = "rdfa")]
+impl Reader<'_> {
+    /// Reads the JSON of a page's script. After an error, the script has left no quad.
+    ///
+    /// If a context is missing, the error also names those that the `later` scripts miss.
+    pub(super) fn script(
+        &mut self,
+        script: &str,
+        later: impl Iterator<Item = String>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        if script.trim_ascii().is_empty() {
+            return Ok(());
+        }
+        let text = Text { text: script, position: TextPosition::default() };
+        let locate = |at, error| text.locate(at, error);
+        let mut tape = json::Tape::default();
+        tape.parse_whole(script).map_err(|fault| locate(fault.at, fault.error))?;
+        self.terms.builder.meter.read += script.len() as u64;
+        let mark = self.terms.builder.mark();
+        let initial = Rc::clone(&self.initial);
+        let earlier_context = self.first_context.take();
+        let outcome = self.expand(tape.value(script, 0), &initial, Role::Document, None, locate);
+        for script in self.first_missing.is_some().then_some(later).into_iter().flatten() {
+            if tape.parse_whole(&script).is_ok() {
+                let base = self.processor.base.as_deref();
+                let meter = &mut self.terms.builder.meter;
+                self.processor.remote.survey(tape.value(&script, 0), base, meter);
+            }
+        }
+        // Most scripts of a page have the same context, which may be large.
+        let is_same = |context: &mut Rc<Context>| {
+            earlier_context.as_ref().is_some_and(|earlier| Rc::ptr_eq(earlier, context))
+        };
+        let repeated = self.first_context.take_if(is_same);
+        let outcome = self.finish(sink, outcome.map(drop));
+        self.first_context = self.first_context.take().or(repeated).filter(|_| outcome.is_ok());
+        outcome.inspect_err(|_| self.terms.builder.rewind(mark))?;
+        self.terms.builder.hand_over(sink, locate)
+    }
 }

@@ -1,6 +1,4 @@
 //! XML literals, as Exclusive XML Canonicalization with comments writes them.
-//!
-//! oxrdfxml declares every namespace in scope, drops comments and refuses an empty literal.
 
 use std::collections::BTreeMap;
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::syntax;
 use super::tokens::{Tokens, is_space, quoted, too_long, word};
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::{LINE_BYTES, XML_ENTITY_BYTES, XML_ENTITY_FACTOR};
+use crate::error::Result;
+use crate::limits::LINE_BYTES;
 use crate::model::xml::{is_character, is_nc_name};
 
 /// The text of each entity. An external one has none.
@@ -65,7 +65,7 @@ impl Dtd {
         }
         self.costs.clear();
         for name in Vec::from_iter(self.entities.keys().cloned()) {
-            check_expansion(self.cost(&name)?, tokens)?;
+            tokens.check_expansion(self.cost(&name)?)?;
         }
         Ok(())
     }
@@ -173,7 +173,7 @@ impl Dtd {
 
     fn spend(&mut self, bytes: u64, tokens: &Tokens<'_, '_>) -> Result<()> {
         self.spent = self.spent.saturating_add(bytes);
-        check_expansion(self.spent, tokens)
+        tokens.check_expansion(self.spent)
     }
 
     /// What a reference stands for. One that `is_nested` in an entity was paid for with it.
@@ -227,17 +227,6 @@ impl Dtd {
         }
         Ok(value)
     }
-}
-
-fn check_expansion(bytes: u64, tokens: &Tokens<'_, '_>) -> Result<()> {
-    if bytes <= XML_ENTITY_BYTES as u64 + XML_ENTITY_FACTOR as u64 * tokens.bytes_read() {
-        return Ok(());
-    }
-    let message = format!(
-        "XML entities expand past the limit of {XML_ENTITY_BYTES} bytes and \
-         {XML_ENTITY_FACTOR} more for each byte of the document"
-    );
-    Err(Error::new(ErrorKind::Limit, message))
 }
 
 fn text_of(entities: &Entities, name: &str) -> Result<Rc<str>> {

@@ -12,6 +12,7 @@ use quick_xml::parser::{ElementParser, Parser};
 use super::super::source::Source;
 use super::{past_limit, syntax};
 use crate::error::{Error, Result};
+use crate::io::import::expansion::Bound;
 use crate::limits::LINE_BYTES;
 use crate::model::xml::is_character;
 use crate::support::text_position::{TextPosition, not_utf8};
@@ -29,10 +30,11 @@ pub(super) struct Tokens<'s, 'a> {
     end: usize,
     /// The entities being read, innermost last, and how far each has been read.
     entities: Vec<(Rc<str>, usize)>,
+    entity_bound: Bound,
 }
 
 impl<'s, 'a> Tokens<'s, 'a> {
-    pub(super) fn new(source: &'s mut Source<'a>) -> Self {
+    pub(super) fn new(source: &'s mut Source<'a>, entity_bound: Bound) -> Self {
         let (window, window_position) = (Vec::new(), TextPosition::default());
         Self {
             source,
@@ -42,6 +44,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
             start: 0,
             end: 0,
             entities: Vec::new(),
+            entity_bound,
         }
     }
 
@@ -52,6 +55,11 @@ impl<'s, 'a> Tokens<'s, 'a> {
 
     pub(super) fn bytes_read(&self) -> u64 {
         self.window_position.offset + self.end as u64
+    }
+
+    /// Fails if entities may not expand to this many bytes yet.
+    pub(super) fn check_expansion(&self, bytes: u64) -> Result<()> {
+        self.entity_bound.check(bytes, self.bytes_read())
     }
 
     pub(super) fn in_entity(&self) -> bool {

@@ -8,6 +8,7 @@ use super::dtd::{Dtd, Replacement, reference};
 use super::tokens::{Tokens, is_space, quoted, too_long, word};
 use super::{past_limit, syntax};
 use crate::error::{Error, Result};
+use crate::io::import::expansion::Bound;
 use crate::limits::{LINE_BYTES, XML_NESTING};
 use crate::model::xml::{XML, is_nc_name};
 
@@ -91,11 +92,11 @@ pub(super) struct Xml<'s, 'a> {
 }
 
 impl<'s, 'a> Xml<'s, 'a> {
-    pub(super) fn new(source: &'s mut Source<'a>) -> Self {
+    pub(super) fn new(source: &'s mut Source<'a>, entity_bound: Bound) -> Self {
         let mut scopes = Scopes::default();
         scopes.bind("xml", XML.into(), 0);
         Self {
-            tokens: Tokens::new(source),
+            tokens: Tokens::new(source, entity_bound),
             token: String::new(),
             dtd: Dtd::default(),
             scopes,
@@ -108,6 +109,10 @@ impl<'s, 'a> Xml<'s, 'a> {
             start_tag: None,
             offset: 0,
         }
+    }
+
+    pub(super) fn bytes_read(&self) -> u64 {
+        self.tokens.bytes_read()
     }
 
     pub(super) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {

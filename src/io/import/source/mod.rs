@@ -81,6 +81,7 @@ impl<'a> Source<'a> {
     }
 
     /// All the text, for a syntax that cannot be streamed.
+    #[cfg(feature = "rdfa")]
     pub(super) fn whole(&mut self) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         while !self.fill(&mut text, 1 << 20)? {}

@@ -1,106 +1,223 @@
-//! oxttl's two parsers as one, fed a piece of text at a time.
+//! The statements of Turtle and TriG: directives, triples, and the braces of graphs.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use oxttl::trig::LowLevelTriGParser;
-use oxttl::turtle::LowLevelTurtleParser;
-use oxttl::{TriGParser, TurtleParser};
+use oxiri::Iri;
 
-use crate::error::excerpt;
+use super::scope::{Namespace, Scope};
+use super::terms::Terms;
+use super::tokens::{self, Word, eat, expect, peek};
+use super::triples::{Open, Triples};
+use crate::error::{Error, Hint, Result};
 use crate::io::format::Format;
-use crate::model::term::lexer::{Fault, Lexed};
+use crate::io::import::builder::{Builder, Node};
+use crate::io::import::sink::{Settings, Sink};
+use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
+use crate::model::term::{GraphName, Position};
 
-/// What the directives have declared.
-#[derive(Clone, Default)]
-pub(super) struct Context {
-    pub(super) base: Option<String>,
-    pub(super) prefixes: BTreeMap<String, String>,
+/// The braces that the next statement is in.
+#[derive(Clone, PartialEq)]
+pub(super) enum Block {
+    None,
+    Graph(GraphName),
+    /// Its name was bad, or Turtle has no graphs, so none of its statements can be placed.
+    Skipped,
 }
 
-enum Upstream {
-    Turtle(LowLevelTurtleParser),
-    TriG(LowLevelTriGParser),
-}
-
-macro_rules! either {
-    ($upstream:expr, $parser:ident => $result:expr) => {
-        match $upstream {
-            Upstream::Turtle($parser) => $result,
-            Upstream::TriG($parser) => $result,
-        }
-    };
+/// What a statement changes for those after it.
+pub(super) enum Effect {
+    None,
+    /// `None` leaves the prefix undefined.
+    Prefix(Box<str>, Option<Namespace>),
+    Base(Option<Iri<String>>),
+    Enter(Block),
 }
 
 pub(super) struct Parser {
-    upstream: Upstream,
-    /// The bytes fed so far, and the bytes fed before the latest piece.
-    fed: u64,
-    piece_start: u64,
+    pub(super) terms: Terms,
+    pub(super) block: Block,
+    /// The block's graph, if the current batch has its name.
+    graph: Option<Node>,
+    open: Vec<Open>,
 }
 
 impl Parser {
-    /// A lenient parser checks no term, so that a bad one costs only its triple, in the sink.
-    /// A declaration that is no IRI is left out.
-    pub(super) fn new(format: Format, lenient: bool, context: &Context) -> Self {
-        macro_rules! configured {
-            ($Builder:ident) => {{
-                let is_iri = |iri: &&String| oxrdf::NamedNodeRef::new(iri).is_ok();
-                let mut builder = $Builder::new();
-                if lenient {
-                    builder = builder.lenient();
+    pub(super) fn new(settings: Settings, scope: Arc<Scope>, block: Block) -> Self {
+        let terms = Terms::new(Builder::new(settings), scope);
+        Self { terms, block, graph: None, open: Vec::new() }
+    }
+
+    /// Reads the statement or the brace that the lexer is at. Its triples go to the builder.
+    #[inline]
+    pub(super) fn statement(&mut self, lexer: &mut Lexer<'_>) -> Lexed<Effect> {
+        self.terms.builder.forget_bad_terms();
+        let start = lexer.at;
+        if self.block == Block::None {
+            if let Some(effect) = self.directive(lexer)? {
+                if lexer.text.as_bytes()[start] == b'@' {
+                    expect(lexer, ".", "'.' to end the directive")?;
                 }
-                if let Some(base) = context.base.as_ref().filter(is_iri) {
-                    builder = builder.with_base_iri(base).expect("the IRI was checked");
-                }
-                for (prefix, iri) in context.prefixes.iter().filter(|entry| is_iri(&entry.1)) {
-                    builder = builder.with_prefix(prefix, iri).expect("the IRI was checked");
-                }
-                builder.low_level()
-            }};
+                return Ok(effect);
+            }
+            if at_brace(lexer) {
+                return self.open_graph(lexer, None);
+            }
+        } else if lexer.eat("}") {
+            return Ok(Effect::Enter(Block::None));
+        } else if self.block == Block::Skipped {
+            return Err(Fault::syntax(start, "this statement is in a graph that was skipped"));
         }
-        let upstream = match format {
-            Format::TriG => Upstream::TriG(configured!(TriGParser)),
-            _ => Upstream::Turtle(configured!(TurtleParser)),
+        self.triples(lexer)
+    }
+
+    #[inline]
+    fn triples(&mut self, lexer: &mut Lexer<'_>) -> Lexed<Effect> {
+        let graph = self.graph().map_err(|error| Fault { at: lexer.at, error })?;
+        let is_collection = lexer.rest().starts_with(b"(");
+        let has_own_triples = match lexer.rest() {
+            [b'[', ..] => !eat(&mut Lexer { text: lexer.text, at: lexer.at + 1 }, "]"),
+            rest => rest.starts_with(b"<<"),
         };
-        Self { upstream, fed: 0, piece_start: 0 }
+        let mut triples = Triples { lexer, terms: &mut self.terms, open: &mut self.open, graph };
+        let subject = triples.subject()?;
+        let is_in_graph = self.block != Block::None;
+        if !is_in_graph && !is_collection && !has_own_triples && at_brace(triples.lexer) {
+            return self.open_graph(lexer, Some(subject));
+        }
+        if !(has_own_triples && matches!(peek(triples.lexer), Some(b'.' | b'}'))) {
+            triples.properties(subject)?;
+        }
+        let starts_number = matches!(lexer.rest(), [b'.', b'0'..=b'9', ..]);
+        if !starts_number && eat(lexer, ".") || is_in_graph && peek(lexer) == Some(b'}') {
+            return Ok(Effect::None);
+        }
+        Err(lexer.expected("',', ';' or '.'"))
     }
 
-    /// Takes whole tokens. A line end is put after them, so the parser need not wait to see more.
-    pub(super) fn feed(&mut self, piece: &[u8]) {
-        either!(&mut self.upstream, parser => {
-            parser.extend_from_slice(piece);
-            parser.extend_from_slice(b"\n");
-        });
-        (self.piece_start, self.fed) = (self.fed, self.fed + piece.len() as u64 + 1);
-    }
-
-    pub(super) fn end(&mut self) {
-        either!(&mut self.upstream, parser => parser.end());
-    }
-
-    /// The next quad. A fault is placed within the latest piece.
-    pub(super) fn next(&mut self) -> Lexed<Option<oxrdf::Quad>> {
-        let next = match &mut self.upstream {
-            Upstream::Turtle(parser) => parser
-                .parse_next()
-                .map(|triple| triple.map(|triple| triple.in_graph(oxrdf::GraphName::DefaultGraph))),
-            Upstream::TriG(parser) => parser.parse_next(),
+    /// Reads a directive without its dot, or the start of a graph, if a keyword begins one.
+    #[inline]
+    pub(super) fn directive(&mut self, lexer: &mut Lexer<'_>) -> Lexed<Option<Effect>> {
+        let start = lexer.at;
+        let has_at_sign = lexer.eat("@");
+        let keyword = if has_at_sign {
+            let length = lexer.rest().iter().take_while(|b| b.is_ascii_alphanumeric()).count();
+            lexer.at += length;
+            &lexer.text[lexer.at - length..lexer.at]
+        } else if let Word::Keyword(keyword) = tokens::word(lexer) {
+            keyword
+        } else {
+            ""
         };
-        next.transpose().map_err(|error| {
-            let at =
-                error.location().start.offset.min(self.fed - 1).saturating_sub(self.piece_start);
-            Fault::syntax(at as usize, excerpt(error.message()))
-        })
+        let is = |name: &str| keyword == name || !has_at_sign && keyword.eq_ignore_ascii_case(name);
+        let effect = if is("prefix") {
+            peek(lexer);
+            let at = lexer.at;
+            let Word::Prefix(prefix) = tokens::word(lexer) else {
+                return Err(Lexer { text: lexer.text, at }.expected("a prefix and its colon"));
+            };
+            Effect::Prefix(prefix.into(), Some(self.terms.declared_iri(lexer)?.into()))
+        } else if is("base") {
+            Effect::Base(Some(self.terms.declared_iri(lexer)?))
+        } else if is("version") {
+            version(lexer).map(|()| Effect::None)?
+        } else if is("graph") && !has_at_sign {
+            let name = self.terms.read(lexer, Position::GraphName)?;
+            if !at_brace(lexer) {
+                return Err(lexer.expected("'{'"));
+            }
+            self.open_graph(lexer, Some(name))?
+        } else {
+            lexer.at = start;
+            return Ok(None);
+        };
+        Ok(Some(effect))
     }
 
-    pub(super) fn base(&self) -> Option<&str> {
-        either!(&self.upstream, parser => parser.base_iri())
+    fn open_graph(&mut self, lexer: &mut Lexer<'_>, name: Option<Node>) -> Lexed<Effect> {
+        let at = lexer.at;
+        if self.terms.builder.settings.format != Format::TriG {
+            let message = "'{' is not expected here (Turtle has no graphs; TriG has)";
+            return Err(Fault {
+                at,
+                error: Fault::syntax(at, message).error.with_hint(Hint::Format),
+            });
+        }
+        lexer.at += 1;
+        let name = name.map(|name| self.terms.builder.owned(name, at)).transpose()?;
+        Ok(Effect::Enter(Block::Graph(name.map_or(GraphName::Default, GraphName::Named))))
     }
 
-    pub(super) fn context(&self) -> Context {
-        either!(&self.upstream, parser => Context {
-            base: parser.base_iri().map(str::to_owned),
-            prefixes: parser.prefixes().map(|(p, iri)| (p.to_owned(), iri.to_owned())).collect(),
-        })
+    /// The node of the block's graph. A named graph exists from here on, even if it stays empty.
+    #[inline]
+    fn graph(&mut self) -> Result<Node> {
+        let Block::Graph(GraphName::Named(name)) = &self.block else {
+            return Ok(Node::DEFAULT_GRAPH);
+        };
+        if let Some(graph) = self.graph {
+            return Ok(graph);
+        }
+        let builder = &mut self.terms.builder;
+        let graph = builder.term(name.as_ref(), Position::GraphName, || Ok(()))?;
+        if let Node::Good(name) = graph {
+            builder.batch.declare_graph(name);
+        }
+        Ok(*self.graph.insert(graph))
+    }
+
+    #[inline]
+    pub(super) fn apply(&mut self, effect: Effect) -> Result<()> {
+        let scope = &self.terms.scope;
+        match effect {
+            Effect::Prefix(prefix, namespace)
+                if scope.prefixes.get(&prefix) != namespace.as_ref() =>
+            {
+                let prefixes = &mut self.change_scope().prefixes;
+                match namespace {
+                    Some(namespace) => prefixes.insert(prefix, namespace),
+                    None => prefixes.remove(&prefix),
+                };
+            }
+            Effect::Base(base) if scope.base != base => self.change_scope().base = base,
+            Effect::Enter(block) => {
+                self.block = block;
+                self.graph = None;
+                self.graph()?;
+            }
+            Effect::None | Effect::Prefix(..) | Effect::Base(_) => {}
+        }
+        Ok(())
+    }
+
+    fn change_scope(&mut self) -> &mut Scope {
+        let scope = Arc::make_mut(&mut self.terms.scope);
+        scope.version += 1;
+        scope
+    }
+
+    /// As [`Builder::hand_over`]. Call it between statements.
+    pub(super) fn hand_over(
+        &mut self,
+        sink: &mut Sink<'_>,
+        locate: impl Fn(usize, Error) -> Error,
+    ) -> Result<()> {
+        self.graph = None;
+        self.terms.builder.hand_over(sink, locate)
+    }
+}
+
+/// Whether the `{` of a graph is next.
+#[inline]
+fn at_brace(lexer: &mut Lexer<'_>) -> bool {
+    peek(lexer) == Some(b'{') && !lexer.rest().starts_with(b"{|")
+}
+
+/// RDF 1.2 lets a document announce its version, which changes nothing.
+fn version(lexer: &mut Lexer<'_>) -> Lexed<()> {
+    match peek(lexer) {
+        Some(quote @ (b'"' | b'\'')) if !lexer.rest().starts_with(&[quote; 3]) => {
+            let quoted = tokens::string(lexer, quote)?;
+            unescape(quoted.text, quoted.start, true, &mut String::new()).map(drop)
+        }
+        _ => Err(lexer.expected("a version in one pair of quotes")),
     }
 }

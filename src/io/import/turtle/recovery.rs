@@ -1,15 +1,10 @@
-//! Finds where the statements of Turtle and TriG end, without parsing them.
+//! Finds where a statement ends that the parser could not read.
 //!
-//! oxttl does the parsing. This gives it what it lacks: a bound on nesting, the place of each
-//! statement, and a safe point to resume at after an error. It never ends a valid statement early.
-//! It can miss the end of one that is glued to the next, as in `true.:s`, which at worst makes a
-//! lenient import skip both.
-
-use std::ops::Range;
+//! That tells a statement with a fault from one that the text only cuts short, and gives a lenient
+//! import a safe place to resume. It never ends a valid statement early. It can miss the end of one
+//! that is glued to the next, as in `true.:s`, which at worst makes a lenient import skip both.
 
 use memchr::{memchr, memchr2, memchr3};
-
-use crate::limits;
 
 /// Why a scan stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,10 +19,6 @@ pub(super) enum Stop {
     Open,
     /// After the `}` of a graph.
     Close,
-    /// Before a triple term that nests too deep.
-    TooNested,
-    /// Before a token that is too long.
-    TooLong,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,13 +39,13 @@ pub(super) enum Binding {
 /// What is known of the statement being scanned.
 #[derive(Default)]
 pub(super) struct Statement {
-    pub(super) tokens: usize,
-    /// Where its first token is in the text of the latest scan; 0 if an earlier scan had it.
-    pub(super) start: usize,
+    /// Where the first string or IRI is that lacks its end and has a brace.
+    pub(super) hidden_brace: Option<usize>,
     /// What it seems to declare, even by a directive that is misspelled or out of place.
     pub(super) bindings: Vec<Binding>,
     /// Whether it starts with a line that is a prefix directive but for its dot.
     pub(super) lacks_only_dot: bool,
+    tokens: usize,
     directive: Option<Directive>,
     /// The directive that the last token may have begun.
     announced: Option<Directive>,
@@ -64,44 +55,28 @@ pub(super) struct Statement {
     /// After a token that lacks its end, what follows may be its text, so only a dot that ends a
     /// line is trusted.
     adrift: bool,
-    has_triple: bool,
-    nesting: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Token {
+enum Token {
     Dot,
     Open,
     Close,
     Iri,
     String,
-    /// A long string, after a `<<` or a `<<(` of its statement.
-    LongStringInTriple,
     /// A string or an IRI that lacks its end, with the rest of its line.
     Broken,
     /// A language tag, or the keyword of a directive.
     Tag,
     Word,
-    Reify,
-    Nest,
-    Unnest,
     Other,
 }
 
 impl Statement {
-    pub(super) fn is_directive(&self) -> bool {
-        self.directive.is_some()
-    }
-
-    /// Scans on, shows each whole token to `visit`, and gives their length.
-    /// The last text of a document must end with a line end.
-    pub(super) fn scan(
-        &mut self,
-        text: &[u8],
-        mut visit: impl FnMut(Token, Range<usize>),
-    ) -> (usize, Stop) {
+    /// Gives the length of the statement that a text starts with or, if the text runs out, that of
+    /// its whole tokens. The last text of a document must end with three line ends.
+    pub(super) fn scan(&mut self, text: &[u8]) -> (usize, Stop) {
         let mut at = 0;
-        self.start = 0;
         loop {
             while let Some(&byte) = text.get(at).filter(|byte| byte.is_ascii_whitespace()) {
                 self.after_line_end |= matches!(byte, b'\n' | b'\r');
@@ -116,9 +91,6 @@ impl Statement {
                 continue;
             }
             let Some((mut token, length)) = token(rest) else { return (at, Stop::NeedsMore) };
-            if length > limits::LINE_BYTES {
-                return (at, Stop::TooLong);
-            }
             let written = &rest[..length];
             if token == Token::Dot && self.adrift {
                 match rest[1..].iter().find(|byte| !matches!(byte, b' ' | b'\t')) {
@@ -127,30 +99,19 @@ impl Statement {
                     Some(_) => token = Token::Other,
                 }
             }
-            if self.tokens == 0 {
-                self.start = at;
-            }
             if !self.note_directives(token, written) {
                 return (at, Stop::Unclosed);
             }
             self.tokens += 1;
-            (self.after_string, self.after_line_end) = (token == Token::String, false);
-            if self.has_triple
-                && matches!(written, [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..])
-            {
-                token = Token::LongStringInTriple;
+            self.after_string = token == Token::String;
+            self.after_line_end = false;
+            if token == Token::Broken && memchr2(b'{', b'}', written).is_some() {
+                self.hidden_brace.get_or_insert(at);
             }
-            visit(token, at..at + length);
             match token {
                 Token::Dot => return (at + length, Stop::End),
                 Token::Open => return (at + length, Stop::Open),
                 Token::Close => return (at + length, Stop::Close),
-                Token::Nest if self.nesting == limits::TRIPLE_TERM_NESTING => {
-                    return (at, Stop::TooNested);
-                }
-                Token::Nest => (self.nesting, self.has_triple) = (self.nesting + 1, true),
-                Token::Reify => self.has_triple = true,
-                Token::Unnest => self.nesting = self.nesting.saturating_sub(1),
                 Token::Broken if !self.needs_dot || written.trim_ascii_end().ends_with(b" .") => {
                     return (at + length, Stop::End);
                 }
@@ -163,7 +124,6 @@ impl Statement {
     }
 
     /// Follows what the statement declares. Says `false` if the token begins the next statement.
-    #[inline]
     fn note_directives(&mut self, token: Token, written: &[u8]) -> bool {
         let is_keyword = token == Token::Tag || token == Token::Word && !written.contains(&b':');
         let keyword = if is_keyword { directive(written) } else { None };
@@ -209,14 +169,13 @@ fn directive(word: &[u8]) -> Option<Directive> {
 }
 
 /// The token that `text` starts with, and its length; `None` if it takes more text to tell.
-#[inline]
 fn token(text: &[u8]) -> Option<(Token, usize)> {
     let run = |accepts: fn(&u8) -> bool| text[1..].iter().position(|byte| !accepts(byte));
     Some(match (*text.first()?, *text.get(1)?) {
-        (b'<', b'<') if *text.get(2)? == b'(' => (Token::Nest, 3),
-        (b')', b'>') if *text.get(2)? == b'>' => (Token::Unnest, 3),
-        (b'<', b'<') => (Token::Reify, 2),
-        (b'>', b'>') | (b'^', b'^') | (b'{', b'|') | (b'|', b'}') => (Token::Other, 2),
+        (b')', b'>') if *text.get(2)? == b'>' => (Token::Other, 3),
+        (b'<', b'<') | (b'>', b'>') | (b'^', b'^') | (b'{', b'|') | (b'|', b'}') => {
+            (Token::Other, 2)
+        }
         (b'<', _) => iri(text)?,
         (quote @ (b'"' | b'\''), _) => string(text, quote)?,
         (b'{', _) => (Token::Open, 1),
@@ -229,8 +188,12 @@ fn token(text: &[u8]) -> Option<(Token, usize)> {
     })
 }
 
+/// The length of the IRI that a text starts with, if it has its end. It need not be valid.
+pub(super) fn iri_length(text: &[u8]) -> Option<usize> {
+    iri(text).filter(|(token, _)| *token == Token::Iri).map(|(_, length)| length)
+}
+
 /// An IRI that was wrapped onto a second line is still one token, though no valid one.
-#[inline]
 fn iri(text: &[u8]) -> Option<(Token, usize)> {
     let line = memchr3(b'>', b'\n', b'\r', text)?;
     let skip = |at: usize, goes_on: fn(&u8) -> bool| {
@@ -253,9 +216,9 @@ fn is_name_byte(byte: u8) -> bool {
 }
 
 /// A name may hold dots, but does not end in one that is not escaped.
-#[inline]
 fn name(text: &[u8]) -> Option<usize> {
-    let (mut at, mut end) = (0, 0);
+    let mut at = 0;
+    let mut end = 0;
     loop {
         match *text.get(at)? {
             b'\\' if text.get(at + 1)?.is_ascii_punctuation() => at += 2,

@@ -1,0 +1,199 @@
+//! The active context, and what a key or a value expands to in it.
+//!
+//! `processor` makes one context from another, and `definition` reads the definition of one term.
+
+mod definition;
+mod processor;
+
+use std::collections::HashMap;
+use std::iter;
+use std::rc::Rc;
+
+pub(super) use definition::{Coercion, Definition, Target};
+use oxiri::Iri;
+pub(super) use processor::{Processor, Reach, Source, direction};
+
+use super::keyword::{Keyword, has_keyword_form};
+use crate::error::Result;
+use crate::io::import::expansion::Meter;
+use crate::io::import::relative;
+use crate::model::term::Direction;
+use crate::support::random::{Hasher, hasher};
+
+/// What it costs to copy a term from one layer to another, in bytes of expansion.
+const COPY_COST: usize = 32;
+
+#[derive(Clone, Default)]
+pub(super) struct Context {
+    /// No two contexts of an import have the same number.
+    number: u64,
+    terms: Option<Rc<Layer>>,
+    base: Option<Rc<Iri<String>>>,
+    vocabulary: Option<Rc<str>>,
+    pub(super) language: Option<Rc<str>>,
+    pub(super) direction: Option<Direction>,
+    /// The context that a nested node returns to, if this one does not propagate.
+    pub(super) previous: Option<Rc<Context>>,
+    protected_terms: usize,
+    /// Whether a term may stand for a keyword. If not, keys need no lookup to tell.
+    has_aliases: bool,
+    /// Whether a term may have a scoped context.
+    pub(super) has_scopes: bool,
+}
+
+/// The terms that a context adds to those below it. So a small context costs little, even on top
+/// of a large one.
+#[derive(Clone)]
+struct Layer {
+    /// `None` hides a definition below.
+    terms: HashMap<Rc<str>, Option<Rc<Definition>>, Hasher>,
+    below: Option<Rc<Layer>>,
+}
+
+/// What a text is relative to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RelativeTo {
+    /// A key: terms and the vocabulary apply.
+    Vocabulary,
+    /// An `@id`: only the base applies.
+    Base,
+    /// A type: the base applies where there is no vocabulary.
+    Either,
+}
+
+pub(super) enum Expanded<'a> {
+    Null,
+    Keyword(Keyword),
+    /// An IRI or a blank node identifier, which may be ill formed.
+    Text(&'a str),
+}
+
+impl Context {
+    #[inline]
+    pub(super) fn definition(&self, term: &str) -> Option<&Rc<Definition>> {
+        self.layers().find_map(|layer| layer.terms.get(term))?.as_ref()
+    }
+
+    #[inline]
+    fn layers(&self) -> impl Iterator<Item = &Layer> {
+        iter::successors(self.terms.as_deref(), |layer| layer.below.as_deref())
+    }
+
+    /// The keyword that a key is, or is an alias of.
+    #[inline]
+    pub(super) fn keyword(&self, key: &str) -> Option<Keyword> {
+        Keyword::parse(key).or_else(|| {
+            match self.has_aliases.then(|| self.definition(key))??.target {
+                Target::Keyword(keyword) => Some(keyword),
+                _ => None,
+            }
+        })
+    }
+
+    /// Whether a key that is no keyword names a property. Any other key is ignored.
+    #[inline]
+    pub(super) fn maps(&self, key: &str, definition: Option<&Definition>) -> bool {
+        match definition {
+            Some(definition) => definition.target != Target::Null,
+            None => !has_keyword_form(key) && (self.vocabulary.is_some() || key.contains(':')),
+        }
+    }
+
+    /// The algorithm of IRI expansion. It fails on a relative IRI that cannot be resolved.
+    #[inline]
+    pub(super) fn expand<'a>(
+        &'a self,
+        text: &'a str,
+        relative: RelativeTo,
+        iri: &'a mut String,
+        meter: &mut Meter,
+    ) -> Result<Expanded<'a>> {
+        if has_keyword_form(text) {
+            return Ok(Keyword::parse(text).map_or(Expanded::Null, Expanded::Keyword));
+        }
+        if relative != RelativeTo::Base
+            && let Some(definition) = self.definition(text)
+        {
+            return Ok(definition.target.expanded());
+        }
+        let mut concatenated = None;
+        if let Some((prefix, suffix)) = split_compact(text) {
+            let prefix = self.definition(prefix).filter(|definition| definition.is_prefix);
+            concatenated = prefix.and_then(|prefix| prefix.target.iri()).zip(Some(suffix));
+        }
+        if concatenated.is_none() && is_identifier(text) {
+            return Ok(Expanded::Text(text));
+        }
+        let vocabulary = self.vocabulary.as_deref().filter(|_| relative != RelativeTo::Base);
+        if let Some((start, end)) = concatenated.or(vocabulary.zip(Some(text))) {
+            iri.clear();
+            iri.extend([start, end]);
+        } else if relative == RelativeTo::Vocabulary {
+            return Ok(Expanded::Text(text));
+        } else {
+            meter.spend(self.base.as_ref().map_or(0, |base| base.len()))?;
+            relative::resolve(self.base.as_deref(), text, iri)?;
+        }
+        Ok(Expanded::Text(iri))
+    }
+
+    /// The terms that can serve as prefixes, with their IRIs.
+    pub(super) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.layers().flat_map(|layer| layer.terms.keys()).filter_map(|term| {
+            let definition = self.definition(term).filter(|definition| definition.is_prefix)?;
+            Some((&**term, definition.target.iri()?))
+        })
+    }
+
+    fn begin_layer(&mut self) {
+        let terms = HashMap::with_hasher(hasher());
+        self.terms = Some(Rc::new(Layer { terms, below: self.terms.take() }));
+    }
+
+    /// Defines a term in the top layer, or removes it.
+    fn set(&mut self, term: &str, definition: Option<Rc<Definition>>) {
+        let was_protected = self.definition(term).is_some_and(|old| old.is_protected);
+        self.protected_terms -= usize::from(was_protected);
+        if let Some(definition) = &definition {
+            self.protected_terms += usize::from(definition.is_protected);
+            self.has_aliases |= matches!(definition.target, Target::Keyword(_));
+            self.has_scopes |= definition.scoped.is_some();
+        }
+        if let Some(layer) = &mut self.terms {
+            Rc::make_mut(layer).terms.insert(term.into(), definition);
+        }
+    }
+
+    /// Merges the top layer with those that are not much larger. So each layer has more than twice
+    /// the terms of the one above it, and a lookup passes few of them.
+    fn end_layer(&mut self, meter: &mut Meter) -> Result<()> {
+        let Some(top) = self.terms.as_mut().map(Rc::make_mut) else { return Ok(()) };
+        while let Some(below) = top.below.take_if(|below| below.terms.len() <= 2 * top.terms.len())
+        {
+            meter.spend(COPY_COST * below.terms.len())?;
+            for (term, definition) in &below.terms {
+                top.terms.entry(Rc::clone(term)).or_insert_with(|| definition.clone());
+            }
+            top.below = below.below.clone();
+        }
+        if top.terms.is_empty() {
+            self.terms = top.below.take();
+        }
+        Ok(())
+    }
+}
+
+/// The prefix and the suffix of what may be a compact IRI.
+#[inline]
+fn split_compact(text: &str) -> Option<(&str, &str)> {
+    let colon = text.bytes().position(|byte| byte == b':')?;
+    let prefix = &text[..colon];
+    let suffix = &text[colon + 1..];
+    (!prefix.is_empty() && prefix != "_" && !suffix.starts_with("//")).then_some((prefix, suffix))
+}
+
+/// Whether a text has the form of an absolute IRI or of a blank node identifier.
+#[inline]
+fn is_identifier(text: &str) -> bool {
+    text.starts_with("_:") || relative::has_scheme(text)
+}

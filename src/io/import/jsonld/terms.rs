@@ -1,0 +1,271 @@
+//! Turns expanded IRIs and values into nodes, and states triples with them.
+//!
+//! JSON-LD drops a statement that has an ill-formed term. Such a term becomes a bad node, so each
+//! of those statements is counted as skipped.
+
+use super::context::{Context, Expanded, RelativeTo};
+use super::json::{Kind, Value};
+use super::literal::{canonical_json, number};
+use super::options::{Options, RdfDirection};
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::io::import::builder::{Builder, Node};
+use crate::io::import::relative::{check_iri, has_scheme};
+use crate::io::import::sink::suggest_lenient;
+use crate::model::term::lexer::{Fault, Lexed};
+use crate::model::term::{Direction, Position, TermRef, Variant, validate};
+use crate::model::vocab::{rdf, xsd};
+
+const I18N: &str = "https://www.w3.org/ns/i18n#";
+/// A label that N-Triples could not write is kept as this and its bytes in hexadecimal.
+const ENCODED_LABEL: &str = "json-ld-label-";
+
+/// A value of a property. The triples inside a node are stated already.
+pub(super) enum Item {
+    Node(Node),
+    Literal(Node),
+    /// Its triples are stated only with the one that has it.
+    List(Vec<Item>),
+    /// The properties of a compound literal, which are stated likewise.
+    Compound(Vec<[Node; 2]>),
+}
+
+/// What a value object says besides its value.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Annotations<'a> {
+    pub(super) datatype: Option<&'a str>,
+    pub(super) language: Option<&'a str>,
+    pub(super) direction: Option<Direction>,
+}
+
+pub(super) struct Terms {
+    pub(super) builder: Builder,
+    direction: RdfDirection,
+    keeps_blank_predicates: bool,
+    /// Room for an IRI, for the form of a number, and for a language tag.
+    iri: String,
+    form: String,
+    tag: String,
+}
+
+impl Terms {
+    pub(super) fn new(builder: Builder, options: &Options) -> Self {
+        Self {
+            builder,
+            direction: options.direction,
+            keeps_blank_predicates: options.keeps_blank_predicates,
+            iri: String::new(),
+            form: String::new(),
+            tag: String::new(),
+        }
+    }
+
+    /// The IRI or the blank node that a text at byte `at` expands to.
+    #[inline]
+    pub(super) fn identifier(
+        &mut self,
+        context: &Context,
+        text: &str,
+        relative: RelativeTo,
+        at: usize,
+    ) -> Lexed<Node> {
+        let is_key = relative == RelativeTo::Vocabulary;
+        let position = if is_key { Position::Predicate } else { Position::Subject };
+        let node = match context.expand(text, relative, &mut self.iri, &mut self.builder.meter) {
+            Ok(Expanded::Text(label)) if label.starts_with("_:") => {
+                let is_allowed = !is_key || self.keeps_blank_predicates;
+                blank_node(&mut self.builder, &label["_:".len()..], position, is_allowed)
+            }
+            Ok(Expanded::Text(iri)) => {
+                self.builder.term(TermRef::new(iri, Variant::Iri), position, || check_iri(iri))
+            }
+            Ok(_) => Err(validate::invalid(format!("\"{}\" expands to no IRI", excerpt(text)))),
+            Err(error) => Err(error),
+        };
+        node.or_else(|error| self.refuse(at, error))
+    }
+
+    pub(super) fn blank_node(&mut self, at: usize) -> Lexed<Node> {
+        self.builder.blank_node().map_err(|error| Fault { at, error })
+    }
+
+    /// The literal of a string, a number or a boolean.
+    #[inline]
+    pub(super) fn scalar(&mut self, value: Value<'_>, annotations: Annotations<'_>) -> Lexed<Item> {
+        if let Some(text) = value.as_str() {
+            return self.string(text, annotations, value.at());
+        }
+        let (form, usual) = match value.kind() {
+            Kind::Number => {
+                let usual = number(value.written(), annotations.datatype, &mut self.form);
+                (self.form.as_str(), usual)
+            }
+            _ => (value.written(), xsd::BOOLEAN.text),
+        };
+        let literal = typed(&mut self.builder, form, annotations.datatype.unwrap_or(usual));
+        literal.or_else(|error| self.refuse(value.at(), error)).map(Item::Literal)
+    }
+
+    #[inline]
+    pub(super) fn string(
+        &mut self,
+        text: &str,
+        annotations: Annotations<'_>,
+        at: usize,
+    ) -> Lexed<Item> {
+        let literal = match annotations {
+            Annotations { datatype: Some(datatype), .. } => {
+                typed(&mut self.builder, text, datatype)
+            }
+            Annotations { language, direction: Some(direction), .. }
+                if matches!(
+                    self.direction,
+                    RdfDirection::I18nDatatype | RdfDirection::CompoundLiteral
+                ) =>
+            {
+                let item = self.spell_out_direction(text, language, direction);
+                return item.or_else(|error| self.refuse(at, error).map(Item::Literal));
+            }
+            Annotations { language: Some(tag), direction, .. } => {
+                tag.clone_into(&mut self.tag);
+                self.tag.make_ascii_lowercase();
+                let direction = direction.filter(|_| self.direction == RdfDirection::Native);
+                let literal = TermRef::new(text, Variant::Tagged(&self.tag, direction));
+                self.builder.term(literal, Position::Object, || validate::language_tag(tag))
+            }
+            _ => self.builder.term(TermRef::literal(text), Position::Object, || Ok(())),
+        };
+        literal.or_else(|error| self.refuse(at, error)).map(Item::Literal)
+    }
+
+    /// A string with a direction, in one of the two forms that RDF 1.1 can hold.
+    fn spell_out_direction(
+        &mut self,
+        text: &str,
+        language: Option<&str>,
+        direction: Direction,
+    ) -> Result<Item> {
+        self.builder.meter.spend(language.map_or(0, str::len))?;
+        language.map_or(Ok(()), validate::language_tag)?;
+        let language = language.map(str::to_ascii_lowercase);
+        if self.direction == RdfDirection::I18nDatatype {
+            let datatype = format!("{I18N}{}_{direction}", language.unwrap_or_default());
+            return typed(&mut self.builder, text, &datatype).map(Item::Literal);
+        }
+        let direction = direction.to_string();
+        let mut properties = Vec::new();
+        for (property, value) in [
+            (rdf::VALUE, Some(text)),
+            (rdf::LANGUAGE, language.as_deref()),
+            (rdf::DIRECTION, Some(&direction)),
+        ] {
+            let Some(value) = value else { continue };
+            let value = self.builder.term(TermRef::literal(value), Position::Object, || Ok(()))?;
+            properties.push([self.builder.keyword(property), value]);
+        }
+        Ok(Item::Compound(properties))
+    }
+
+    /// A value of the type `@json`.
+    pub(super) fn json(&mut self, value: Value<'_>) -> Lexed<Item> {
+        let literal = typed(&mut self.builder, &canonical_json(value)?, rdf::JSON.text);
+        literal.or_else(|error| self.refuse(value.at(), error)).map(Item::Literal)
+    }
+
+    /// States a triple, and those of its object if that is a list or a compound literal.
+    #[inline]
+    pub(super) fn state(
+        &mut self,
+        [subject, predicate, graph]: [Node; 3],
+        object: Item,
+        at: usize,
+    ) -> Lexed<()> {
+        let is_good = [subject, predicate, graph].iter().all(|node| matches!(node, Node::Good(_)));
+        let object = match object {
+            Item::Node(node) | Item::Literal(node) => node,
+            // The triple is skipped, whatever its object.
+            _ if !is_good => subject,
+            Item::List(members) => self.list(members, graph, at)?,
+            Item::Compound(properties) => {
+                let node = self.blank_node(at)?;
+                for [property, value] in properties {
+                    self.builder.quad([node, property, value, graph]);
+                }
+                node
+            }
+        };
+        self.builder.quad([subject, predicate, object, graph]);
+        Ok(())
+    }
+
+    /// States the cells of a list, and gives the first.
+    fn list(&mut self, members: Vec<Item>, graph: Node, at: usize) -> Lexed<Node> {
+        let [first, rest, mut next] =
+            [rdf::FIRST, rdf::REST, rdf::NIL].map(|iri| self.builder.keyword(iri));
+        for member in members.into_iter().rev() {
+            let cell = self.blank_node(at)?;
+            self.state([cell, first, graph], member, at)?;
+            self.builder.quad([cell, rest, next, graph]);
+            next = cell;
+        }
+        Ok(next)
+    }
+
+    /// Makes a named graph exist, even if it stays empty.
+    pub(super) fn declare_graph(&mut self, name: Node) {
+        if let Node::Good(name) = name {
+            self.builder.batch.declare_graph(name);
+        }
+    }
+
+    /// A bad node for a term that is ill formed, or that a lenient import can skip.
+    #[cold]
+    pub(super) fn refuse(&mut self, at: usize, error: Error) -> Lexed<Node> {
+        if error.kind() == ErrorKind::InvalidTerm || self.builder.settings.skips(&error) {
+            Ok(self.builder.bad_term(Fault { at, error }))
+        } else {
+            Err(Fault { at, error: suggest_lenient(error) })
+        }
+    }
+}
+
+/// Any text is a label in JSON-LD.
+fn blank_node(
+    builder: &mut Builder,
+    label: &str,
+    position: Position,
+    is_allowed: bool,
+) -> Result<Node> {
+    builder.meter.spend(label.len())?;
+    let node = TermRef::new(label, Variant::BlankNode);
+    if !is_allowed {
+        let message = format!("the blank node {} cannot be a predicate", excerpt(node));
+        return Err(validate::invalid(message));
+    }
+    // The batch may have the node from a position that allows it.
+    builder.settings.profile.check(node, position)?;
+    if builder.settings.keeps_labels && validate::blank_node_label(label).is_err() {
+        let label = [ENCODED_LABEL, &hex::encode(label)].concat();
+        return builder.term(TermRef::new(&label, Variant::BlankNode), position, || Ok(()));
+    }
+    builder.term(node, position, || Ok(()))
+}
+
+#[inline]
+fn typed(builder: &mut Builder, form: &str, datatype: &str) -> Result<Node> {
+    let validate = || {
+        validate::iri(datatype).map_err(|error| {
+            let is_like_iri = has_scheme(datatype) && !datatype.contains(char::is_whitespace);
+            if is_like_iri { error } else { invalid_typed_value(error) }
+        })
+    };
+    builder.term(TermRef::typed(form, datatype)?, Position::Object, validate)
+}
+
+/// A datatype that does not even look like an IRI is an error, and not a statement to drop.
+#[cold]
+pub(super) fn invalid_typed_value(error: Error) -> Error {
+    if error.kind() != ErrorKind::InvalidTerm {
+        return error;
+    }
+    error.with_kind(ErrorKind::Syntax).reworded(|why| format!("invalid typed value: {why}"))
+}
