@@ -16,6 +16,7 @@ pages! {
     Entailment = "../../docs/entailment.md",
     Export = "../../docs/export.md",
     Import = "../../docs/import.md",
+    JsonLd = "../../docs/json-ld.md",
     Limits = "../../docs/limits.md",
     Performance = "../../docs/performance.md",
     Queries = "../../docs/queries.md",

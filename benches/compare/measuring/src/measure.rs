@@ -26,6 +26,14 @@ pub fn weigh<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (PeakAlloc.current_usage() as f64 - before as f64, result)
 }
 
+/// The most bytes that the work had allocated at once, and its result. Only a counted job sees any.
+pub fn peak<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let before = PeakAlloc.current_usage();
+    PeakAlloc.reset_peak_usage();
+    let result = black_box(work());
+    (PeakAlloc.peak_usage() as f64 - before as f64, result)
+}
+
 /// Pushes a store out of the processor's caches, so that no round profits from the one before.
 pub struct Evictor(Vec<u8>);
 

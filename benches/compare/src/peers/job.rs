@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::{fs, mem};
 
 use anyhow::Result;
-use measuring::measure::{Evictor, median, time, weigh};
+use measuring::measure::{Evictor, median, peak, time, weigh};
 use quadrille::{Dataset, Format, ImportOptions};
 use serde::{Deserialize, Serialize};
 use test_support::shape::{Shape, Tally};
@@ -30,6 +30,8 @@ pub(super) enum Task {
     HeapInserts,
     Import(Syntax, Way),
     ImportOnOneThread,
+    /// The peak of the heap while a file is imported.
+    Peak(Syntax),
     Parse,
     Snapshot,
     Reads,
@@ -135,6 +137,14 @@ impl Trial<'_> {
                 };
                 self.filled("import on one thread", 0, time(import))
             }
+            Task::Peak(syntax) => {
+                let import = || {
+                    let mut data = Dataset::new();
+                    data.import_path(self.job.folder.join(syntax.file()))?;
+                    Ok(data)
+                };
+                self.filled(&format!("peak of {}", syntax.measure()), 0, peak(import))
+            }
             _ => self.any::<Dataset>(),
         }
     }
@@ -172,7 +182,7 @@ impl Trial<'_> {
                 let text = self.read(syntax.file())?;
                 let (nanos, store) = time(|| S::import(&text, syntax, way));
                 let (what, size) = match syntax {
-                    Syntax::NQuads => ("quads", self.plan.quads),
+                    Syntax::NQuads | Syntax::JsonLd => ("quads", self.plan.quads),
                     Syntax::Turtle => ("triples", self.plan.triples),
                 };
                 self.found.sample(syntax.measure(), way, nanos / size as f64);

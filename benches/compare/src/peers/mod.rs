@@ -69,6 +69,7 @@ enum Group {
     HeapInserts,
     Import,
     Turtle,
+    JsonLd,
     Snapshot,
     Scans,
     Shapes,
@@ -123,6 +124,11 @@ fn compare(name: &str, nquads: Vec<u8>, options: &Options) -> Result<Table> {
     let stores: Vec<_> = Store::MUTABLE.into_iter().filter(|&store| options.runs(store)).collect();
 
     run.heaps(&stores)?;
+    if options.wants(Group::JsonLd) && options.runs(Store::Quadrille) {
+        for syntax in [Syntax::NQuads, Syntax::JsonLd] {
+            run.accept(Store::Quadrille, run.job(Store::Quadrille, Task::Peak(syntax)).counted()?)?;
+        }
+    }
     for &store in &stores {
         if !run.prepared.plan.reads.is_empty() {
             run.timed(store, Task::Reads)?;
@@ -143,6 +149,9 @@ fn compare(name: &str, nquads: Vec<u8>, options: &Options) -> Result<Table> {
             }
             if options.wants(Group::Turtle) {
                 run.import(store, Syntax::Turtle)?;
+            }
+            if options.wants(Group::JsonLd) && store != Store::Sophia {
+                run.import(store, Syntax::JsonLd)?;
             }
             if options.wants(Group::Fill) {
                 run.fastest_way(store, "fill", Task::Fill)?;

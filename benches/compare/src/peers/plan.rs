@@ -137,6 +137,11 @@ pub(super) fn prepare(nquads: Vec<u8>, folder: &Path, options: &Options) -> Resu
         add_prefixes(&mut union, &quads)?;
         write_turtle(&union, &folder.join(Syntax::Turtle.file()))?;
     }
+    if options.wants(Group::JsonLd) {
+        let mut prefixed = data.clone();
+        add_prefixes(&mut prefixed, &quads)?;
+        write_json_ld(&prefixed, &folder.join(Syntax::JsonLd.file()))?;
+    }
     if for_hdt {
         union.export_path(folder.join(file::UNION))?;
     }
@@ -181,8 +186,23 @@ fn write_turtle(union: &Dataset, path: &Path) -> Result<()> {
     Ok(std::fs::write(path, writer.finish()?)?)
 }
 
+/// By oxjsonld, which keeps to the order of keys that its own fastest way to read needs.
+fn write_json_ld(data: &Dataset, path: &Path) -> Result<()> {
+    let mut serializer = oxjsonld::JsonLdSerializer::new();
+    for (prefix, namespace) in data.prefixes() {
+        serializer = serializer.with_prefix(prefix, namespace)?;
+    }
+    let mut lines = Vec::new();
+    data.export(&mut lines, quadrille::ExportOptions::new().sorted())?;
+    let mut writer = serializer.for_writer(Vec::new());
+    for quad in oxttl::NQuadsParser::new().for_slice(&lines) {
+        writer.serialize_quad(&quad?)?;
+    }
+    Ok(fs::write(path, writer.finish()?)?)
+}
+
 /// Names the namespaces that a sample uses most, as the author of a Turtle file would.
-fn add_prefixes(union: &mut Dataset, shuffled: &[QuadRef<'_>]) -> Result<()> {
+fn add_prefixes(data: &mut Dataset, shuffled: &[QuadRef<'_>]) -> Result<()> {
     let mut uses = HashMap::<&str, usize>::new();
     let terms = shuffled.iter().take(PROBES).flat_map(|q| [q.subject, q.predicate, q.object]);
     for iri in terms.filter_map(|term| term.as_iri()) {
@@ -193,7 +213,7 @@ fn add_prefixes(union: &mut Dataset, shuffled: &[QuadRef<'_>]) -> Result<()> {
     let mut uses: Vec<_> = uses.into_iter().map(|(namespace, uses)| (uses, namespace)).collect();
     uses.sort_unstable();
     for (rank, (_, namespace)) in uses.into_iter().rev().take(50).enumerate() {
-        union.set_prefix(&format!("ns{rank}"), namespace)?;
+        data.set_prefix(&format!("ns{rank}"), namespace)?;
     }
     Ok(())
 }

@@ -60,6 +60,9 @@ impl Table {
             line("Import of N-Quads", "ns/quad", "import"),
             versus("Import, Quadrille on one thread", "import on one thread", "import"),
             line("Import of Turtle", "ns/triple", "turtle"),
+            line("Import of JSON-LD", "ns/quad", "json-ld"),
+            line("Peak heap of an import of N-Quads", "B/quad", "peak of import"),
+            line("Peak heap of an import of JSON-LD", "B/quad", "peak of json-ld"),
             versus("Snapshot load, against import", "snapshot", "import"),
         ];
         if found.contains_key(&Store::Oxttl) {

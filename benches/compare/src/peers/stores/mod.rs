@@ -52,6 +52,7 @@ impl Store {
 pub(crate) enum Syntax {
     NQuads,
     Turtle,
+    JsonLd,
 }
 
 impl Syntax {
@@ -59,6 +60,7 @@ impl Syntax {
         match self {
             Self::NQuads => "input.nq",
             Self::Turtle => "union.ttl",
+            Self::JsonLd => "input.jsonld",
         }
     }
 
@@ -66,6 +68,7 @@ impl Syntax {
         match self {
             Self::NQuads => "import",
             Self::Turtle => "turtle",
+            Self::JsonLd => "json-ld",
         }
     }
 }

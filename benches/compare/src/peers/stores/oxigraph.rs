@@ -5,10 +5,12 @@
 //! | Import | The bulk loader's defaults | A parser on each core, and small batches |
 //! | Insert, remove | A transaction for each quad | One transaction around all the calls |
 //! | Count, intersect | Iterators | SPARQL, which does not decode terms |
+//!
+//! JSON-LD is read in the streaming profile, which is the faster and relies on the order of keys.
 
 use anyhow::{Context, Result, bail};
 use measuring::measure::cores;
-use oxigraph::io::RdfFormat;
+use oxigraph::io::{JsonLdProfile, RdfFormat};
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 use oxigraph::store::{QuadIter, Store};
 use oxrdf::{Quad, Term};
@@ -64,6 +66,7 @@ impl Contender for Oxigraph {
         let format = match syntax {
             Syntax::NQuads => RdfFormat::NQuads,
             Syntax::Turtle => RdfFormat::Turtle,
+            Syntax::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfile::Streaming.into() },
         };
         let store = Store::new()?;
         let mut loader = store.bulk_loader();

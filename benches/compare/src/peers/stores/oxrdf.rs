@@ -1,12 +1,13 @@
-//! `oxrdf::Dataset`, with oxttl as its parser.
+//! `oxrdf::Dataset`, with oxttl and oxjsonld as its parsers.
 
 use std::sync::mpsc;
 use std::thread;
 
 use anyhow::Result;
 use measuring::measure::cores;
+use oxjsonld::{JsonLdParser, JsonLdProfile};
 use oxrdf::{Dataset, GraphName, GraphNameRef, Quad, QuadRef};
-use oxttl::{NQuadsParser, TurtleParser, TurtleSyntaxError};
+use oxttl::{NQuadsParser, TurtleParser};
 use test_support::shape::{Shape, Tally};
 
 use super::{Contender, Syntax, Way, ox};
@@ -20,9 +21,10 @@ pub(crate) struct Oxrdf {
 
 impl Oxrdf {
     /// Inserts on this thread while each parser runs on another.
-    fn fill<P>(parsers: impl IntoIterator<Item = P>) -> Result<Self>
+    fn fill<P, E>(parsers: impl IntoIterator<Item = P>) -> Result<Self>
     where
-        P: Iterator<Item = Result<Quad, TurtleSyntaxError>> + Send,
+        P: Iterator<Item = Result<Quad, E>> + Send,
+        E: std::error::Error + Send + Sync + 'static,
     {
         thread::scope(|scope| {
             let (sender, batches) = mpsc::sync_channel(4);
@@ -78,8 +80,13 @@ impl Contender for Oxrdf {
             }
             Syntax::Turtle => {
                 let triples = TurtleParser::new().for_slice(text);
-                Self::fill([triples.map(|triple| Ok(triple?.in_graph(GraphName::DefaultGraph)))])
+                Self::fill([
+                    triples.map(|triple| triple.map(|it| it.in_graph(GraphName::DefaultGraph)))
+                ])
             }
+            Syntax::JsonLd => Self::fill([JsonLdParser::new()
+                .with_profile(JsonLdProfile::Streaming)
+                .for_slice(text)]),
         }
     }
 

@@ -22,6 +22,7 @@ impl Contender for Dataset {
         let format = match syntax {
             Syntax::NQuads => Format::NQuads,
             Syntax::Turtle => Format::Turtle,
+            Syntax::JsonLd => Format::JsonLd,
         };
         let mut data = Self::new();
         data.import(text.as_bytes(), format)?;

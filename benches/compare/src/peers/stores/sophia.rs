@@ -92,6 +92,7 @@ impl Contender for Sophia {
         Ok(Self(match syntax {
             Syntax::NQuads => nquads_parser().parse_str(text).collect_quads()?,
             Syntax::Turtle => TurtleParser::new().parse_str(text).to_quads().collect_quads()?,
+            Syntax::JsonLd => anyhow::bail!("sophia is built without JSON-LD"),
         }))
     }
 
