@@ -222,13 +222,13 @@ impl Error {
         self
     }
 
-    /// A copy of the kind, the message and the hint.
+    /// A copy, without the I/O error inside.
     #[cfg(feature = "syntaxes")]
     pub(crate) fn repeated(&self) -> Self {
-        let mut copy = Self::new(self.kind(), self.message());
-        copy.0.advice_start = self.0.advice_start;
-        copy.0.hint = self.0.hint;
-        copy
+        let message = self.0.message.clone();
+        let path = self.0.path.clone();
+        let line_text = self.0.line_text.clone();
+        Self(Box::new(Inner { message, path, line_text, io: None, ..*self.0 }))
     }
 
     /// Names the file, unless the error already names one.

@@ -20,8 +20,11 @@ pub(crate) struct TextPosition {
     after_return: bool,
 }
 
-fn is_character_start(byte: u8) -> bool {
-    !(0x80..0xC0).contains(&byte)
+/// A whole document may be one line. Counting in single bytes lets the compiler count many at once.
+fn count_characters(text: &[u8]) -> u64 {
+    const CHUNK_BYTES: usize = 128;
+    let starts = |byte: &u8| u8::from(!(0x80..0xC0).contains(byte));
+    text.chunks(CHUNK_BYTES).map(|chunk| u64::from(chunk.iter().map(starts).sum::<u8>())).sum()
 }
 
 impl TextPosition {
@@ -38,7 +41,7 @@ impl TextPosition {
         };
         Self {
             line: self.line + ends as u64,
-            column: column + tail.iter().filter(|&&byte| is_character_start(byte)).count() as u64,
+            column: column + count_characters(tail),
             offset: self.offset + text.len() as u64,
             after_return: last == b'\r',
         }

@@ -179,12 +179,27 @@ impl Builder {
         sink: &mut Sink<'_>,
         locate: impl Fn(usize, Error) -> Error,
     ) -> Result<()> {
-        sink.skip_more(mem::take(&mut self.skipped) - self.reasons.len());
-        self.room -= self.reasons.len();
-        for Fault { at, error } in self.reasons.drain(..) {
-            sink.skip(|| locate(at, error));
-        }
+        self.take_skips(locate).report(sink);
         sink.push_batch(&mut self.batch)
+    }
+
+    pub(super) fn take_skips(&mut self, locate: impl Fn(usize, Error) -> Error) -> Skips {
+        self.room -= self.reasons.len();
+        let errors = self.reasons.drain(..).map(|fault| locate(fault.at, fault.error)).collect();
+        Skips { errors, count: mem::take(&mut self.skipped) }
+    }
+}
+
+/// How many triples and statements were skipped, and the errors of the first.
+pub(super) struct Skips {
+    errors: Vec<Error>,
+    count: usize,
+}
+
+impl Skips {
+    pub(super) fn report(self, sink: &mut Sink<'_>) {
+        sink.skip_more(self.count - self.errors.len());
+        self.errors.into_iter().for_each(|error| sink.skip(|| error));
     }
 }
 

@@ -5,6 +5,7 @@
 //! dataset, all or nothing.
 
 mod builder;
+mod courier;
 mod expansion;
 #[cfg(feature = "rdfa")]
 mod html;

@@ -194,11 +194,11 @@ impl<'a> Sink<'a> {
     }
 
     /// Skips the triples that were held back, each with this error.
-    pub(super) fn skip_held(&mut self, error: impl Fn() -> Error) -> Result<()> {
+    pub(super) fn skip_held(&mut self, error: &Error) -> Result<()> {
         self.flush()?;
         let triples = self.bulk.discard_held();
         self.report.quads_read -= triples;
-        (0..triples).for_each(|_| self.skip(&error));
+        (0..triples).for_each(|_| self.skip(|| error.repeated()));
         Ok(())
     }
 

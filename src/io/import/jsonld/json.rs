@@ -400,21 +400,39 @@ impl<'a> Value<'a> {
     }
 
     /// The entries of an object, in the order of the text. Any other value has none.
-    #[inline]
-    pub(super) fn entries(self) -> impl Iterator<Item = Entry<'a>> {
+    #[inline(always)]
+    pub(super) fn entries(self) -> Entries<'a> {
         let end = self.index + if self.kind() == Kind::Object { self.size() } else { 0 };
-        let mut index = self.index + 1;
-        iter::from_fn(move || {
-            let key = (index < end).then_some(Self { index, ..self })?.as_str()?;
-            let value = Self { index: index + 1, ..self };
-            index = value.index + value.size();
-            Some(Entry { key, value })
-        })
+        Entries { key: Self { index: self.index + 1, ..self }, end }
     }
 
     /// The value of a key. Of two equal keys the last counts.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(self, key: &str) -> Option<Self> {
-        self.entries().filter(|entry| entry.key == key).last().map(|entry| entry.value)
+        let mut found = None;
+        for entry in self.entries() {
+            if entry.key == key {
+                found = Some(entry.value);
+            }
+        }
+        found
+    }
+}
+
+pub(super) struct Entries<'a> {
+    key: Value<'a>,
+    /// The index after the object's last token.
+    end: usize,
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = Entry<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Entry<'a>> {
+        let key = (self.key.index < self.end).then_some(self.key)?.as_str()?;
+        let value = Value { index: self.key.index + 1, ..self.key };
+        self.key.index = value.index + value.size();
+        Some(Entry { key, value })
     }
 }

@@ -28,7 +28,7 @@ pub(super) enum Keyword {
 }
 
 impl Keyword {
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(text: &str) -> Option<Self> {
         Some(match text.strip_prefix('@')? {
             "base" => Self::Base,

@@ -30,11 +30,13 @@ pub use options::RdfDirection;
 use terms::Terms;
 
 use super::builder::{Builder, Node};
+use super::courier;
 use super::sink::Sink;
 use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::lexer::{Fault, Lexed};
 use crate::support::text_position::TextPosition;
+use crate::support::threads::Threads;
 
 pub(super) fn read(
     source: &mut Source<'_>,
@@ -43,7 +45,10 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<()> {
     let mut reader = Reader::new(sink, base, options)?;
-    let outcome = stream::read(source, sink, &mut reader);
+    let is_long = source.peek(stream::READ_BYTES)?.len() == stream::READ_BYTES;
+    let wants_thread = is_long && sink.settings.threads != Threads::ONE;
+    let outcome =
+        courier::run(sink, wants_thread, |courier| stream::read(source, courier, &mut reader));
     reader.finish(sink, outcome).map_err(|error| {
         if sink.settings.lenient && error.kind() == ErrorKind::Syntax {
             return error.reworded(|why| format!("{why}; JSON-LD has no safe place to resume"));

@@ -182,6 +182,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         match value.kind() {
             Kind::Null => Ok(Shape::Null),
             Kind::Array => self.array(context, place, value).map(|()| Shape::Array),
+            Kind::Object if self.plain_object(context, place, value)? => Ok(Shape::One),
             Kind::Object => self.object(context, place, value),
             _ if place.role.is_free() => Ok(Shape::Null),
             _ => self.scalar(context, place, value).map(|()| Shape::One),

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Object, Place, Role, Shape, invalid};
+use super::{Expander, Object, Place, Role, Shape, Wrap, invalid};
 use crate::error::excerpt;
 use crate::io::import::jsonld::context::{Coercion, Context, Expanded, RelativeTo, direction};
-use crate::io::import::jsonld::json::{Kind, Value};
+use crate::io::import::jsonld::json::{Entry, Kind, Value};
 use crate::io::import::jsonld::keyword::Keyword::{self, Direction, Index, Language, Type};
 use crate::io::import::jsonld::terms::{Annotations, Item, invalid_typed_value};
 use crate::model::term::lexer::Lexed;
@@ -58,6 +58,39 @@ impl<'j> Expander<'_, '_, 'j> {
             }
         };
         self.terms.identifier(context, text, relative, at).map(Item::Node)
+    }
+
+    /// A short cut for the commonest objects, which have a string as their `@id` or their `@value`
+    /// and nothing else. It says whether it has added the object's item.
+    #[inline]
+    pub(super) fn plain_object(
+        &mut self,
+        context: &Context,
+        place: Place<'_>,
+        object: Value<'_>,
+    ) -> Lexed<bool> {
+        /// The braces, the key and the string.
+        const TOKENS: usize = 3;
+        let has_scope = || place.role.definition().is_some_and(|it| it.scoped.is_some());
+        if object.size() != TOKENS
+            || place.role.is_free()
+            || place.wrap != Wrap::Never
+            || has_scope()
+        {
+            return Ok(false);
+        }
+        let Some(Entry { key, value }) = object.entries().next() else { return Ok(false) };
+        let item = match (key, value.as_str()) {
+            ("@id", Some(id)) => {
+                Item::Node(self.terms.identifier(context, id, RelativeTo::Base, value.at())?)
+            }
+            ("@value", Some(text)) => {
+                self.terms.string(text, Annotations::default(), value.at())?
+            }
+            _ => return Ok(false),
+        };
+        self.items.push(item);
+        Ok(true)
     }
 
     /// Adds the item of an object that has `@value`.
