@@ -90,6 +90,17 @@ fn a_bad_byte_in_a_comment_costs_no_statement() {
     assert_eq!(Dataset::new().import(&text[..], Turtle).unwrap_err().column(), Some(6));
     let report = Dataset::new().import(&text[..], ImportOptions::from(Turtle).lenient()).unwrap();
     assert_eq!((report.quads_added, report.skipped), (1, 1));
+
+    let text = b"# \xE9t\xE9\n# caf\xE9\n<urn:s> <urn:p> 1 .";
+    let report = Dataset::new().import(&text[..], ImportOptions::from(Turtle).lenient()).unwrap();
+    assert_eq!((report.quads_added, report.skipped), (1, 2), "each comment counts once");
+}
+
+#[test]
+fn the_dot_segments_of_a_base_are_removed() {
+    let mut data = Dataset::new();
+    data.import(&b"BASE <http://a/./b/../c/> <s> <urn:p> 1 ."[..], Turtle).unwrap();
+    assert_eq!(data.iter().next().unwrap().subject.as_iri(), Some("http://a/c/s"));
 }
 
 #[test]

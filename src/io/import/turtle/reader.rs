@@ -135,9 +135,12 @@ impl<'a, 'k> Reader<'a, 'k> {
             while bad_bytes.pop_if(|at| *at < lexer.at).is_some() {}
             let next = tokens::peek(&mut lexer);
             let start = lexer.at;
-            if let Err(in_comment) = check_bytes(&bad_bytes, text.bytes, start) {
+            // Each comment counts once, wherever the text was cut.
+            while let Err(in_comment) = check_bytes(&bad_bytes, text.bytes, start) {
+                let line = memchr::memchr2(b'\n', b'\r', &text.bytes[in_comment.at..]);
+                let line_end = line.map_or(start, |length| in_comment.at + length);
+                while bad_bytes.pop_if(|at| *at < line_end).is_some() {}
                 self.reject(&text, in_comment)?;
-                continue;
             }
             if next.is_none() {
                 return self.check_end(&text).map(|()| start);
