@@ -76,7 +76,7 @@ pub enum ErrorKind {
     /// graph that does not exist, or gives another form of answer than was asked for.
     Query,
     /// A literal has no value, or none that fits the Rust type that was asked for; or a datatype
-    /// cannot be recognized or registered.
+    /// cannot be recognized or registered; or a property has too many values, or too few.
     Value,
     /// Reading or writing failed. [`Error::io_error`] has the details.
     Io,
@@ -206,7 +206,6 @@ impl Error {
     }
 
     /// Rewrites what was wrong, and keeps the advice after it.
-    #[cfg(feature = "syntaxes")]
     pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
         let (cause, advice) = self.0.message.split_at(self.0.advice_start);
         let cause = name_invisible(reword(cause));
@@ -283,6 +282,25 @@ impl Error {
         self.0.location.offset
     }
 
+    /// The status that a web service should answer with, if a client's request led to this error.
+    ///
+    /// It is 400 for a request that is wrong, and 422 for one that passes a limit or that cannot be
+    /// answered in the form that was asked for. It is 503 after a time limit, and 500 if the fault is
+    /// the service's own. The message of that last kind may name its files.
+    pub fn http_status(&self) -> u16 {
+        use ErrorKind::*;
+
+        match self.kind() {
+            InvalidTerm | Profile | Syntax | MissingContext | Query => 400,
+            UnknownFormat => 415,
+            Limit | Budget | Unrepresentable | Unsupported | Structure | Value => 422,
+            MissingCommits => 410,
+            Cancelled | TimedOut | Lagged => 503,
+            NotASnapshot | TruncatedSnapshot | CorruptSnapshot | NewerSnapshot | NestedWrite
+            | Io | Invariant | NotAStore | StoreInUse | CorruptStore | NewerStore => 500,
+        }
+    }
+
     /// The failure of the reader, writer or file system, for [`ErrorKind::Io`].
     pub fn io_error(&self) -> Option<&io::Error> {
         self.0.io.as_ref()
@@ -320,7 +338,11 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.io_error()?)
+    }
+}
 
 impl From<io::Error> for Error {
     /// Wraps an I/O error, or unwraps an [`Error`] that travelled inside one.

@@ -14,43 +14,47 @@
 //! # Insert and match
 //!
 //! ```
-//! use quadrille::{Dataset, Pattern, Quad, Term, vocab::rdf};
+//! use quadrille::{Dataset, Pattern, Quad, vocab::rdf};
 //!
-//! let iri = |name| Term::iri(format!("http://example.org/{name}"));
-//! let (alice, person, staff) = (iri("alice")?, iri("Person")?, iri("staff")?);
-//! let (lives_in, paris) = (iri("livesIn")?, iri("paris")?);
+//! quadrille::vocabulary!(ex, "http://example.org/", {
+//!     ADA = "ada", PERSON = "Person", STAFF = "staff", NAME = "name", AGE = "age",
+//! });
 //!
 //! let mut data = Dataset::new();
-//! data.insert(Quad::new(&alice, rdf::TYPE, &person).in_graph(&staff))?;
-//! data.insert(Quad::new(&alice, &lives_in, &paris))?;
+//! data.insert(Quad::new(ex::ADA, rdf::TYPE, ex::PERSON).in_graph(ex::STAFF))?;
+//! data.insert(Quad::new(ex::ADA, ex::NAME, "Ada"))?;
 //!
-//! for quad in data.matching(Pattern::any().subject(&alice)) {
+//! for quad in data.matching(Pattern::any().subject(ex::ADA)) {
 //!     println!("{quad}");
 //! }
-//! assert_eq!(data.count(Pattern::any().graph(&staff)), 1);
+//! assert_eq!(data.count(Pattern::any().graph(ex::STAFF)), 1);
 //!
-//! let parisians = data.subjects(rdf::TYPE, &person) & data.subjects(&lives_in, &paris);
-//! assert!(parisians.contains(&alice));
+//! data.set(ex::ADA, ex::AGE, 36)?; // in place of any other value
+//! assert_eq!(data.value::<u32>(ex::ADA, ex::AGE)?, Some(36));
+//!
+//! let thirties = data.subjects(rdf::TYPE, ex::PERSON) & data.subjects_in(ex::AGE, 30..40);
+//! assert!(thirties.contains(ex::ADA));
 //! # Ok::<(), quadrille::Error>(())
 //! ```
+//!
+//! [`Term::iri`] makes an IRI at run time. [`mapping`] reads and writes your own structs with serde.
 //!
 //! # Join
 //!
 //! ```
-//! # use quadrille::{Dataset, Quad, Term, vocab::rdfs};
+//! # use quadrille::{Dataset, Quad, vocab::rdfs};
 //! use quadrille::{Clause, var};
 //!
-//! # let iri = |name| Term::iri(format!("http://example.org/{name}"));
-//! # let (alice, lives_in, paris) = (iri("alice")?, iri("livesIn")?, iri("paris")?);
+//! # quadrille::vocabulary!(ex, "http://example.org/", { ADA = "ada", LIVES_IN = "livesIn", PARIS = "paris" });
 //! # let mut data = Dataset::new();
-//! data.insert(Quad::new(&alice, &lives_in, &paris))?;
-//! data.insert(Quad::new(&paris, rdfs::LABEL, Term::literal("Paris")))?;
+//! data.insert(Quad::new(ex::ADA, ex::LIVES_IN, ex::PARIS))?;
+//! data.insert(Quad::new(ex::PARIS, rdfs::LABEL, "Paris"))?;
 //!
 //! for solution in data.join([
-//!     Clause::new(var("who"), &lives_in, var("city")),
-//!     Clause::new(var("city"), rdfs::LABEL, var("name")),
+//!     Clause::new(var("who"), ex::LIVES_IN, var("city")),
+//!     Clause::new(var("city"), rdfs::LABEL, "Paris"),
 //! ]) {
-//!     assert_eq!(solution.get("name").unwrap(), Term::literal("Paris"));
+//!     assert_eq!(solution.get("who"), Some(ex::ADA));
 //! }
 //! # Ok::<(), quadrille::Error>(())
 //! ```
@@ -105,7 +109,7 @@
 //! let mut commits = store.subscribe();
 //!
 //! let before = store.read();
-//! let quad = Quad::new(Term::iri("urn:paris")?, rdfs::LABEL, Term::literal("Paris"));
+//! let quad = Quad::new(Term::iri("urn:paris")?, rdfs::LABEL, "Paris");
 //! store.write(|data| data.insert(quad))?; // on disk when this returns
 //!
 //! let changes = store.read().changes_since(&before); // costs the change, not the dataset
@@ -126,18 +130,14 @@
 //!
 //! ```
 //! use quadrille::entailment::{Reasoner, Regime};
-//! use quadrille::{Dataset, Quad, Term, vocab::{rdf, rdfs}};
+//! use quadrille::{Dataset, Quad, vocab::{rdf, rdfs}};
 //!
-//! let iri = |name| Term::iri(format!("http://example.org/{name}"));
-//! let (alice, age, person) = (iri("alice")?, iri("age")?, iri("Person")?);
+//! # quadrille::vocabulary!(ex, "http://example.org/", { ADA = "ada", AGE = "age", PERSON = "Person", INFERRED = "inferred" });
 //! let mut data = Dataset::new();
-//! data.try_extend([Quad::new(&alice, &age, 42), Quad::new(&age, rdfs::DOMAIN, &person)])?;
+//! data.try_extend([Quad::new(ex::ADA, ex::AGE, 36), Quad::new(ex::AGE, rdfs::DOMAIN, ex::PERSON)])?;
 //!
-//! for years in data.objects(&alice, &age) {
-//!     assert_eq!(u8::try_from(years)?, 42);
-//! }
-//! Reasoner::new(Regime::Rdfs).infer(&mut data, &iri("inferred")?)?;
-//! assert!(data.subjects(rdf::TYPE, &person).contains(&alice));
+//! Reasoner::new(Regime::Rdfs).infer(&mut data, ex::INFERRED)?;
+//! assert!(data.subjects(rdf::TYPE, ex::PERSON).contains(ex::ADA));
 //! # Ok::<(), quadrille::Error>(())
 //! ```
 //!
@@ -170,6 +170,7 @@
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |
 //! | `html` | the values of `rdf:HTML` literals; `rdfa` includes it |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
+//! | `jiff-1`, `chrono-0-4` | conversions of those crates' dates, times and durations to and from terms |
 //! | `oxrdf-0-3` | `TryFrom` conversions of terms, triples and quads to and from oxrdf 0.3 |
 //! | `cli` | the `quadrille` command, with all of the above that it can use |
 //!
@@ -193,7 +194,9 @@ pub use blank_nodes::Diff;
 pub use blank_nodes::rdfc::{Canonical, HashAlgorithm};
 pub use blank_nodes::skolem::Skolemizer;
 pub use dataset::structure::ContainerKind;
-pub use dataset::{Changes, Dataset, Graph, Pattern, Quads, Stats, TermSet, Terms, Triples};
+pub use dataset::{
+    Changes, Dataset, Graph, GraphMut, Pattern, Quads, Stats, TermSet, Terms, Triples, mapping,
+};
 pub use error::{Error, ErrorKind, Hint, Result};
 #[cfg(feature = "syntaxes")]
 pub use io::export::{ExportOptions, ExportReport};
@@ -206,8 +209,8 @@ pub use io::import::{ImportOptions, ImportReport, Progress, RdfDirection};
 pub use io::patch::{Patch, Patches};
 pub use io::snapshot::{SnapshotFormat, is_snapshot};
 pub use model::term::{
-    AsQuad, Direction, GraphName, GraphNameRef, LiteralRef, Position, Profile, Quad, QuadRef, Term,
-    TermKind, TermRef, Triple, TripleRef,
+    AsQuad, Direction, GraphName, GraphNameRef, IntoObject, LiteralRef, Object, Position, Profile,
+    Quad, QuadRef, Term, TermKind, TermRef, Triple, TripleRef,
 };
 pub use model::{value, vocab};
 pub use query::join::{CancellableSolutions, Clause, Slot, Solution, Solutions, var};

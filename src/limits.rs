@@ -58,6 +58,9 @@ pub const XML_ENTITY_BYTES: usize = 32 << 20;
 /// Beyond [`XML_ENTITY_BYTES`], the bytes that they may expand to for each byte of the document.
 pub const XML_ENTITY_FACTOR: usize = 20;
 
+/// The deepest nesting of structs and lists that [`mapping`](crate::mapping) reads or writes.
+pub const STRUCT_NESTING: usize = 64;
+
 /// The deepest nesting of brackets in a SPARQL query or update.
 pub const SPARQL_NESTING: usize = 128;
 

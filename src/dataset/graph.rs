@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::{self, FusedIterator};
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::model::term::{Position, TermRef, TripleRef};
+use crate::model::term::{IntoObject, Object, Position, TermRef, TripleRef};
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad};
 use crate::storage::index::{DistinctTriples, Scan};
 
@@ -91,9 +91,11 @@ impl<'a> Graph<'a> {
     pub fn subjects<'t>(
         self,
         predicate: impl Into<TermRef<'t>>,
-        object: impl Into<TermRef<'t>>,
+        object: impl IntoObject<Object<'t>>,
     ) -> TermSet<'a> {
-        self.terms(Position::Subject, Pattern::any().predicate(predicate).object(object))
+        let object = object.into_object();
+        let pattern = Pattern::any().predicate(predicate.into()).object(object.as_ref());
+        self.terms(Position::Subject, pattern)
     }
 
     /// The objects of this subject and predicate.

@@ -1,6 +1,6 @@
 //! Quad patterns.
 
-use crate::model::term::{GraphNameRef, Position, QuadRef, TermRef, TripleRef};
+use crate::model::term::{GraphNameRef, IntoObject, Position, QuadRef, TermRef, TripleRef};
 use crate::storage::id::Graphs;
 
 /// Which quads to match. Start from [`Pattern::any`] and bind what you know.
@@ -43,10 +43,10 @@ impl<'a> Pattern<'a> {
         self
     }
 
-    /// Matches only this object.
+    /// Matches only this object. A string is a string literal.
     #[inline]
-    pub fn object(mut self, object: impl Into<TermRef<'a>>) -> Self {
-        self.triple[2] = Some(object.into());
+    pub fn object(mut self, object: impl IntoObject<TermRef<'a>>) -> Self {
+        self.triple[2] = Some(object.into_object());
         self
     }
 

@@ -1,7 +1,7 @@
 //! Reading a dataset. No read changes it, and none can fail.
 
 use super::{Dataset, Pattern, Quads, TermSet};
-use crate::model::term::{AsQuad, Position, QuadRef, TermRef};
+use crate::model::term::{AsQuad, IntoObject, Object, Position, QuadRef, TermRef};
 use crate::storage::index::Scan;
 
 impl Dataset {
@@ -54,7 +54,7 @@ impl Dataset {
     pub fn subjects<'t>(
         &self,
         predicate: impl Into<TermRef<'t>>,
-        object: impl Into<TermRef<'t>>,
+        object: impl IntoObject<Object<'t>>,
     ) -> TermSet<'_> {
         self.union_graph().subjects(predicate, object)
     }

@@ -9,7 +9,7 @@ use std::{fmt, ptr};
 use roaring::{RoaringBitmap, bitmap};
 
 use super::Dataset;
-use crate::model::term::{Position, TermRef};
+use crate::model::term::{IntoObject, Object, Position, TermRef};
 use crate::storage::id::{IdPattern, TermId};
 
 /// A set of terms, with `&`, `|` and `-` that work on bitmaps and decode nothing.
@@ -59,8 +59,9 @@ impl<'a> TermSet<'a> {
     }
 
     /// Whether the term is in the set.
-    pub fn contains<'t>(&self, term: impl Into<TermRef<'t>>) -> bool {
-        let term = term.into();
+    pub fn contains<'t>(&self, term: impl IntoObject<Object<'t>>) -> bool {
+        let object = term.into_object();
+        let term = object.as_ref();
         match self.data.dictionary.id(term) {
             Some(id) => self.ids.contains(id.0),
             None => {

@@ -37,7 +37,7 @@ pub const USUAL_PREFIXES: &[(&str, &str)] = &[
     ("xsd", xsd::NAMESPACE),
 ];
 
-macro_rules! vocabulary {
+macro_rules! standard_vocabulary {
     (
         $(#[$doc:meta])* $prefix:ident = $namespace:literal; $($name:ident = $local:literal,)*
         $(; $($item:item)*)?
@@ -58,7 +58,7 @@ macro_rules! vocabulary {
     };
 }
 
-vocabulary! {
+standard_vocabulary! {
     /// The RDF vocabulary.
     rdf = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
     ALT = "Alt",
@@ -98,7 +98,7 @@ vocabulary! {
     }
 }
 
-vocabulary! {
+standard_vocabulary! {
     /// The RDF Schema vocabulary.
     rdfs = "http://www.w3.org/2000/01/rdf-schema#";
     CLASS = "Class",
@@ -119,7 +119,7 @@ vocabulary! {
     SUB_PROPERTY_OF = "subPropertyOf",
 }
 
-vocabulary! {
+standard_vocabulary! {
     /// The 39 datatypes of XML Schema that suit RDF.
     xsd = "http://www.w3.org/2001/XMLSchema#";
     ANY_URI = "anyURI",

@@ -1,10 +1,11 @@
 //! A subscriber's queue of commits.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::task::{Context, Poll, Waker};
+use std::time::Duration;
+use std::{fmt, future};
 
 use parking_lot::{Condvar, Mutex};
 
@@ -58,6 +59,27 @@ struct Queue {
     /// Whether the subscriber has yet to be told that it lagged.
     has_lagged: bool,
     is_closed: bool,
+    /// The task that waits for a commit.
+    waker: Option<Waker>,
+}
+
+impl Queue {
+    fn is_idle(&self) -> bool {
+        self.commits.is_empty() && !self.has_lagged && !self.is_closed
+    }
+}
+
+impl Inbox {
+    /// Changes the queue, and wakes the thread or the task that waits for it.
+    fn change<T>(&self, change: impl FnOnce(&mut Queue) -> T) -> T {
+        let mut queue = self.queue.lock();
+        let waker = queue.waker.take();
+        let result = change(&mut queue);
+        drop(queue);
+        self.changed.notify_one();
+        waker.into_iter().for_each(Waker::wake);
+        result
+    }
 }
 
 fn weight(commit: &Encoded) -> usize {
@@ -83,23 +105,22 @@ impl Subscriber {
     /// Queues the next commit, and says whether the subscriber is to get more.
     pub(super) fn send(&self, commit: &Encoded) -> bool {
         let Some(inbox) = self.0.upgrade() else { return false };
-        let mut queue = inbox.queue.lock();
-        queue.weight += weight(commit);
-        if queue.weight > MAX_WEIGHT {
-            *queue = Queue { has_lagged: true, ..Queue::default() };
-        } else {
-            queue.commits.push_back(commit.clone());
-        }
-        inbox.changed.notify_one();
-        !queue.has_lagged
+        inbox.change(|queue| {
+            queue.weight += weight(commit);
+            if queue.weight > MAX_WEIGHT {
+                *queue = Queue { has_lagged: true, ..Queue::default() };
+            } else {
+                queue.commits.push_back(commit.clone());
+            }
+            !queue.has_lagged
+        })
     }
 }
 
 impl Drop for Subscriber {
     fn drop(&mut self) {
         if let Some(inbox) = self.0.upgrade() {
-            inbox.queue.lock().is_closed = true;
-            inbox.changed.notify_one();
+            inbox.change(|queue| queue.is_closed = true);
         }
     }
 }
@@ -112,7 +133,23 @@ impl Subscription {
 
     /// As `next`, but gives `None` if no commit comes in this time. It may be zero.
     pub fn next_within(&mut self, timeout: Duration) -> Option<Result<Commit>> {
-        self.next_by(Instant::now().checked_add(timeout))
+        self.next_by(Some(timeout))
+    }
+
+    /// As `next`, for async code on any runtime. If the future is dropped, no commit is lost.
+    pub async fn next_async(&mut self) -> Option<Result<Commit>> {
+        future::poll_fn(|context| self.poll_next(context)).await
+    }
+
+    /// As [`next_async`](Self::next_async), in the form that makes a `Stream`.
+    pub fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Option<Result<Commit>>> {
+        let mut queue = self.inbox.queue.lock();
+        if queue.is_idle() {
+            queue.waker = Some(context.waker().clone());
+            return Poll::Pending;
+        }
+        drop(queue);
+        Poll::Ready(self.next_within(Duration::ZERO))
     }
 
     /// Whether all has been taken, and nothing more will come.
@@ -121,13 +158,14 @@ impl Subscription {
         queue.is_closed && queue.commits.is_empty() && !queue.has_lagged
     }
 
-    fn next_by(&mut self, deadline: Option<Instant>) -> Option<Result<Commit>> {
+    fn next_by(&mut self, timeout: Option<Duration>) -> Option<Result<Commit>> {
         let Inbox { queue, changed } = &*self.inbox;
         let mut queue = queue.lock();
-        let is_idle =
-            |queue: &mut Queue| queue.commits.is_empty() && !queue.has_lagged && !queue.is_closed;
-        match deadline {
-            Some(deadline) => _ = changed.wait_while_until(&mut queue, is_idle, deadline),
+        let is_idle = |queue: &mut Queue| queue.is_idle();
+        match timeout {
+            // This needs no clock, which WebAssembly may lack.
+            Some(Duration::ZERO) => {}
+            Some(timeout) => _ = changed.wait_while_for(&mut queue, is_idle, timeout),
             None => changed.wait_while(&mut queue, is_idle),
         }
         if std::mem::take(&mut queue.has_lagged) {

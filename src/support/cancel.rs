@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::clock::Instant;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A signal that stops a join or a query: from any thread, or at a deadline.

@@ -1,7 +1,10 @@
 //! Tools that know nothing of RDF.
 
+#[cfg(feature = "sparql")]
+pub(crate) mod accept;
 pub(crate) mod budget;
 pub(crate) mod cancel;
+pub(crate) mod clock;
 pub(crate) mod file;
 #[cfg(feature = "html")]
 pub(crate) mod html;

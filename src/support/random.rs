@@ -12,7 +12,7 @@ pub(crate) fn random_bits() -> u128 {
         return u128::from_le_bytes(bytes);
     }
     // Where the system call is denied, std's hash keys are the best source left.
-    let draw = || u128::from(RandomState::new().hash_one(std::time::SystemTime::now()));
+    let draw = || u128::from(RandomState::new().hash_one(super::clock::now()));
     draw() << u64::BITS | draw()
 }
 

@@ -2,7 +2,9 @@
 
 mod changes;
 mod combining;
+mod mapping;
 mod random_operations;
 mod reads_and_writes;
 mod structures;
+mod values;
 mod waiting_writes;

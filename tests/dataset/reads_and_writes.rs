@@ -118,7 +118,7 @@ fn sets_of_unrelated_datasets_mix_by_term() {
     assert_eq!(names(set(&left) & set(&right)), "c");
     assert_eq!(names(set(&left) - set(&right)), "ab");
     let union = set(&left) | set(&right);
-    assert!(union.contains(&iri("e")) && !union.contains(&iri("f")));
+    assert!(union.contains(iri("e")) && !union.contains(iri("f")));
     assert_eq!(union, set(&right) | set(&left));
     assert_eq!(names(&union & set(&third)), "e");
     assert_eq!(names(set(&third) - &union), "f");

@@ -198,7 +198,7 @@ fn inference_keeps_literals_and_the_profile() {
     assert!(reasoner.infer(&mut data, GraphNameRef::Default).unwrap() > 0);
     data.check().unwrap();
     assert_eq!(data.objects(&name("a"), &name("q")), data.objects(&name("a"), &name("p")));
-    assert!(data.subjects(rdf::TYPE, &name("C")).is_empty());
+    assert!(data.subjects(rdf::TYPE, name("C")).is_empty());
     assert_eq!(reasoner.infer(&mut data, GraphNameRef::Default).unwrap(), 0);
 }
 

@@ -4,3 +4,4 @@
 mod oxrdf;
 mod terms;
 mod values;
+mod vocabulary;

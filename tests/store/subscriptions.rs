@@ -103,3 +103,36 @@ fn a_slow_subscriber_is_told_that_it_lagged_and_a_quick_one_is_not() {
     assert_eq!(slow.next().unwrap().unwrap_err().kind(), ErrorKind::Lagged);
     assert!(slow.next().is_none() && slow.has_ended());
 }
+
+#[test]
+fn a_task_is_woken_for_each_commit_and_for_the_end() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::task::{Context, Poll, Wake, Waker};
+
+    struct Counter(AtomicUsize);
+    impl Wake for Counter {
+        fn wake(self: Arc<Self>) {
+            self.0.fetch_add(1, Ordering::SeqCst);
+        }
+    }
+
+    let wakes = Arc::new(Counter(AtomicUsize::new(0)));
+    let waker = Waker::from(Arc::clone(&wakes));
+    let store = quadrille::Store::new();
+    let mut commits = store.subscribe();
+    // Each poll is of a new future, so this also shows that dropping one loses nothing.
+    let mut poll = || {
+        let next = std::pin::pin!(commits.next_async()).poll(&mut Context::from_waker(&waker));
+        (
+            next.map(|commit| commit.map(|commit| commit.unwrap().version())),
+            wakes.0.load(Ordering::SeqCst),
+        )
+    };
+    assert_eq!(poll(), (Poll::Pending, 0));
+    store.write(|data| data.set_prefix("a", "urn:a")).unwrap();
+    assert_eq!(poll(), (Poll::Ready(Some(1)), 1));
+    assert_eq!(poll(), (Poll::Pending, 1));
+    drop(store);
+    assert_eq!(poll(), (Poll::Ready(None), 2));
+}

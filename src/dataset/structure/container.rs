@@ -4,7 +4,7 @@ use std::iter;
 
 use crate::dataset::{Dataset, Graph, Pattern};
 use crate::error::Result;
-use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Variant};
+use crate::model::term::{GraphNameRef, IntoObject, Quad, TermRef, Variant};
 use crate::model::vocab::rdf;
 
 /// The class of a container. It tells a reader what the order of the members means.
@@ -80,7 +80,7 @@ impl Dataset {
         graph: impl Into<GraphNameRef<'t>>,
         container: impl Into<TermRef<'t>>,
         kind: ContainerKind,
-        members: impl IntoIterator<Item = impl Into<Term>>,
+        members: impl IntoIterator<Item = impl IntoObject>,
     ) -> Result<()> {
         let graph = graph.into();
         let container = container.into();

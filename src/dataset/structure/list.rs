@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{NotExactlyOne, malformed};
 use crate::dataset::{Dataset, Graph};
 use crate::error::{Result, excerpt};
-use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Variant};
+use crate::model::term::{GraphNameRef, IntoObject, Quad, Term, TermRef, Variant};
 use crate::model::vocab::rdf;
 use crate::support::random::{UniqueNames, hasher};
 
@@ -54,7 +54,7 @@ impl Dataset {
     pub fn insert_list<'t>(
         &mut self,
         graph: impl Into<GraphNameRef<'t>>,
-        items: impl IntoIterator<Item = impl Into<Term>>,
+        items: impl IntoIterator<Item = impl IntoObject>,
     ) -> Result<Term> {
         let graph = graph.into();
         let mut items = items.into_iter().peekable();

@@ -5,7 +5,7 @@ use std::iter;
 use super::{Description, malformed};
 use crate::dataset::{Dataset, Graph, Pattern, TermSet};
 use crate::error::{Result, excerpt};
-use crate::model::term::{GraphNameRef, Quad, Term, TermRef, Triple, TripleRef};
+use crate::model::term::{GraphNameRef, IntoObject, Quad, Term, TermRef, Triple, TripleRef};
 use crate::model::vocab::rdf;
 use crate::storage::id::TermId;
 
@@ -105,7 +105,7 @@ impl Dataset {
         graph: impl Into<GraphNameRef<'t>>,
         reifier: impl Into<TermRef<'t>>,
         triple: impl Into<TripleRef<'t>>,
-        properties: impl IntoIterator<Item = (impl Into<Term>, impl Into<Term>)>,
+        properties: impl IntoIterator<Item = (impl Into<Term>, impl IntoObject)>,
     ) -> Result<()> {
         let graph = graph.into();
         let reifier = reifier.into();

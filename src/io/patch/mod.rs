@@ -12,7 +12,7 @@ pub(crate) use write::write_delta;
 
 use crate::dataset::{Changes, Dataset};
 use crate::error::Result;
-use crate::model::term::{Profile, Term, TermRef, validate};
+use crate::model::term::{IntoObject, Profile, Term, TermRef, validate};
 
 /// RDF Patch has no row for a graph as such. So these two headers name the graphs that a transaction
 /// creates and drops. Other programs pass over them.
@@ -80,13 +80,13 @@ impl Patch {
     }
 
     /// Adds a header. Fails for `createGraph` and `dropGraph`, which stand for changes.
-    pub fn add_header(&mut self, name: &str, value: impl Into<Term>) -> Result<()> {
+    pub fn add_header(&mut self, name: &str, value: impl IntoObject) -> Result<()> {
         if [CREATE_GRAPH, DROP_GRAPH].contains(&name) {
             return Err(validate::invalid(format!(
                 "the header {name} is kept for changes of graphs"
             )));
         }
-        self.headers.push((name.to_owned(), value.into()));
+        self.headers.push((name.to_owned(), value.into_object()));
         Ok(())
     }
 }

@@ -1,8 +1,10 @@
 //! The RDF data model: terms, triples, quads and profiles, and their N-Triples form.
 
 mod borrowed;
+mod constant;
 pub(crate) mod lexer;
 mod literal;
+mod object;
 mod owned;
 #[cfg(feature = "oxrdf-0-3")]
 mod ox;
@@ -19,8 +21,11 @@ pub(crate) mod validate;
 pub use borrowed::{TermKind, TermRef};
 pub(crate) use borrowed::{TripleSource, Variant};
 pub use literal::{Direction, LiteralRef};
+pub(crate) use object::each_owned_object;
+pub use object::{IntoObject, Object};
 pub use owned::Term;
 pub(crate) use owned::{FlatVariant, too_nested};
 pub use profile::{Position, Profile};
 pub use quad::{AsQuad, GraphName, GraphNameRef, Quad, QuadRef};
+pub(crate) use serialize::stands_for_term;
 pub use triple::{Triple, TripleRef};

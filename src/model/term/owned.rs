@@ -5,7 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{
-    Direction, LiteralRef, TermKind, TermRef, Triple, TripleRef, TripleSource, Variant, validate,
+    Direction, IntoObject, LiteralRef, TermKind, TermRef, Triple, TripleRef, TripleSource, Variant,
+    validate,
 };
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits;
@@ -159,7 +160,7 @@ impl Term {
     pub fn triple(
         subject: impl Into<Term>,
         predicate: impl Into<Term>,
-        object: impl Into<Term>,
+        object: impl IntoObject,
     ) -> Result<Self> {
         Triple::new(subject, predicate, object).try_into()
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Term, TermRef, Triple, TripleRef};
+use super::{IntoObject, Term, TermRef, Triple, TripleRef};
 
 /// The graph of a quad. For serde it is an `Option` of a term.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -99,7 +99,7 @@ impl Quad {
     pub fn new(
         subject: impl Into<Term>,
         predicate: impl Into<Term>,
-        object: impl Into<Term>,
+        object: impl IntoObject,
     ) -> Self {
         Triple::new(subject, predicate, object).into()
     }
@@ -129,7 +129,7 @@ impl<'a> QuadRef<'a> {
     pub fn new(
         subject: impl Into<TermRef<'a>>,
         predicate: impl Into<TermRef<'a>>,
-        object: impl Into<TermRef<'a>>,
+        object: impl IntoObject<TermRef<'a>>,
     ) -> Self {
         TripleRef::new(subject, predicate, object).into()
     }

@@ -1,5 +1,8 @@
 //! serde's traits for terms, as strings of N-Triples.
 
+use std::any::type_name;
+use std::fmt;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{GraphName, GraphNameRef, Term, TermRef};
@@ -18,8 +21,34 @@ impl Serialize for Term {
 
 impl<'de> Deserialize<'de> for Term {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+        deserializer.deserialize_string(TermVisitor)
     }
+}
+
+struct TermVisitor;
+
+impl de::Visitor<'_> for TermVisitor {
+    type Value = Term;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Term, E> {
+        text.parse().map_err(E::custom)
+    }
+
+    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<Term, E> {
+        self.visit_str(str::from_utf8(bytes).map_err(E::custom)?)
+    }
+}
+
+/// Whether the string that `T` displays, or that it is the visitor of, is a term.
+///
+/// To serde a term is a plain string, which every format keeps alike. Only its type tells the
+/// mapping of structs that it is more. A `TypeId` would need a type that borrows nothing.
+pub(crate) fn stands_for_term<T: ?Sized>() -> bool {
+    [type_name::<TermRef<'_>>(), type_name::<TermVisitor>()].contains(&type_name::<T>())
 }
 
 impl Serialize for GraphNameRef<'_> {

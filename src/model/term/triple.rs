@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Term, TermRef};
+use super::{IntoObject, Term, TermRef};
 
 /// An owned triple. It prints as a line of N-Triples, without the line end.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -32,9 +32,9 @@ impl Triple {
     pub fn new(
         subject: impl Into<Term>,
         predicate: impl Into<Term>,
-        object: impl Into<Term>,
+        object: impl IntoObject,
     ) -> Self {
-        Self { subject: subject.into(), predicate: predicate.into(), object: object.into() }
+        Self { subject: subject.into(), predicate: predicate.into(), object: object.into_object() }
     }
 
     /// Borrows the triple.
@@ -50,9 +50,9 @@ impl<'a> TripleRef<'a> {
     pub fn new(
         subject: impl Into<TermRef<'a>>,
         predicate: impl Into<TermRef<'a>>,
-        object: impl Into<TermRef<'a>>,
+        object: impl IntoObject<TermRef<'a>>,
     ) -> Self {
-        Self { subject: subject.into(), predicate: predicate.into(), object: object.into() }
+        Self { subject: subject.into(), predicate: predicate.into(), object: object.into_object() }
     }
 
     #[inline]

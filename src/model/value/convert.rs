@@ -4,16 +4,16 @@ use std::time::{Duration, SystemTime};
 
 use super::builtin::Space;
 use super::moment::{Moment, Parts};
-use super::{Value, duration, literal, number, text};
+use super::{Value, duration, number, text};
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::model::term::{Term, TermRef};
+use crate::model::term::{Term, TermRef, Variant};
 use crate::model::vocab::xsd;
 
-const OUT_OF_RANGE: &str = "it is out of range";
-const NANOSECONDS: i128 = 1_000_000_000;
+pub(super) const OUT_OF_RANGE: &str = "it is out of range";
+pub(super) const NANOSECONDS: i128 = 1_000_000_000;
 
 /// Reads a term's value, and words the failure.
-fn read<T>(
+pub(super) fn read<T>(
     term: TermRef<'_>,
     target: &str,
     from: impl FnOnce(&Value) -> Result<T, &'static str>,
@@ -26,13 +26,16 @@ fn read<T>(
 }
 
 macro_rules! from_term {
-    ($(#[$doc:meta])* $target:ty, $from:expr) => {
+    ($(#[$doc:meta])* $target:ty, by $from:expr) => {
+        from_term! { $(#[$doc])* $target, term => $crate::model::value::convert::read(term, stringify!($target), $from) }
+    };
+    ($(#[$doc:meta])* $target:ty, $term:ident => $read:expr) => {
         $(#[$doc])*
         impl TryFrom<TermRef<'_>> for $target {
             type Error = Error;
 
-            fn try_from(term: TermRef<'_>) -> Result<Self> {
-                read(term, stringify!($target), $from)
+            fn try_from($term: TermRef<'_>) -> Result<Self> {
+                $read
             }
         }
 
@@ -44,6 +47,15 @@ macro_rules! from_term {
                 term.as_ref().try_into()
             }
         }
+
+        $(#[$doc])*
+        impl TryFrom<Term> for $target {
+            type Error = Error;
+
+            fn try_from(term: Term) -> Result<Self> {
+                term.as_ref().try_into()
+            }
+        }
     };
 }
 
@@ -52,11 +64,14 @@ macro_rules! to_term {
         $(#[$doc])*
         impl From<$source> for Term {
             fn from(source: $source) -> Self {
-                literal(&$write(source), $datatype)
+                $crate::model::value::literal(&$write(source), $datatype)
             }
         }
     };
 }
+
+#[cfg(any(feature = "chrono-0-4", feature = "jiff-1"))]
+pub(super) use {from_term, to_term};
 
 macro_rules! integers {
     ($($integer:ty)*) => {$(
@@ -66,7 +81,7 @@ macro_rules! integers {
         }
         from_term! {
             /// Reads a whole number that fits, of `xsd:decimal` or any datatype derived from it.
-            $integer, |value| integer(value)?.parse().map_err(|_| OUT_OF_RANGE)
+            $integer, by |value| integer(value)?.parse().map_err(|_| OUT_OF_RANGE)
         }
     )*};
 }
@@ -104,26 +119,23 @@ to_term! {
 
 from_term! {
     /// Reads an `xsd:boolean`.
-    bool, |value| Ok(form(value, Space::Boolean, "it is not a boolean")? == "true")
+    bool, by |value| Ok(form(value, Space::Boolean, "it is not a boolean")? == "true")
 }
 from_term! {
     /// Reads an `xsd:float`, an `xsd:double` that it holds exactly, or the nearest to a decimal.
-    f32, single
+    f32, by single
 }
 from_term! {
     /// Reads an `xsd:double`, an `xsd:float`, or the nearest to a decimal.
-    f64, double
+    f64, by double
 }
 from_term! {
     /// Reads a string of any kind, without its language tag, or an `xsd:anyURI`.
-    String, |value| match value.space {
-        Space::String | Space::Tagged | Space::Directional | Space::AnyUri => Ok(value.text().into()),
-        _ => Err("it is not a string"),
-    }
+    String, term => <&str>::try_from(term).map(str::to_owned)
 }
 from_term! {
     /// Reads an `xsd:hexBinary` or an `xsd:base64Binary`.
-    Vec<u8>, |value| match value.space {
+    Vec<u8>, by |value| match value.space {
         Space::Hex => text::decode_hex(value.text()),
         Space::Base64 => text::decode_base64(value.text()),
         _ => None,
@@ -131,14 +143,35 @@ from_term! {
 }
 from_term! {
     /// Reads a duration that has no months, is not negative, and is no finer than nanoseconds.
-    Duration, read_duration
+    Duration, by read_duration
 }
 from_term! {
     /// Reads an `xsd:dateTime` that has a time zone, and is no finer than nanoseconds.
-    SystemTime, read_time
+    SystemTime, by read_time
 }
 
-fn form<'a>(value: &'a Value, space: Space, or: &'static str) -> Result<&'a str, &'static str> {
+/// Borrows a string of any kind, without its language tag, or an `xsd:anyURI`.
+impl<'a> TryFrom<TermRef<'a>> for &'a str {
+    type Error = Error;
+
+    #[inline]
+    fn try_from(term: TermRef<'a>) -> Result<Self> {
+        // Any Rust string comes back, though XML Schema gives no value to one with a NUL.
+        if matches!(term.variant, Variant::String | Variant::Tagged(..)) {
+            return Ok(term.text);
+        }
+        read(term, "String", |value| match value.space {
+            Space::String | Space::AnyUri => Ok(term.text),
+            _ => Err("it is not a string"),
+        })
+    }
+}
+
+pub(super) fn form<'a>(
+    value: &'a Value,
+    space: Space,
+    or: &'static str,
+) -> Result<&'a str, &'static str> {
     if value.space == space { Ok(value.text()) } else { Err(or) }
 }
 
@@ -173,22 +206,36 @@ fn write_hex(bytes: &[u8]) -> String {
 }
 
 fn write_duration(length: Duration) -> String {
-    let (months, seconds) = ("0".to_owned(), length.as_secs().to_string());
-    let fraction = &fraction(length.subsec_nanos().into());
-    duration::Duration { is_negative: false, months, seconds, fraction }.to_string()
+    write_nanoseconds(length.as_nanos() as i128)
+}
+
+/// The form of a duration without months.
+pub(super) fn write_nanoseconds(length: i128) -> String {
+    let seconds = (length.abs() / NANOSECONDS).to_string();
+    let fraction = &fraction(length.abs() % NANOSECONDS);
+    duration::Duration { is_negative: length < 0, months: "0".to_owned(), seconds, fraction }
+        .to_string()
 }
 
 fn read_duration(value: &Value) -> Result<Duration, &'static str> {
+    let length = read_nanoseconds(value)?;
+    if length < 0 {
+        return Err("it is negative");
+    }
+    let seconds = (length / NANOSECONDS).try_into().map_err(|_| OUT_OF_RANGE)?;
+    Ok(Duration::new(seconds, (length % NANOSECONDS) as u32))
+}
+
+/// The length of a duration without months.
+pub(super) fn read_nanoseconds(value: &Value) -> Result<i128, &'static str> {
     let form = form(value, Space::Duration, "it is not a duration")?;
     let length = duration::Duration::parse(form).ok_or(OUT_OF_RANGE)?;
     if length.months != "0" {
-        Err("months and years have no fixed length")
-    } else if length.is_negative {
-        Err("it is negative")
-    } else {
-        let seconds = length.seconds.parse().map_err(|_| OUT_OF_RANGE)?;
-        Ok(Duration::new(seconds, nanoseconds(length.fraction)?))
+        return Err("months and years have no fixed length");
     }
+    let seconds: u64 = length.seconds.parse().map_err(|_| OUT_OF_RANGE)?;
+    let size = i128::from(seconds) * NANOSECONDS + i128::from(nanoseconds(length.fraction)?);
+    Ok(if length.is_negative { -size } else { size })
 }
 
 fn write_time(time: SystemTime) -> String {
@@ -213,11 +260,11 @@ fn read_time(value: &Value) -> Result<SystemTime, &'static str> {
     time.ok_or(OUT_OF_RANGE)
 }
 
-fn fraction(nanoseconds: i128) -> String {
+pub(super) fn fraction(nanoseconds: i128) -> String {
     format!("{nanoseconds:09}").trim_end_matches('0').to_owned()
 }
 
-fn nanoseconds(fraction: &str) -> Result<u32, &'static str> {
+pub(super) fn nanoseconds(fraction: &str) -> Result<u32, &'static str> {
     let nanoseconds = format!("{fraction:0<9}").parse().ok();
     nanoseconds.filter(|_| fraction.len() <= 9).ok_or("it is finer than a nanosecond")
 }

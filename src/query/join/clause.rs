@@ -1,7 +1,7 @@
 //! The patterns of a join, as a user writes them.
 
 use crate::limits;
-use crate::model::term::{LiteralRef, Term, TermRef};
+use crate::model::term::{IntoObject, LiteralRef, Object, Term, TermRef, each_owned_object};
 
 /// One pattern of a [join](crate::Dataset::join): three terms or variables, and maybe a graph.
 ///
@@ -35,9 +35,12 @@ impl<'a> Clause<'a> {
     pub fn new(
         subject: impl Into<Slot<'a>>,
         predicate: impl Into<Slot<'a>>,
-        object: impl Into<Slot<'a>>,
+        object: impl IntoObject<Slot<'a>>,
     ) -> Self {
-        Self { triple: [subject.into(), predicate.into(), object.into()], graphs: GraphFilter::Any }
+        Self {
+            triple: [subject.into(), predicate.into(), object.into_object()],
+            graphs: GraphFilter::Any,
+        }
     }
 
     /// Matches only in the graph of this name. A variable ranges over the named graphs.
@@ -58,7 +61,7 @@ pub struct Slot<'a>(pub(super) Content<'a>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Content<'a> {
-    Term(TermRef<'a>),
+    Term(Object<'a>),
     Variable(&'a str),
     /// With the number of triple terms in it, counting itself.
     Triple(Box<[Slot<'a>; 3]>, usize),
@@ -76,9 +79,9 @@ impl<'a> Slot<'a> {
     pub fn triple(
         subject: impl Into<Self>,
         predicate: impl Into<Self>,
-        object: impl Into<Self>,
+        object: impl IntoObject<Self>,
     ) -> Self {
-        let parts = [subject.into(), predicate.into(), object.into()];
+        let parts = [subject.into(), predicate.into(), object.into_object()];
         let nested: usize = parts.iter().map(Self::triple_terms).sum();
         if nested < limits::TRIPLE_TERM_NESTING {
             Self(Content::Triple(parts.into(), nested + 1))
@@ -99,7 +102,7 @@ impl<'a> Slot<'a> {
 
 impl<'a> From<TermRef<'a>> for Slot<'a> {
     fn from(term: TermRef<'a>) -> Self {
-        Self(Content::Term(term))
+        Self(Content::Term(term.into_object()))
     }
 }
 
@@ -114,3 +117,22 @@ impl<'a> From<&'a Term> for Slot<'a> {
         term.as_ref().into()
     }
 }
+
+impl<'a, V: Into<Slot<'a>>> IntoObject<Slot<'a>> for V {
+    fn into_object(self) -> Slot<'a> {
+        self.into()
+    }
+}
+
+macro_rules! objects {
+    ($($Value:ty),*) => {$(
+        impl<'a> IntoObject<Slot<'a>> for $Value {
+            fn into_object(self) -> Slot<'a> {
+                Slot(Content::Term(self.into_object()))
+            }
+        }
+    )*};
+}
+
+objects!(&'a str, &'a String);
+each_owned_object!(objects);

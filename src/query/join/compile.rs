@@ -87,7 +87,7 @@ impl<'t> Compiler<'_, 't> {
 
     fn cell(&mut self, slot: &Slot<'t>) -> Option<Cell> {
         match &slot.0 {
-            Content::Term(term) => self.view.data.dictionary.id(*term).map(Cell::Term),
+            Content::Term(term) => self.view.data.dictionary.id(term.as_ref()).map(Cell::Term),
             Content::Variable(name) => Some(Cell::Variable(self.named[name])),
             Content::Triple(parts, _) => {
                 let parts = self.cells(parts)?;

@@ -190,9 +190,12 @@ pub struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     /// The value of a variable, or `None` if the join has none of this name.
+    ///
+    /// As in SPARQL, a `?` or a `$` may stand before the name.
     #[inline]
     pub fn get(&self, variable: &str) -> Option<TermRef<'a>> {
-        let at = self.names.iter().position(|name| **name == *variable)?;
+        let find = |wanted: &str| self.names.iter().position(|name| **name == *wanted);
+        let at = find(variable).or_else(|| find(variable.strip_prefix(['?', '$'])?))?;
         Some(self.data.dictionary.term(self.ids[at]))
     }
 

@@ -245,9 +245,10 @@ impl Row<'_> {
         self.batch.ids(self.at..self.at + 1)
     }
 
-    /// The value of a variable, named without `?`. It is `None` if it is unbound or not selected.
+    /// The value of a variable, with or without its `?`. It is `None` if it is unbound or not selected.
     #[inline]
     pub fn get(&self, variable: &str) -> Option<TermRef<'_>> {
+        let variable = variable.strip_prefix(['?', '$']).unwrap_or(variable);
         let at = self.batch.source.names.iter().position(|name| **name == *variable)?;
         self.batch.term(self.ids()[at])
     }

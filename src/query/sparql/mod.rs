@@ -26,6 +26,7 @@ mod expression;
 mod graph_answer;
 mod operators;
 mod plan;
+mod protocol;
 mod query;
 mod request;
 mod results;
@@ -38,6 +39,7 @@ mod update;
 
 pub use answer::{Answer, Row, Rows};
 pub use plan::Plan;
+pub use protocol::Operation;
 pub use query::Query;
 pub use results::ResultsFormat;
 pub use source::ParseOptions;

@@ -16,7 +16,7 @@ use super::template::Template;
 use super::{Answer, ParseOptions, Plan, Rows};
 use crate::dataset::Dataset;
 use crate::error::{Error, Result};
-use crate::model::term::{Term, TermRef};
+use crate::model::term::{IntoObject, Term, TermRef};
 use crate::support::cancel::Cancel;
 
 const TASK: &str = "the query";
@@ -75,8 +75,8 @@ impl Query {
     /// parsed, so any text is safe in it, and a blank node means the stored one with its label.
     ///
     /// Fails if the query has no such variable, or assigns it with `BIND` or `AS`.
-    pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Result<Self> {
-        self.settings.bind(&self.tree.variables, variable, value.into())?;
+    pub fn bind(mut self, variable: &str, value: impl IntoObject) -> Result<Self> {
+        self.settings.bind(&self.tree.variables, variable, value.into_object())?;
         Ok(self)
     }
 

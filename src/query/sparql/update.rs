@@ -11,7 +11,7 @@ use super::request::Settings;
 use super::syntax::{parse_update, tree};
 use crate::dataset::Dataset;
 use crate::error::{Error, Result};
-use crate::model::term::{Term, TermRef};
+use crate::model::term::{IntoObject, Term, TermRef};
 use crate::support::cancel::Cancel;
 
 /// One or more parsed update operations, for [`Dataset::update`].
@@ -74,8 +74,8 @@ impl Update {
     }
 
     /// Gives a variable a value in every operation, as [`Query::bind`](super::Query::bind) does.
-    pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Result<Self> {
-        self.settings.bind(&self.tree.variables, variable, value.into())?;
+    pub fn bind(mut self, variable: &str, value: impl IntoObject) -> Result<Self> {
+        self.settings.bind(&self.tree.variables, variable, value.into_object())?;
         Ok(self)
     }
 

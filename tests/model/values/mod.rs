@@ -1,5 +1,7 @@
 //! The values of literals.
 
+#[cfg(any(feature = "chrono-0-4", feature = "jiff-1"))]
+mod calendar;
 mod conversions;
 mod datatypes;
 mod iris;

@@ -4,6 +4,7 @@ mod aggregates;
 mod expressions;
 mod limits;
 mod plans;
+mod protocol;
 mod queries;
 mod random;
 mod regex;

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use super::regex::RegexCache;
 use crate::error::Result;
@@ -65,7 +64,7 @@ impl Environment {
     }
 
     pub(super) fn now(&mut self) -> Term {
-        self.now.get_or_insert_with(|| SystemTime::now().into()).clone()
+        self.now.get_or_insert_with(|| crate::support::clock::now().into()).clone()
     }
 
     /// From 0 up to 1, by the generator SplitMix64.

@@ -1,10 +1,12 @@
 //! Criterion benchmarks of the main operations, on seeded generated data.
 
+mod people;
+
 use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
-use quadrille::{Dataset, Format, ImportOptions, Quad};
+use quadrille::{Dataset, Format, ImportOptions, Quad, Result, TermRef};
 use test_support::generate;
 use test_support::shape::{Shape, Tally};
 
@@ -104,12 +106,33 @@ fn reads(criterion: &mut Criterion) {
     }
 }
 
+/// Reads the same structs with serde and with lookups that are written by hand.
+fn structs(criterion: &mut Criterion) {
+    let (data, people) = people::generate();
+    let is_same = |it| people::by_hand(&data, TermRef::from(it)).ok() == data.read_as(it).ok();
+    assert!(people.iter().all(is_same));
+
+    let mut group = criterion.benchmark_group("struct");
+    group.throughput(Throughput::Elements(people.len() as u64));
+    let mut bench =
+        |name, read: for<'a> fn(&'a Dataset, TermRef<'_>) -> Result<people::Person<'a>>| {
+            let all = || {
+                people
+                    .iter()
+                    .for_each(|it| _ = black_box(read(&data, it.as_ref()).expect("a person")))
+            };
+            group.bench_function(name, |b| b.iter(all));
+        };
+    bench("by hand", people::by_hand);
+    bench("read_as", |data, subject| data.read_as(subject));
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
-    targets = documents, writes, reads
+    targets = documents, writes, reads, structs
 }
 criterion_main!(benches);

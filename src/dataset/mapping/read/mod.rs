@@ -1,0 +1,241 @@
+//! Reads a node as a struct: this file finds its fields, and `values` gives serde their values.
+
+mod values;
+
+use std::any::type_name;
+use std::mem;
+
+use serde::Deserialize;
+use serde::de::value::BorrowedStrDeserializer;
+use serde::de::{DeserializeSeed, MapAccess, Visitor};
+use smallvec::{SmallVec, smallvec};
+use values::{Form, Values};
+
+use super::fault::Fault;
+use super::names::{self, ID, TYPE};
+use crate::dataset::Graph;
+use crate::error::{ErrorKind, excerpt};
+use crate::limits::STRUCT_NESTING;
+use crate::model::term::{TermRef, Variant, validate};
+use crate::model::vocab::rdf;
+use crate::storage::id::{IdPattern, TermId};
+
+/// One read may visit this many values, and some more for each quad of the dataset. A node that many
+/// paths lead to is read once for each, which could otherwise take exponential time.
+const VALUES_ALLOWED: usize = 1 << 20;
+const VALUES_PER_QUAD: usize = 16;
+
+/// A term of the dataset. `None` is the subject of a read, if the dataset does not have it.
+type Node = Option<TermId>;
+type Nodes = SmallVec<[Node; 2]>;
+
+/// A struct, by the name of the type that visits it.
+type Struct = &'static str;
+/// A struct, and the name of one of its fields.
+type Field = (Struct, &'static str);
+
+struct Reader<'de, 's> {
+    graph: Graph<'de>,
+    /// The subject of the read.
+    subject: TermRef<'s>,
+    room: String,
+    /// The nodes that are being read, outermost first, each with its struct unless it is a list.
+    open: SmallVec<[(Node, Option<Struct>); 4]>,
+    values_left: usize,
+    /// The fields that are not offered when they have no value.
+    left_out: Vec<Field>,
+    /// The field without a value that has been offered, and not yet taken.
+    offered: Option<Field>,
+}
+
+/// serde does not tell which fields can do without a value. An empty `Vec` has to be offered, and a
+/// field with a default has to be left out. So each is offered first. If it refuses, the read
+/// starts again without it, and serde then gives the default or calls the field missing.
+pub(super) fn read<'de, T: Deserialize<'de>>(
+    graph: Graph<'de>,
+    subject: TermRef<'_>,
+) -> Result<T, Fault> {
+    let node = graph.data.dictionary.id(subject);
+    let mut left_out = Vec::new();
+    loop {
+        let mut reader = Reader {
+            graph,
+            subject,
+            room: String::new(),
+            open: SmallVec::new(),
+            values_left: VALUES_ALLOWED + VALUES_PER_QUAD * graph.data.len(),
+            left_out,
+            offered: None,
+        };
+        let outcome = T::deserialize(Values::new(&mut reader, smallvec![node], Form::Plain));
+        let Some(refused) = reader.offered.filter(|_| outcome.is_err()) else { return outcome };
+        left_out = reader.left_out;
+        left_out.push(refused);
+    }
+}
+
+impl<'de> Reader<'de, '_> {
+    #[inline]
+    fn term(&self, node: Node) -> TermRef<'_> {
+        node.map_or(self.subject, |id| self.graph.data.dictionary.term(id))
+    }
+
+    /// The id of the IRI that a name stands for.
+    #[inline]
+    fn id_of(&mut self, name: &str) -> Result<Node, Fault> {
+        let iri = names::expand(self.graph.data, name, &mut self.room)?;
+        match self.graph.data.dictionary.id(TermRef::new(iri, Variant::Iri)) {
+            None => Ok(validate::iri(iri).map(|()| None)?),
+            known => Ok(known),
+        }
+    }
+
+    /// The distinct objects of a node and a predicate, in the order of terms.
+    #[inline]
+    fn objects(&mut self, subject: Node, predicate: Node) -> Result<Nodes, Fault> {
+        let Some(graphs) = self.graph.graphs.filter(|_| subject.and(predicate).is_some()) else {
+            return Ok(Nodes::new());
+        };
+        let quads =
+            self.graph.data.index.scan(IdPattern { triple: [subject, predicate, None], graphs });
+        let mut objects = Nodes::new();
+        quads.for_each(|quad| objects.push(Some(quad.triple[2])));
+        if objects.len() > 1 {
+            objects.sort_unstable_by_key(|&object| self.term(object));
+            objects.dedup();
+        }
+        self.spend(objects.len()).map(|()| objects)
+    }
+
+    #[inline]
+    fn spend(&mut self, values: usize) -> Result<(), Fault> {
+        let why = "so many paths lead to the same nodes that the struct would be too large";
+        self.values_left = self
+            .values_left
+            .checked_sub(values)
+            .ok_or_else(|| Fault::new(ErrorKind::Limit, why))?;
+        Ok(())
+    }
+
+    /// Reads something inside a node, as a struct or else as a list.
+    fn inside<T>(
+        &mut self,
+        node: Node,
+        read_as: Option<Struct>,
+        read: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if read_as.is_some() && self.open.contains(&(node, read_as)) {
+            let message =
+                format!("there is a cycle: it comes back to {}", excerpt(self.term(node)));
+            return Err(Fault::new(ErrorKind::Structure, message));
+        }
+        if self.open.len() == STRUCT_NESTING {
+            return Err(Fault::too_deep());
+        }
+        self.open.push((node, read_as));
+        let outcome = read(self);
+        self.open.pop();
+        outcome
+    }
+
+    fn read_struct<V: Visitor<'de>>(
+        &mut self,
+        node: Node,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        let term = self.term(node);
+        if !matches!(term.variant, Variant::Iri | Variant::BlankNode) {
+            return Err(Fault::value(format!(
+                "cannot read {} as a struct: it is no node",
+                excerpt(term)
+            )));
+        }
+        if names::is_iri(name) {
+            let class = self.id_of(name)?;
+            if !self.objects(node, self.graph.data.dictionary.id(rdf::TYPE))?.contains(&class) {
+                return Err(Fault::value(format!(
+                    "{} lacks the type {name}",
+                    excerpt(self.term(node))
+                )));
+            }
+        }
+        let owner = type_name::<V>();
+        self.inside(node, Some(owner), |reader| {
+            let mut access = Fields {
+                reader,
+                node,
+                owner,
+                fields: fields.iter(),
+                empty: SmallVec::new(),
+                name: "",
+                values: Nodes::new(),
+            };
+            visitor.visit_map(&mut access)
+        })
+    }
+}
+
+/// Offers serde the fields of one struct. Those that have values come first, so that of a field's
+/// aliases it is an empty one that is refused.
+struct Fields<'r, 'de, 's> {
+    reader: &'r mut Reader<'de, 's>,
+    node: Node,
+    owner: Struct,
+    fields: std::slice::Iter<'static, &'static str>,
+    empty: SmallVec<[&'static str; 4]>,
+    /// The field that has been offered, and its values.
+    name: &'static str,
+    values: Nodes,
+}
+
+impl Fields<'_, '_, '_> {
+    #[inline]
+    fn advance(&mut self) -> Result<Option<&'static str>, Fault> {
+        for &field in self.fields.by_ref() {
+            self.values = if field == ID {
+                smallvec![self.node]
+            } else {
+                let predicate = self.reader.id_of(field);
+                predicate
+                    .and_then(|it| self.reader.objects(self.node, it))
+                    .map_err(|it| it.in_field(field))?
+            };
+            if !self.values.is_empty() {
+                return Ok(Some(field));
+            }
+            if !self.reader.left_out.contains(&(self.owner, field)) {
+                self.empty.push(field);
+            }
+        }
+        let field = self.empty.pop();
+        self.reader.offered = field.map(|field| (self.owner, field));
+        Ok(field)
+    }
+}
+
+impl<'de> MapAccess<'de> for Fields<'_, 'de, '_> {
+    type Error = Fault;
+
+    #[inline]
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Fault> {
+        let Some(name) = self.advance()? else { return Ok(None) };
+        self.name = name;
+        seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some)
+    }
+
+    #[inline]
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
+        let form = match self.name {
+            ID => Form::Id,
+            TYPE => Form::Iri,
+            _ => Form::Plain,
+        };
+        let values = Values::new(self.reader, mem::take(&mut self.values), form);
+        seed.deserialize(values).map_err(|fault| fault.in_field(self.name))
+    }
+}
