@@ -170,6 +170,7 @@
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |
 //! | `html` | the values of `rdf:HTML` literals; `rdfa` includes it |
 //! | `compression` | bzip2, xz and zstd on import; it needs a C compiler |
+//! | `parquet` | import and export of Parquet, as COTTAS lays it out; it needs a C compiler |
 //! | `jiff-1`, `chrono-0-4` | conversions of those crates' dates, times and durations to and from terms |
 //! | `oxrdf-0-3` | `TryFrom` conversions of terms, triples and quads to and from oxrdf 0.3 |
 //! | `cli` | the `quadrille` command, with all of the above that it can use |

@@ -205,6 +205,20 @@ impl Batch {
         self.graphs.truncate(graphs);
     }
 
+    /// Keeps the quads and the declared graphs that pass a test.
+    pub(crate) fn retain(
+        &mut self,
+        keeps_quad: impl Fn(&Self, [Local; 4]) -> bool,
+        keeps_graph: impl Fn(&Self, Local) -> bool,
+    ) {
+        let mut quads = std::mem::take(&mut self.quads);
+        quads.retain(|&quad| keeps_quad(self, quad));
+        self.quads = quads;
+        let mut graphs = std::mem::take(&mut self.graphs);
+        graphs.retain(|&name| keeps_graph(self, name));
+        self.graphs = graphs;
+    }
+
     /// The number of a term, which is added if it is new. The caller sees to checking it.
     #[inline]
     pub(crate) fn intern(&mut self, term: TermRef<'_>, position: Position) -> Local {

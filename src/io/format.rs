@@ -35,13 +35,16 @@ pub enum Format {
     /// A web page with RDFa or JSON-LD in it, `.html`. It is read with the feature `rdfa`, and is
     /// never written.
     Html,
+    /// A table of quads in Apache Parquet, laid out as COTTAS does, `.parquet` or `.cottas`. It needs
+    /// the feature `parquet`.
+    Parquet,
 }
 
 /// The extensions of compressed files, which say nothing of the syntax.
 pub(super) const COMPRESSED: [&str; 7] = ["gz", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
 
 impl Format {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::NTriples,
         Self::NQuads,
         Self::Turtle,
@@ -49,6 +52,7 @@ impl Format {
         Self::RdfXml,
         Self::JsonLd,
         Self::Html,
+        Self::Parquet,
     ];
 
     fn name(self) -> &'static str {
@@ -60,6 +64,7 @@ impl Format {
             Self::RdfXml => "RDF/XML",
             Self::JsonLd => "JSON-LD",
             Self::Html => "HTML",
+            Self::Parquet => "Parquet",
         }
     }
 
@@ -73,6 +78,7 @@ impl Format {
             Self::RdfXml => &["rdf", "rdfxml", "rdfs", "owl", "xml"],
             Self::JsonLd => &["jsonld", "json-ld", "json"],
             Self::Html => &["html", "htm", "xhtml"],
+            Self::Parquet => &["parquet", "cottas"],
         }
     }
 
@@ -88,6 +94,7 @@ impl Format {
             Self::RdfXml => &["application/rdf+xml", "application/xml", "text/xml"],
             Self::JsonLd => &["application/ld+json", "application/json"],
             Self::Html => &["text/html", "application/xhtml+xml"],
+            Self::Parquet => &["application/vnd.apache.parquet"],
         }
     }
 
@@ -103,7 +110,7 @@ impl Format {
 
     /// Whether the syntax can hold named graphs.
     pub fn has_named_graphs(self) -> bool {
-        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd | Self::Html)
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd | Self::Html | Self::Parquet)
     }
 
     /// Whether an export can write the syntax. [`Html`](Self::Html) is only read.

@@ -6,5 +6,7 @@ pub(crate) mod export;
 pub(crate) mod format;
 #[cfg(feature = "syntaxes")]
 pub(crate) mod import;
+#[cfg(feature = "parquet")]
+mod parquet_layout;
 pub(crate) mod patch;
 pub(crate) mod snapshot;

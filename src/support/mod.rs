@@ -11,6 +11,8 @@ pub(crate) mod html;
 pub(crate) mod invisible;
 #[cfg(all(doctest, feature = "cli"))]
 mod manual;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod pipeline;
 pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod text_position;

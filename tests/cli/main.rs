@@ -5,6 +5,7 @@
 mod errors;
 mod json_ld;
 mod manual;
+mod parquet;
 mod prefixes;
 mod reasoning;
 mod sparql;

@@ -39,7 +39,7 @@ fn every_page_is_listed_and_its_links_lead_somewhere() {
             let mut anchors = headings.map(|line| {
                 line.trim_start_matches(['#', ' '])
                     .to_lowercase()
-                    .replace(['`', ':', '.'], "")
+                    .replace(['`', ':', '.', '\''], "")
                     .replace(' ', "-")
             });
             assert!(anchor.is_empty() || anchors.any(|known| known == anchor), "{name}: {link}");

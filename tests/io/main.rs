@@ -5,5 +5,7 @@ mod export;
 #[cfg(feature = "syntaxes")]
 mod import;
 mod limits;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod patch;
 mod snapshot;

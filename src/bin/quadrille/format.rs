@@ -20,6 +20,10 @@ impl FileFormat {
         }
         Format::from_path(path).map(Self::Text)
     }
+
+    pub(crate) fn is_binary(self) -> bool {
+        matches!(self, Self::Snapshot | Self::Text(Format::Parquet))
+    }
 }
 
 /// Whether a name ends as a compressed file's does. The library looks past just those extensions.

@@ -8,7 +8,9 @@ pub(crate) fn for_error(error: &Error) -> Option<&'static str> {
 
 fn for_option(hint: Hint) -> Option<&'static str> {
     Some(match hint {
-        Hint::Format => "--from FORMAT names the syntax: nt, nq, ttl, trig, rdf, jsonld or html",
+        Hint::Format => {
+            "--from FORMAT names the syntax: nt, nq, ttl, trig, rdf, jsonld, html or parquet"
+        }
         Hint::Encoding => {
             "--encoding LABEL names the encoding, such as utf-8, windows-1252 or shift_jis"
         }

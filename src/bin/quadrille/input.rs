@@ -10,7 +10,8 @@ use std::sync::Arc;
 
 use clap::Args;
 use quadrille::{
-    Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Profile, Store, Term,
+    Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Pattern, Profile,
+    Store, Term,
 };
 
 use crate::failure::{Failure, Result, report_skipped, visible, warn};
@@ -22,7 +23,7 @@ use crate::{progress, values};
 /// How many of an input's skipped statements are shown as warnings.
 const SKIPS_SHOWN: usize = 5;
 
-/// A file, a store's folder, or standard input.
+/// A file, a store's folder, a folder of Parquet files, or standard input.
 #[derive(Clone)]
 pub(crate) struct Input(Option<PathBuf>);
 
@@ -46,6 +47,12 @@ impl Input {
             0 | 1 => Ok(()),
             _ => Err(Failure::new("standard input can be read only once: give - once")),
         }
+    }
+
+    /// Whether a pattern may let an import skip most of it, and it can be read twice.
+    pub(crate) fn is_folder_or_parquet(&self) -> bool {
+        let is_parquet = |path: &Path| Format::from_path(path) == Some(Format::Parquet);
+        self.0.as_deref().is_some_and(|path| path.is_dir() || path.is_file() && is_parquet(path))
     }
 
     pub(crate) fn reader(&self) -> Result<Box<dyn Read>> {
@@ -97,7 +104,7 @@ fn head(reader: impl Read) -> io::Result<Vec<u8>> {
 /// Inputs that a command merges into one dataset.
 #[derive(Args)]
 pub(crate) struct Inputs {
-    /// RDF files, snapshots, stores, or - for standard input
+    /// RDF files, snapshots, stores, folders of Parquet files, or - for standard input
     #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::AnyPath)]
     pub(crate) inputs: Vec<Input>,
 
@@ -118,7 +125,7 @@ impl Inputs {
         } else if has_usual_profile && self.reading.into_graph.is_none() {
             // Read in place, the inputs are never in memory twice.
             let mut merged = Some(data.clone());
-            self.reading.add_all(&self.inputs, &mut merged)?;
+            self.reading.add_all(&self.inputs, &[Pattern::any()], &mut merged)?;
             let merged = merged.unwrap_or_default();
             *data = if merged.profile() == data.profile() { merged } else { data.union(&merged)? };
         } else {
@@ -131,7 +138,7 @@ impl Inputs {
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub(crate) struct Reading {
-    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld, html or qds
+    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld, html, parquet or qds
     #[arg(long, value_name = "FORMAT")]
     from: Option<FileFormat>,
 
@@ -158,7 +165,7 @@ pub(crate) struct Reading {
 
     /// Put the inputs' default graph into this named graph
     #[arg(long, value_name = "TERM")]
-    into_graph: Option<TermArg>,
+    pub(crate) into_graph: Option<TermArg>,
 
     /// Fail on an input that states more quads than this
     #[arg(long, value_name = "N")]
@@ -190,8 +197,17 @@ impl Reading {
 
     /// Merges inputs. The dataset is never dropped, as the end of the process frees it faster.
     pub(crate) fn read(&self, inputs: &[Input]) -> Result<ManuallyDrop<Dataset>> {
+        self.read_matching(inputs, &[Pattern::any()])
+    }
+
+    /// As [`read`](Self::read), and may leave out what matches none of the patterns.
+    pub(crate) fn read_matching(
+        &self,
+        inputs: &[Input],
+        patterns: &[Pattern<'_>],
+    ) -> Result<ManuallyDrop<Dataset>> {
         let mut data = ManuallyDrop::new(None);
-        self.add_all(inputs, &mut data)?;
+        self.add_all(inputs, patterns, &mut data)?;
         let mut data = ManuallyDrop::new(data.take().unwrap_or_default());
         // Done last, as the name may use a prefix that any of the inputs declares.
         if let Some(graph) = &self.into_graph
@@ -203,10 +219,17 @@ impl Reading {
         Ok(data)
     }
 
-    fn add_all(&self, inputs: &[Input], data: &mut Option<Dataset>) -> Result<()> {
+    fn add_all(
+        &self,
+        inputs: &[Input],
+        patterns: &[Pattern<'_>],
+        data: &mut Option<Dataset>,
+    ) -> Result<()> {
         Input::check_all(inputs)?;
         for input in inputs {
-            if let Some(report) = self.add(input, data)? {
+            for &pattern in patterns {
+                // A store or a snapshot is read whole.
+                let Some(report) = self.add(input, pattern, data)? else { break };
                 warn_of_skips(input, report);
             }
         }
@@ -226,34 +249,57 @@ impl Reading {
         Ok(())
     }
 
-    /// Adds an input to the dataset, or makes it the dataset. Only text has a report.
+    /// Adds an input to the dataset, or makes it the dataset. Only an import has a report.
     pub(crate) fn add(
         &self,
         input: &Input,
+        pattern: Pattern<'_>,
         data: &mut Option<Dataset>,
     ) -> Result<Option<ImportReport>> {
+        let options = self.options(input).matching(pattern);
         if let Some(folder) = input.0.as_deref().filter(|path| path.is_dir()) {
-            let stored = Arc::unwrap_or_clone(Store::read_folder(folder)?.data);
-            if self.max_quads.is_some_and(|max| stored.len() > max) {
-                let message = format!("{input}: the store has more quads than --max-quads allows");
-                return Err(Failure::new(message));
-            }
-            merge(data, stored)?;
-            return Ok(None);
+            return self.add_folder(input, folder, options, data);
         }
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
             merge(data, self.load(input, opened)?)?;
             return Ok(None);
         }
-        if let Some(data) = data.as_mut().filter(|data| data.profile() == Profile::default()) {
-            return self.import(input, opened, data).map(Some);
+        let options = options.progress(progress::bar(input.to_string(), opened.size));
+        let imported = import(data, |data| match &input.0 {
+            Some(path) if opened.size.is_some() => data.import_path_with(path, options),
+            _ => data.import(opened.reader, options),
+        });
+        imported.map(Some).map_err(|error| Failure::at(input, error))
+    }
+
+    /// A folder is a store, or else it holds Parquet files.
+    fn add_folder(
+        &self,
+        input: &Input,
+        folder: &Path,
+        options: ImportOptions<'_>,
+        data: &mut Option<Dataset>,
+    ) -> Result<Option<ImportReport>> {
+        let stored = match Store::read_folder(folder) {
+            Err(no_store) if no_store.kind() == ErrorKind::NotAStore => {
+                let options = options.format(Format::Parquet);
+                let options = options.progress(progress::bar(input.to_string(), None));
+                return match import(data, |data| data.import_path_with(folder, options)) {
+                    Err(error) if error.kind() == ErrorKind::UnknownFormat => {
+                        Err(Failure::from(no_store).hint("it holds no Parquet file either"))
+                    }
+                    imported => imported.map(Some).map_err(Failure::from),
+                };
+            }
+            stored => Arc::unwrap_or_clone(stored?.data),
+        };
+        if self.max_quads.is_some_and(|max| stored.len() > max) {
+            let message = format!("{input}: the store has more quads than --max-quads allows");
+            return Err(Failure::new(message));
         }
-        // What a document may say does not depend on the profile of a snapshot before it.
-        let mut document = Dataset::new();
-        let report = self.import(input, opened, &mut document)?;
-        merge(data, document)?;
-        Ok(Some(report))
+        merge(data, stored)?;
+        Ok(None)
     }
 
     fn load(&self, input: &Input, opened: Opened) -> Result<Dataset> {
@@ -268,15 +314,6 @@ impl Reading {
             return Err(too_many("quads than --max-quads"));
         }
         Ok(data)
-    }
-
-    fn import(&self, input: &Input, opened: Opened, data: &mut Dataset) -> Result<ImportReport> {
-        let options = self.options(input).progress(progress::bar(input.to_string(), opened.size));
-        let imported = match &input.0 {
-            Some(path) if opened.size.is_some() => data.import_path_with(path, options),
-            _ => data.import(opened.reader, options),
-        };
-        imported.map_err(|error| Failure::at(input, error))
     }
 
     fn options(&self, input: &Input) -> ImportOptions<'static> {
@@ -312,6 +349,21 @@ impl Reading {
         }
         self.json_ld.apply(options)
     }
+}
+
+/// Runs an import on the dataset, or on a new one that is then merged in.
+fn import(
+    data: &mut Option<Dataset>,
+    run: impl FnOnce(&mut Dataset) -> Result<ImportReport, Error>,
+) -> Result<ImportReport, Error> {
+    if let Some(data) = data.as_mut().filter(|data| data.profile() == Profile::default()) {
+        return run(data);
+    }
+    // What a document may say does not depend on the profile of a snapshot before it.
+    let mut document = Dataset::new();
+    let report = run(&mut document)?;
+    merge(data, document)?;
+    Ok(report)
 }
 
 /// Merges in a profile that allows all that either dataset does.

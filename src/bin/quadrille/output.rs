@@ -53,7 +53,7 @@ pub(crate) fn status(is_yes: bool, printed: Result<()>) -> Result<Status> {
 #[derive(Args)]
 #[command(next_help_heading = "Writing")]
 pub(crate) struct Destination {
-    /// The format to write: nt, nq, ttl, trig, rdf, jsonld or qds [default: nq]
+    /// The format to write: nt, nq, ttl, trig, rdf, jsonld, parquet or qds [default: nq]
     #[arg(long, value_name = "FORMAT")]
     to: Option<FileFormat>,
 
@@ -133,15 +133,13 @@ impl Destination {
             && !format.is_writable()
         {
             return Err(Failure::new(format!("{format} is only read, and cannot be written"))
-                .hint("write nt, nq, ttl, trig, rdf, jsonld or qds"));
+                .hint("write nt, nq, ttl, trig, rdf, jsonld, parquet or qds"));
+        }
+        if format.is_binary() && path.is_none() && io::stdout().is_terminal() {
+            return Err(Failure::new("this format is binary, and standard output is a terminal")
+                .hint("use --output FILE, or redirect standard output"));
         }
         if format == FileFormat::Snapshot {
-            if path.is_none() && io::stdout().is_terminal() {
-                return Err(Failure::new(
-                    "a snapshot is binary, and standard output is a terminal",
-                )
-                .hint("use --output FILE.qds, or redirect standard output"));
-            }
             if self.sorted {
                 return Err(Failure::new("--sorted is for text: a snapshot has no order"));
             }
@@ -167,9 +165,9 @@ impl Destination {
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
         let format = self.to.or_else(|| FileFormat::from_path(path)).ok_or_else(|| {
             refuse(path, "the name does not tell the format")
-                .hint("end it in .nt, .nq, .ttl, .trig, .rdf, .jsonld or .qds, or use --to FORMAT")
+                .hint("end it in .nt, .nq, .ttl, .trig, .rdf, .jsonld, .parquet or .qds, or use --to FORMAT")
         })?;
-        check_path(path, format != FileFormat::Snapshot)?;
+        check_path(path, !format.is_binary())?;
         Ok(format)
     }
 }

@@ -56,22 +56,49 @@ impl TermArg {
         Ok(term)
     }
 
+    /// What it may come to mean, given the inputs' prefixes and none of their quads. That is two
+    /// terms if a usual prefix has two namespaces, and none if it cannot be told.
+    pub(crate) fn meanings(&self, prefixes: &Dataset) -> Vec<Term> {
+        let meaning = |choice: usize| {
+            let mut ambiguous = 0;
+            let term = parse(&self.0, |prefix, local| {
+                let iris = Vec::from_iter(expansions(prefixes, prefix, local));
+                ambiguous += usize::from(iris.len() > 1);
+                let iri = iris.get(choice).or(iris.first()).cloned();
+                Ok(iri.unwrap_or_else(|| format!("{prefix}:{local}")))
+            });
+            term.ok().filter(|_| ambiguous <= 1)
+        };
+        let mut terms = Vec::from_iter([0, 1].into_iter().filter_map(meaning));
+        terms.dedup();
+        terms
+    }
+
+    pub(crate) fn is_default_graph(&self) -> bool {
+        self.0 == DEFAULT_GRAPH
+    }
+
     /// As [`term`](Self::term), and `default` is the default graph.
     pub(crate) fn graph_name(&self, data: &Dataset) -> Result<GraphName> {
-        if self.0 == DEFAULT_GRAPH {
+        if self.is_default_graph() {
             return Ok(GraphName::Default);
         }
         self.term(data).map(GraphName::from)
     }
 }
 
+/// The IRI that the inputs' prefix gives, or else those of the usual namespaces.
+fn expansions(data: &Dataset, prefix: &str, local: &str) -> impl Iterator<Item = String> + Clone {
+    let declared = data.namespace(prefix);
+    let usual =
+        USUAL_PREFIXES.iter().filter(move |(name, _)| declared.is_none() && *name == prefix);
+    let namespaces = declared.into_iter().chain(usual.map(|(_, namespace)| *namespace));
+    namespaces.map(move |namespace| format!("{namespace}{local}"))
+}
+
+/// Of two usual namespaces, the one that the data uses is meant.
 fn expand(data: &Dataset, prefix: &str, local: &str) -> Option<String> {
-    if let Some(namespace) = data.namespace(prefix) {
-        return Some(format!("{namespace}{local}"));
-    }
-    // Of two usual namespaces, the one that the data uses is meant.
-    let usual = USUAL_PREFIXES.iter().filter(|(usual, _)| *usual == prefix);
-    let mut iris = usual.map(|(_, namespace)| format!("{namespace}{local}"));
+    let mut iris = expansions(data, prefix, local);
     let used = iris.clone().find(|iri| Term::iri(iri).is_ok_and(|iri| occurs(data, &iri)));
     used.or_else(|| iris.next())
 }

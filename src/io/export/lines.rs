@@ -2,7 +2,7 @@
 
 use super::{Output, Selection};
 use crate::error::Result;
-use crate::storage::id::{IdQuad, TermId};
+use crate::storage::id::TermId;
 
 pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<()> {
     if !selection.is_sorted() {
@@ -12,21 +12,15 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
             out.spill()
         });
     }
-    for graph in selection.graphs() {
-        for subject in selection.subjects(graph) {
-            for [predicate, object] in selection.properties(graph, subject) {
-                let quad = IdQuad { triple: [subject, predicate, object], graph };
-                quad.terms().for_each(|id| relabelled(selection, id, out));
-                out.push(".\n");
-                out.spill()?;
-            }
-        }
-    }
-    Ok(())
+    selection.grouped_quads().try_for_each(|quad| {
+        quad.terms().for_each(|id| relabelled(selection, id, out));
+        out.push(".\n");
+        out.spill()
+    })
 }
 
 /// Writes a term, with short labels, and a space.
-fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
+pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
     let term = selection.term(id);
     if let Some(parts) = selection.data.dictionary.triple_parts(id) {
         out.push("<<( ");

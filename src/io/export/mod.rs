@@ -1,4 +1,4 @@
-//! Writes a dataset as RDF text.
+//! Writes a dataset as RDF text, or as Parquet.
 
 mod json_ld;
 mod lines;
@@ -6,6 +6,8 @@ mod nesting;
 mod options;
 mod order;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod prefixes;
 mod rdf_xml;
 mod selection;
@@ -74,7 +76,8 @@ impl Dataset {
         let (path, options) = (path.as_ref(), options.into());
         let gzip = wants_gzip(path)?;
         let format = options.format.or_else(|| Format::from_path(path)).ok_or_else(|| {
-            let advice = "end it in .nt, .nq, .ttl, .trig, .rdf or .jsonld, or give the format";
+            let advice =
+                "end it in .nt, .nq, .ttl, .trig, .rdf, .jsonld or .parquet, or give the format";
             let error = Error::new(ErrorKind::UnknownFormat, "the name does not tell the syntax");
             error.with_hint(Hint::Format).with_advice(advice).in_file(path)
         })?;
@@ -94,7 +97,7 @@ impl Dataset {
 }
 
 fn unwritable(format: Format) -> Error {
-    let message = format!("{format} is only read: write nt, nq, ttl, trig, rdf or jsonld");
+    let message = format!("{format} is only read: write nt, nq, ttl, trig, rdf, jsonld or parquet");
     Error::new(ErrorKind::Unsupported, message)
 }
 
@@ -128,6 +131,13 @@ fn write(
         }
         Format::RdfXml => rdf_xml::write(&selection()?, &mut out)?,
         Format::JsonLd => json_ld::write(&selection()?, &mut out)?,
+        #[cfg(feature = "parquet")]
+        Format::Parquet => parquet::write(&selection()?, &mut out)?,
+        #[cfg(not(feature = "parquet"))]
+        Format::Parquet => {
+            let message = "writing Parquet needs the cargo feature `parquet`";
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
         Format::Html => return Err(unwritable(format)),
     }
     out.finish().map(|()| ExportReport::default())

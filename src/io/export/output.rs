@@ -80,6 +80,12 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
+    /// Writes bytes that are not text.
+    #[cfg(feature = "parquet")]
+    pub(super) fn binary(&mut self, bytes: &[u8]) -> Result<()> {
+        Ok(self.writer.write_all(bytes)?)
+    }
+
     pub(super) fn finish(self) -> Result<()> {
         self.writer.write_all(self.text.as_bytes())?;
         Ok(self.writer.flush()?)

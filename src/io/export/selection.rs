@@ -14,7 +14,7 @@ use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 
 pub(super) type IdMap<V> = std::collections::HashMap<TermId, V, foldhash::fast::RandomState>;
 
-/// Holds only legal RDF 1.2, and named graphs only if the syntax has them.
+/// Holds named graphs only if the syntax has them, and generalized RDF only for Parquet.
 pub(super) struct Selection<'a> {
     pub(super) data: &'a Dataset,
     pub(super) rdf_type: Option<TermId>,
@@ -47,7 +47,7 @@ impl<'a> Selection<'a> {
     }
 
     fn check(&self) -> Result<()> {
-        if self.data.profile() == Profile::Generalized {
+        if self.data.profile() == Profile::Generalized && self.format != Format::Parquet {
             for quad in self.quads() {
                 let checked = Profile::Rdf12.check_quad(self.data.quad(quad));
                 checked.map_err(|cause| self.refuse(quad, cause.message()))?;
@@ -103,6 +103,19 @@ impl<'a> Selection<'a> {
         std::iter::from_fn(move || match &mut triples {
             Some(triples) => Some(IdQuad { graph: GraphId::DEFAULT, ..triples.next()? }),
             None => quads.as_mut()?.next(),
+        })
+    }
+
+    /// Every quad once, by graph and subject, and in order if the export is sorted.
+    pub(super) fn grouped_quads(&self) -> impl Iterator<Item = IdQuad> {
+        self.graphs().into_iter().flat_map(move |graph| {
+            self.subjects(graph).into_iter().flat_map(move |subject| {
+                let quad = move |[predicate, object]: [TermId; 2]| IdQuad {
+                    triple: [subject, predicate, object],
+                    graph,
+                };
+                self.properties(graph, subject).into_iter().map(quad)
+            })
         })
     }
 

@@ -3,7 +3,6 @@
 
 use memchr::{memchr2, memrchr2};
 
-use super::pipeline::{self, Ends};
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use super::{ImportOptions, ImportReport};
@@ -14,6 +13,7 @@ use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
 use crate::storage::term_hash::TermHash;
+use crate::support::pipeline::{self, Ends};
 use crate::support::text_position::{TextPosition, not_utf8};
 
 /// With its batch, a chunk stays in a core's cache.
@@ -205,29 +205,42 @@ impl Parser {
         {
             return Ok(local);
         }
-        if lexer.rest().starts_with(b"<<(") {
-            let term = lexer.term(what)?;
-            check(profile, term.as_ref(), position, at)?;
-            return Ok(self.batch.intern(term.as_ref(), position));
-        }
-        let raw = lexer.raw_term(what)?;
-        let (mut written_hash, written) = (None, raw.written);
-        if !raw.escaped
-            && let Some(local) =
-                self.batch.find(*written_hash.insert(TermHash::of(written)), written)
-        {
-            if !matches!(written.variant, Variant::Iri) {
-                check(profile, written, position, at)?;
-            }
-            return Ok(local);
-        }
-        let term = raw.cook(&mut self.scratch)?;
-        check(profile, term, position, at)?;
-        Ok(match written_hash {
-            Some(hash) if term == written => self.batch.add(hash, term, position),
-            _ => self.batch.intern(term, position),
-        })
+        let check = |term: TermRef<'_>| check(profile, term, position, at);
+        read_term(lexer, &mut self.batch, &mut self.scratch, position, what, check)
     }
+}
+
+/// Reads a term into a batch. `check` says whether it may stand in its position.
+#[inline(always)]
+pub(super) fn read_term(
+    lexer: &mut Lexer<'_>,
+    batch: &mut Batch,
+    scratch: &mut Scratch,
+    position: Position,
+    what: &str,
+    check: impl Fn(TermRef<'_>) -> Lexed<()>,
+) -> Lexed<Local> {
+    if lexer.rest().starts_with(b"<<(") {
+        let term = lexer.term(what)?;
+        check(term.as_ref())?;
+        return Ok(batch.intern(term.as_ref(), position));
+    }
+    let raw = lexer.raw_term(what)?;
+    let (mut written_hash, written) = (None, raw.written);
+    if !raw.escaped
+        && let Some(local) = batch.find(*written_hash.insert(TermHash::of(written)), written)
+    {
+        if !matches!(written.variant, Variant::Iri) {
+            check(written)?;
+        }
+        return Ok(local);
+    }
+    let term = raw.cook(scratch)?;
+    check(term)?;
+    Ok(match written_hash {
+        Some(hash) if term == written => batch.add(hash, term, position),
+        _ => batch.intern(term, position),
+    })
 }
 
 /// The syntax allows what RDF 1.2 does, whatever the dataset's profile would.

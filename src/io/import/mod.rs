@@ -7,13 +7,15 @@
 mod builder;
 mod courier;
 mod expansion;
+mod filter;
 #[cfg(feature = "rdfa")]
 mod html;
 mod jsonld;
 mod lines;
 mod opening;
 mod options;
-mod pipeline;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod rdfxml;
 mod relative;
 mod report;
@@ -22,6 +24,7 @@ mod sniff;
 mod source;
 mod turtle;
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::mem;
@@ -69,11 +72,11 @@ impl Dataset {
         mut reader: impl Read,
         options: impl Into<ImportOptions<'a>>,
     ) -> Result<ImportReport> {
-        import(self, &mut reader, options.into())
+        import(self, Input::Stream(&mut reader), options.into())
     }
 
     /// Imports a file. Its name or its content gives the syntax, and its `file:` IRI is the base
-    /// for relative IRIs.
+    /// for relative IRIs. With the feature `parquet`, the path may be a folder of Parquet files.
     pub fn import_path(&mut self, path: impl AsRef<Path>) -> Result<ImportReport> {
         self.import_path_with(path, ImportOptions::new())
     }
@@ -92,24 +95,48 @@ impl Dataset {
     }
 }
 
+enum Input<'a> {
+    Stream(&'a mut dyn Read),
+    /// A file or a folder, of which only the parts that are needed are read.
+    #[cfg(feature = "parquet")]
+    Parquet(&'a Path),
+}
+
 fn import_file(
     data: &mut Dataset,
     path: &Path,
     options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
+    #[cfg(feature = "parquet")]
+    if options.may_be_parquet() && (path.is_dir() || parquet::starts_as_parquet(path)?) {
+        return import(data, Input::Parquet(path), options);
+    }
     let mut file = File::open(path)?;
     let base = Some(options.base.map_or_else(|| file_iri(path), Ok)?);
-    import(data, &mut file, ImportOptions { name: Some(path.to_owned()), base, ..options })
+    let options = ImportOptions { name: Some(path.to_owned()), base, ..options };
+    import(data, Input::Stream(&mut file), options)
 }
 
 fn import(
     data: &mut Dataset,
-    reader: &mut dyn Read,
+    input: Input<'_>,
     mut options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
     if let Some(skolemizer) = options.skolemizer.take() {
-        return import_skolemized(data, reader, options, skolemizer);
+        return import_skolemized(data, input, options, skolemizer);
     }
+    match input {
+        Input::Stream(reader) => import_stream(data, reader, options),
+        #[cfg(feature = "parquet")]
+        Input::Parquet(path) => parquet::import_path(data, path, options),
+    }
+}
+
+fn import_stream(
+    data: &mut Dataset,
+    reader: &mut dyn Read,
+    mut options: ImportOptions<'_>,
+) -> Result<ImportReport> {
     let base = options.base.take();
     let base = base.as_deref();
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
@@ -121,8 +148,16 @@ fn import(
         return Err(Error::new(ErrorKind::TruncatedSnapshot, message));
     }
     let format = verdict.format;
+    #[cfg(feature = "parquet")]
+    if format == Format::Parquet {
+        return parquet::import_bytes(data, source.whole()?, options);
+    }
     let mut sink = Sink::new(data, format, &options)?;
     let read = match format {
+        Format::Parquet => Err(Error::new(
+            ErrorKind::UnknownFormat,
+            "this is Parquet: reading it needs the cargo feature `parquet`",
+        )),
         #[cfg(not(feature = "rdfa"))]
         Format::Html => Err(Error::new(
             ErrorKind::UnknownFormat,
@@ -149,24 +184,28 @@ fn import(
     }
     let (mut report, prefixes) = sink.finish()?;
     report.errors = report.errors.into_iter().map(drop_useless_hint).collect();
+    offer_prefixes(data, prefixes);
+    Ok(report)
+}
+
+fn offer_prefixes(data: &mut Dataset, prefixes: BTreeMap<String, String>) {
     for (prefix, namespace) in prefixes {
         // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
         _ = data.offer_prefix(&prefix, &namespace);
     }
-    Ok(report)
 }
 
 /// The document is read apart, so that neither the dataset's blank nodes nor the name of the target
 /// graph have a part in its IRIs.
 fn import_skolemized(
     data: &mut Dataset,
-    reader: &mut dyn Read,
+    input: Input<'_>,
     mut options: ImportOptions<'_>,
     skolemizer: &Skolemizer,
 ) -> Result<ImportReport> {
     let (target, mut document) =
         (mem::take(&mut options.graph), Dataset::with_profile(data.profile()));
-    let mut report = import(&mut document, reader, options)?;
+    let mut report = import(&mut document, input, options)?;
     report.skolem_iris = document.skolemize(skolemizer)?;
     if target != GraphName::Default {
         document.copy_triples(&GraphName::Default, &target)?;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use super::filter::Filter;
 use super::{Progress, jsonld};
 use crate::blank_nodes::skolem::Skolemizer;
+use crate::dataset::Pattern;
 use crate::io::format::Format;
 use crate::model::term::GraphName;
 use crate::support::threads::Threads;
@@ -37,6 +39,7 @@ pub struct ImportOptions<'a> {
     pub(super) encoding: Option<String>,
     pub(super) base: Option<String>,
     pub(super) graph: GraphName,
+    pub(super) filter: Option<Filter>,
     pub(super) keep_labels: bool,
     pub(super) lenient: bool,
     pub(super) max_quads: Option<usize>,
@@ -85,6 +88,24 @@ impl<'a> ImportOptions<'a> {
     /// Puts the document's default graph into this graph. Its named graphs keep their names.
     pub fn into_graph(self, graph: impl Into<GraphName>) -> Self {
         Self { graph: graph.into(), ..self }
+    }
+
+    /// Keeps only the quads that match, as the document states them. Only those count as read.
+    ///
+    /// The import then needs memory for those alone. Of Parquet, it reads only the row groups that
+    /// can hold a match.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, Format, ImportOptions, Pattern, vocab::rdf};
+    ///
+    /// let types = ImportOptions::from(Format::Turtle).matching(Pattern::any().predicate(rdf::TYPE));
+    /// let mut data = Dataset::new();
+    /// data.import("<urn:tom> a <urn:Cat> ; <urn:age> 3 .".as_bytes(), types)?;
+    /// assert_eq!(data.len(), 1);
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn matching(self, pattern: Pattern<'_>) -> Self {
+        Self { filter: (pattern != Pattern::any()).then(|| pattern.into()), ..self }
     }
 
     /// Keeps the document's blank node labels, so its `_:k` is the dataset's `_:k`.
@@ -137,6 +158,10 @@ impl<'a> ImportOptions<'a> {
     pub fn progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { progress: Some(Box::new(callback)), ..self }
     }
+
+    pub(super) fn may_be_parquet(&self) -> bool {
+        matches!(self.format, None | Some(Format::Parquet))
+    }
 }
 
 impl From<Format> for ImportOptions<'_> {
@@ -152,6 +177,7 @@ impl fmt::Debug for ImportOptions<'_> {
             .field("encoding", &self.encoding)
             .field("base", &self.base)
             .field("graph", &self.graph)
+            .field("matching", &self.filter)
             .field("keep_labels", &self.keep_labels)
             .field("lenient", &self.lenient)
             .field("max_quads", &self.max_quads)

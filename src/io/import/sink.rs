@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::filter::Filter;
 use super::{ImportOptions, ImportReport, relative};
 use crate::dataset::{Batch, Bulk, Dataset, Labels};
 use crate::error::{Error, ErrorKind, Hint, Result};
@@ -54,6 +55,9 @@ pub(super) struct Sink<'a> {
     bulk: Bulk<'a>,
     /// The latest quads. They are held back, as a document of one batch needs no backup.
     batch: Batch,
+    filter: Option<Filter>,
+    /// Whether the default graph's triples are being held back.
+    is_holding: bool,
     max_quads: usize,
     report: ImportReport,
     prefixes: BTreeMap<String, String>,
@@ -77,6 +81,8 @@ impl<'a> Sink<'a> {
             settings,
             bulk,
             batch: Batch::new(profile),
+            filter: options.filter.clone(),
+            is_holding: false,
             max_quads: options.max_quads.unwrap_or(usize::MAX),
             report: ImportReport {
                 format,
@@ -116,6 +122,11 @@ impl<'a> Sink<'a> {
 
     /// Takes a quad whose terms may not be valid. If it is refused, nothing of it is kept.
     pub(super) fn push(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        let has_quad =
+            |it: &Filter| it.has_triple(quad.triple()) && it.has_graph(quad.graph.as_term());
+        if !self.filter.as_ref().is_none_or(has_quad) {
+            return Ok(());
+        }
         if self.batch.is_full() {
             self.flush()?;
         }
@@ -126,6 +137,9 @@ impl<'a> Sink<'a> {
 
     /// Takes a whole batch, and leaves an empty one in its place.
     pub(super) fn push_batch(&mut self, batch: &mut Batch) -> Result<()> {
+        if let Some(filter) = &self.filter {
+            filter.apply(batch, self.is_holding);
+        }
         self.count(batch.len())?;
         self.flush()?;
         std::mem::swap(&mut self.batch, batch);
@@ -183,6 +197,7 @@ impl<'a> Sink<'a> {
     /// graph they are in.
     pub(super) fn hold_default_graph(&mut self) -> Result<()> {
         self.flush()?;
+        self.is_holding = true;
         self.bulk.hold_default_graph();
         Ok(())
     }
@@ -190,12 +205,17 @@ impl<'a> Sink<'a> {
     /// Puts the triples that were held back in a named graph, or in the default one.
     pub(super) fn place_held(&mut self, name: Option<TermRef<'_>>) -> Result<()> {
         self.flush()?;
+        self.is_holding = false;
+        if self.filter.as_ref().is_some_and(|filter| !filter.has_graph(name)) {
+            self.report.quads_read -= self.bulk.discard_held();
+        }
         self.bulk.place_held(name)
     }
 
     /// Skips the triples that were held back, each with this error.
     pub(super) fn skip_held(&mut self, error: &Error) -> Result<()> {
         self.flush()?;
+        self.is_holding = false;
         let triples = self.bulk.discard_held();
         self.report.quads_read -= triples;
         (0..triples).for_each(|_| self.skip(|| error.repeated()));

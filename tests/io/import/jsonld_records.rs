@@ -49,6 +49,21 @@ fn keys_before_and_after_the_records_decide_their_graph() {
 }
 
 #[test]
+fn a_pattern_waits_for_the_name_of_the_graph() {
+    let records = format!(r#""@graph": [{}{{"urn:p": 1, "urn:q": 2}}]"#, " ".repeat(READ_BYTES));
+    let named = format!(r#"{{{records}, "@id": "urn:g"}}"#);
+    let unnamed = format!("{{{records}}}");
+    let [graph, predicate] = ["urn:g", "urn:p"].map(|iri| Term::iri(iri).unwrap());
+    let pattern = quadrille::Pattern::any().predicate(&predicate);
+    for (pattern, counts) in [(pattern.graph(&graph), [1, 0]), (pattern.default_graph(), [0, 1])] {
+        for (document, count) in [&named, &unnamed].into_iter().zip(counts) {
+            let (data, report) = import(document, options().matching(pattern)).unwrap();
+            assert_eq!((data.len(), data.count(pattern), report.quads_read), (count, count, count));
+        }
+    }
+}
+
+#[test]
 fn a_read_may_end_at_any_byte() {
     let document = format!(r#"{{{CONTEXT}, "all": {RECORDS}, "id": "urn:name"}}"#);
     for cut in 0..document.len() {

@@ -1,10 +1,12 @@
 //! `quadrille match`.
 
+use std::mem::ManuallyDrop;
+
 use clap::Args;
-use quadrille::Pattern;
+use quadrille::{Dataset, Pattern, Position, Term};
 
 use crate::failure::{Result, Status};
-use crate::input::Inputs;
+use crate::input::{Input, Inputs};
 use crate::output::{Writing, print};
 use crate::term::TermArg;
 
@@ -49,7 +51,7 @@ pub(crate) struct Match {
 impl Match {
     pub(super) fn run(self) -> Result<Status> {
         let output = self.writing.check()?.for_inputs(&self.inputs);
-        let data = self.inputs.read()?;
+        let data = self.read()?;
         let term = |argument: Option<TermArg>| argument.map(|term| term.term(&data)).transpose();
         let terms = [term(self.subject)?, term(self.predicate)?, term(self.object)?];
         let graph = self.graph.map(|graph| graph.graph_name(&data)).transpose()?;
@@ -66,5 +68,44 @@ impl Match {
             (false, _) => output.write_matching(&data, pattern)?,
         }
         Ok(Status::Success)
+    }
+
+    /// Reads the inputs. Of Parquet, it reads only what can match.
+    fn read(&self) -> Result<ManuallyDrop<Dataset>> {
+        let Inputs { inputs, reading } = &self.inputs;
+        if !inputs.iter().all(Input::is_folder_or_parquet) || reading.into_graph.is_some() {
+            return self.inputs.read();
+        }
+        // The terms need the inputs' prefixes. A pattern that nothing matches reads just those.
+        let nothing = Term::fresh_blank_node();
+        let mut prefixes = reading.read_matching(inputs, &[Pattern::any().predicate(&nothing)])?;
+        if !prefixes.is_empty() {
+            // An input is a store, which is read whole.
+            if inputs.len() == 1 {
+                return Ok(prefixes);
+            }
+            *prefixes = Dataset::new();
+            return self.inputs.read();
+        }
+        let is_default = self.graph.as_ref().is_some_and(TermArg::is_default_graph);
+        let graph = self.graph.as_ref().filter(|_| !is_default);
+        let terms = [self.subject.as_ref(), self.predicate.as_ref(), self.object.as_ref(), graph];
+        let meanings = terms.map(|term| term.map(|it| it.meanings(&prefixes)).unwrap_or_default());
+
+        let mut patterns =
+            vec![if is_default { Pattern::any().default_graph() } else { Pattern::any() }];
+        let positions =
+            [Position::Subject, Position::Predicate, Position::Object, Position::GraphName];
+        for (position, terms) in positions.into_iter().zip(&meanings) {
+            if !terms.is_empty() {
+                patterns = patterns
+                    .into_iter()
+                    .flat_map(|pattern| {
+                        terms.iter().map(move |term| pattern.with(position, Some(term.as_ref())))
+                    })
+                    .collect();
+            }
+        }
+        reading.read_matching(inputs, &patterns)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use clap::Args;
 use quadrille::value::{NoValue, iri_warnings};
-use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
+use quadrille::{Dataset, Error, ErrorKind, Pattern, TermKind, TermRef};
 
 use crate::failure::{Result, Status, report_skipped, warn};
 use crate::input::{Input, Inputs, warn_of_skips};
@@ -47,7 +47,7 @@ impl Validate {
     fn check(&self, input: &Input) -> (Status, String) {
         let reading = &self.inputs.reading;
         let mut data = None;
-        let outcome = match reading.add(input, &mut data) {
+        let outcome = match reading.add(input, Pattern::any(), &mut data) {
             Ok(Some(report)) if reading.lenient && report.skipped > 0 => {
                 report_skipped("error", input, report.errors.into_iter());
                 (Status::No, format!("invalid, {} skipped", report.skipped))

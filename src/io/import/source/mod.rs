@@ -14,9 +14,15 @@ use std::rc::Rc;
 
 use stream::Stream;
 use watch::{Counted, Watch, Watched};
+#[cfg(feature = "parquet")]
+pub(super) use watch::{cancelled, too_many_bytes};
 
 use super::options::{Callback, ImportOptions};
 use crate::error::{Error, Result};
+use crate::io::format::Format;
+
+/// How a Parquet file starts.
+pub(super) const PARQUET_MAGIC: &[u8] = b"PAR1";
 
 /// How far past a syntax error a compressed input is read, in search of a failing checksum.
 const DAMAGE_SEARCH_BYTES: u64 = 16 << 20;
@@ -48,7 +54,13 @@ impl<'a> Source<'a> {
         let limit = options.max_bytes;
         let mut bytes = Stream::new(Watched { input, limit, watch: Rc::clone(&watch) });
         binary::refuse(&mut bytes, is_compressed)?;
-        let (text, shows_encoding) = encoding::decode_document(bytes, options)?;
+        if options.may_be_parquet() && bytes.peek(PARQUET_MAGIC.len())?.starts_with(PARQUET_MAGIC) {
+            options.format = Some(Format::Parquet);
+        }
+        let (text, shows_encoding) = match options.format {
+            Some(Format::Parquet) => (bytes, false),
+            _ => encoding::decode_document(bytes, options)?,
+        };
         Ok(Self {
             text,
             is_compressed,
@@ -81,7 +93,7 @@ impl<'a> Source<'a> {
     }
 
     /// All the text, for a syntax that cannot be streamed.
-    #[cfg(feature = "rdfa")]
+    #[cfg(any(feature = "parquet", feature = "rdfa"))]
     pub(super) fn whole(&mut self) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         while !self.fill(&mut text, 1 << 20)? {}

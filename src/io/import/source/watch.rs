@@ -59,7 +59,7 @@ impl<'a> Watch<'a> {
             bytes_decompressed: self.bytes_decompressed,
         };
         if self.callback.as_mut().is_some_and(|callback| callback(progress).is_break()) {
-            return Err(Error::new(ErrorKind::Cancelled, "the import was cancelled"));
+            return Err(cancelled());
         }
         Ok(())
     }
@@ -78,10 +78,18 @@ impl Read for Watched<'_> {
         let mut watch = self.watch.borrow_mut();
         watch.bytes_decompressed += bytes as u64;
         if let Some(limit) = self.limit.filter(|&limit| watch.bytes_decompressed > limit) {
-            let message = format!("the document has more than the {limit} bytes allowed");
-            return Err(Error::new(ErrorKind::Limit, message).with_hint(Hint::MaxBytes).into());
+            return Err(too_many_bytes(limit).into());
         }
         watch.report()?;
         Ok(bytes)
     }
+}
+
+pub(crate) fn cancelled() -> Error {
+    Error::new(ErrorKind::Cancelled, "the import was cancelled")
+}
+
+pub(crate) fn too_many_bytes(limit: u64) -> Error {
+    let message = format!("the document has more than the {limit} bytes allowed");
+    Error::new(ErrorKind::Limit, message).with_hint(Hint::MaxBytes)
 }

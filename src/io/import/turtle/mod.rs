@@ -25,12 +25,12 @@ use reader::Reader;
 use scope::Scope;
 
 use super::expansion::Meter;
-use super::pipeline::{self, Ends};
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use crate::error::Result;
 use crate::io::format::Format;
 use crate::model::term::lexer::Lexer;
+use crate::support::pipeline::{self, Ends};
 use crate::support::random::hasher;
 use crate::support::threads::Threads;
 

@@ -10,7 +10,7 @@ use crate::support::threads::Threads;
 const MOST_WORKERS: usize = 8;
 
 /// The stages that run on the calling thread.
-pub(super) trait Ends<J> {
+pub(crate) trait Ends<J> {
     /// Loads the next job, and says whether it is the last.
     fn load(&mut self, job: &mut J) -> Result<bool>;
     /// Takes the result of a job, which is then loaded again.
@@ -18,7 +18,7 @@ pub(super) trait Ends<J> {
 }
 
 /// Runs every job through `work`. Of several errors, it gives the one that comes first in order.
-pub(super) fn run<J: Send>(
+pub(crate) fn run<J: Send>(
     threads: Threads,
     ends: &mut impl Ends<J>,
     new_job: impl Fn() -> J,

@@ -1,0 +1,94 @@
+"""Checks that each step on Spark gives what one Quadrille process gives.
+
+    check.py QUADRILLE FIRST SECOND FILE...
+
+FIRST and SECOND are predicates that the files join on, in N-Triples.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import rdf_on_spark
+from pyspark.sql import SparkSession
+from rdf_on_spark import INFER, LOCAL_CLUSTER, RDFS, TYPE, Refused, quadrille
+
+
+def check_steps(spark: SparkSession, command: str, path: list[str], files: list[str], work: Path) -> None:
+    bad = work / "bad.ttl"
+    bad.write_text("<urn:s> <urn:p> <urn:o> .\n<urn:s> oops .")
+    out = work / "out"
+    options = argparse.Namespace(quadrille=command, out=out, files=[*map(Path, files), bad], join=path)
+    options.subject, options.predicate, options.object = None, path[0], None
+    assert not rdf_on_spark.run(spark, options), "the bad file is not reported"
+
+    # One process merges the files. That is the same but for the labels of blank nodes.
+    quadrille(command, "convert", *files, "--output", f"{work}/merged.qds")
+    quadrille(command, "diff", f"{work}/merged.qds", f"{out}/quads")
+
+    first, second = path
+    query = f"CONSTRUCT {{ ?a {second} ?c }} WHERE {{ ?a {first} ?b . ?b {second} ?c }}"
+    whole = f"{work}/whole.qds"
+    quadrille(command, "convert", f"{out}/quads", "--keep-labels", "--output", whole)
+    union = f"{work}/union.qds"
+    quadrille(command, "convert", whole, "--union", "--output", union)
+    for name, alone in [
+        ("matches", ["match", whole, "--predicate", first]),
+        ("joined", ["query", union, "--query", query, "--to", "nq"]),
+        ("inferred", [*INFER, whole]),
+        ("result.qds", ["query", union, "--query", query, "--to", "nq"]),
+    ]:
+        expected = set(quadrille(command, *alone).split("\n"))
+        found = set(quadrille(command, "convert", f"{out}/{name}", "--keep-labels").split("\n"))
+        assert len(expected) > 1, f"there is nothing to compare {name} with"
+        assert found == expected, f"{name} differs in {list(found ^ expected)[:5]}"
+        print(f"{name}: the same {len(found) - 1} quads")
+
+
+def check_small_cases(spark: SparkSession, command: str, work: Path) -> None:
+    def ingest(name: str, *texts: str) -> Path:
+        files = [work / f"{name}-{number}.nt" for number in range(len(texts))]
+        for file, text in zip(files, texts):
+            file.write_text(text)
+        assert rdf_on_spark.ingest(spark, command, files, work / name) == {}
+        return work / name
+
+    hostile = "\"x' OR '1' = '1\"@EN"
+    folder = ingest("values", f"_:a <urn:p> {hostile} .", f'_:a <urn:p> {hostile} .\n_:a <urn:p> "y" .')
+    term = rdf_on_spark.canonical(command, hostile)
+    rows = rdf_on_spark.match(spark, folder, [None, None, term]).collect()
+    assert len(rows) == 2 and rows[0].s != rows[1].s, rows
+
+    narrower = f"<urn:narrower> <{RDFS}subPropertyOf> <{RDFS}subClassOf> ."
+    for name, text, why in [
+        ("meta", f"{narrower}\n<urn:a> <urn:narrower> <urn:b> .", "the data adds to the schema"),
+        ("literal", f'<urn:a> {TYPE} "Cat" .', "neither an IRI nor a blank node"),
+    ]:
+        try:
+            rdf_on_spark.infer(spark, command, ingest(name, text), work / f"{name}-inferred")
+        except Refused as error:
+            assert why in str(error), error
+        else:
+            raise AssertionError(f"{name} is not refused")
+
+
+def main() -> None:
+    name, first, second, *files = sys.argv[1:]
+    command = str(Path(shutil.which(name) or name).absolute())
+    spark = rdf_on_spark.start(LOCAL_CLUSTER)
+    spark.sparkContext.addPyFile(rdf_on_spark.__file__)
+    # Even a sample then has several parts.
+    rdf_on_spark.PART_ROWS = min(rdf_on_spark.PART_ROWS, sum(Path(f).stat().st_size for f in files) // 100)
+    try:
+        with tempfile.TemporaryDirectory() as work:
+            check_steps(spark, command, [first, second], files, Path(work))
+            check_small_cases(spark, command, Path(work))
+    finally:
+        spark.stop()
+    print("Spark gives what one process gives.")
+
+
+if __name__ == "__main__":
+    main()

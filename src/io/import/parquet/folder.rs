@@ -1,0 +1,109 @@
+//! Finds the Parquet files in a folder, as Spark, Hive, DuckDB and Polars lay them out.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode;
+
+use super::file::Column;
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::format::Format;
+use crate::io::import::source::PARQUET_MAGIC;
+use crate::io::parquet_layout::COLUMNS;
+
+/// Deeper than this, a link has led in a circle.
+const MOST_LEVELS: usize = 32;
+
+/// What the name of a partition's folder has in place of a null.
+const NULLS: [&[u8]; 2] = [b"__HIVE_DEFAULT_PARTITION__", b"NULL"];
+
+/// A table format's log. It says which files count, and the others hold deleted rows.
+const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
+
+pub(super) struct Part {
+    pub(super) path: PathBuf,
+    /// What the folders above it say of each column.
+    pub(super) partition: [Column; 4],
+}
+
+/// A pipe is not looked at, as it cannot be read again.
+pub(crate) fn starts_as_parquet(path: &Path) -> Result<bool> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        File::open(path)?.take(PARQUET_MAGIC.len() as u64).read_to_end(&mut start)?;
+    }
+    Ok(start == PARQUET_MAGIC)
+}
+
+/// The file itself, or the files at any depth of the folder, in the order of their names.
+pub(super) fn parts(path: &Path) -> Result<Vec<Part>> {
+    let top = Part { path: path.to_owned(), partition: Default::default() };
+    let mut parts = Vec::new();
+    collect(top, 0, &mut parts)?;
+    let is_parquet = |part: &Part| {
+        Format::from_path(&part.path) == Some(Format::Parquet)
+            || starts_as_parquet(&part.path).unwrap_or_default()
+    };
+    // A job that has no rows to write may leave only its mark of success.
+    let is_empty_result = parts.is_empty() && path.join("_SUCCESS").exists();
+    if !is_empty_result && !parts.iter().any(is_parquet) {
+        return Err(Error::new(ErrorKind::UnknownFormat, "this folder holds no Parquet file"));
+    }
+    Ok(parts)
+}
+
+fn collect(entry: Part, level: usize, parts: &mut Vec<Part>) -> Result<()> {
+    let at_entry = |error: Error| error.in_file(&entry.path);
+    let metadata = fs::metadata(&entry.path).map_err(|error| at_entry(error.into()))?;
+    if !metadata.is_dir() {
+        // A task that has no rows may leave an empty file.
+        if metadata.is_file() && metadata.len() > 0 {
+            parts.push(entry);
+        }
+        return Ok(());
+    }
+    if level > MOST_LEVELS {
+        let message = format!("the folders are more than {MOST_LEVELS} deep");
+        return Err(at_entry(Error::new(ErrorKind::Limit, message)));
+    }
+    for path in children(&entry.path).map_err(at_entry)? {
+        let mut partition = entry.partition.clone();
+        if let Some((at, column)) = partition_of(&path) {
+            partition[at] = column;
+        }
+        collect(Part { path, partition }, level + 1, parts)?;
+    }
+    Ok(())
+}
+
+/// What a folder holds, without the files in which programs keep their own notes.
+fn children(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut children = Vec::new();
+    for child in fs::read_dir(folder)? {
+        let path = child?.path();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        if TABLE_LOGS.contains(&&*name) {
+            let message = format!("{name} marks a table that keeps its deleted rows");
+            let error = Error::new(ErrorKind::Unsupported, message);
+            return Err(error.with_advice("write the table as plain Parquet first"));
+        }
+        let is_note = name.starts_with('.')
+            || name.starts_with('_') && !name.contains('=')
+            || name.ends_with(".crc");
+        if !is_note {
+            children.push(path);
+        }
+    }
+    children.sort();
+    Ok(children)
+}
+
+/// The column and the value that a folder such as `p=%3Curn%3Aage%3E` stands for.
+fn partition_of(path: &Path) -> Option<(usize, Column)> {
+    let (name, value) = path.file_name()?.to_str()?.split_once('=')?;
+    let at = COLUMNS.iter().position(|column| column.eq_ignore_ascii_case(name))?;
+    let value = Vec::from_iter(percent_decode(value.as_bytes()));
+    let value = (!NULLS.contains(&&*value)).then_some(value);
+    path.is_dir().then_some((at, Column::Constant(value)))
+}
