@@ -192,6 +192,10 @@ impl Bulk<'_> {
         self.held = Some(Vec::new());
     }
 
+    pub(crate) fn is_holding(&self) -> bool {
+        self.held.is_some()
+    }
+
     /// Puts the triples that were held back in a graph, whose name the profile allows.
     pub(crate) fn place_held(&mut self, name: Option<TermRef<'_>>) -> Result<()> {
         let Some(held) = self.held.take().filter(|held| !held.is_empty()) else { return Ok(()) };

@@ -1,7 +1,7 @@
 //! The pattern of an import that keeps only some quads.
 
 use crate::dataset::{Batch, Local, Pattern};
-use crate::model::term::{GraphName, Term, TermRef, TripleRef};
+use crate::model::term::{GraphName, Term, TermRef};
 use crate::storage::id::Graphs;
 use crate::storage::term_hash::TermHash;
 
@@ -23,11 +23,6 @@ impl From<Pattern<'_>> for Filter {
 }
 
 impl Filter {
-    pub(super) fn has_triple(&self, triple: TripleRef<'_>) -> bool {
-        let mut pairs = self.triple.iter().zip(triple.terms());
-        pairs.all(|(wanted, term)| wanted.as_ref().is_none_or(|wanted| wanted.as_ref() == term))
-    }
-
     /// `None` is the default graph.
     pub(super) fn has_graph(&self, name: Option<TermRef<'_>>) -> bool {
         match &self.graphs {

@@ -129,7 +129,8 @@ impl<'a> ImportOptions<'a> {
         Self { lenient: true, ..self }
     }
 
-    /// Fails if the document states more quads than this, repeats included.
+    /// Fails if the document states more quads than this, repeats included. With a
+    /// [pattern](Self::matching), only the matches count.
     pub fn max_quads(self, quads: usize) -> Self {
         Self { max_quads: Some(quads), ..self }
     }

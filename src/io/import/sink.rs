@@ -53,11 +53,10 @@ pub(super) fn suggest_lenient(error: Error) -> Error {
 pub(super) struct Sink<'a> {
     pub(super) settings: Settings,
     bulk: Bulk<'a>,
-    /// The latest quads. They are held back, as a document of one batch needs no backup.
+    /// The latest quads, which are yet to be filtered and counted. They are held back, as a
+    /// document of one batch needs no backup.
     batch: Batch,
     filter: Option<Filter>,
-    /// Whether the default graph's triples are being held back.
-    is_holding: bool,
     max_quads: usize,
     report: ImportReport,
     prefixes: BTreeMap<String, String>,
@@ -82,7 +81,6 @@ impl<'a> Sink<'a> {
             bulk,
             batch: Batch::new(profile),
             filter: options.filter.clone(),
-            is_holding: false,
             max_quads: options.max_quads.unwrap_or(usize::MAX),
             report: ImportReport {
                 format,
@@ -96,14 +94,13 @@ impl<'a> Sink<'a> {
         })
     }
 
-    fn count(&mut self, quads: usize) -> Result<()> {
-        self.expect(quads)?;
-        self.report.quads_read += quads;
-        Ok(())
+    /// Fails if this many more quads would pass the caller's cap. With a pattern it cannot tell, as
+    /// only the matches count.
+    pub(super) fn expect(&self, quads: usize) -> Result<()> {
+        if self.filter.is_some() { Ok(()) } else { self.check_cap(self.batch.len() + quads) }
     }
 
-    /// Fails if this many more quads would pass the caller's cap.
-    pub(super) fn expect(&self, quads: usize) -> Result<()> {
+    fn check_cap(&self, quads: usize) -> Result<()> {
         if self.report.quads_read + quads > self.max_quads {
             let message =
                 format!("the document has more than the {} quads allowed", self.max_quads);
@@ -112,7 +109,18 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    /// Leaves only the matches in the batch, and counts them.
+    fn count_matches(&mut self) -> Result<()> {
+        if let Some(filter) = &self.filter {
+            filter.apply(&mut self.batch, self.bulk.is_holding());
+        }
+        self.check_cap(self.batch.len())?;
+        self.report.quads_read += self.batch.len();
+        Ok(())
+    }
+
     fn flush(&mut self) -> Result<()> {
+        self.count_matches()?;
         if !self.batch.is_empty() {
             self.bulk.add(&self.batch)?;
         }
@@ -122,28 +130,19 @@ impl<'a> Sink<'a> {
 
     /// Takes a quad whose terms may not be valid. If it is refused, nothing of it is kept.
     pub(super) fn push(&mut self, quad: QuadRef<'_>) -> Result<()> {
-        let has_quad =
-            |it: &Filter| it.has_triple(quad.triple()) && it.has_graph(quad.graph.as_term());
-        if !self.filter.as_ref().is_none_or(has_quad) {
-            return Ok(());
-        }
         if self.batch.is_full() {
             self.flush()?;
         }
         let keeps_labels = self.settings.keeps_labels;
         self.batch.push(quad, |term| relative::check_term(term, keeps_labels))?;
-        self.count(1)
+        self.expect(0)
     }
 
     /// Takes a whole batch, and leaves an empty one in its place.
     pub(super) fn push_batch(&mut self, batch: &mut Batch) -> Result<()> {
-        if let Some(filter) = &self.filter {
-            filter.apply(batch, self.is_holding);
-        }
-        self.count(batch.len())?;
         self.flush()?;
         std::mem::swap(&mut self.batch, batch);
-        Ok(())
+        self.expect(0)
     }
 
     /// Fails with the error of a triple or a statement or, in a lenient import, counts it as
@@ -197,7 +196,6 @@ impl<'a> Sink<'a> {
     /// graph they are in.
     pub(super) fn hold_default_graph(&mut self) -> Result<()> {
         self.flush()?;
-        self.is_holding = true;
         self.bulk.hold_default_graph();
         Ok(())
     }
@@ -205,7 +203,6 @@ impl<'a> Sink<'a> {
     /// Puts the triples that were held back in a named graph, or in the default one.
     pub(super) fn place_held(&mut self, name: Option<TermRef<'_>>) -> Result<()> {
         self.flush()?;
-        self.is_holding = false;
         if self.filter.as_ref().is_some_and(|filter| !filter.has_graph(name)) {
             self.report.quads_read -= self.bulk.discard_held();
         }
@@ -215,7 +212,6 @@ impl<'a> Sink<'a> {
     /// Skips the triples that were held back, each with this error.
     pub(super) fn skip_held(&mut self, error: &Error) -> Result<()> {
         self.flush()?;
-        self.is_holding = false;
         let triples = self.bulk.discard_held();
         self.report.quads_read -= triples;
         (0..triples).for_each(|_| self.skip(|| error.repeated()));
@@ -223,6 +219,7 @@ impl<'a> Sink<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<(ImportReport, BTreeMap<String, String>)> {
+        self.count_matches()?;
         self.report.quads_added = self.bulk.finish(&self.batch)?;
         Ok((self.report, self.prefixes))
     }

@@ -286,6 +286,39 @@ fn caps_on_quads_and_decompressed_bytes_are_exact() {
 }
 
 #[test]
+fn with_a_pattern_only_the_matches_count_towards_the_cap() {
+    let predicate = iri("q");
+    let pattern = Pattern::any().predicate(&predicate);
+    let capped = |format, quads| ImportOptions::from(format).matching(pattern).max_quads(quads);
+    for format in FORMATS {
+        let text = document(format, MANY);
+        assert_eq!(read(text.as_bytes(), capped(format, MANY)).len(), MANY, "{format}");
+        assert_eq!(refusal(text.as_bytes(), capped(format, MANY - 1)).kind(), ErrorKind::Limit);
+    }
+    // These state all their quads before they hand any over.
+    let statement = format!("<urn:s> {predicate} 1 ; <urn:p> {} 2 .", "1, ".repeat(1 << 20));
+    assert_eq!(read(statement.as_bytes(), capped(Turtle, 1)).len(), 1);
+    if cfg!(feature = "rdfa") {
+        let page = "<p about=urn:s property='urn:a urn:b http://e.org/q'>1</p>";
+        assert_eq!(read(page.as_bytes(), capped(Format::Html, 1)).len(), 1);
+    }
+}
+
+#[test]
+fn a_pattern_hides_no_bad_term() {
+    let absent = iri("absent");
+    for format in FORMATS {
+        let text = document(format, 3).replacen("e.org/", "e.org/%zz/", 2);
+        let skipped = |pattern| {
+            let options = ImportOptions::from(format).lenient().matching(pattern);
+            Dataset::new().import(text.as_bytes(), options).unwrap().skipped
+        };
+        assert!(skipped(Pattern::any()) > 0, "{format}");
+        assert_eq!(skipped(Pattern::any().subject(&absent)), skipped(Pattern::any()), "{format}");
+    }
+}
+
+#[test]
 fn progress_rises_to_the_size_of_the_input_and_can_cancel() {
     for format in FORMATS {
         let text = document(format, MANY);
