@@ -13,18 +13,24 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
         });
     }
     selection.grouped_quads().try_for_each(|quad| {
-        quad.terms().for_each(|id| relabelled(selection, id, out));
+        for id in quad.terms() {
+            relabelled(selection, id, out);
+            out.push(" ");
+        }
         out.push(".\n");
         out.spill()
     })
 }
 
-/// Writes a term, with short labels, and a space.
+/// Writes a term, with short labels.
 pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
     let term = selection.term(id);
     if let Some(parts) = selection.data.dictionary.triple_parts(id) {
         out.push("<<( ");
-        parts.into_iter().for_each(|part| relabelled(selection, part, out));
+        for part in parts {
+            relabelled(selection, part, out);
+            out.push(" ");
+        }
         out.push(")>>");
     } else if term.as_blank_node().is_some() {
         out.push("_:");
@@ -32,5 +38,4 @@ pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output
     } else {
         out.term(term);
     }
-    out.push(" ");
 }

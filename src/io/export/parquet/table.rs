@@ -39,7 +39,6 @@ impl Speller<'_, '_> {
             let start = self.out.text.len();
             if self.selection.is_sorted() {
                 lines::relabelled(self.selection, id, &mut self.out);
-                self.out.text.pop();
             } else {
                 self.out.term(self.selection.term(id));
             }
