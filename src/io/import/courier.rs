@@ -1,4 +1,4 @@
-//! Runs the sink on a second thread, for a parser that cannot share out its own work.
+//! Runs the sink on a second thread, for a reader whose own thread has enough to do.
 
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::{mem, panic, thread};

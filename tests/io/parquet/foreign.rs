@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use parquet::data_type::{ByteArray, ByteArrayType};
+use parquet::file::properties::{WriterProperties, WriterVersion};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 use quadrille::{Dataset, ErrorKind, Format, Hint, ImportOptions, Pattern, Term};
@@ -57,6 +58,49 @@ fn columns_come_in_any_order_and_case() {
     let slice = |pattern| read(&bytes, ImportOptions::new().matching(pattern)).unwrap().len();
     assert_eq!(slice(Pattern::any().default_graph()), 2);
     assert_eq!(slice(Pattern::any().any_named_graph()), 1);
+}
+
+#[test]
+fn a_column_may_give_up_its_dictionary_at_any_row() {
+    const ROWS: usize = 10_000;
+    let cell = |column, row| match column {
+        "g" if row % 3 == 0 => None,
+        "p" => Some(format!("<urn:p{}>", row % 7)),
+        "s" => Some(format!("<urn:s{row}>")),
+        _ => Some(format!("<urn:{column}{}>", row / 2)),
+    };
+    let columns = ["s", "p", "o", "g"];
+    let line = |row| Vec::from_iter(columns.iter().filter_map(|it| cell(*it, row))).join(" ");
+    let text = String::from_iter((0..ROWS).map(|row| line(row) + " .\n"));
+    let expected = read(text.as_bytes(), Format::NQuads.into()).unwrap();
+    let schema =
+        "message m { required binary s; optional binary p; required binary o; optional binary g; }";
+
+    for version in [WriterVersion::PARQUET_1_0, WriterVersion::PARQUET_2_0] {
+        for dictionary_bytes in [0, 1, 1_000, 40_000, 1 << 20] {
+            let properties = WriterProperties::builder()
+                .set_writer_version(version)
+                .set_dictionary_enabled(dictionary_bytes > 0)
+                .set_dictionary_page_size_limit(dictionary_bytes)
+                .set_write_batch_size(128)
+                .set_data_page_row_count_limit(512);
+            let schema = Arc::new(parse_message_type(schema).unwrap());
+            let properties = Arc::new(properties.build());
+            let mut file = SerializedFileWriter::new(Vec::new(), schema, properties).unwrap();
+            let mut group = file.next_row_group().unwrap();
+            for name in columns {
+                let cells = Vec::from_iter((0..ROWS).map(|row| cell(name, row)));
+                let values = Vec::from_iter(cells.iter().flatten().map(|it| it.as_str().into()));
+                let levels = Vec::from_iter(cells.iter().map(|it| i16::from(it.is_some())));
+                let mut column = group.next_column().unwrap().unwrap();
+                column.typed::<ByteArrayType>().write_batch(&values, Some(&levels), None).unwrap();
+                column.close().unwrap();
+            }
+            group.close().unwrap();
+            let found = read(&file.into_inner().unwrap(), ImportOptions::new()).unwrap();
+            assert!(found == expected, "{version:?}, a dictionary of {dictionary_bytes} bytes");
+        }
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::file::Cells;
+use super::cells::{Cell, Cells};
 use crate::dataset::Local;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::import::builder::{Builder, too_large};
@@ -35,8 +35,9 @@ pub(super) struct Chunk<'p> {
     rows: Vec<[Option<u32>; 4]>,
     /// A name on each line.
     pub(super) empty_graphs: String,
-    /// The value that was decoded from each address and length.
-    seen: foldhash::HashMap<(usize, usize), u32>,
+    /// While a column is copied, the value of each entry of its dictionary. So an entry is copied
+    /// once and read once, and its text need not be hashed.
+    copied: Vec<Option<u32>>,
     pub(super) terms: Terms,
     pub(super) outcome: Result<()>,
 }
@@ -50,7 +51,7 @@ impl Chunk<'_> {
             values: Vec::new(),
             rows: Vec::new(),
             empty_graphs: String::new(),
-            seen: Default::default(),
+            copied: Vec::new(),
             terms: Terms { builder: Builder::new(settings), scratch: Scratch::default() },
             outcome: Ok(()),
         }
@@ -64,32 +65,41 @@ impl Chunk<'_> {
     }
 
     /// Copies the rows that the columns have loaded, and gives the length of all their cells.
-    ///
-    /// The cells that have one entry of a dictionary page share its address. So that entry is
-    /// copied once and read once, and its text need not be hashed.
     pub(super) fn fill(&mut self, numbers: Range<u64>, columns: &[Cells; 4]) -> Result<u64> {
         self.first_row = numbers.start;
         self.rows.resize((numbers.end - numbers.start) as usize, [None; 4]);
         let mut bytes = 0;
         for (at, column) in columns.iter().enumerate() {
-            self.seen.clear();
-            for (row, cell) in self.rows.iter_mut().zip(column.iter()) {
-                let Some(cell) = cell else { continue };
-                if self.text.len() + cell.len() > STATEMENT_BYTES {
-                    return Err(too_large());
-                }
-                bytes += cell.len() as u64;
-                let add = || {
-                    let start = self.text.len();
-                    self.text.extend_from_slice(cell);
-                    self.values.push(Value { spelling: start..self.text.len(), term: None });
-                    self.values.len() as u32 - 1
+            self.copied.resize(self.copied.len().max(column.dictionary.len()), None);
+            let mut entries = Vec::new();
+            for (row, cell) in (0..self.rows.len()).zip(column.iter()) {
+                let value = match cell {
+                    Cell::Null => continue,
+                    Cell::Text(text) => self.add(text)?,
+                    Cell::Entry(entry) if let Some(value) = self.copied[entry] => value,
+                    Cell::Entry(entry) => {
+                        let value = self.add(column.dictionary.entry(entry))?;
+                        self.copied[entry] = Some(value);
+                        entries.push(entry);
+                        value
+                    }
                 };
-                let place = (cell.as_ptr().addr(), cell.len());
-                row[at] = Some(*self.seen.entry(place).or_insert_with(add));
+                bytes += self.values[value as usize].spelling.len() as u64;
+                self.rows[row][at] = Some(value);
             }
+            entries.into_iter().for_each(|entry| self.copied[entry] = None);
         }
         Ok(bytes)
+    }
+
+    fn add(&mut self, spelling: &[u8]) -> Result<u32> {
+        let start = self.text.len();
+        if start + spelling.len() > STATEMENT_BYTES {
+            return Err(too_large());
+        }
+        self.text.extend_from_slice(spelling);
+        self.values.push(Value { spelling: start..self.text.len(), term: None });
+        Ok(self.values.len() as u32 - 1)
     }
 
     pub(super) fn parse(&mut self) {

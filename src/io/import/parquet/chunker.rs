@@ -6,12 +6,13 @@ use std::path::Path;
 
 use parquet::file::reader::ChunkReader;
 
+use super::cells::Cells;
 use super::chunk::Chunk;
-use super::file::{Cells, ParquetFile};
+use super::file::ParquetFile;
 use super::{in_file, skipping};
 use crate::error::{Error, Result};
+use crate::io::import::courier::Courier;
 use crate::io::import::filter::Filter;
-use crate::io::import::sink::Sink;
 use crate::io::import::source::{cancelled, too_many_bytes};
 use crate::io::import::{ImportOptions, Progress};
 use crate::io::parquet_layout as layout;
@@ -72,10 +73,10 @@ fn in_rows(error: Error, rows: &Range<u64>) -> Error {
     error.reworded(|why| format!("rows {} to {}: {why}", rows.start, rows.end - 1))
 }
 
-pub(super) struct Chunker<'a, 'k, 'o, 'p, R, Files> {
+pub(super) struct Chunker<'a, 's, 'k, 'o, 'p, R, Files> {
     files: Files,
     cursor: Option<Cursor<'p, R>>,
-    sink: &'a mut Sink<'k>,
+    courier: Courier<'a, 's, 'k>,
     options: ImportOptions<'o>,
     /// The size of the files that are done.
     file_bytes: u64,
@@ -83,13 +84,17 @@ pub(super) struct Chunker<'a, 'k, 'o, 'p, R, Files> {
     text_bytes: u64,
 }
 
-impl<'a, 'k, 'o, R, Files> Chunker<'a, 'k, 'o, '_, R, Files> {
-    pub(super) fn new(files: Files, sink: &'a mut Sink<'k>, options: ImportOptions<'o>) -> Self {
-        Self { files, cursor: None, sink, options, file_bytes: 0, text_bytes: 0 }
+impl<'a, 's, 'k, 'o, R, Files> Chunker<'a, 's, 'k, 'o, '_, R, Files> {
+    pub(super) fn new(
+        files: Files,
+        courier: Courier<'a, 's, 'k>,
+        options: ImportOptions<'o>,
+    ) -> Self {
+        Self { files, cursor: None, courier, options, file_bytes: 0, text_bytes: 0 }
     }
 }
 
-impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, 'p, R, Files> {
+impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, '_, 'p, R, Files> {
     /// The last chunk of a file has no rows, and has what the metadata adds.
     fn fill(&mut self, mut cursor: Cursor<'p, R>, chunk: &mut Chunk<'_>) -> Result<()> {
         if cursor.find_rows(self.options.filter.as_ref())? {
@@ -99,10 +104,13 @@ impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, 'p, R, Files> {
         }
         let value = |key| cursor.file.value(key).unwrap_or_default();
         chunk.empty_graphs.push_str(value(layout::EMPTY_GRAPHS));
-        for (name, namespace) in value(layout::PREFIXES).lines().filter_map(|it| it.split_once(':'))
-        {
-            self.sink.remember_prefix(name, namespace);
-        }
+        let prefixes = value(layout::PREFIXES).to_owned();
+        self.courier.send(move |sink| {
+            for (name, namespace) in prefixes.lines().filter_map(|line| line.split_once(':')) {
+                sink.remember_prefix(name, namespace);
+            }
+            Ok(())
+        })?;
         self.file_bytes += cursor.file.len();
         self.report()
     }
@@ -121,7 +129,7 @@ impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, 'p, R, Files> {
     }
 }
 
-impl<'p, R, Files> Ends<Chunk<'p>> for Chunker<'_, '_, '_, 'p, R, Files>
+impl<'p, R, Files> Ends<Chunk<'p>> for Chunker<'_, '_, '_, '_, 'p, R, Files>
 where
     R: ChunkReader + 'static,
     Files: Iterator<Item = Result<(ParquetFile<R>, Option<&'p Path>)>>,
@@ -143,6 +151,6 @@ where
     fn unload(&mut self, chunk: &mut Chunk<'p>) -> Result<()> {
         let locate = |error| in_file(error, chunk.path);
         mem::replace(&mut chunk.outcome, Ok(())).map_err(locate)?;
-        chunk.terms.builder.hand_over(self.sink, |_, error| locate(error))
+        self.courier.hand_over(&mut chunk.terms.builder, |_, error| locate(error))
     }
 }

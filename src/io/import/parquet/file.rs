@@ -1,18 +1,17 @@
-//! One Parquet file: its footer, its columns, and the values in them.
+//! One Parquet file: its footer and its columns.
 
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use parquet::basic::{LogicalType, Type as PhysicalType};
-use parquet::column::reader::ColumnReaderImpl;
-use parquet::data_type::{ByteArray, ByteArrayType};
 use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::ChunkReader;
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::SchemaDescriptor;
 
+use super::cells::Cells;
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::parquet_layout::{self as layout, COLUMNS};
 use crate::model::term::Position;
@@ -42,7 +41,7 @@ pub(super) fn damaged(cause: impl Display) -> Error {
 }
 
 /// Calls the `parquet` crate, which panics on some damaged files.
-fn decode<T>(call: impl FnOnce() -> ParquetResult<T>) -> Result<T> {
+pub(super) fn decode<T>(call: impl FnOnce() -> ParquetResult<T>) -> Result<T> {
     match panic::catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(ParquetError::General(cause) | ParquetError::EOF(cause))) => Err(damaged(cause)),
@@ -85,14 +84,10 @@ impl<R: ChunkReader + 'static> ParquetFile<R> {
 
     /// Starts to read one position of a row group.
     pub(super) fn cells(&self, group: usize, position: Position) -> Result<Cells> {
-        let mut cells = Cells::default();
         let column = match &self.columns[position as usize] {
             Column::Stored(column) => *column,
-            Column::Constant(Some(value)) => {
-                cells.values.push(value.clone().into());
-                return Ok(cells);
-            }
-            Column::Constant(None) | Column::Missing => return Ok(cells),
+            Column::Constant(Some(value)) => return Ok(Cells::constant(value)),
+            Column::Constant(None) | Column::Missing => return Ok(Cells::default()),
         };
         let row_group = self.footer.row_group(group);
         let chunk = row_group.columns().get(column).ok_or_else(|| damaged("a column is lost"))?;
@@ -109,11 +104,9 @@ impl<R: ChunkReader + 'static> ParquetFile<R> {
             }
         }
         let rows = row_group.num_rows() as usize;
-        let pages =
-            decode(|| SerializedPageReader::new(Arc::clone(&self.bytes), chunk, rows, None))?;
-        cells.is_optional = chunk.column_descr().max_def_level() > 0;
-        cells.reader = Some(ColumnReaderImpl::new(chunk.column_descr_ptr(), Box::new(pages)));
-        Ok(cells)
+        Cells::stored(&chunk.column_descr_ptr(), || {
+            Ok(Box::new(SerializedPageReader::new(Arc::clone(&self.bytes), chunk, rows, None)?))
+        })
     }
 }
 
@@ -159,41 +152,4 @@ fn find_columns(schema: &SchemaDescriptor, columns: &mut [Column; 4]) -> Result<
     };
     let found = Vec::from_iter(schema.root_schema().get_fields().iter().map(|it| it.name()));
     refuse(format!("there is no column {}, only: {}", COLUMNS[at], excerpt(found.join(", "))))
-}
-
-/// The cells of one position, some rows at a time.
-#[derive(Default)]
-pub(super) struct Cells {
-    /// Without it, every row has the first of `values`, or a null.
-    reader: Option<ColumnReaderImpl<ByteArrayType>>,
-    is_optional: bool,
-    values: Vec<ByteArray>,
-    /// For each row of an optional column, 0 if it is null. A null has no value.
-    levels: Vec<i16>,
-}
-
-impl Cells {
-    pub(super) fn load(&mut self, rows: usize) -> Result<()> {
-        let Some(reader) = &mut self.reader else { return Ok(()) };
-        self.values.clear();
-        self.levels.clear();
-        let levels = self.is_optional.then_some(&mut self.levels);
-        let (read, ..) = decode(|| reader.read_records(rows, levels, None, &mut self.values))?;
-        let nulls = self.levels.iter().filter(|&&level| level == 0).count();
-        if read != rows || self.values.len() + nulls != rows {
-            return Err(damaged("a column has too few rows"));
-        }
-        Ok(())
-    }
-
-    /// The cell of each row that was loaded. Those of a constant column never end.
-    pub(super) fn iter(&self) -> impl Iterator<Item = Option<&[u8]>> {
-        let mut values = self.values.iter();
-        let mut levels = self.levels.iter();
-        std::iter::from_fn(move || match self.reader {
-            None => Some(self.values.first().map(ByteArray::data)),
-            Some(_) if levels.next() == Some(&0) => Some(None),
-            Some(_) => values.next().map(|value| Some(value.data())),
-        })
-    }
 }

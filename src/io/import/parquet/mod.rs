@@ -1,8 +1,12 @@
-//! Parquet. The calling thread decodes chunks of rows, and their terms are parsed on any thread.
+//! Parquet. The calling thread decodes chunks of rows, any thread parses their terms, and one more
+//! fills the dataset.
+//!
 //! All the files of a folder are one document, so they share their blank nodes.
 
+mod cells;
 mod chunk;
 mod chunker;
+mod dictionary;
 mod file;
 mod folder;
 mod skipping;
@@ -14,7 +18,7 @@ use bytes::Bytes;
 use parquet::file::reader::ChunkReader;
 
 use super::sink::Sink;
-use super::{ImportOptions, ImportReport, offer_prefixes};
+use super::{ImportOptions, ImportReport, courier, offer_prefixes};
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::format::Format;
@@ -112,9 +116,10 @@ fn read<'p, R: ChunkReader + 'static>(
     let mut sink = Sink::new(data, Format::Parquet, &options)?;
     let settings = sink.settings;
     let threads = if size < THREAD_BYTES { Threads::ONE } else { settings.threads };
-    let mut chunker = Chunker::new(files, &mut sink, options);
-    pipeline::run(threads, &mut chunker, || Chunk::new(settings), Chunk::parse)?;
-    drop(chunker);
+    courier::run(&mut sink, threads != Threads::ONE, |courier| {
+        let mut chunker = Chunker::new(files, courier, options);
+        pipeline::run(threads, &mut chunker, || Chunk::new(settings), Chunk::parse)
+    })?;
     let (report, prefixes) = sink.finish()?;
     offer_prefixes(data, prefixes);
     Ok(report)
