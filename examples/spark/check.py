@@ -16,12 +16,31 @@ from pyspark.sql import SparkSession
 from rdf_on_spark import INFER, LOCAL_CLUSTER, RDFS, TYPE, Refused, quadrille
 
 
-def check_steps(spark: SparkSession, command: str, path: list[str], files: list[str], work: Path) -> None:
+def compare(command: str, result: Path, alone: list[str]) -> set[str]:
+    """Checks that a result has the lines that the command gives alone, and returns them."""
+    expected = set(quadrille(command, *alone).split("\n")) - {""}
+    found = set(quadrille(command, "convert", str(result), "--keep-labels").split("\n")) - {""}
+    assert expected, f"there is nothing to compare {result.name} with"
+    assert found == expected, f"{result.name} differs in {list(found ^ expected)[:5]}"
+    print(f"{result.name}: the same {len(found)} quads")
+    return found
+
+
+def check_steps(
+    spark: SparkSession, command: str, path: list[str], files: list[str], work: Path
+) -> None:
     bad = work / "bad.ttl"
     bad.write_text("<urn:s> <urn:p> <urn:o> .\n<urn:s> oops .")
     out = work / "out"
-    options = argparse.Namespace(quadrille=command, out=out, files=[*map(Path, files), bad], join=path)
-    options.subject, options.predicate, options.object = None, path[0], None
+    options = argparse.Namespace(
+        quadrille=command,
+        out=out,
+        files=[*map(Path, files), bad],
+        subject=None,
+        predicate=path[0],
+        object=None,
+        join=path,
+    )
     assert not rdf_on_spark.run(spark, options), "the bad file is not reported"
 
     # One process merges the files. That is the same but for the labels of blank nodes.
@@ -40,11 +59,7 @@ def check_steps(spark: SparkSession, command: str, path: list[str], files: list[
         ("inferred", [*INFER, whole]),
         ("result.qds", ["query", union, "--query", query, "--to", "nq"]),
     ]:
-        expected = set(quadrille(command, *alone).split("\n"))
-        found = set(quadrille(command, "convert", f"{out}/{name}", "--keep-labels").split("\n"))
-        assert len(expected) > 1, f"there is nothing to compare {name} with"
-        assert found == expected, f"{name} differs in {list(found ^ expected)[:5]}"
-        print(f"{name}: the same {len(found) - 1} quads")
+        compare(command, out / name, alone)
 
 
 def check_small_cases(spark: SparkSession, command: str, work: Path) -> None:
@@ -56,20 +71,34 @@ def check_small_cases(spark: SparkSession, command: str, work: Path) -> None:
         return work / name
 
     hostile = "\"x' OR '1' = '1\"@EN"
-    folder = ingest("values", f"_:a <urn:p> {hostile} .", f'_:a <urn:p> {hostile} .\n_:a <urn:p> "y" .')
+    folder = ingest(
+        "values", f"_:a <urn:p> {hostile} .", f'_:a <urn:p> {hostile} .\n_:a <urn:p> "y" .'
+    )
     term = rdf_on_spark.canonical(command, hostile)
     rows = rdf_on_spark.match(spark, folder, [None, None, term]).collect()
     assert len(rows) == 2 and rows[0].s != rows[1].s, rows
 
-    narrower = f"<urn:narrower> <{RDFS}subPropertyOf> <{RDFS}subClassOf> ."
-    for name, text, why in [
-        ("meta", f"{narrower}\n<urn:a> <urn:narrower> <urn:b> .", "the data adds to the schema"),
-        ("literal", f'<urn:a> {TYPE} "Cat" .', "neither an IRI nor a blank node"),
+    # Each line is a part. The second adds to the schema, which makes the third add to it too.
+    rdf_on_spark.PART_ROWS = 1
+    lines = [
+        f"<urn:under> <{RDFS}subPropertyOf> <{RDFS}subPropertyOf> .",
+        f"<urn:narrower> <urn:under> <{RDFS}subClassOf> .",
+        "<urn:Cat> <urn:narrower> <urn:Animal> .",
+        f"<urn:tom> {TYPE} <urn:Cat> .",
+    ]
+    folder = ingest("rounds", "\n".join(lines))
+    rdf_on_spark.infer(spark, command, folder, work / "rounds-inferred")
+    found = compare(command, work / "rounds-inferred", [*INFER, str(folder)])
+    assert f"<urn:tom> {TYPE} <urn:Animal> ." in found
+
+    for name, text in [
+        ("literal", f'<urn:a> {TYPE} "Cat" .'),
+        ("derived", f'<urn:is> <{RDFS}subPropertyOf> {TYPE} .\n<urn:a> <urn:is> "Cat" .'),
     ]:
         try:
             rdf_on_spark.infer(spark, command, ingest(name, text), work / f"{name}-inferred")
         except Refused as error:
-            assert why in str(error), error
+            assert "neither an IRI nor a blank node" in str(error), error
         else:
             raise AssertionError(f"{name} is not refused")
 
@@ -80,7 +109,8 @@ def main() -> None:
     spark = rdf_on_spark.start(LOCAL_CLUSTER)
     spark.sparkContext.addPyFile(rdf_on_spark.__file__)
     # Even a sample then has several parts.
-    rdf_on_spark.PART_ROWS = min(rdf_on_spark.PART_ROWS, sum(Path(f).stat().st_size for f in files) // 100)
+    size = sum(Path(file).stat().st_size for file in files)
+    rdf_on_spark.PART_ROWS = min(rdf_on_spark.PART_ROWS, size // 100)
     try:
         with tempfile.TemporaryDirectory() as work:
             check_steps(spark, command, [first, second], files, Path(work))

@@ -25,7 +25,9 @@ PART_ROWS = 500_000
 
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
-SCHEMA_PROPERTIES = [f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")]
+SCHEMA_PROPERTIES = [
+    f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")
+]
 # A member of one of these is a subclass or a subproperty of something.
 SCHEMA_CLASSES = [f"<{RDFS}{name}>" for name in ("Datatype", "ContainerMembershipProperty")]
 
@@ -50,7 +52,9 @@ def start(master: str) -> SparkSession:
     if master.startswith("local"):
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
         os.environ["PYSPARK_PYTHON"] = sys.executable
-        builder = builder.config("spark.ui.enabled", "false").config("spark.executor.memory", "2g")
+        builder = builder.config("spark.ui.enabled", "false")
+        builder = builder.config("spark.ui.showConsoleProgress", "false")
+        builder = builder.config("spark.executor.memory", "2g")
         builder = builder.config("spark.sql.shuffle.partitions", "8")
     spark = builder.getOrCreate()
     spark.sparkContext.setLogLevel("ERROR")
@@ -100,7 +104,9 @@ def ingest(spark: SparkSession, command: str, files: list[Path], folder: Path) -
 def canonical(command: str, term: str) -> str:
     """Spark compares text, so a term must be spelt as it is in the files."""
     start = "<urn:s> <urn:p> "
-    lines = quadrille(command, "convert", "--from", "nt", "--keep-labels", "-", text=f"{start}{term} .")
+    lines = quadrille(
+        command, "convert", "--from", "nt", "--keep-labels", "-", text=f"{start}{term} ."
+    )
     if lines.count("\n") != 1:
         raise Refused(f"{term!r} is not one term")
     return lines.removeprefix(start).removesuffix(" .\n")
@@ -122,39 +128,49 @@ def join(spark: SparkSession, folder: Path, first: str, second: str) -> DataFram
     return spark.sql(query, args={"first": first, "second": second})
 
 
-def refuse_any(rows: DataFrame, why: str) -> None:
-    for row in rows.take(1):
+def schema_of(triples: DataFrame) -> str:
+    """The triples that every executor needs, in N-Triples."""
+    is_type = col("p") == TYPE
+    has_schema_property = col("p").isin(SCHEMA_PROPERTIES)
+    is_no_node = col("o").startswith('"') | col("o").startswith("<<")
+    for row in triples.where((is_type | has_schema_property) & is_no_node).take(1):
+        why = "a class or a property is neither an IRI nor a blank node"
         raise Refused(f"the closure would not be exact, as {why}: {' '.join(row)}")
+    schema = triples.where(has_schema_property | (is_type & col("o").isin(SCHEMA_CLASSES)))
+    return "".join(f"{s} {p} {o} .\n" for s, p, o in schema.distinct().collect())
+
+
+def close_parts(
+    spark: SparkSession, command: str, parts: list[Path], schema: str, out: Path
+) -> None:
+    """Writes what follows from each part together with the schema."""
+    shared = spark.sparkContext.broadcast(schema)
+
+    def close(part: Path) -> None:
+        quadrille(
+            command, *INFER, str(part), "-", "--output", str(out / part.name), text=shared.value
+        )
+
+    spark.sparkContext.parallelize(parts, max(len(parts), 1)).foreach(close)
 
 
 def infer(spark: SparkSession, command: str, folder: Path, inferred: Path) -> None:
-    """Writes the triples that follow by RDFS from all graphs together, and that none of them has."""
+    """Writes what follows by RDFS from all graphs together, and what none of them has yet."""
     triples = read(spark, folder).select(*TRIPLE)
-    is_type = col("p") == TYPE
-    is_schema = col("p").isin(SCHEMA_PROPERTIES)
-    is_no_node = col("o").startswith('"') | col("o").startswith("<<")
-    unnamed = triples.where((is_type | is_schema) & is_no_node)
-    refuse_any(unnamed, "a class or a property is neither an IRI nor a blank node")
-
-    schema = triples.where(is_schema | (is_type & col("o").isin(SCHEMA_CLASSES))).distinct()
-    text = "".join(f"{s} {p} {o} .\n" for s, p, o in schema.collect())
-    shared = spark.sparkContext.broadcast(text)
-
+    parts = sorted(folder.glob("*.parquet"))
+    schema = schema_of(triples)
     with scratch_beside(inferred) as scratch:
-
-        def close(job: tuple[str, list[str]]) -> None:
-            name, inputs = job
-            output = f"{scratch}/{name}.parquet"
-            quadrille(command, *INFER, *inputs, "-", "--output", output, text=shared.value)
-
-        parts = [(part.stem, [str(part)]) for part in sorted(folder.glob("*.parquet"))]
-        spark.sparkContext.parallelize([("schema", []), *parts], len(parts) + 1).foreach(close)
-
-        found = read(spark, scratch).select(*TRIPLE)
-        from_schema = read(spark, scratch / "schema.parquet").select(*TRIPLE)
-        unshared = found.where(is_schema).subtract(from_schema).subtract(schema)
-        refuse_any(unshared, "the data adds to the schema")
-        write(found.subtract(triples), inferred)
+        while True:
+            schema += quadrille(command, *INFER, "-", text=schema)
+            close_parts(spark, command, parts, schema, scratch)
+            # What one part adds to the schema may matter to the others.
+            additions = schema_of(read(spark, scratch).select(*TRIPLE))
+            if not additions:
+                break
+            schema += additions
+        output = f"{scratch}/schema.parquet"
+        quadrille(command, "convert", "-", "--keep-labels", "--output", output, text=schema)
+        write(read(spark, scratch).select(*TRIPLE).subtract(triples), inferred)
 
 
 @contextmanager
