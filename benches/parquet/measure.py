@@ -37,7 +37,9 @@ def quadrille(*arguments: str | Path) -> bytes:
 
 def row(measure: str, unit: str, ours: float, theirs: float) -> None:
     digits = 0 if ours > 100 else 2
-    print(f"| {measure} | {unit} | {ours:,.{digits}f} | {theirs:,.{digits}f} | {theirs / ours:.2f}× |")
+    print(
+        f"| {measure} | {unit} | {ours:,.{digits}f} | {theirs:,.{digits}f} | {theirs / ours:.2f}× |"
+    )
 
 
 def corpus(packed: Path, work: Path) -> None:
@@ -54,10 +56,15 @@ def corpus(packed: Path, work: Path) -> None:
     size = ours.stat().st_size / 1e3
     row(f"{name}, size, against gzipped N-Quads", "kB", size, packed.stat().st_size / 1e3)
     row(f"{name}, size, against pycottas", "kB", size, theirs.stat().st_size / 1e3)
-    row(f"{name}, from N-Quads to Parquet, against pycottas", "ms", 1e3 * our_time, 1e3 * their_time)
+    row(
+        f"{name}, from N-Quads to Parquet, against pycottas", "ms", 1e3 * our_time, 1e3 * their_time
+    )
 
     assert quadrille("match", ours, "--count") == quadrille("match", text, "--count")
-    rounds = [[best(lambda: quadrille("match", it, "--count"), 1) for it in (ours, text)] for _ in range(ROUNDS)]
+    rounds = [
+        [best(lambda: quadrille("match", it, "--count"), 1) for it in (ours, text)]
+        for _ in range(ROUNDS)
+    ]
     from_table, from_text = map(min, zip(*rounds))
     row(f"{name}, import, against N-Quads", "ms", 1e3 * from_table, 1e3 * from_text)
 
@@ -76,7 +83,12 @@ def one_subject(work: Path) -> None:
     assert int(quadrille("match", large, "-s", subject, "--count")) == PROPERTIES
     one = best(lambda: quadrille("match", large, "-s", subject))
     whole = best(lambda: quadrille("match", large, "--count"), 2)
-    row(f"One subject of {LARGE_SUBJECTS * PROPERTIES:,} quads, against all", "ms", 1e3 * one, 1e3 * whole)
+    row(
+        f"One subject of {LARGE_SUBJECTS * PROPERTIES:,} quads, against all",
+        "ms",
+        1e3 * one,
+        1e3 * whole,
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Checks that Quadrille reads the Parquet of DuckDB, Polars and pycottas, and that they read ours.
 
-    other_tools.py QUADRILLE FILE...
+other_tools.py QUADRILLE FILE...
 """
 
 import subprocess
