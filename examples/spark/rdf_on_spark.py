@@ -147,15 +147,14 @@ def close_parts(
     shared = spark.sparkContext.broadcast(schema)
 
     def close(part: Path) -> None:
-        quadrille(
-            command, *INFER, str(part), "-", "--output", str(out / part.name), text=shared.value
-        )
+        output = str(out / part.name)
+        quadrille(command, *INFER, str(part), "-", "--output", output, text=shared.value)
 
     spark.sparkContext.parallelize(parts, max(len(parts), 1)).foreach(close)
 
 
 def infer(spark: SparkSession, command: str, folder: Path, inferred: Path) -> None:
-    """Writes what follows by RDFS from all graphs together, and what none of them has yet."""
+    """Writes the new triples that follow by RDFS from all graphs together."""
     triples = read(spark, folder).select(*TRIPLE)
     parts = sorted(folder.glob("*.parquet"))
     schema = schema_of(triples)
