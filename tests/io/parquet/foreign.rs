@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use parquet::data_type::{ByteArray, ByteArrayType};
 use parquet::file::properties::{WriterProperties, WriterVersion};
-use parquet::file::writer::SerializedFileWriter;
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 use quadrille::{Dataset, ErrorKind, Format, Hint, ImportOptions, Pattern, Term};
 use test_support::quad_lines;
@@ -16,6 +16,14 @@ use super::read;
 const NULL: &str = "null";
 const GOOD: [&str; 3] = ["<urn:s>", "<urn:p>", "<urn:o>"];
 
+fn write_column(group: &mut SerializedRowGroupWriter<'_, Vec<u8>>, cells: &[Option<&str>]) {
+    let values = Vec::from_iter(cells.iter().flatten().map(|&cell| ByteArray::from(cell)));
+    let levels = Vec::from_iter(cells.iter().map(|cell| i16::from(cell.is_some())));
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<ByteArrayType>().write_batch(&values, Some(&levels), None).unwrap();
+    column.close().unwrap();
+}
+
 /// A file with a row group for each row.
 fn table<const N: usize>(names: [&str; N], rows: &[[&str; N]]) -> Vec<u8> {
     let fields = names.map(|name| format!("optional binary {name} (STRING);")).concat();
@@ -24,11 +32,7 @@ fn table<const N: usize>(names: [&str; N], rows: &[[&str; N]]) -> Vec<u8> {
     for row in rows {
         let mut group = file.next_row_group().unwrap();
         for &cell in row {
-            let values = Vec::from_iter((cell != NULL).then(|| ByteArray::from(cell)));
-            let levels = [values.len() as i16];
-            let mut column = group.next_column().unwrap().unwrap();
-            column.typed::<ByteArrayType>().write_batch(&values, Some(&levels), None).unwrap();
-            column.close().unwrap();
+            write_column(&mut group, &[(cell != NULL).then_some(cell)]);
         }
         group.close().unwrap();
     }
@@ -90,11 +94,7 @@ fn a_column_may_give_up_its_dictionary_at_any_row() {
             let mut group = file.next_row_group().unwrap();
             for name in columns {
                 let cells = Vec::from_iter((0..ROWS).map(|row| cell(name, row)));
-                let values = Vec::from_iter(cells.iter().flatten().map(|it| it.as_str().into()));
-                let levels = Vec::from_iter(cells.iter().map(|it| i16::from(it.is_some())));
-                let mut column = group.next_column().unwrap().unwrap();
-                column.typed::<ByteArrayType>().write_batch(&values, Some(&levels), None).unwrap();
-                column.close().unwrap();
+                write_column(&mut group, &Vec::from_iter(cells.iter().map(Option::as_deref)));
             }
             group.close().unwrap();
             let found = read(&file.into_inner().unwrap(), ImportOptions::new()).unwrap();
