@@ -1,4 +1,4 @@
-"""Measures Parquet through the `quadrille` command, and prints the tables of docs/performance.md.
+"""Measures Parquet through the `quadrille` command, and prints the figures of docs/performance.md.
 
     measure.py QUADRILLE CORPUS.nq.gz...
 

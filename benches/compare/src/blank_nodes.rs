@@ -31,8 +31,8 @@ pub(crate) fn run(Options { file, rounds, json }: &Options) -> Result<()> {
     let theirs = Job::Oxrdf { file: file.clone(), rounds: *rounds }.timed()?;
     let mut ratios = Vec::new();
     for (name, &ours) in &ours {
-        let title = format!("{name}: oxrdf, against Quadrille");
-        ratios.push(Ratio::new(&title, "ms", theirs[name], ours));
+        let title = format!("{name}, against oxrdf");
+        ratios.push(Ratio::of_costs(&title, "ms", ours, theirs[name]));
     }
     let regular = Job::Regular { rounds: *rounds }.timed()?;
 

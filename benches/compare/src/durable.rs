@@ -61,16 +61,16 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let commits = whole(snapshot["commits"] as usize);
     let open = format!("Opening with {commits} commits in the log, against loading the snapshot");
     let ratios = [
-        Ratio::new(&bare, "µs", found["commit"], found["bare"] + found["memory"]),
-        Ratio::new(
-            "The bare append and sync, against the transaction in memory",
+        Ratio::of_costs(&bare, "µs", found["commit"], found["bare"] + found["memory"]),
+        Ratio::of_costs(
+            "The transaction in memory, against the bare append and sync",
             "µs",
-            found["bare"],
             found["memory"],
+            found["bare"],
         ),
-        Ratio::new(&sqlite, "µs", found["commit"], found["sqlite"]),
-        Ratio::new(&threads, "commits/s", 1e6 / found["threads"], 1e6 / found["commit"]),
-        Ratio::new(&open, "ms", opening["open"], opening["load"]),
+        Ratio::of_costs(&sqlite, "µs", found["commit"], found["sqlite"]),
+        Ratio::of_rates(&threads, "commits/s", 1e6 / found["threads"], 1e6 / found["commit"]),
+        Ratio::of_costs(&open, "ms", opening["open"], opening["load"]),
     ];
     report(&ratios, &options.json)
 }

@@ -49,11 +49,11 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let (most, fewer) = (whole(quads), whole(quads / 100));
     let constant = |name| {
         let title = format!("`{name}()` at {most} quads, against 1,000");
-        Ratio::new(&title, "ns", large[name], tiny[name])
+        Ratio::of_costs(&title, "ns", large[name], tiny[name])
     };
     let against_insert = |size: &str, found: &Figures| {
         let title = format!("One-quad transaction at {size} quads, against a plain insert");
-        Ratio::new(&title, "ns", found["transaction"], found["insert"])
+        Ratio::of_costs(&title, "ns", found["transaction"], found["insert"])
     };
     let growth = format!("One-quad transaction at {most} quads, against {fewer}");
     let changes = format!("`changes_since` for one quad at {most} quads, against {fewer}");
@@ -62,12 +62,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let ratios = [
         constant("read"),
         constant("clone"),
-        Ratio::new(&growth, "ns", large["transaction"], small["transaction"]),
-        Ratio::new(&changes, "ns", large["changes"], small["changes"]),
+        Ratio::of_costs(&growth, "ns", large["transaction"], small["transaction"]),
+        Ratio::of_costs(&changes, "ns", large["changes"], small["changes"]),
         against_insert(&fewer, &small),
         against_insert(&most, &large),
-        Ratio::new(&readers, "reads/ms", large["two readers"], large["one reader"]),
-        Ratio::new(freed, "KiB", heap["released"], heap["never held"]),
+        Ratio::of_rates(&readers, "reads/ms", large["two readers"], large["one reader"]),
+        Ratio::of_costs(freed, "KiB", heap["released"], heap["never held"]),
     ];
     report(&ratios, &options.json)
 }

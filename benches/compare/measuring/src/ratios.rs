@@ -5,7 +5,9 @@ use serde::Serialize;
 
 use crate::output::{self, figure, print_table};
 
-/// A figure, the one that it is compared with, and the first over the second.
+/// A figure, the one that it is compared with, and how many times better the first is.
+///
+/// A ratio above 1 is always in the first figure's favour.
 #[derive(Serialize)]
 pub struct Ratio {
     measure: String,
@@ -16,7 +18,13 @@ pub struct Ratio {
 }
 
 impl Ratio {
-    pub fn new(measure: &str, unit: &'static str, value: f64, against: f64) -> Self {
+    /// Compares times or sizes, of which less is better.
+    pub fn of_costs(measure: &str, unit: &'static str, value: f64, against: f64) -> Self {
+        Self { measure: measure.into(), unit, value, against, ratio: against / value }
+    }
+
+    /// Compares rates, such as commits a second, of which more is better.
+    pub fn of_rates(measure: &str, unit: &'static str, value: f64, against: f64) -> Self {
         Self { measure: measure.into(), unit, value, against, ratio: value / against }
     }
 }

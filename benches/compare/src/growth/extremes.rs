@@ -1,5 +1,5 @@
 //! Data of extreme shapes, at one size and at ten times that. If the cost of one operation grows
-//! tenfold too, then doing it to all of the data is quadratic.
+//! tenfold too, then doing it to all of the data is quadratic. Its ratio is then 0.10×.
 
 use std::collections::HashSet;
 use std::hint::black_box;
@@ -50,7 +50,7 @@ pub(super) fn ratios(options: &Options) -> Result<Vec<Ratio>> {
             let names = large.keys().filter(|name| name.starts_with(operation));
             let name = names.max_by(|a, b| growth(a).total_cmp(&growth(b))).context(operation)?;
             let title = format!("{title}, against a tenth: {name}");
-            ratios.push(Ratio::new(&title, "ns", large[name], small[name]));
+            ratios.push(Ratio::of_costs(&title, "ns", large[name], small[name]));
         }
     }
     Ok(ratios)

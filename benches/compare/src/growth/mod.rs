@@ -64,12 +64,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
                 let found = Job::Files { quads, seed }.medians(options)?;
                 let files = whole(quads / QUADS_IN_A_SMALL_FILE);
                 let title = format!("Import of {files} small files, against one");
-                ratios.push(Ratio::new(&title, "ns/quad", found["many"], found["one"]));
+                ratios.push(Ratio::of_costs(&title, "ns/quad", found["many"], found["one"]));
             }
             Part::Churn => {
                 let found = Job::Churn { quads, seed }.counted()?;
                 let title = "Heap after replacing every quad ten times, against a fresh import";
-                ratios.push(Ratio::new(title, "B/quad", found["churned"], found["fresh"]));
+                ratios.push(Ratio::of_costs(title, "B/quad", found["churned"], found["fresh"]));
             }
             Part::Threads => {
                 let found = Job::Threads { quads, seed }.timed()?;
@@ -93,13 +93,13 @@ fn size(options: &Options) -> Result<Vec<Ratio>> {
     let (small, large) = (measure(options.quads / 10)?, measure(options.quads)?);
     let title = |what| format!("{what} at {} quads, against a tenth", whole(options.quads));
     let mut ratios = vec![
-        Ratio::new(&title("Import"), "ns/quad", large["time"], small["time"]),
-        Ratio::new(&title("Heap"), "B/quad", large["heap"], small["heap"]),
+        Ratio::of_costs(&title("Import"), "ns/quad", large["time"], small["time"]),
+        Ratio::of_costs(&title("Heap"), "B/quad", large["heap"], small["heap"]),
     ];
     for (quads, found) in [(options.quads / 10, small), (options.quads, large)] {
         let title = format!("Peak of an import of {} quads, against its heap", whole(quads));
         let heap = found["heap"] * quads as f64;
-        ratios.push(Ratio::new(&title, "MiB", found["peak"] / MIB, heap / MIB));
+        ratios.push(Ratio::of_costs(&title, "MiB", found["peak"] / MIB, heap / MIB));
     }
     Ok(ratios)
 }

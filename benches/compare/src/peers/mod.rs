@@ -1,4 +1,19 @@
 //! Quadrille beside its peers: the same bytes and the same probes, each store in its own process.
+//!
+//! `docs/performance.md` has the method. These are its details:
+//!
+//! - To decode a match is to read the length and the last byte of each term's text.
+//! - The stores must agree on the counts, allowing for the literals that oxigraph rewrites.
+//! - oxigraph is timed two ways, and the faster counts: its default or parallel loader, a
+//!   transaction for each quad or each batch, iterators or SPARQL.
+//! - Filling inserts every quad in the file's order. After each tenth, it reads all about that
+//!   quad's subject.
+//! - A dataset of 20 quads is 20 consecutive lines of the corpus. Up to 2,000 such runs are measured.
+//! - A quad that is not there is made of terms that are.
+//! - The Turtle is the union of the graphs, as oxttl writes it. The JSON-LD is one `@graph` of
+//!   records, as oxjsonld writes it. Both have the 50 commonest prefixes.
+//! - hdt is read-only and has no graphs, and oxttl parses and stores nothing. So these two are only
+//!   references.
 
 mod chart;
 mod job;
