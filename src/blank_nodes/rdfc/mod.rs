@@ -126,7 +126,7 @@ impl Canonical {
                 digest.update(line);
                 Ok::<_, std::convert::Infallible>(())
             });
-            digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+            hex::encode(digest.finalize())
         }
         match self.hash {
             HashAlgorithm::Sha256 => digest_with(self, Sha256::new()),
