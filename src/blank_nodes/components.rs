@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 use sha2::{Digest as _, Sha256};
 
 use super::labelling::canonical_order;
-use super::labelling::hypergraph::{DisjointSets, Hypergraph, Node, positions_in};
+use super::labelling::hypergraph::{DisjointSets, Hypergraph, NodeNumber, positions_in};
 use super::statement::{Compared, Statement};
 use crate::error::Result;
 use crate::storage::dictionary::Dictionary;
@@ -22,7 +22,7 @@ use crate::support::random::{Hasher, hasher};
 pub(super) type Digest = [u8; 32];
 
 /// The number of a node whose component has not been reached yet.
-const UNNUMBERED: Node = Node::MAX;
+const UNNUMBERED: NodeNumber = NodeNumber::MAX;
 
 /// Blank nodes that statements connect, and those statements.
 pub(super) struct Component {
@@ -61,7 +61,7 @@ struct Edge {
     /// Where its blank nodes are in [`Outlines::nodes`].
     nodes: Range<usize>,
     /// The least node of its component, which names the component.
-    component: Node,
+    component: NodeNumber,
     /// The rank of its outline among the distinct outlines of its component.
     label: u32,
 }
@@ -70,11 +70,11 @@ struct Edge {
 struct Outlines<'a> {
     dictionary: &'a Dictionary,
     words: Vec<Word>,
-    nodes: Vec<Node>,
+    nodes: Vec<NodeNumber>,
     /// The id of each node.
     ids: Vec<TermId>,
     /// The node of each id.
-    numbers: HashMap<TermId, Node, Hasher>,
+    numbers: HashMap<TermId, NodeNumber, Hasher>,
 }
 
 impl Decomposition {
@@ -135,7 +135,7 @@ impl<'a> Outlines<'a> {
         let numbers = HashMap::with_hasher(hasher());
         Self { dictionary, words: Vec::new(), nodes: Vec::new(), ids: Vec::new(), numbers }
     }
-    fn nodes(&self, edge: &Edge) -> &[Node] {
+    fn nodes(&self, edge: &Edge) -> &[NodeNumber] {
         &self.nodes[edge.nodes.clone()]
     }
 
@@ -165,7 +165,7 @@ impl<'a> Outlines<'a> {
         if self.dictionary.is_blank_node(id) {
             let node = *self.numbers.entry(id).or_insert_with(|| {
                 self.ids.push(id);
-                self.ids.len() as Node - 1
+                self.ids.len() as NodeNumber - 1
             });
             let earlier = &self.nodes[first_node..];
             let known = earlier.iter().position(|&other| other == node);
@@ -205,12 +205,12 @@ impl<'a> Outlines<'a> {
     fn component(
         &self,
         edges: &mut [Edge],
-        local_numbers: &mut [Node],
+        local_numbers: &mut [NodeNumber],
         meter: &mut Meter,
     ) -> Result<Component> {
         self.label_edges(edges);
         let ids = self.number_nodes(edges, local_numbers);
-        let local = |&node: &Node| local_numbers[node as usize];
+        let local = |&node: &NodeNumber| local_numbers[node as usize];
         let order = if ids.len() == 1 {
             vec![0]
         } else {
@@ -223,7 +223,7 @@ impl<'a> Outlines<'a> {
 
         // The canonical text has a line for each edge, and names each node by its position.
         let positions = positions_in(&order);
-        let position = |node: &Node| positions[local(node) as usize];
+        let position = |node: &NodeNumber| positions[local(node) as usize];
         edges.sort_unstable_by(|a, b| {
             let by_nodes =
                 || self.nodes(a).iter().map(position).cmp(self.nodes(b).iter().map(position));
@@ -255,12 +255,12 @@ impl<'a> Outlines<'a> {
     }
 
     /// Numbers the nodes of a component from 0, in the order of their first use. Gives their ids.
-    fn number_nodes(&self, edges: &[Edge], local_numbers: &mut [Node]) -> Vec<TermId> {
+    fn number_nodes(&self, edges: &[Edge], local_numbers: &mut [NodeNumber]) -> Vec<TermId> {
         let mut ids = Vec::new();
         for edge in edges {
             for &node in self.nodes(edge) {
                 if local_numbers[node as usize] == UNNUMBERED {
-                    local_numbers[node as usize] = ids.len() as Node;
+                    local_numbers[node as usize] = ids.len() as NodeNumber;
                     ids.push(self.ids[node as usize]);
                 }
             }

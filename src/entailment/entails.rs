@@ -10,7 +10,7 @@ use super::facts::{Facts, bitmap};
 use super::instance::{InstanceQuery, components, is_ground};
 use super::reasoner::{Reasoner, Regime, Scope};
 use super::theory::{Literals, Theory};
-use super::workspace::{Part, Workspace};
+use super::workspace::{DatasetPart, Workspace};
 use super::{Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
@@ -59,7 +59,7 @@ impl Reasoner {
             let facts = source.facts(claimed)?;
             let mut claim = Conclusion::new(facts, &source.data.dictionary, &mut work)?;
             let holds = match part {
-                Part::Union(graphs) if is_plain => {
+                DatasetPart::Union(graphs) if is_plain => {
                     claim.has_instance(&work.data, graphs, &mut meter)?
                 }
                 _ => claim.follows(base.with_part(&mut work, part)?, &mut work, &mut meter)?,
@@ -77,8 +77,14 @@ impl Reasoner {
     }
 
     /// Each part of the conclusion, after the part of the premises that it must follow from.
-    fn paired_parts(&self, premises: &Dataset, conclusion: &Dataset) -> Vec<(Part, Part)> {
-        let pair = |own, claimed| (Part::graph(premises, own), Part::graph(conclusion, claimed));
+    fn paired_parts(
+        &self,
+        premises: &Dataset,
+        conclusion: &Dataset,
+    ) -> Vec<(DatasetPart, DatasetPart)> {
+        let pair = |own, claimed| {
+            (DatasetPart::graph(premises, own), DatasetPart::graph(conclusion, claimed))
+        };
         match &self.scope {
             Scope::NamedGraph(name) if !conclusion.contains_graph(name) => {
                 vec![pair(name.into(), GraphNameRef::Default)]

@@ -5,7 +5,7 @@ use super::closure::{Closure, Run};
 use super::explanation::Rule;
 use super::reasoner::Reasoner;
 use super::theory::{Literals, Theory};
-use super::workspace::{Part, Workspace};
+use super::workspace::{DatasetPart, Workspace};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::GraphNameRef;
@@ -97,7 +97,7 @@ struct OutputFilter<'a> {
     base: &'a Closure,
     data: &'a Dataset,
     /// The part and the schema, whose triples are the asserted ones.
-    parts: [Part; 2],
+    parts: [DatasetPart; 2],
 }
 
 impl OutputFilter<'_> {
@@ -155,9 +155,9 @@ impl OutputFilter<'_> {
             self.data.index.scan(pattern).next().is_some()
         };
         self.parts.into_iter().any(|part| match part {
-            Part::Nothing => false,
-            Part::Union(graphs) => holds(graphs),
-            Part::Merge => holds(Graphs::Any),
+            DatasetPart::Nothing => false,
+            DatasetPart::Union(graphs) => holds(graphs),
+            DatasetPart::Merge => holds(Graphs::Any),
         })
     }
 }

@@ -9,7 +9,7 @@ use super::closure::{Closure, Vocabulary};
 use super::explanation::Rule;
 use super::facts::{Facts, bitmap};
 use super::reasoner::{Reasoner, Regime};
-use super::workspace::{Part, Workspace};
+use super::workspace::{DatasetPart, Workspace};
 use super::{IdTriple, Map, axioms, new_map};
 use crate::error::Result;
 use crate::model::term::{Term, TermKind, TermRef};
@@ -297,7 +297,7 @@ impl<'a> Theory<'a> {
     }
 
     /// A clone that also has the triples of a part. It is not closed yet.
-    pub(super) fn with_part(&self, work: &mut Workspace, part: Part) -> Result<Self> {
+    pub(super) fn with_part(&self, work: &mut Workspace, part: DatasetPart) -> Result<Self> {
         let mut theory = self.clone();
         let facts = work.facts(part)?;
         theory.assume(work, facts)?;

@@ -13,7 +13,7 @@ use crate::support::random::UniqueNames;
 
 /// Triples of a dataset that are reasoned over together.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum DatasetPart {
     /// No triples, as for a graph that the dataset lacks.
     Nothing,
     /// The triples of one graph or of all, with their blank nodes as they are.
@@ -22,7 +22,7 @@ pub(super) enum Part {
     Merge,
 }
 
-impl Part {
+impl DatasetPart {
     pub(super) fn graph<'t>(data: &Dataset, name: impl Into<GraphNameRef<'t>>) -> Self {
         data.graph_id(name.into()).map_or(Self::Nothing, |graph| Self::Union(Graphs::One(graph)))
     }
@@ -30,13 +30,13 @@ impl Part {
 
 impl Reasoner {
     /// The parts of a dataset that are reasoned over, each on its own.
-    pub(super) fn parts(&self, data: &Dataset) -> Vec<Part> {
-        let one = |graph| Part::Union(Graphs::One(graph));
+    pub(super) fn parts(&self, data: &Dataset) -> Vec<DatasetPart> {
+        let one = |graph| DatasetPart::Union(Graphs::One(graph));
         match &self.scope {
             Scope::DefaultGraph => vec![one(GraphId::DEFAULT)],
-            Scope::NamedGraph(name) => vec![Part::graph(data, name)],
-            Scope::Union => vec![Part::Union(Graphs::Any)],
-            Scope::Merge => vec![Part::Merge],
+            Scope::NamedGraph(name) => vec![DatasetPart::graph(data, name)],
+            Scope::Union => vec![DatasetPart::Union(Graphs::Any)],
+            Scope::Merge => vec![DatasetPart::Merge],
             Scope::EachGraph => {
                 let named = data.index.graph_names().map(GraphId::from);
                 [GraphId::DEFAULT].into_iter().chain(named).map(one).collect()
@@ -45,10 +45,10 @@ impl Reasoner {
     }
 
     /// The schema graph, unless the scope holds it already.
-    pub(super) fn schema_part(&self, data: &Dataset) -> Part {
+    pub(super) fn schema_part(&self, data: &Dataset) -> DatasetPart {
         let schema =
             self.schema.as_ref().filter(|_| !matches!(self.scope, Scope::Union | Scope::Merge));
-        schema.map_or(Part::Nothing, |name| Part::graph(data, name))
+        schema.map_or(DatasetPart::Nothing, |name| DatasetPart::graph(data, name))
     }
 }
 
@@ -110,11 +110,11 @@ impl Workspace {
         if new == parts { Ok(id) } else { self.triple_term(new) }
     }
 
-    pub(super) fn facts(&mut self, part: Part) -> Result<Facts> {
+    pub(super) fn facts(&mut self, part: DatasetPart) -> Result<Facts> {
         match part {
-            Part::Nothing => Ok(Facts::default()),
-            Part::Union(graphs) => Ok(Facts::of_graphs(&self.data, graphs)),
-            Part::Merge => self.merged(),
+            DatasetPart::Nothing => Ok(Facts::default()),
+            DatasetPart::Union(graphs) => Ok(Facts::of_graphs(&self.data, graphs)),
+            DatasetPart::Merge => self.merged(),
         }
     }
 

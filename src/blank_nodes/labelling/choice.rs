@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::hypergraph::{DisjointSets, Hypergraph, Node, mix};
+use super::hypergraph::{DisjointSets, Hypergraph, NodeNumber, mix};
 use super::partition::Partition;
 use super::{Effort, Problem, Solution, Step};
 
@@ -15,7 +15,7 @@ const REMEMBERED_OUTCOMES: usize = 24;
 #[derive(Clone)]
 struct Outcome {
     certificate: Vec<u32>,
-    order: Vec<Node>,
+    order: Vec<NodeNumber>,
 }
 
 /// A search among the nodes of one cell, which are its *candidates*.
@@ -27,13 +27,13 @@ pub(super) struct Choice {
     hypergraph: Rc<Hypergraph>,
     partition: Partition,
     effort: Effort,
-    to_guess: Vec<Node>,
-    to_search: Vec<Node>,
+    to_guess: Vec<NodeNumber>,
+    to_search: Vec<NodeNumber>,
     orbits: DisjointSets,
     /// For each orbit, the most effort that was spent on any of its nodes.
     tried: Vec<Option<Effort>>,
     /// The candidate that is being tried.
-    current: Node,
+    current: NodeNumber,
     outcomes: Vec<Outcome>,
     /// The least outcome of a full search so far.
     best: Option<Outcome>,
@@ -94,7 +94,7 @@ impl Choice {
     }
 
     /// The same problem, with one node coloured to come before the rest of its cell.
-    fn with_first(&self, first: Node) -> Problem {
+    fn with_first(&self, first: NodeNumber) -> Problem {
         let mut colours = self.partition.cells.clone();
         for &node in self.partition.members(colours[first as usize]) {
             colours[node as usize] += u32::from(node != first);
@@ -113,7 +113,7 @@ impl Choice {
             for (&a, &b) in order.iter().zip(&twin.order) {
                 let [a, b] = [a, b].map(|node| self.orbits.find(node) as usize);
                 self.tried[a.min(b)] = self.tried[a].max(self.tried[b]);
-                self.orbits.join(a as Node, b as Node);
+                self.orbits.join(a as NodeNumber, b as NodeNumber);
             }
         } else if self.outcomes.len() < REMEMBERED_OUTCOMES {
             self.outcomes.push(Outcome { certificate: certificate.clone(), order: order.clone() });

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 /// Nodes are numbered from 0.
-pub(in crate::blank_nodes) type Node = u32;
+pub(in crate::blank_nodes) type NodeNumber = u32;
 
 /// A set of edges. Each has a label and one or more distinct nodes, in order. Edges with one label
 /// have the same number of nodes.
@@ -22,7 +22,7 @@ pub(in crate::blank_nodes) struct Hypergraph {
 struct Arcs {
     /// Where the arcs from each node start in `targets`. A last entry marks the end.
     starts: Vec<usize>,
-    targets: Vec<(Node, u64)>,
+    targets: Vec<(NodeNumber, u64)>,
 }
 
 /// Hashes two numbers, in the same way in every process.
@@ -50,7 +50,7 @@ impl Hypergraph {
     pub(in crate::blank_nodes) fn push(
         &mut self,
         label: u32,
-        nodes: impl IntoIterator<Item = Node>,
+        nodes: impl IntoIterator<Item = NodeNumber>,
     ) {
         self.words.push(label);
         self.words.extend(nodes);
@@ -76,16 +76,16 @@ impl Hypergraph {
         &self.words[start..self.ends[edge]]
     }
 
-    pub(super) fn edge(&self, edge: usize) -> (u32, &[Node]) {
+    pub(super) fn edge(&self, edge: usize) -> (u32, &[NodeNumber]) {
         let words = self.words(edge);
         (words[0], &words[1..])
     }
 
-    pub(super) fn edges(&self) -> impl Iterator<Item = (u32, &[Node])> {
+    pub(super) fn edges(&self) -> impl Iterator<Item = (u32, &[NodeNumber])> {
         (0..self.edge_count()).map(|edge| self.edge(edge))
     }
 
-    pub(super) fn arcs_from(&self, node: Node) -> &[(Node, u64)] {
+    pub(super) fn arcs_from(&self, node: NodeNumber) -> &[(NodeNumber, u64)] {
         let Arcs { starts, targets } = self.arcs.get_or_init(|| self.build_arcs());
         &targets[starts[node as usize]..starts[node as usize + 1]]
     }
@@ -148,14 +148,14 @@ impl Hypergraph {
     /// The sorted edges, with each node named by its position in an order.
     ///
     /// Two certificates are equal exactly when pairing up their two orders is an isomorphism.
-    pub(super) fn certificate(&self, order: &[Node]) -> Vec<u32> {
+    pub(super) fn certificate(&self, order: &[NodeNumber]) -> Vec<u32> {
         let renamed = self.renamed(&positions_in(order));
         renamed.sorted_edges().into_iter().flat_map(|edge| renamed.words(edge)).copied().collect()
     }
 }
 
 /// The position of each node in an order.
-pub(in crate::blank_nodes) fn positions_in(order: &[Node]) -> Vec<u32> {
+pub(in crate::blank_nodes) fn positions_in(order: &[NodeNumber]) -> Vec<u32> {
     let mut positions = vec![0; order.len()];
     for (position, &node) in (0..).zip(order) {
         positions[node as usize] = position;
@@ -166,17 +166,17 @@ pub(in crate::blank_nodes) fn positions_in(order: &[Node]) -> Vec<u32> {
 /// Disjoint sets of nodes (union-find). A set is named by its least node.
 pub(in crate::blank_nodes) struct DisjointSets {
     /// A lesser node of the same set for each node, or the node itself if it is the least.
-    parents: Vec<Node>,
+    parents: Vec<NodeNumber>,
 }
 
 impl DisjointSets {
     /// Each node starts in a set of its own.
     pub(in crate::blank_nodes) fn new(node_count: usize) -> Self {
-        Self { parents: (0..node_count as Node).collect() }
+        Self { parents: (0..node_count as NodeNumber).collect() }
     }
 
     /// The name of a node's set. It halves the path there, so that the next call is faster.
-    pub(in crate::blank_nodes) fn find(&mut self, mut node: Node) -> Node {
+    pub(in crate::blank_nodes) fn find(&mut self, mut node: NodeNumber) -> NodeNumber {
         while self.parents[node as usize] != node {
             let parent = self.parents[node as usize];
             let grandparent = self.parents[parent as usize];
@@ -186,7 +186,7 @@ impl DisjointSets {
         node
     }
 
-    pub(in crate::blank_nodes) fn join(&mut self, a: Node, b: Node) {
+    pub(in crate::blank_nodes) fn join(&mut self, a: NodeNumber, b: NodeNumber) {
         let a = self.find(a);
         let b = self.find(b);
         self.parents[a.max(b) as usize] = a.min(b);

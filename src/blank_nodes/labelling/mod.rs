@@ -19,7 +19,7 @@ mod split;
 use std::rc::Rc;
 
 use choice::Choice;
-use hypergraph::{Hypergraph, Node};
+use hypergraph::{Hypergraph, NodeNumber};
 use partition::Partition;
 use split::Split;
 
@@ -47,7 +47,7 @@ enum Effort {
 }
 
 struct Solution {
-    order: Vec<Node>,
+    order: Vec<NodeNumber>,
     /// False if a guess went into it.
     is_canonical: bool,
 }
@@ -66,7 +66,10 @@ enum Frame {
     Choice(Box<Choice>),
 }
 
-pub(super) fn canonical_order(hypergraph: Hypergraph, meter: &mut Meter) -> Result<Vec<Node>> {
+pub(super) fn canonical_order(
+    hypergraph: Hypergraph,
+    meter: &mut Meter,
+) -> Result<Vec<NodeNumber>> {
     let colours = vec![0; hypergraph.node_count()];
     let mut step =
         Step::Solve(Problem { hypergraph: Rc::new(hypergraph), colours }, Effort::Search);

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::hypergraph::{Hypergraph, Node, mix, positions_in};
+use super::hypergraph::{Hypergraph, NodeNumber, mix, positions_in};
 
 /// The nodes in a row, cut into cells. A cell is named by the position at which it starts. So three
 /// cells of 2, 1 and 3 nodes are named 0, 2 and 3.
@@ -11,7 +11,7 @@ use super::hypergraph::{Hypergraph, Node, mix, positions_in};
 /// are numbered. Edges are compared by sums of hashes. If two sums collide, nodes stay in one cell
 /// that could have been told apart. That costs more search, and never gives a wrong order.
 pub(super) struct Partition {
-    pub(super) order: Vec<Node>,
+    pub(super) order: Vec<NodeNumber>,
     /// The position of each node in `order`.
     positions: Vec<u32>,
     /// The cell of each node.
@@ -30,7 +30,7 @@ struct Touched {
     cell: u32,
     /// The sum of the hashes of its arcs from the splitter.
     sum: u64,
-    node: Node,
+    node: NodeNumber,
 }
 
 impl Partition {
@@ -45,8 +45,8 @@ impl Partition {
                 sums[node as usize] = sums[node as usize].wrapping_add(mix(label.into(), at));
             }
         }
-        let key = |node: Node| (colours[node as usize], sums[node as usize]);
-        let mut order: Vec<Node> = (0..nodes as Node).collect();
+        let key = |node: NodeNumber| (colours[node as usize], sums[node as usize]);
+        let mut order: Vec<NodeNumber> = (0..nodes as NodeNumber).collect();
         order.sort_unstable_by_key(|&node| key(node));
         let sizes: Vec<u32> =
             order.chunk_by(|&a, &b| key(a) == key(b)).map(|cell| cell.len() as u32).collect();
@@ -72,12 +72,12 @@ impl Partition {
         (self.ends[cell as usize] - cell) as usize
     }
 
-    pub(super) fn members(&self, cell: u32) -> &[Node] {
+    pub(super) fn members(&self, cell: u32) -> &[NodeNumber] {
         &self.order[cell as usize..][..self.size(cell)]
     }
 
     /// Whether the node has a cell to itself.
-    pub(super) fn is_fixed(&self, node: Node) -> bool {
+    pub(super) fn is_fixed(&self, node: NodeNumber) -> bool {
         self.size(self.cells[node as usize]) == 1
     }
 

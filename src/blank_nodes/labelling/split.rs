@@ -2,15 +2,15 @@
 
 use std::rc::Rc;
 
-use super::hypergraph::{DisjointSets, Hypergraph, Node};
+use super::hypergraph::{DisjointSets, Hypergraph, NodeNumber};
 use super::partition::Partition;
 use super::{Effort, Problem, Solution, Step};
 
 /// A connected set of nodes that refinement left open.
-struct Part {
+struct OpenPart {
     problem: Problem,
     /// The number that each of its nodes has in the whole problem.
-    nodes: Vec<Node>,
+    nodes: Vec<NodeNumber>,
 }
 
 /// A part whose nodes have been ordered. These sort by their certificates first.
@@ -18,18 +18,18 @@ struct Part {
 struct SolvedPart {
     certificate: Vec<u32>,
     /// Its nodes in order, by their numbers in the whole problem.
-    order: Vec<Node>,
+    order: Vec<NodeNumber>,
 }
 
 /// A problem whose parts are being solved one after another.
 pub(super) struct Split {
     /// The nodes in the order of the partition.
-    order: Vec<Node>,
+    order: Vec<NodeNumber>,
     /// The cell of each node.
     cells: Vec<u32>,
     effort: Effort,
     /// The last of these is the one that is being solved.
-    waiting: Vec<Part>,
+    waiting: Vec<OpenPart>,
     done: Vec<SolvedPart>,
     /// False if a guess went into any part.
     is_canonical: bool,
@@ -55,14 +55,14 @@ impl Split {
         let mut part_of = vec![0; open.node_count()];
         // The number of each node within its part.
         let mut numbers = vec![0; open.node_count()];
-        let mut members: Vec<Vec<Node>> = Vec::new();
-        for node in (0..open.node_count() as Node).filter(|&node| in_part[node as usize]) {
+        let mut members: Vec<Vec<NodeNumber>> = Vec::new();
+        for node in (0..open.node_count() as NodeNumber).filter(|&node| in_part[node as usize]) {
             let set = sets.find(node) as usize;
             if set == node as usize {
                 part_of[set] = members.len();
                 members.push(Vec::new());
             }
-            numbers[node as usize] = members[part_of[set]].len() as Node;
+            numbers[node as usize] = members[part_of[set]].len() as NodeNumber;
             members[part_of[set]].push(node);
         }
         if members.first().is_some_and(|first| first.len() == open.node_count()) {
@@ -76,7 +76,7 @@ impl Split {
         }
         let parts = hypergraphs.into_iter().zip(members).map(|(hypergraph, nodes)| {
             let colours = nodes.iter().map(|&node| partition.cells[node as usize]).collect();
-            Part { problem: Problem { hypergraph: Rc::new(hypergraph), colours }, nodes }
+            OpenPart { problem: Problem { hypergraph: Rc::new(hypergraph), colours }, nodes }
         });
         let waiting = parts.collect();
         let order = partition.order.clone();
@@ -87,7 +87,7 @@ impl Split {
     /// Takes the solution of the current part, if there is one yet, and says what comes next.
     pub(super) fn resume(&mut self, solved: Option<Solution>) -> Step {
         if let Some(Solution { order, is_canonical }) = solved
-            && let Some(Part { problem, nodes }) = self.waiting.pop()
+            && let Some(OpenPart { problem, nodes }) = self.waiting.pop()
         {
             // A label says which cells its nodes are in, so the certificate covers the colours.
             let certificate = problem.hypergraph.certificate(&order);

@@ -9,7 +9,7 @@ use crate::support::budget::Meter;
 use crate::support::random::hasher;
 
 /// A blank node, by its index in [`State::nodes`].
-pub(super) type Node = usize;
+pub(super) type BlankIndex = usize;
 
 pub(super) struct BlankNode {
     pub(super) id: TermId,
@@ -23,7 +23,7 @@ pub(super) struct BlankNode {
 /// The standard copies an issuer to try something. This one is rewound afterwards instead.
 pub(super) struct Issuer {
     /// The node of each number.
-    pub(super) order: Vec<Node>,
+    pub(super) order: Vec<BlankIndex>,
     /// The number of each node.
     numbers: Vec<Option<u32>>,
 }
@@ -33,11 +33,11 @@ impl Issuer {
         Self { order: Vec::new(), numbers: vec![None; nodes] }
     }
 
-    pub(super) fn get(&self, node: Node) -> Option<u32> {
+    pub(super) fn get(&self, node: BlankIndex) -> Option<u32> {
         self.numbers[node]
     }
 
-    pub(super) fn issue(&mut self, node: Node) -> u32 {
+    pub(super) fn issue(&mut self, node: BlankIndex) -> u32 {
         *self.numbers[node].get_or_insert_with(|| {
             self.order.push(node);
             self.order.len() as u32 - 1
@@ -45,7 +45,7 @@ impl Issuer {
     }
 
     /// Takes back all but the first `len` numbers, and gives their nodes.
-    pub(super) fn rewind(&mut self, len: usize) -> Vec<Node> {
+    pub(super) fn rewind(&mut self, len: usize) -> Vec<BlankIndex> {
         let nodes = self.order.split_off(len);
         for &node in &nodes {
             self.numbers[node] = None;
@@ -59,7 +59,7 @@ pub(super) struct State<'a> {
     pub(super) data: &'a Dataset,
     pub(super) hash: HashAlgorithm,
     pub(super) nodes: Vec<BlankNode>,
-    pub(super) node_of_id: IdMap<Node>,
+    pub(super) node_of_id: IdMap<BlankIndex>,
     pub(super) canonical: Issuer,
 }
 
@@ -70,10 +70,11 @@ pub(super) fn canonical_order(
     meter: &mut Meter,
 ) -> Result<Vec<TermId>> {
     let mut state = State::new(data, hash);
-    let mut by_hash: Vec<Node> = (0..state.nodes.len()).collect();
+    let mut by_hash: Vec<BlankIndex> = (0..state.nodes.len()).collect();
     by_hash.sort_by_key(|&node| &state.nodes[node].first_degree_hash);
-    let same_hash =
-        |&a: &Node, &b: &Node| state.nodes[a].first_degree_hash == state.nodes[b].first_degree_hash;
+    let same_hash = |&a: &BlankIndex, &b: &BlankIndex| {
+        state.nodes[a].first_degree_hash == state.nodes[b].first_degree_hash
+    };
     let (unique, shared): (Vec<_>, Vec<_>) =
         by_hash.chunk_by(same_hash).partition(|nodes| nodes.len() == 1);
     for nodes in unique {
@@ -131,7 +132,7 @@ impl<'a> State<'a> {
     }
 }
 
-fn index_by_id(nodes: &[BlankNode]) -> IdMap<Node> {
+fn index_by_id(nodes: &[BlankNode]) -> IdMap<BlankIndex> {
     let mut index = IdMap::with_capacity_and_hasher(nodes.len(), hasher());
     index.extend(nodes.iter().map(|node| node.id).zip(0..));
     index

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::algorithm::{Issuer, Node, State};
+use super::algorithm::{BlankIndex, Issuer, State};
 use crate::error::Result;
 use crate::model::term::Position;
 use crate::storage::id::IdQuad;
@@ -18,7 +18,7 @@ const HASH_STEPS: usize = 16;
 /// The n-degree hash of a node. The standard also returns an issuer, which is left in `issuer`.
 pub(super) fn hash_n_degree(
     state: &State<'_>,
-    node: Node,
+    node: BlankIndex,
     issuer: &mut Issuer,
     meter: &mut Meter,
 ) -> Result<String> {
@@ -41,7 +41,7 @@ pub(super) fn hash_n_degree(
 /// Hash Related Blank Node (section 4.7). `letter` is its position in the quad: `s`, `o` or `g`.
 fn hash_related(
     state: &State<'_>,
-    node: Node,
+    node: BlankIndex,
     quad: IdQuad,
     letter: char,
     issuer: &Issuer,
@@ -61,7 +61,7 @@ fn hash_related(
 /// One call of the algorithm.
 struct Call {
     /// The related nodes that are still to do, grouped by their hashes.
-    groups: BTreeMap<String, Vec<Node>>,
+    groups: BTreeMap<String, Vec<BlankIndex>>,
     /// The group that is being searched.
     group: Option<Group>,
     data_to_hash: String,
@@ -69,13 +69,13 @@ struct Call {
 
 /// The search for the least path through the related nodes with one hash.
 struct Group {
-    permutation: Vec<Node>,
+    permutation: Vec<BlankIndex>,
     /// How many numbers had been issued when the group began. Each permutation rewinds to that.
     issued_before: usize,
     /// The path of the current permutation, so far.
     path: String,
     /// The nodes that this permutation has still to recurse into. The last is next.
-    to_recurse: Vec<Node>,
+    to_recurse: Vec<BlankIndex>,
     chosen: Option<ChosenPath>,
 }
 
@@ -84,12 +84,12 @@ struct Group {
 struct ChosenPath {
     path: String,
     /// The nodes that it issued numbers to, in order.
-    issued: Vec<Node>,
+    issued: Vec<BlankIndex>,
 }
 
 impl Call {
-    fn new(state: &State<'_>, node: Node, issuer: &Issuer) -> Self {
-        let mut groups: BTreeMap<String, Vec<Node>> = BTreeMap::new();
+    fn new(state: &State<'_>, node: BlankIndex, issuer: &Issuer) -> Self {
+        let mut groups: BTreeMap<String, Vec<BlankIndex>> = BTreeMap::new();
         let positions =
             [(Position::Subject, 's'), (Position::Object, 'o'), (Position::GraphName, 'g')];
         for &quad in &state.nodes[node].quads {
@@ -112,7 +112,7 @@ impl Call {
         issuer: &mut Issuer,
         mut returned: Option<String>,
         meter: &mut Meter,
-    ) -> Result<Option<Node>> {
+    ) -> Result<Option<BlankIndex>> {
         loop {
             let Some(group) = &mut self.group else {
                 let Some((hash, nodes)) = self.groups.pop_first() else { return Ok(None) };
@@ -156,7 +156,7 @@ impl Call {
 }
 
 impl Group {
-    fn new(mut permutation: Vec<Node>, state: &State<'_>, issuer: &mut Issuer) -> Self {
+    fn new(mut permutation: Vec<BlankIndex>, state: &State<'_>, issuer: &mut Issuer) -> Self {
         permutation.sort_unstable();
         let mut group = Self {
             permutation,
@@ -195,7 +195,7 @@ impl Group {
 }
 
 /// Steps to the next distinct permutation, and says whether there was one.
-fn next_permutation(nodes: &mut [Node]) -> bool {
+fn next_permutation(nodes: &mut [BlankIndex]) -> bool {
     let Some(pivot) = nodes.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
     let larger = nodes[pivot + 1..].partition_point(|&node| node > nodes[pivot]);
     nodes.swap(pivot, pivot + larger);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{
-    Atom, CountedAtom, Guard, Lookup, Pipeline, Scope, Shape, Step, Variable, cost, order,
+    Atom, ColumnScope, CountedAtom, Guard, Lookup, Pipeline, Shape, Step, Variable, cost, order,
 };
 use crate::dataset::Dataset;
 use crate::error::Result;
@@ -14,16 +14,16 @@ use crate::error::Result;
 const FEW_CANDIDATES: usize = 4;
 
 /// A pipeline that joins the atoms, and the columns of their variables.
-pub(crate) fn plan_atoms(data: &Dataset, atoms: Vec<Atom>) -> Result<(Pipeline<()>, Scope)> {
+pub(crate) fn plan_atoms(data: &Dataset, atoms: Vec<Atom>) -> Result<(Pipeline<()>, ColumnScope)> {
     let atoms = atoms.into_iter().map(|atom| CountedAtom::new(atom, data)).collect();
     let atoms = intersect_stars(atoms, data);
     // Planning takes little more than linear time, so it is charged to no budget.
     let mut unlimited = Guard::new("the join", None, usize::MAX);
-    let turns = order(&atoms, &Shape::START, data, &mut unlimited)?.turns;
-    let mut scope = Scope::default();
+    let join_order = order(&atoms, &Shape::START, data, &mut unlimited)?.join_order;
+    let mut scope = ColumnScope::default();
     let mut rows = 1.0;
-    let mut steps = Vec::with_capacity(turns.len());
-    for (at, fanout) in turns {
+    let mut steps = Vec::with_capacity(join_order.len());
+    for (at, fanout) in join_order {
         let lookup = Lookup::new(atoms[at].atom.clone(), atoms[at].size, rows, &mut scope, data);
         rows *= fanout;
         steps.push(Step::new(lookup, rows));

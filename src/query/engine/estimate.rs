@@ -2,7 +2,7 @@
 
 use std::cell::Cell as Mutable;
 
-use super::{Atom, Cell, Forecast, Part, Shape, Source, Variable, cost};
+use super::{Atom, Cell, Forecast, JoinPart, Shape, Source, Variable, cost};
 use crate::dataset::Dataset;
 
 /// With fewer rows than this, a bad estimate costs little, so one sample is enough.
@@ -53,7 +53,7 @@ impl CountedAtom {
     }
 }
 
-impl Part for CountedAtom {
+impl JoinPart for CountedAtom {
     fn variables(&self) -> impl Iterator<Item = Variable> {
         self.atom.variables()
     }

@@ -11,7 +11,7 @@ use arrayvec::ArrayVec;
 
 use super::atom::{Atom, Cell, Progress, Row, Source, quad, retain_from, row};
 use super::operator::{Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, Run};
-use super::{BLOCK_ROWS, Guard, Held, Matches, Scope, Table, UNBOUND, cost};
+use super::{BLOCK_ROWS, ColumnScope, Guard, Held, Matches, Table, UNBOUND, cost};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Position;
@@ -38,7 +38,7 @@ struct Port {
     column: Column,
 }
 
-/// What it gives for each row of its input.
+/// What a [`Lookup`] gives for each row of its input.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Yield {
     /// Every match.
@@ -70,13 +70,13 @@ pub(crate) struct Lookup {
     is_settled: bool,
     /// Whether the keys of the latest block suit a merge.
     merges: bool,
-    place: Place,
+    place: InputProgress,
     found: Vec<Row>,
 }
 
-/// How far it has got with its input.
+/// How far a [`Lookup`] has got with its block of input.
 #[derive(Clone, Copy)]
-enum Place {
+enum InputProgress {
     Start,
     Table,
     Index { row: usize, progress: Progress },
@@ -88,7 +88,7 @@ impl Lookup {
         atom: Atom,
         size: usize,
         expected_lookups: f64,
-        scope: &mut Scope,
+        scope: &mut ColumnScope,
         data: &Dataset,
     ) -> Self {
         let mut reads = ArrayVec::new();
@@ -127,7 +127,7 @@ impl Lookup {
             lookups: 0,
             merges: false,
             table: None,
-            place: Place::Start,
+            place: InputProgress::Start,
             found: Vec::new(),
         }
     }
@@ -158,14 +158,14 @@ impl Lookup {
         data: &Dataset,
         guard: &mut Guard,
     ) -> Result<Flow> {
-        if let Place::Start = self.place {
+        if let InputProgress::Start = self.place {
             self.begin(input, data, guard)?;
         }
         let has_more = match (self.place, self.yields) {
-            (Place::Index { row, progress }, Yield::Runs { .. }) => {
+            (InputProgress::Index { row, progress }, Yield::Runs { .. }) => {
                 self.give_runs(row, progress, &mut output, data) < input.rows
             }
-            (Place::Index { row, progress }, _) => {
+            (InputProgress::Index { row, progress }, _) => {
                 self.look_up(input, row, progress, &mut output, data, guard)?
             }
             _ => self.give_from_table(input, &mut output),
@@ -173,13 +173,13 @@ impl Lookup {
         if has_more {
             return Ok(Flow::More);
         }
-        self.place = Place::Start;
+        self.place = InputProgress::Start;
         Ok(Flow::NeedsInput)
     }
 
     /// Chooses between the index and the table, for a new block.
     fn begin(&mut self, input: Input<'_>, data: &Dataset, guard: &mut Guard) -> Result<()> {
-        self.place = Place::Index { row: 0, progress: Progress::default() };
+        self.place = InputProgress::Index { row: 0, progress: Progress::default() };
         let keys = input.columns();
         if keys.is_empty() || keys.iter().any(|key| key.contains(&UNBOUND)) {
             return Ok(());
@@ -193,7 +193,7 @@ impl Lookup {
         if let Some((table, matches)) = self.table.as_deref_mut() {
             guard.spend(input.rows)?;
             matches.find(table, &keys, input.rows);
-            self.place = Place::Table;
+            self.place = InputProgress::Table;
         }
         Ok(())
     }
@@ -324,7 +324,7 @@ impl Lookup {
         for (column, port) in output.columns.iter_mut().zip(&self.writes) {
             column.extend(self.found.iter().map(|row| row[port.cell]));
         }
-        self.place = Place::Index { row, progress };
+        self.place = InputProgress::Index { row, progress };
         Ok(row < input.rows)
     }
 
@@ -357,7 +357,7 @@ impl Lookup {
             source += 1;
             progress = Progress::default();
         }
-        self.place = Place::Index { row: source, progress };
+        self.place = InputProgress::Index { row: source, progress };
         source
     }
 }
@@ -391,7 +391,7 @@ impl<S> Operator<S> for Lookup {
     }
 
     fn restart(&mut self) {
-        self.place = Place::Start;
+        self.place = InputProgress::Start;
     }
 
     fn method(&self) -> &'static str {

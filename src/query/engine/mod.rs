@@ -1,7 +1,8 @@
 //! The planner and the operators that joins, entailment and SPARQL share.
 //!
-//! A query is a set of [`Part`]s, of which the simplest is an [`Atom`]. [`order`] chooses their
-//! turns. Each then becomes an [`Operator`] in a [`Pipeline`], which passes blocks of ids along.
+//! A query is a set of [`JoinPart`]s, of which the simplest is an [`Atom`]. [`order`] chooses
+//! the join order. Each part then becomes an [`Operator`] in a [`Pipeline`], which passes blocks of
+//! ids along.
 //!
 //! No operator borrows from the dataset. Each is given it for one block at a time.
 
@@ -31,9 +32,9 @@ pub(crate) use numbering::Numbering;
 pub(crate) use operator::{
     BLOCK_ROWS, Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, Run, UNBOUND,
 };
-pub(crate) use order::{Forecast, Known, Ordered, Part, Shape, cost, order};
+pub(crate) use order::{Forecast, JoinPart, Known, Ordered, Shape, cost, order};
 pub(crate) use pipeline::{Pipeline, Step};
-pub(crate) use scope::{Binding, Scope, Variable};
+pub(crate) use scope::{Binding, ColumnScope, Variable};
 pub(crate) use table::{Matches, Table, group_rows, scatter};
 
 use crate::support::random;

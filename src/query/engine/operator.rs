@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Guard, Pipeline, Scope};
+use super::{ColumnScope, Guard, Pipeline};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::storage::id::TermId;
@@ -90,7 +90,7 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
-    pub(crate) fn new(scope: &Scope, first_room: usize) -> Self {
+    pub(crate) fn new(scope: &ColumnScope, first_room: usize) -> Self {
         let needed = vec![false; scope.columns()];
         Self { needed, repeats: Repeats::Kept, weights: Vec::new(), first_room }
     }

@@ -1,4 +1,4 @@
-//! Chooses the turns of the parts of a join.
+//! Chooses the join order: which part of a join runs first, which second, and so on.
 //!
 //! It is greedy: the next part is the one that gives the fewest rows for each row so far. If that
 //! plan looks costly, it tries each other part as the first, and keeps the cheapest plan.
@@ -64,10 +64,11 @@ impl Shape {
         self.variables.get(&variable).is_some_and(|known| known.is_certain)
     }
 
-    /// Takes a part's turn. `is_shared` says which variables are worth a closer estimate.
+    /// Updates the estimates for the rows after `part` has been joined.
+    /// `is_shared` says which variables are worth a closer estimate.
     pub(crate) fn advance(
         &mut self,
-        part: &impl Part,
+        part: &impl JoinPart,
         fanout: f64,
         data: &Dataset,
         is_shared: impl Fn(Variable) -> bool,
@@ -93,7 +94,7 @@ pub(crate) struct Forecast {
     pub(crate) fanout: f64,
     /// The cost of all its work, but for passing its rows on.
     pub(crate) cost: f64,
-    /// Parts with less go first. It is the fanout, unless the part has a reason to differ.
+    /// The part with the lowest rank is joined next. A rank is usually the fanout.
     pub(crate) rank: f64,
 }
 
@@ -103,12 +104,13 @@ impl Forecast {
     }
 }
 
-/// Something that takes a turn in a join.
-pub(crate) trait Part {
+/// Something that has a position in the join order, such as a triple pattern or a filter.
+pub(crate) trait JoinPart {
     /// The variables that it reads or gives values to.
     fn variables(&self) -> impl Iterator<Item = Variable>;
 
-    /// `None` if it only reads the variable, or else whether it always gives it a value.
+    /// Whether the part gives `variable` a value in every row. A triple pattern gives `Some(true)`,
+    /// and an `OPTIONAL` gives `Some(false)`. A filter only reads the variable, and gives `None`.
     fn binds(&self, variable: Variable) -> Option<bool>;
 
     /// Whether its forecast depends on how many distinct values its variables have.
@@ -116,7 +118,7 @@ pub(crate) trait Part {
         true
     }
 
-    /// The parts that must have their turns first, by index.
+    /// The parts that must come before this one in the join order, by index.
     fn waits_for(&self) -> &[usize] {
         &[]
     }
@@ -130,14 +132,14 @@ pub(crate) trait Part {
 
 /// A plan for some parts.
 pub(crate) struct Ordered {
-    /// The index of each part in turn, and its fanout.
-    pub(crate) turns: Vec<(usize, f64)>,
+    /// The index of each part and its fanout, from the part that runs first to the last.
+    pub(crate) join_order: Vec<(usize, f64)>,
     pub(crate) cost: f64,
     /// The rows at the end, with the variables of these parts alone.
     pub(crate) shape: Shape,
 }
 
-pub(crate) fn order<P: Part>(
+pub(crate) fn order<P: JoinPart>(
     parts: &[P],
     before: &Shape,
     data: &Dataset,
@@ -146,7 +148,7 @@ pub(crate) fn order<P: Part>(
     let search = Search::new(parts, before, data);
     let mut best = search.greedy(None, guard)?;
     if best.cost > CHEAP_PLAN && (2..=MAX_PARTS_TO_RETRY).contains(&parts.len()) {
-        let tried = best.turns[0].0;
+        let tried = best.join_order[0].0;
         for first in (0..parts.len()).filter(|&at| at != tried && parts[at].waits_for().is_empty())
         {
             let other = search.greedy(Some(first), guard)?;
@@ -174,7 +176,7 @@ fn entries<K: Ord + Copy>(list: &[(K, usize)], key: K) -> impl Iterator<Item = u
     list[start..].iter().take_while(move |entry| entry.0 == key).map(|entry| entry.1)
 }
 
-impl<'a, P: Part> Search<'a, P> {
+impl<'a, P: JoinPart> Search<'a, P> {
     fn new(parts: &'a [P], before: &Shape, data: &'a Dataset) -> Self {
         let mut start = Shape { rows: before.rows, ..Shape::START };
         let mut users = Vec::new();
@@ -191,12 +193,12 @@ impl<'a, P: Part> Search<'a, P> {
         Self { parts, data, start, users, waiters }
     }
 
-    /// `first` goes first, if it can.
+    /// Makes one greedy plan. It starts with the part at index `first`, if that part can run first.
     fn greedy(&self, first: Option<usize>, guard: &mut Guard) -> Result<Ordered> {
         let parts = self.parts;
-        let turns = Vec::with_capacity(parts.len());
-        let mut plan = Ordered { turns, cost: 0.0, shape: self.start.clone() };
-        // For each part, how many parts it still waits for. It is `None` after its turn.
+        let join_order = Vec::with_capacity(parts.len());
+        let mut plan = Ordered { join_order, cost: 0.0, shape: self.start.clone() };
+        // For each part, how many parts it still waits for. `None` once it is in the join order.
         let mut waits = Vec::from_iter(parts.iter().map(|part| Some(part.waits_for().len())));
         // Old entries stay in the queue. An entry counts only while it agrees with `ranks`.
         let mut ranks = vec![0; parts.len()];
@@ -214,7 +216,7 @@ impl<'a, P: Part> Search<'a, P> {
             let mut best = std::iter::from_fn(|| queue.pop()).map(|Reverse(entry)| entry);
             let Some((_, at)) = best.find(|&(rank, at)| waits[at].is_some() && ranks[at] == rank)
             else {
-                assert_eq!(plan.turns.len(), parts.len(), "every part can run in some order");
+                assert_eq!(plan.join_order.len(), parts.len(), "every part can run in some order");
                 return Ok(plan);
             };
             waits[at] = None;
@@ -236,7 +238,7 @@ impl<'a, P: Part> Search<'a, P> {
             let is_shared = |variable| entries(&self.users, variable).any(will_ask);
             plan.shape.advance(part, forecast.fanout, self.data, is_shared);
             plan.cost += forecast.cost + plan.shape.rows;
-            plan.turns.push((at, forecast.fanout));
+            plan.join_order.push((at, forecast.fanout));
         }
     }
 

@@ -60,12 +60,13 @@ struct Block {
 
 #[derive(Clone, Copy)]
 struct Carry {
-    from: Place,
+    from: BlockColumn,
     to: usize,
 }
 
+/// Where a column is stored: the index of a block, and the column's index in that block.
 #[derive(Clone, Copy)]
-struct Place {
+struct BlockColumn {
     block: usize,
     column: usize,
 }
@@ -135,19 +136,19 @@ impl<S> Pipeline<S> {
         self.blocks[0].columns.push(Vec::new());
         // The last block that has each column.
         let mut places = new_map();
-        places.insert(ORIGIN, Place { block: 0, column: 0 });
+        places.insert(ORIGIN, BlockColumn { block: 0, column: 0 });
         let last = Ports { reads: results, writes: Vec::new() };
         for (block, Ports { reads, writes }) in ports.into_iter().chain([last]).enumerate() {
             let mut input = Vec::with_capacity(reads.len());
             for column in reads {
                 let place = places.entry(column).or_insert_with(|| {
                     self.imports.push(column);
-                    Place { block: 0, column: self.blocks[0].add_column() }
+                    BlockColumn { block: 0, column: self.blocks[0].add_column() }
                 });
                 if place.block != block {
                     let to = self.blocks[block].add_column();
                     self.blocks[block].carries.push(Carry { from: *place, to });
-                    *place = Place { block, column: to };
+                    *place = BlockColumn { block, column: to };
                 }
                 input.push(place.column);
             }
@@ -160,7 +161,10 @@ impl<S> Pipeline<S> {
             step.written_columns = writes.len();
             let own = block + 1;
             for column in writes {
-                places.insert(column, Place { block: own, column: self.blocks[own].add_column() });
+                places.insert(
+                    column,
+                    BlockColumn { block: own, column: self.blocks[own].add_column() },
+                );
             }
         }
     }

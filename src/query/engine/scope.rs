@@ -15,14 +15,14 @@ pub(crate) struct Binding {
     pub(crate) is_certain: bool,
 }
 
-/// A variable that is not here has no value in any row.
+/// The column of each variable in scope. A variable that is not here has no value in any row.
 #[derive(Default)]
-pub(crate) struct Scope {
+pub(crate) struct ColumnScope {
     pub(crate) bindings: BTreeMap<Variable, Binding>,
     columns: usize,
 }
 
-impl Scope {
+impl ColumnScope {
     pub(crate) fn get(&self, variable: Variable) -> Option<Binding> {
         self.bindings.get(&variable).copied()
     }

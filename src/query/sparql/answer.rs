@@ -139,6 +139,7 @@ impl Rows<'_> {
         &self.source.data
     }
 
+    // Runs once for a batch. Out of line, it keeps `next`, which is inlined for each row, small.
     #[inline(never)]
     fn take_batch(&mut self) -> Result<()> {
         // It is put back only if all goes well, so neither an error nor a panic is followed by rows.

@@ -8,7 +8,7 @@ use super::operators::{FIRST_ROWS, Pipeline, Run, State};
 use super::plan::{Plan, Planner};
 use super::request::Settings;
 use super::syntax::tree::{Select, Variables};
-use super::terms::Terms;
+use super::terms::RunTerms;
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::query::engine::{BLOCK_ROWS, Cell, Demand, Guard, Input, Repeats, UNBOUND};
@@ -56,7 +56,7 @@ impl Workspace {
         let guard = Guard::new(name, settings.cancel.clone(), settings.max_memory);
         guard.check()?;
         let environment = Environment::new(settings.functions.clone());
-        Ok(Self { state: State { terms: Terms::new(data), environment }, guard })
+        Ok(Self { state: State { terms: RunTerms::new(data), environment }, guard })
     }
 
     pub(super) fn run<'a>(&'a mut self, data: &'a Dataset) -> Run<'a> {
@@ -123,7 +123,7 @@ impl Execution {
     /// Lets go of its memory after an error. It gives no more rows.
     fn abandon(&mut self, run: &mut Run<'_>) {
         let pipeline = std::mem::replace(&mut self.pipeline, Pipeline::new(Vec::new()));
-        let terms = std::mem::replace(&mut run.state.terms, Terms::new(run.data));
+        let terms = std::mem::replace(&mut run.state.terms, RunTerms::new(run.data));
         run.guard.discard((pipeline, terms));
     }
 

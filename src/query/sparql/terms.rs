@@ -74,9 +74,11 @@ impl TermList {
     }
 }
 
+/// The terms of one run of a query: the dataset's, and those that the run computes.
+///
 /// Each term has one id, so terms are compared by their ids. A computed term that the dataset has
 /// gets the dataset's id.
-pub(super) struct Terms {
+pub(super) struct RunTerms {
     first_computed: u32,
     computed: TermList,
     shards: Vec<HashTable<(TermHash, TermId)>>,
@@ -84,7 +86,7 @@ pub(super) struct Terms {
     held: Held,
 }
 
-impl Terms {
+impl RunTerms {
     pub(super) fn new(data: &Dataset) -> Self {
         Self {
             first_computed: data.dictionary.id_end().clamp(1, u32::MAX as usize) as u32,

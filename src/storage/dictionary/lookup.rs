@@ -55,6 +55,7 @@ impl Dictionary {
         }
     }
 
+    // The rare case. Out of line, the full lookup is not copied into each caller of `confirm`.
     #[cold]
     #[inline(never)]
     fn id_after_wrong_guess(&self, term: &TermRef<'_>) -> Option<TermId> {

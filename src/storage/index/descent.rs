@@ -12,7 +12,7 @@ use super::buffer::Write;
 use super::child::Child;
 use super::key::Row;
 use super::leaf::Leaf;
-use super::node::{Branch, Node, route_rows};
+use super::node::{Branch, TreeNode, route_rows};
 use crate::support::prefetch;
 
 /// A leaf is fetched this many leaves before its turn. Writing that many outlasts a cache miss.
@@ -27,7 +27,7 @@ const MAX_EXPECTED_NODES: usize = 512;
 /// where a leaf turns out otherwise.
 #[inline]
 pub(super) fn visit_leaves(
-    root: &mut Node,
+    root: &mut TreeNode,
     rows: &[Row],
     write: Write,
     mut visit: impl FnMut(&mut Leaf, &[Row]),
@@ -46,7 +46,7 @@ pub(super) fn visit_leaves(
 }
 
 fn find_leaves<'a>(
-    root: &'a mut Node,
+    root: &'a mut TreeNode,
     rows: &'a [Row],
     write: Write,
 ) -> Vec<(&'a mut Leaf, &'a [Row])> {
@@ -56,14 +56,18 @@ fn find_leaves<'a>(
     nodes.push_back((root, rows));
     while let Some((node, rows)) = nodes.pop_front() {
         match node {
-            Node::Upper(branch) => share_out(Arc::make_mut(branch), rows, write, |child, rows| {
-                child.prefetch_for_write();
-                nodes.push_back((child, rows));
-            }),
-            Node::Bottom(branch) => share_out(Arc::make_mut(branch), rows, write, |leaf, rows| {
-                prefetch::slots(std::slice::from_ref(leaf), 2);
-                leaves.push((leaf, rows));
-            }),
+            TreeNode::Upper(branch) => {
+                share_out(Arc::make_mut(branch), rows, write, |child, rows| {
+                    child.prefetch_for_write();
+                    nodes.push_back((child, rows));
+                })
+            }
+            TreeNode::Bottom(branch) => {
+                share_out(Arc::make_mut(branch), rows, write, |leaf, rows| {
+                    prefetch::slots(std::slice::from_ref(leaf), 2);
+                    leaves.push((leaf, rows));
+                })
+            }
         }
     }
     leaves

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::buffer::Write;
 use super::key::{Key, KeyRange, Order, Row, key};
 use super::leaf::Leaf;
-use super::node::Node;
+use super::node::TreeNode;
 use super::rows::Rows;
 use super::{Index, Listing};
 use crate::storage::id::{IdQuad, TermId};
@@ -32,7 +32,7 @@ impl Index {
     pub(crate) fn shares_all_with(&self, other: &Self) -> bool {
         let is_shared = |a: &Rows, b: &Rows| {
             a.buffer().shares_all_with(b.buffer())
-                && a.tree().root().map(Node::address) == b.tree().root().map(Node::address)
+                && a.tree().root().map(TreeNode::address) == b.tree().root().map(TreeNode::address)
         };
         QUADS.into_iter().all(|listing| is_shared(self.rows(listing), other.rows(listing)))
             && is_shared(&self.graphs, &other.graphs)
@@ -111,10 +111,10 @@ fn in_only_one(mut a: &[Key], mut b: &[Key]) -> Vec<Key> {
 }
 
 /// Goes down two trees a level at a time, and leaves out each node that both have.
-fn unshared_leaves(roots: [Option<&Node>; 2]) -> impl Iterator<Item = &Leaf> {
+fn unshared_leaves(roots: [Option<&TreeNode>; 2]) -> impl Iterator<Item = &Leaf> {
     let mut sides = roots.map(Vec::from_iter);
     let mut leaves = [Vec::new(), Vec::new()];
-    let height = |nodes: &Vec<&Node>| nodes.first().map(|node| node.height());
+    let height = |nodes: &Vec<&TreeNode>| nodes.first().map(|node| node.height());
     loop {
         drop_shared(&mut sides, |node| node.address());
         let Some(highest) = sides.iter().filter_map(height).max() else { break };
@@ -124,8 +124,8 @@ fn unshared_leaves(roots: [Option<&Node>; 2]) -> impl Iterator<Item = &Leaf> {
             }
             for node in std::mem::take(nodes) {
                 match node {
-                    Node::Upper(branch) => nodes.extend(&branch.children),
-                    Node::Bottom(branch) => leaves.extend(&branch.children),
+                    TreeNode::Upper(branch) => nodes.extend(&branch.children),
+                    TreeNode::Bottom(branch) => leaves.extend(&branch.children),
                 }
             }
         }

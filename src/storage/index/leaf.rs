@@ -157,6 +157,7 @@ impl Leaf {
         }
     }
 
+    // Only for wide rows. Out of line, it keeps the inlined closure of `shared_with` small.
     #[inline(never)]
     fn shared_by_unpacking(&self, at: usize, other: usize) -> usize {
         shared_columns(self.get(at), self.get(other))

@@ -119,8 +119,8 @@ impl<C: Child> Branch<C> {
     fn adopt(
         &mut self,
         split_off: Siblings<C>,
-        siblings: &mut Siblings<Node>,
-        wrap: fn(Self) -> Node,
+        siblings: &mut Siblings<TreeNode>,
+        wrap: fn(Self) -> TreeNode,
     ) {
         if self.children.len() + split_off.len() <= FANOUT {
             for (start, child) in split_off {
@@ -141,8 +141,8 @@ impl<C: Child> Branch<C> {
         &mut self,
         mut rows: &[Row],
         splits: &mut Splits,
-        siblings: &mut Siblings<Node>,
-        wrap: fn(Self) -> Node,
+        siblings: &mut Siblings<TreeNode>,
+        wrap: fn(Self) -> TreeNode,
     ) {
         let mut split_off = Vec::new();
         while !rows.is_empty() {
@@ -208,14 +208,14 @@ impl<C: Child> Branch<C> {
 
 /// A branch of any height. All leaves are equally deep.
 #[derive(Clone)]
-pub(super) enum Node {
+pub(super) enum TreeNode {
     /// A branch whose children are leaves.
     Bottom(Arc<Branch<Leaf>>),
     /// A branch whose children are branches.
-    Upper(Arc<Branch<Node>>),
+    Upper(Arc<Branch<TreeNode>>),
 }
 
-impl Node {
+impl TreeNode {
     pub(super) fn bottom(branch: Branch<Leaf>) -> Self {
         Self::Bottom(Arc::new(branch))
     }
@@ -229,13 +229,13 @@ impl Node {
 macro_rules! either {
     ($node:expr, $branch:ident => $result:expr) => {
         match $node {
-            Node::Bottom($branch) => $result,
-            Node::Upper($branch) => $result,
+            TreeNode::Bottom($branch) => $result,
+            TreeNode::Upper($branch) => $result,
         }
     };
 }
 
-impl Node {
+impl TreeNode {
     /// Fetches what a search reads, and the reference count that a write tests.
     #[inline]
     pub(super) fn prefetch_for_write(&self) {
@@ -261,7 +261,7 @@ impl Node {
     }
 }
 
-impl Child for Node {
+impl Child for TreeNode {
     const SLOTS: usize = FANOUT;
 
     fn len(&self) -> usize {

@@ -8,7 +8,7 @@ use super::frame::Slack;
 use super::key::{Key, KeyRange, Row, key};
 use super::leaf::{self, Leaf};
 use super::neighbours::{Neighbours, Run, Runs};
-use super::node::{Branch, Node, underfull};
+use super::node::{Branch, TreeNode, underfull};
 
 /// Up to this size, the branches above the lowest are few enough to stay in the cache.
 const CACHED_ROWS: usize = 1 << 21;
@@ -16,7 +16,7 @@ const CACHED_ROWS: usize = 1 << 21;
 /// It has a root only while it has rows, and no leaf or branch in it is empty.
 #[derive(Clone, Default)]
 pub(super) struct Tree {
-    root: Option<Node>,
+    root: Option<TreeNode>,
     len: usize,
 }
 
@@ -28,7 +28,7 @@ impl Tree {
         self.len
     }
 
-    pub(super) fn root(&self) -> Option<&Node> {
+    pub(super) fn root(&self) -> Option<&TreeNode> {
         self.root.as_ref()
     }
 
@@ -39,11 +39,11 @@ impl Tree {
         let mut end = Key::MAX;
         loop {
             match node {
-                Node::Bottom(branch) => {
+                TreeNode::Bottom(branch) => {
                     branch.prefetch();
                     return Some((branch, end));
                 }
-                Node::Upper(branch) => {
+                TreeNode::Upper(branch) => {
                     if self.len > CACHED_ROWS {
                         branch.prefetch();
                     }
@@ -92,12 +92,12 @@ impl Tree {
         let mut before = 0;
         while let Some(node) = next {
             match node {
-                Node::Upper(branch) => {
+                TreeNode::Upper(branch) => {
                     let at = branch.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
                     next = Some(&branch.children[at]);
                 }
-                Node::Bottom(branch) => {
+                TreeNode::Bottom(branch) => {
                     branch.prefetch();
                     let at = branch.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
@@ -138,8 +138,8 @@ impl Tree {
         let mut node = self.root.as_ref()?;
         loop {
             match node {
-                Node::Upper(branch) => node = child_at(branch, &mut rank)?,
-                Node::Bottom(branch) => return Some(child_at(branch, &mut rank)?.get(rank)),
+                TreeNode::Upper(branch) => node = child_at(branch, &mut rank)?,
+                TreeNode::Bottom(branch) => return Some(child_at(branch, &mut rank)?.get(rank)),
             }
         }
     }
@@ -159,7 +159,8 @@ impl Tree {
     pub(super) fn of_leaves(leaves: Siblings<Leaf>) -> Self {
         let len = leaves.iter().map(|(_, leaf)| leaf.rows()).sum();
         let mut tree = Self { root: None, len };
-        let branches = Branch::group(leaves).map(|(start, branch)| (start, Node::bottom(branch)));
+        let branches =
+            Branch::group(leaves).map(|(start, branch)| (start, TreeNode::bottom(branch)));
         tree.grow(branches.collect());
         tree
     }
@@ -199,12 +200,13 @@ impl Tree {
 
     /// Adds levels above the root and its siblings until one node is left.
     #[cold]
-    fn grow(&mut self, siblings: Siblings<Node>) {
+    fn grow(&mut self, siblings: Siblings<TreeNode>) {
         let root = self.root.take().map(|root| (0, root));
-        let mut level: Siblings<Node> = root.into_iter().chain(siblings).collect();
+        let mut level: Siblings<TreeNode> = root.into_iter().chain(siblings).collect();
         while level.len() > 1 {
-            level =
-                Branch::group(level).map(|(start, branch)| (start, Node::upper(branch))).collect();
+            level = Branch::group(level)
+                .map(|(start, branch)| (start, TreeNode::upper(branch)))
+                .collect();
         }
         self.root = level.pop().map(|(_, root)| root);
     }
@@ -226,7 +228,7 @@ impl Tree {
         if self.len == 0 {
             self.root = None;
         }
-        while let Some(Node::Upper(root)) = &self.root
+        while let Some(TreeNode::Upper(root)) = &self.root
             && let [only] = &root.children[..]
         {
             self.root = Some(only.clone());
@@ -243,11 +245,11 @@ impl Tree {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        self.root.as_ref().map_or(0, Node::heap_bytes)
+        self.root.as_ref().map_or(0, TreeNode::heap_bytes)
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
-        if self.root.as_ref().map_or(0, Node::len) != self.len {
+        if self.root.as_ref().map_or(0, TreeNode::len) != self.len {
             return Err(format!("a tree does not hold the {} rows it counts", self.len));
         }
         self.root.as_ref().map_or(Ok(()), |root| root.check(0, Key::MAX))

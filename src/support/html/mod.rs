@@ -21,11 +21,11 @@ const DOCUMENT: NodeId = NodeId(0);
 
 /// A parsed page or fragment. Adjacent text is one node, and a template's contents are its children.
 pub(crate) struct Tree {
-    nodes: Vec<Node>,
+    nodes: Vec<HtmlNode>,
     root: NodeId,
 }
 
-struct Node {
+struct HtmlNode {
     content: Content,
     parent: Option<NodeId>,
     previous: Option<NodeId>,
@@ -142,13 +142,13 @@ impl Tree {
         if let Content::Element(element) = &self.node(id).content { Some(element) } else { None }
     }
 
-    fn node(&self, id: NodeId) -> &Node {
+    fn node(&self, id: NodeId) -> &HtmlNode {
         &self.nodes[id.0]
     }
 
     fn add(&mut self, content: Content) -> NodeId {
         let [parent, previous, next, first, last] = [None; 5];
-        self.nodes.push(Node { content, parent, previous, next, first, last });
+        self.nodes.push(HtmlNode { content, parent, previous, next, first, last });
         NodeId(self.nodes.len() - 1)
     }
 
@@ -221,7 +221,7 @@ impl Sink {
         self.tree.borrow_mut().insert(parent, next, child);
     }
 
-    fn get<T>(&self, id: NodeId, part: impl FnOnce(&Node) -> T) -> T {
+    fn get<T>(&self, id: NodeId, part: impl FnOnce(&HtmlNode) -> T) -> T {
         part(self.tree.borrow().node(id))
     }
 }

@@ -1,8 +1,12 @@
 //! A list of items, and the limits on their order.
 //!
-//! Take an item that observes a variable. If the items before it always bind that, then it can have
-//! its turn as soon as any item has bound it, for all of them must agree on the value. If they do
-//! not, it is a *barrier*: no item that may bind the variable can cross it.
+//! Take an item that observes a variable, such as `FILTER(?age > 18)`. Its place in the join order
+//! depends on the items that are written before it:
+//!
+//! - If they always bind `?age`, the filter can run as soon as any item has bound `?age`. All items
+//!   that bind a variable must agree on its value.
+//! - If they may leave `?age` unbound, as an `OPTIONAL` does, the filter is a *barrier*. No item that
+//!   may bind `?age` can move across it.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -18,7 +22,7 @@ pub(crate) struct Conjunction {
     pub(crate) is_volatile: bool,
     /// No item can cross a volatile one.
     last_volatile: Option<usize>,
-    /// What it gives on its own. It is set when the conjunction is put inside another.
+    /// What the conjunction gives on its own. This is set when it is put inside another.
     pub(crate) estimate: Estimate,
 }
 
@@ -27,7 +31,7 @@ pub(crate) struct Conjunction {
 struct History {
     strongest: Use,
     last_barrier: Option<usize>,
-    /// The items since then that may bind it.
+    /// The items since the last barrier that may bind the variable.
     binders: Vec<usize>,
     /// The estimate of its distinct values, once that has been needed.
     distinct: OnceCell<f64>,
@@ -105,8 +109,8 @@ impl Conjunction {
         self.use_of(variable) == Use::Binds
     }
 
-    /// The variables that have a barrier. To join it with some rows, their values for these must be
-    /// hidden from its items, and compared afterwards.
+    /// The variables that have a barrier. When this conjunction is joined with outer rows, its items
+    /// must not see the outer values of these variables. The values are compared afterwards.
     pub(crate) fn shielded(&self) -> impl Iterator<Item = Variable> {
         self.variables().filter(|&variable| self.is_shielded(variable))
     }

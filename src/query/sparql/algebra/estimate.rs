@@ -7,7 +7,7 @@ use super::Conjunction;
 use super::item::{Closure, Existence, Item, Kind, Stage, Subquery, Use};
 use crate::dataset::Dataset;
 use crate::error::Result;
-use crate::query::engine::{Cell, Forecast, Guard, Part, Shape, Variable, cost, order};
+use crate::query::engine::{Cell, Forecast, Guard, JoinPart, Shape, Variable, cost, order};
 
 /// Starting a pipeline again for one row, in the units of [`cost`].
 const RESTART_COST: f64 = 100.0;
@@ -151,7 +151,7 @@ impl Item {
     }
 }
 
-impl Part for Item {
+impl JoinPart for Item {
     fn variables(&self) -> impl Iterator<Item = Variable> {
         self.uses.iter().map(|it| it.0)
     }

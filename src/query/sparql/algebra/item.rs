@@ -10,7 +10,7 @@ use crate::query::sparql::expression::Program;
 use crate::query::sparql::syntax::tree::SetFunction;
 use crate::storage::id::TermId;
 
-/// Each implies those before it.
+/// How an item uses a variable. Each variant implies those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Use {
     #[default]
@@ -23,9 +23,9 @@ pub(crate) struct Item {
     pub(crate) kind: Kind,
     /// Sorted, with each variable once. It has those of the patterns inside the item too.
     pub(crate) uses: SmallVec<[(Variable, Use); 4]>,
-    /// The variables that must have a value in every row before its turn.
+    /// The variables that must have a value in every row before this item runs.
     pub(super) needs: SmallVec<[Variable; 2]>,
-    /// The earlier items of its conjunction that must have their turns first.
+    /// The earlier items of its conjunction that must stay before it in the join order.
     pub(super) waits_for: Vec<usize>,
     /// Whether it calls `RAND` or the like, so that it matters how often it is run.
     pub(crate) is_volatile: bool,
@@ -128,8 +128,11 @@ pub(crate) struct Closure {
     /// The variable of the `GRAPH` around it.
     pub(crate) graph: Option<Variable>,
     pub(crate) repeats: bool,
-    /// If it has paths of no steps: what those can start from, with the variable for that. It is the
-    /// graph's nodes if both ends are variables. Or else it is only the graph, with no such variable.
+    /// For `*` and `?`, which match paths of no steps: a pattern for where those can start, and the
+    /// pattern's variable for the start.
+    ///
+    /// In `?a :p* ?b` both ends are variables, so the pattern gives each node of the graph. In
+    /// `:a :p* ?b` it only matches the graph, and does not use the variable.
     pub(crate) idle_starts: Option<(Conjunction, Variable)>,
     /// Whether nothing else makes sure that the start of a path of no steps is a node.
     pub(crate) checks_start: bool,
@@ -169,7 +172,8 @@ impl Subquery {
         }
     }
 
-    /// Whether giving the pattern a value for this variable only picks among the results.
+    /// Whether giving the pattern a value for `variable` only picks among the subquery's results.
+    /// With a `LIMIT` it does not, as other rows would then come within the limit.
     pub(crate) fn accepts(&self, variable: Variable) -> bool {
         let is_sliced = matches!(&self.stage, Stage::Modify(modifiers) if modifiers.is_sliced());
         !is_sliced && self.kept().contains(&variable) && self.pattern.always_binds(variable)
@@ -283,8 +287,10 @@ impl Item {
         self.uses.iter().filter(|it| it.1 > Use::Reads).map(|it| it.0)
     }
 
-    /// Whether it is more than a join in a variable, at any depth. If a variable from an enclosing
-    /// `EXISTS` or `LATERAL` is such a one, the item must be worked out for each row.
+    /// Whether an outer value of `variable` does more than pick among the item's solutions.
+    ///
+    /// `{ ?s :age ?age FILTER(?age > ?limit) }` depends on `?limit`, but only joins on `?s`. If an
+    /// enclosing `EXISTS` or `LATERAL` gives `?limit`, the item must be worked out for each row.
     pub(crate) fn depends_on(&self, variable: Variable) -> bool {
         self.use_of(variable).is_some()
             && match &self.kind {

@@ -1,4 +1,4 @@
-//! From the syntax of an expression to its [`Node`]s, with the constant parts worked out.
+//! From the syntax of an expression to its [`ExpressionNode`]s, with the constant parts worked out.
 
 use foldhash::HashMap;
 
@@ -7,7 +7,7 @@ use super::environment::Environment;
 use super::evaluate::Evaluator;
 use super::functions::{Cast, TextTest};
 use super::members::Members;
-use super::node::{Callee, Input, Node, Test, Unary};
+use super::node::{Callee, ExpressionNode, Input, Test, Unary};
 use super::regex::{Flags, Regex, Replacement};
 use super::value::{Constant, term_bytes};
 use super::work::{Failure, Outcome, Work};
@@ -34,7 +34,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Only this function recurses, and it does little else, so that its frame stays small.
-    pub(super) fn compile(&mut self, expression: &Expression) -> Result<Node> {
+    pub(super) fn compile(&mut self, expression: &Expression) -> Result<ExpressionNode> {
         let mut nodes = Vec::new();
         for operand in expression.operands() {
             nodes.push(self.compile(operand)?);
@@ -43,20 +43,27 @@ impl<'a> Compiler<'a> {
     }
 
     /// Makes the node of an expression from those of its operands.
+    // Out of line, so that its locals stay out of the stack frame of the recursive `compile`.
     #[inline(never)]
-    fn assemble(&mut self, expression: &Expression, mut nodes: Vec<Node>) -> Result<Node> {
+    fn assemble(
+        &mut self,
+        expression: &Expression,
+        mut nodes: Vec<ExpressionNode>,
+    ) -> Result<ExpressionNode> {
         self.guard.spend(1 + nodes.len())?;
         let node = match expression {
             Expression::Constant(term) => self.constant(term.clone())?,
             Expression::Variable(variable) | Expression::Exists(variable, _) => {
-                Node::Input(self.input(*variable))
+                ExpressionNode::Input(self.input(*variable))
             }
             Expression::Bound(variable) => Test::Bound(self.input(*variable)).into(),
             Expression::Not(_) => Test::Not(take_first(&mut nodes)).into(),
             Expression::And(_) => Test::And(nodes).into(),
             Expression::Or(_) => Test::Or(nodes).into(),
             Expression::Compare(comparison, _) => match take_all(nodes) {
-                [a @ Node::Constant(_), b] => Test::Compare(b, mirrored(*comparison), a).into(),
+                [a @ ExpressionNode::Constant(_), b] => {
+                    Test::Compare(b, mirrored(*comparison), a).into()
+                }
                 [a, b] => Test::Compare(a, *comparison, b).into(),
             },
             // With nothing to compare it to, even an error on the left is not seen.
@@ -65,17 +72,17 @@ impl<'a> Compiler<'a> {
             Expression::Arithmetic(_, rest) => {
                 let first = Box::new(take_first(&mut nodes));
                 let operations = rest.iter().map(|(operation, _)| *operation);
-                Node::Arithmetic(first, operations.zip(nodes).collect())
+                ExpressionNode::Arithmetic(first, operations.zip(nodes).collect())
             }
-            Expression::If(_) => Node::If(Box::new(take_all(nodes))),
-            Expression::Coalesce(_) => Node::Coalesce(nodes),
+            Expression::If(_) => ExpressionNode::If(Box::new(take_all(nodes))),
+            Expression::Coalesce(_) => ExpressionNode::Coalesce(nodes),
             Expression::Call(
                 function @ (Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode),
                 _,
             ) => return Ok(self.unrepeatable(Callee::Builtin(function.clone()), nodes)),
             Expression::Call(function, _) => self.call(function, nodes)?,
             Expression::Extension(iri, _) => match self.environment.functions.get(iri).cloned() {
-                Some(function) => Node::Call(Callee::Custom(function), nodes),
+                Some(function) => ExpressionNode::Call(Callee::Custom(function), nodes),
                 None => cast(iri, nodes)?,
             },
         };
@@ -89,17 +96,17 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn constant(&mut self, term: Term) -> Result<Node> {
+    fn constant(&mut self, term: Term) -> Result<ExpressionNode> {
         self.guard.spend(term_bytes(term.as_ref()))?;
-        Ok(Node::Constant(Box::new(Constant::new(term))))
+        Ok(ExpressionNode::Constant(Box::new(Constant::new(term))))
     }
 
-    fn unrepeatable(&mut self, callee: Callee, arguments: Vec<Node>) -> Node {
+    fn unrepeatable(&mut self, callee: Callee, arguments: Vec<ExpressionNode>) -> ExpressionNode {
         self.is_repeatable = false;
-        Node::Call(callee, arguments)
+        ExpressionNode::Call(callee, arguments)
     }
 
-    fn fold(&mut self, node: Node) -> Result<Node> {
+    fn fold(&mut self, node: ExpressionNode) -> Result<ExpressionNode> {
         let mut evaluator = Evaluator::new(&[], self.environment, self.guard);
         evaluator.work.allowance = FOLDING_BYTES;
         let term = evaluator.value(&node).and_then(|value| value.into_term(&mut evaluator.work));
@@ -110,7 +117,7 @@ impl<'a> Compiler<'a> {
         Ok(in_advance(folded)?.unwrap_or(node))
     }
 
-    fn membership(&mut self, mut nodes: Vec<Node>) -> Result<Node> {
+    fn membership(&mut self, mut nodes: Vec<ExpressionNode>) -> Result<ExpressionNode> {
         let sought = take_first(&mut nodes);
         let mut members = Members::default();
         let mut others = Vec::new();
@@ -124,7 +131,11 @@ impl<'a> Compiler<'a> {
         Ok(Test::In(sought, members, others).into())
     }
 
-    fn call(&mut self, function: &Function, mut arguments: Vec<Node>) -> Result<Node> {
+    fn call(
+        &mut self,
+        function: &Function,
+        mut arguments: Vec<ExpressionNode>,
+    ) -> Result<ExpressionNode> {
         if let Some(test) = TextTest::of(function) {
             let [a, b] = take_all(arguments);
             return Ok(Test::Text(test, a, b).into());
@@ -133,12 +144,13 @@ impl<'a> Compiler<'a> {
             return Ok(node);
         }
         Ok(match (function, arguments.as_slice()) {
-            (Function::Str, [Node::Input(input)]) => Node::Str(*input),
-            (Function::Lang, [Node::Input(input)]) => Node::Lang(*input),
-            (_, [_]) if *function != Function::Concat => {
-                Node::Unary(Unary::Builtin(function.clone()), Box::new(take_first(&mut arguments)))
-            }
-            _ => Node::Call(Callee::Builtin(function.clone()), arguments),
+            (Function::Str, [ExpressionNode::Input(input)]) => ExpressionNode::Str(*input),
+            (Function::Lang, [ExpressionNode::Input(input)]) => ExpressionNode::Lang(*input),
+            (_, [_]) if *function != Function::Concat => ExpressionNode::Unary(
+                Unary::Builtin(function.clone()),
+                Box::new(take_first(&mut arguments)),
+            ),
+            _ => ExpressionNode::Call(Callee::Builtin(function.clone()), arguments),
         })
     }
 
@@ -146,8 +158,8 @@ impl<'a> Compiler<'a> {
     fn with_constant_regex(
         &mut self,
         function: &Function,
-        arguments: &mut Vec<Node>,
-    ) -> Outcome<Option<Node>> {
+        arguments: &mut Vec<ExpressionNode>,
+    ) -> Outcome<Option<ExpressionNode>> {
         let texts: Option<Vec<&str>> = arguments.iter().skip(1).map(constant_string).collect();
         let (pattern, replacement, flags) = match (function, texts.as_deref()) {
             (Function::Regex, Some([pattern, flags @ ..])) => (pattern, None, flags),
@@ -164,9 +176,10 @@ impl<'a> Compiler<'a> {
         self.environment.keep(regex.heap_bytes(), self.guard)?;
         let text = take_first(arguments);
         Ok(Some(match replacement {
-            Some(replacement) => {
-                Node::Unary(Unary::Replace(Box::new((regex, replacement))), Box::new(text))
-            }
+            Some(replacement) => ExpressionNode::Unary(
+                Unary::Replace(Box::new((regex, replacement))),
+                Box::new(text),
+            ),
             None => Test::Matches(text, regex).into(),
         }))
     }
@@ -174,16 +187,16 @@ impl<'a> Compiler<'a> {
 
 /// Takes the outcome of work that is done in advance. If that passed a limit, it is left for the
 /// rows to do, and the limit stops the query only if a row gets there.
-fn in_advance(outcome: Outcome<Option<Node>>) -> Result<Option<Node>> {
+fn in_advance(outcome: Outcome<Option<ExpressionNode>>) -> Result<Option<ExpressionNode>> {
     match outcome {
         Ok(node) => Ok(node),
-        Err(Failure::NoValue) => Ok(Some(Node::NoValue)),
+        Err(Failure::NoValue) => Ok(Some(ExpressionNode::NoValue)),
         Err(Failure::Stop(error)) if error.kind() == ErrorKind::Limit => Ok(None),
         Err(Failure::Stop(error)) => Err(error),
     }
 }
 
-fn cast(iri: &str, mut arguments: Vec<Node>) -> Result<Node> {
+fn cast(iri: &str, mut arguments: Vec<ExpressionNode>) -> Result<ExpressionNode> {
     let Some(cast) = Cast::to(iri) else {
         let message = format!("the function <{}> is not known", excerpt(iri));
         return Err(Error::new(ErrorKind::Unsupported, message));
@@ -192,10 +205,10 @@ fn cast(iri: &str, mut arguments: Vec<Node>) -> Result<Node> {
         let message = format!("the cast <{iri}> takes one argument, and has {}", arguments.len());
         return Err(Error::new(ErrorKind::Query, message));
     }
-    Ok(Node::Unary(Unary::Cast(cast), Box::new(take_first(&mut arguments))))
+    Ok(ExpressionNode::Unary(Unary::Cast(cast), Box::new(take_first(&mut arguments))))
 }
 
-fn constant_string(node: &Node) -> Option<&str> {
+fn constant_string(node: &ExpressionNode) -> Option<&str> {
     match node.as_constant()?.term.as_ref() {
         TermRef { text, variant: Variant::String } => Some(text),
         _ => None,
@@ -203,10 +216,10 @@ fn constant_string(node: &Node) -> Option<&str> {
 }
 
 /// The parser has counted the operands, so none is missing here or in [`take_all`].
-fn take_first(nodes: &mut Vec<Node>) -> Node {
-    if nodes.is_empty() { Node::NoValue } else { nodes.remove(0) }
+fn take_first(nodes: &mut Vec<ExpressionNode>) -> ExpressionNode {
+    if nodes.is_empty() { ExpressionNode::NoValue } else { nodes.remove(0) }
 }
 
-fn take_all<const N: usize>(mut nodes: Vec<Node>) -> [Node; N] {
+fn take_all<const N: usize>(mut nodes: Vec<ExpressionNode>) -> [ExpressionNode; N] {
     std::array::from_fn(|_| take_first(&mut nodes))
 }

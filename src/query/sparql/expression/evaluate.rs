@@ -1,4 +1,4 @@
-//! Works out a [`Node`] for one row.
+//! Works out a [`ExpressionNode`] for one row.
 //!
 //! An expression may be a thousand nodes deep. So the functions that recurse do little else, and
 //! leave the work on values to others whose frames are not on the stack meanwhile.
@@ -9,7 +9,7 @@ use super::compare::{compare, equal, holds};
 use super::environment::Environment;
 use super::functions::{self, TextTest};
 use super::members::Members;
-use super::node::{Callee, Input, Node, Test, Unary};
+use super::node::{Callee, ExpressionNode, Input, Test, Unary};
 use super::operand::Operand;
 use super::regex::Regex;
 use super::value::{Constant, Value, concat_text, is_string, term_bytes};
@@ -37,24 +37,27 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         Self { inputs, environment, work: Work::new(guard) }
     }
 
-    pub(super) fn value(&mut self, node: &'a Node) -> Outcome<Value<'a>> {
+    pub(super) fn value(&mut self, node: &'a ExpressionNode) -> Outcome<Value<'a>> {
         match node {
-            Node::Constant(constant) => self.constant(constant),
-            Node::Test(test) => self.test(test).map(Value::Boolean),
-            Node::Arithmetic(first, rest) => self.arithmetic(first, rest),
-            Node::If(nodes) => self.choose(nodes),
-            Node::Coalesce(nodes) => self.coalesce(nodes),
-            Node::Unary(function, argument) => self.unary(function, argument),
-            Node::Call(callee, arguments) => self.call(callee, arguments),
-            Node::NoValue | Node::Input(_) | Node::Str(_) | Node::Lang(_) => self.leaf_value(node),
+            ExpressionNode::Constant(constant) => self.constant(constant),
+            ExpressionNode::Test(test) => self.test(test).map(Value::Boolean),
+            ExpressionNode::Arithmetic(first, rest) => self.arithmetic(first, rest),
+            ExpressionNode::If(nodes) => self.choose(nodes),
+            ExpressionNode::Coalesce(nodes) => self.coalesce(nodes),
+            ExpressionNode::Unary(function, argument) => self.unary(function, argument),
+            ExpressionNode::Call(callee, arguments) => self.call(callee, arguments),
+            ExpressionNode::NoValue
+            | ExpressionNode::Input(_)
+            | ExpressionNode::Str(_)
+            | ExpressionNode::Lang(_) => self.leaf_value(node),
         }
     }
 
     /// The effective boolean value.
     #[inline]
-    pub(super) fn truth(&mut self, node: &'a Node) -> Outcome<bool> {
+    pub(super) fn truth(&mut self, node: &'a ExpressionNode) -> Outcome<bool> {
         match node {
-            Node::Test(test) => self.test(test),
+            ExpressionNode::Test(test) => self.test(test),
             _ => self.value(node).and_then(|value| value.truth()),
         }
     }
@@ -66,19 +69,21 @@ impl<'a, 'run> Evaluator<'a, 'run> {
 
     /// The term of a node that has no operands. It is `None` for an error, and for other nodes.
     #[inline]
-    fn leaf(&self, node: &'a Node) -> Option<TermRef<'a>> {
+    fn leaf(&self, node: &'a ExpressionNode) -> Option<TermRef<'a>> {
         match node {
-            Node::Constant(constant) => Some(constant.term.as_ref()),
-            Node::Input(input) => self.input(*input),
-            Node::Str(input) => concat_text(self.input(*input)?).map(TermRef::literal),
-            Node::Lang(input) => functions::language(self.input(*input)?).map(TermRef::literal),
+            ExpressionNode::Constant(constant) => Some(constant.term.as_ref()),
+            ExpressionNode::Input(input) => self.input(*input),
+            ExpressionNode::Str(input) => concat_text(self.input(*input)?).map(TermRef::literal),
+            ExpressionNode::Lang(input) => {
+                functions::language(self.input(*input)?).map(TermRef::literal)
+            }
             _ => None,
         }
     }
 
     /// Pays for one pass over the term, which covers most of what is then done with it.
     #[inline]
-    fn leaf_value(&mut self, node: &'a Node) -> Outcome<Value<'a>> {
+    fn leaf_value(&mut self, node: &'a ExpressionNode) -> Outcome<Value<'a>> {
         self.work.pass_over(self.leaf(node).map_or(0, term_bytes))?;
         self.leaf(node).map(Value::Term).or_no_value()
     }
@@ -109,7 +114,7 @@ impl<'a, 'run> Evaluator<'a, 'run> {
     }
 
     /// `&&` and `||`: an operand with the decisive value settles it, even if another is an error.
-    fn connect(&mut self, nodes: &'a [Node], decisive: bool) -> Outcome<bool> {
+    fn connect(&mut self, nodes: &'a [ExpressionNode], decisive: bool) -> Outcome<bool> {
         let mut has_error = false;
         for node in nodes {
             match self.truth(node) {
@@ -126,9 +131,9 @@ impl<'a, 'run> Evaluator<'a, 'run> {
     #[inline]
     fn compare_leaves(
         &mut self,
-        a: &'a Node,
+        a: &'a ExpressionNode,
         comparison: Comparison,
-        b: &'a Node,
+        b: &'a ExpressionNode,
     ) -> Option<Outcome<bool>> {
         let term = self.leaf(a)?;
         let constant = b.as_constant()?;
@@ -143,12 +148,22 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         }))
     }
 
-    fn compare(&mut self, a: &'a Node, comparison: Comparison, b: &'a Node) -> Outcome<bool> {
+    fn compare(
+        &mut self,
+        a: &'a ExpressionNode,
+        comparison: Comparison,
+        b: &'a ExpressionNode,
+    ) -> Outcome<bool> {
         let a = self.value(a)?;
         self.value(b).and_then(|b| compare_values(&a, comparison, &b).or_no_value())
     }
 
-    fn is_in(&mut self, sought: &'a Node, members: &Members, others: &'a [Node]) -> Outcome<bool> {
+    fn is_in(
+        &mut self,
+        sought: &'a ExpressionNode,
+        members: &Members,
+        others: &'a [ExpressionNode],
+    ) -> Outcome<bool> {
         let value = self.value(sought)?;
         let sought = value.operand();
         let held = self.work.held;
@@ -169,7 +184,12 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         found.or_no_value()
     }
 
-    fn test_text(&mut self, test: TextTest, a: &'a Node, b: &'a Node) -> Outcome<bool> {
+    fn test_text(
+        &mut self,
+        test: TextTest,
+        a: &'a ExpressionNode,
+        b: &'a ExpressionNode,
+    ) -> Outcome<bool> {
         if let (Some(a), Some(b)) = (self.leaf(a), self.leaf(b)) {
             return test.apply(a, b, &mut self.work);
         }
@@ -177,14 +197,18 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         self.value(b).and_then(|b| test.apply(a.string()?, b.string()?, &mut self.work))
     }
 
-    fn matches(&mut self, text: &'a Node, regex: &Regex) -> Outcome<bool> {
+    fn matches(&mut self, text: &'a ExpressionNode, regex: &Regex) -> Outcome<bool> {
         match self.leaf(text) {
             Some(term) if is_string(term) => regex.is_match(term.text, &mut self.work),
             _ => self.value(text).and_then(|it| regex.is_match(it.string()?.text, &mut self.work)),
         }
     }
 
-    fn arithmetic(&mut self, first: &'a Node, rest: &'a [(Operation, Node)]) -> Outcome<Value<'a>> {
+    fn arithmetic(
+        &mut self,
+        first: &'a ExpressionNode,
+        rest: &'a [(Operation, ExpressionNode)],
+    ) -> Outcome<Value<'a>> {
         let mut result = self.value(first)?;
         for (operation, node) in rest {
             self.value(node).and_then(|operand| {
@@ -195,12 +219,15 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         Ok(result)
     }
 
-    fn choose(&mut self, [condition, then, otherwise]: &'a [Node; 3]) -> Outcome<Value<'a>> {
+    fn choose(
+        &mut self,
+        [condition, then, otherwise]: &'a [ExpressionNode; 3],
+    ) -> Outcome<Value<'a>> {
         let chosen = if self.truth(condition)? { then } else { otherwise };
         self.value(chosen)
     }
 
-    fn coalesce(&mut self, nodes: &'a [Node]) -> Outcome<Value<'a>> {
+    fn coalesce(&mut self, nodes: &'a [ExpressionNode]) -> Outcome<Value<'a>> {
         for node in nodes {
             match self.value(node) {
                 Err(Failure::NoValue) => {}
@@ -210,7 +237,7 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         Err(Failure::NoValue)
     }
 
-    fn unary(&mut self, function: &'a Unary, argument: &'a Node) -> Outcome<Value<'a>> {
+    fn unary(&mut self, function: &'a Unary, argument: &'a ExpressionNode) -> Outcome<Value<'a>> {
         let held = self.work.held;
         let result = self.value(argument).and_then(|argument| match function {
             Unary::Builtin(function) => functions::apply_unary(function, argument, &mut self.work),
@@ -223,7 +250,7 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         result
     }
 
-    fn call(&mut self, callee: &'a Callee, arguments: &'a [Node]) -> Outcome<Value<'a>> {
+    fn call(&mut self, callee: &'a Callee, arguments: &'a [ExpressionNode]) -> Outcome<Value<'a>> {
         let held = self.work.held;
         let mut values = SmallVec::<[Value<'a>; USUAL_ARGUMENTS]>::new();
         let gathered =

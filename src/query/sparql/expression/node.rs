@@ -11,7 +11,7 @@ use crate::query::sparql::syntax::tree::{Comparison, Function, Operation};
 #[derive(Clone, Copy)]
 pub(super) struct Input(pub(super) usize);
 
-pub(super) enum Node {
+pub(super) enum ExpressionNode {
     Constant(Box<Constant>),
     /// A constant part that is an error.
     NoValue,
@@ -20,26 +20,26 @@ pub(super) enum Node {
     Str(Input),
     Lang(Input),
     Test(Box<Test>),
-    Arithmetic(Box<Node>, Vec<(Operation, Node)>),
-    If(Box<[Node; 3]>),
-    Coalesce(Vec<Node>),
-    Unary(Unary, Box<Node>),
-    Call(Callee, Vec<Node>),
+    Arithmetic(Box<ExpressionNode>, Vec<(Operation, ExpressionNode)>),
+    If(Box<[ExpressionNode; 3]>),
+    Coalesce(Vec<ExpressionNode>),
+    Unary(Unary, Box<ExpressionNode>),
+    Call(Callee, Vec<ExpressionNode>),
 }
 
 /// An expression whose value is a boolean. A filter takes that without making a term of it.
 pub(super) enum Test {
     Bound(Input),
-    Not(Node),
-    And(Vec<Node>),
-    Or(Vec<Node>),
+    Not(ExpressionNode),
+    And(Vec<ExpressionNode>),
+    Or(Vec<ExpressionNode>),
     /// If only one side is a constant, it is the right one.
-    Compare(Node, Comparison, Node),
+    Compare(ExpressionNode, Comparison, ExpressionNode),
     /// What is looked for, the members that can be looked up, and the others.
-    In(Node, Members, Vec<Node>),
-    Text(TextTest, Node, Node),
+    In(ExpressionNode, Members, Vec<ExpressionNode>),
+    Text(TextTest, ExpressionNode, ExpressionNode),
     /// `REGEX` with a constant pattern and flags.
-    Matches(Node, Regex),
+    Matches(ExpressionNode, Regex),
 }
 
 /// A function of one argument.
@@ -56,7 +56,7 @@ pub(super) enum Callee {
     Custom(CustomFunction),
 }
 
-impl Node {
+impl ExpressionNode {
     pub(super) fn as_constant(&self) -> Option<&Constant> {
         match self {
             Self::Constant(constant) => Some(constant),
@@ -89,7 +89,7 @@ impl Node {
     }
 }
 
-impl From<Test> for Node {
+impl From<Test> for ExpressionNode {
     fn from(test: Test) -> Self {
         Self::Test(Box::new(test))
     }

@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::environment::Environment;
 use super::evaluate::Evaluator;
-use super::node::{Node, Test};
+use super::node::{ExpressionNode, Test};
 use super::value::Value;
 use super::work::caught;
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::query::sparql::syntax::tree::{Comparison, Expression};
 ///
 /// `Err` from any method stops the whole query. An error in SPARQL's sense is no `Err`.
 pub(crate) struct Program {
-    root: Node,
+    root: ExpressionNode,
     inputs: Vec<Variable>,
     is_repeatable: bool,
 }
@@ -46,10 +46,18 @@ impl Program {
 
     /// If it is `?a = ?b` or `?a != ?b`, whether that holds when the two are the same IRI.
     pub(crate) fn as_equality(&self) -> Option<bool> {
-        let Node::Test(test) = &self.root else { return None };
+        let ExpressionNode::Test(test) = &self.root else { return None };
         match **test {
-            Test::Compare(Node::Input(_), Comparison::Equal, Node::Input(_)) => Some(true),
-            Test::Compare(Node::Input(_), Comparison::NotEqual, Node::Input(_)) => Some(false),
+            Test::Compare(
+                ExpressionNode::Input(_),
+                Comparison::Equal,
+                ExpressionNode::Input(_),
+            ) => Some(true),
+            Test::Compare(
+                ExpressionNode::Input(_),
+                Comparison::NotEqual,
+                ExpressionNode::Input(_),
+            ) => Some(false),
             _ => None,
         }
     }

@@ -13,7 +13,7 @@ use crate::query::engine::{
     Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, UNBOUND,
 };
 use crate::query::sparql::expression::{Program, equals_only_itself};
-use crate::query::sparql::terms::Terms;
+use crate::query::sparql::terms::RunTerms;
 use crate::storage::id::TermId;
 
 /// Where an input of a program comes from.
@@ -47,7 +47,7 @@ impl Call {
     fn with_inputs<'a, T>(
         &self,
         ids: &[TermId],
-        terms: &'a Terms,
+        terms: &'a RunTerms,
         data: &'a Dataset,
         use_inputs: impl FnOnce(&[Option<TermRef<'a>>]) -> T,
     ) -> T {

@@ -27,7 +27,7 @@ pub(super) use sort::{Sort, SortKey};
 pub(super) use walk::{Route, Walk};
 
 use super::expression::Environment;
-use super::terms::Terms;
+use super::terms::RunTerms;
 use crate::error::Result;
 use crate::model::term::TermRef;
 use crate::query::engine;
@@ -35,7 +35,7 @@ use crate::storage::id::TermId;
 
 /// What the operators of one run share.
 pub(super) struct State {
-    pub(super) terms: Terms,
+    pub(super) terms: RunTerms,
     pub(super) environment: Environment,
 }
 

@@ -7,7 +7,7 @@ use crate::error::excerpt;
 use crate::query::engine::{Atom, Cell, Source, Variable};
 use crate::query::sparql::algebra::{Closure, Names};
 use crate::query::sparql::operators::Pipeline;
-use crate::query::sparql::terms::Terms;
+use crate::query::sparql::terms::RunTerms;
 use crate::storage::id::{Graphs, TermId};
 
 /// The steps that a query took, from [`Query::explain`](crate::sparql::Query::explain).
@@ -68,7 +68,7 @@ impl fmt::Display for Plan {
 /// Spells what a step works on.
 pub(super) struct Labels<'a> {
     pub(super) names: &'a Names<'a>,
-    pub(super) terms: &'a Terms,
+    pub(super) terms: &'a RunTerms,
     pub(super) data: &'a Dataset,
 }
 

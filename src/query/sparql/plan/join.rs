@@ -12,13 +12,23 @@ use crate::query::sparql::operators::{
 /// on its own only if that looks this many times cheaper.
 pub(super) const TABLE_MARGIN: f64 = 2.0;
 
+/// A variable whose value in the rows so far is hidden from an inner pattern.
+struct Hidden {
+    variable: Variable,
+    /// Its binding in the rows so far, which it gets back after the inner pattern.
+    outer: Binding,
+    /// Its binding in the row of an enclosing `EXISTS` or `LATERAL`. The inner pattern does see this.
+    in_context: Option<Binding>,
+}
+
 impl Planner<'_, '_> {
     /// The draft of a pipeline that is started with the rows so far.
     pub(super) fn inner_draft(&self, feed: Feed) -> Draft {
         Draft { context: self.draft.context.clone(), ..Draft::new(feed, self.draft.rows) }
     }
 
-    /// Plans a pipeline that sees only some variables. It also gives the bindings at its end.
+    /// Plans an inner pipeline that sees only the `visible` variables. Returns the pipeline, and the
+    /// bindings after its last step.
     pub(super) fn nested(
         &mut self,
         draft: Draft,
@@ -34,8 +44,10 @@ impl Planner<'_, '_> {
         Ok((Pipeline::new(steps), std::mem::replace(&mut self.scope.bindings, outer_bindings)))
     }
 
-    /// Gives variables values that some columns hold. Where a variable may have a value already, only
-    /// the rows in which the two agree are kept.
+    /// Binds each variable in `values` to its new column.
+    ///
+    /// A variable may have a column already, as `?x` has in `?s :p ?x VALUES ?x { 1 }` if the triple
+    /// pattern runs first. Then only the rows in which the two columns agree are kept.
     #[inline(never)]
     pub(super) fn adopt(&mut self, values: impl IntoIterator<Item = (Variable, Binding)>) {
         let mut pairs = Vec::new();
@@ -59,8 +71,10 @@ impl Planner<'_, '_> {
         }
     }
 
-    /// Adds an operator that extends rows through some pipelines, which may bind `outputs`.
-    /// `always_extends` says that it passes on no other rows.
+    /// Adds an operator that extends each row through the `planned` pipelines, which may bind `outputs`.
+    ///
+    /// `always_extends` is true for a `UNION`, whose rows all come out of a pipeline. It is false for
+    /// an `OPTIONAL`, which also passes on the rows that have no match.
     #[inline(never)]
     pub(super) fn push_branches<O: Operator<State> + 'static>(
         &mut self,
@@ -94,10 +108,10 @@ impl Planner<'_, '_> {
         let order = self.order(inner)?;
         if self.prefers_table(inner, order.cost, !hidden.is_empty()) {
             let rows = order.shape.rows;
-            self.scope.bindings.extend(hidden.into_iter().map(|(variable, it, _)| (variable, it)));
+            self.scope.bindings.extend(hidden.into_iter().map(|it| (it.variable, it.outer)));
             return self.hash_join(inner.outputs(), rows, |it| it.apply(inner));
         }
-        self.take_turns(inner, order)?;
+        self.apply_in_order(inner, order)?;
         self.reveal(hidden);
         Ok(())
     }
@@ -112,33 +126,40 @@ impl Planner<'_, '_> {
         Ok(())
     }
 
-    /// Takes away the values that a conjunction must not see. It gives each such variable with its
-    /// binding, and with the one that it has in the context and so keeps.
+    /// Takes out of scope the variables whose outer values `inner` must not see, and returns them.
+    ///
+    /// In `?s :age ?age { ?s :name ?name FILTER(!BOUND(?age)) }`, SPARQL works out the inner group on
+    /// its own. So `?age` must be unbound in the filter, though the rows so far have a value for it.
+    /// A value from an enclosing `EXISTS` or `LATERAL` stays in scope, as every group sees those.
     #[inline(never)]
-    fn hide(&mut self, inner: &Conjunction) -> Vec<(Variable, Binding, Option<Binding>)> {
+    fn hide(&mut self, inner: &Conjunction) -> Vec<Hidden> {
         let mut hidden = Vec::new();
         for variable in inner.shielded() {
-            let seen = self.draft.context.as_ref().and_then(|it| it.get(&variable)).copied();
-            if let Some(outer) = self.scope.get(variable).filter(|&outer| Some(outer) != seen) {
+            let in_context = self.draft.context.as_ref().and_then(|it| it.get(&variable)).copied();
+            if let Some(outer) = self.scope.get(variable).filter(|&outer| Some(outer) != in_context)
+            {
                 self.scope.bindings.remove(&variable);
-                self.scope.bindings.extend(seen.map(|seen| (variable, seen)));
-                hidden.push((variable, outer, seen));
+                self.scope.bindings.extend(in_context.map(|binding| (variable, binding)));
+                hidden.push(Hidden { variable, outer, in_context });
             }
         }
         hidden
     }
 
+    /// Undoes [`Self::hide`]. If the inner pattern bound a hidden variable too, only the rows in which
+    /// the inner and the outer value agree are kept.
     #[inline(never)]
-    fn reveal(&mut self, hidden: Vec<(Variable, Binding, Option<Binding>)>) {
+    fn reveal(&mut self, hidden: Vec<Hidden>) {
         let mut found = Vec::new();
-        for (variable, outer, seen) in hidden {
+        for Hidden { variable, outer, in_context } in hidden {
             let inner = self.scope.bindings.insert(variable, outer);
-            found.extend(inner.filter(|_| inner != seen).map(|inner| (variable, inner)));
+            found.extend(inner.filter(|_| inner != in_context).map(|inner| (variable, inner)));
         }
         self.adopt(found);
     }
 
-    /// Whether an inner pattern gives other solutions for each row, by the variables of the context.
+    /// Whether an inner pattern must be worked out again for each row of an enclosing `EXISTS` or
+    /// `LATERAL`. It must if it calls `RAND` or the like, or `depends_on` a variable of that row.
     pub(super) fn needs_context(
         &self,
         is_volatile: bool,
@@ -150,16 +171,18 @@ impl Planner<'_, '_> {
             .is_some_and(|it| is_volatile || it.keys().copied().any(depends_on))
     }
 
+    /// Whether to work `inner` out once for a hash join, in place of lookups from each row.
     #[inline(never)]
     fn prefers_table(&self, inner: &Conjunction, lookup_cost: f64, hides_some: bool) -> bool {
-        // A walk on its own plans its step twice, which walks within walks would multiply.
+        // A path such as `:p*` plans its step twice when it is worked out on its own. In nested
+        // paths, that doubling would multiply.
         if self.draft.feed == Feed::Once
             || self.walks_around > 1
             || self.needs_context(inner.is_volatile, |variable| inner.depends_on(variable))
         {
             return false;
         }
-        // One lookup makes its own table if that pays, and so does one join.
+        // If `inner` is one atom or one group, that item makes its own table when a table pays.
         let chooses_itself = !hides_some
             && matches!(&inner.items[..], [only] if matches!(only.kind, Kind::Atom(_) | Kind::Group(_)));
         let table_cost = inner.estimate.table_cost(self.draft.rows);
@@ -188,7 +211,8 @@ impl Planner<'_, '_> {
         mut outputs: Vec<(Variable, Binding)>,
         rows: f64,
     ) {
-        // The keys are the shared variables that are the most sure to have values.
+        // The keys are the variables that both sides share and that are surest to have values.
+        // Best are those that have a value in every row of both sides.
         let certainty = |&(variable, inner): &(Variable, Binding)| {
             Some((self.scope.get(variable)?.is_certain, inner.is_certain))
         };
@@ -223,7 +247,7 @@ impl Planner<'_, '_> {
         Ok(())
     }
 
-    /// Pairs each row with each row of a table that agrees with it.
+    /// Pairs each row so far with each row of `values` that agrees with it.
     pub(super) fn constants(&mut self, values: &Values, rows: f64) {
         let mut columns = Vec::with_capacity(values.columns.len());
         let mut bindings = Vec::with_capacity(values.columns.len());

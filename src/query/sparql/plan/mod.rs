@@ -5,6 +5,10 @@
 //!
 //! Neither a plan nor the size of its blocks depends on the numbers of the outermost `OFFSET` and
 //! `LIMIT`. So the rows have one order, and the pages of an answer fit together.
+//!
+//! The planner recurses once for each level of a query's nesting. Its larger methods, here and in
+//! the submodules, are `#[inline(never)]`. That keeps their locals out of the stack frames of
+//! `item` and the other methods that each level repeats.
 
 mod closure;
 mod explain;
@@ -24,8 +28,8 @@ use super::operators::{
 use crate::error::Result;
 use crate::model::term::Term;
 use crate::query::engine::{
-    Binding, Cell, Column, CountedAtom, Held, Known, Lookup, Operator, Ordered, Scope, Shape, Step,
-    UNBOUND, Variable, order,
+    Binding, Cell, Column, ColumnScope, CountedAtom, Held, Known, Lookup, Operator, Ordered, Shape,
+    Step, UNBOUND, Variable, order,
 };
 
 type Bindings = BTreeMap<Variable, Binding>;
@@ -66,7 +70,7 @@ pub(super) struct Planner<'a, 'run> {
     run: &'a mut Run<'run>,
     /// `None` unless the plan is to be shown.
     names: Option<&'a Names<'a>>,
-    scope: Scope,
+    scope: ColumnScope,
     draft: Draft,
     /// How many walks have the items at hand in their step.
     walks_around: usize,
@@ -80,12 +84,12 @@ impl<'a, 'run> Planner<'a, 'run> {
         query: &Conjunction,
         run: &'a mut Run<'run>,
         names: Option<&'a Names<'a>>,
-    ) -> Result<(Pipeline, Scope)> {
+    ) -> Result<(Pipeline, ColumnScope)> {
         let draft = Draft::new(Feed::Once, 1.0);
         let mut planner = Self {
             run,
             names,
-            scope: Scope::default(),
+            scope: ColumnScope::default(),
             draft,
             walks_around: 0,
             items_planned: 0,
@@ -146,11 +150,11 @@ impl<'a, 'run> Planner<'a, 'run> {
     /// Applies the items of a conjunction to the rows so far. They see all of their variables.
     fn apply(&mut self, conjunction: &Conjunction) -> Result<()> {
         let order = self.order(conjunction)?;
-        self.take_turns(conjunction, order)
+        self.apply_in_order(conjunction, order)
     }
 
-    fn take_turns(&mut self, conjunction: &Conjunction, order: Ordered) -> Result<()> {
-        for (at, fanout) in order.turns {
+    fn apply_in_order(&mut self, conjunction: &Conjunction, order: Ordered) -> Result<()> {
+        for (at, fanout) in order.join_order {
             self.item(&conjunction.items[at], fanout)?;
         }
         Ok(())
@@ -188,7 +192,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         self.push(lookup, rows, |labels| labels.atom(&counted.atom));
     }
 
-    /// One of the two has a value in every row.
+    /// Makes two variables equal. One of the `pair` already has a value in every row.
     fn same(&mut self, pair: [Variable; 2], rows: f64) {
         let [source, target] =
             if self.scope.is_certain(pair[0]) { pair } else { [pair[1], pair[0]] };

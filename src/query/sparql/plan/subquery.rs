@@ -3,7 +3,7 @@
 use super::join::TABLE_MARGIN;
 use super::{Feed, Planner};
 use crate::error::Result;
-use crate::query::engine::{Column, Part, UNBOUND, Variable};
+use crate::query::engine::{Column, JoinPart, UNBOUND, Variable};
 use crate::query::sparql::algebra::{
     Aggregation, Conjunction, Item, Modifiers, Stage, Subquery, Values,
 };

@@ -5,7 +5,7 @@ use regex_syntax::hir::{Capture, Class, Hir, Look, Repetition};
 use smallvec::{SmallVec, smallvec};
 
 use super::Groups;
-use super::parse::{Anchor, Part, Pattern, RANGES_IN_A_UNIT};
+use super::parse::{Anchor, Pattern, RANGES_IN_A_UNIT, RegexNode};
 use crate::query::sparql::expression::work::{Outcome, Work};
 
 /// At worst, a search takes time in proportion to the *weight* of the pattern times the bytes of
@@ -135,28 +135,28 @@ impl Automaton {
     }
 }
 
-fn translate(part: &Part, pattern: &Pattern) -> Hir {
-    let all = |parts: &[Part]| parts.iter().map(|part| translate(part, pattern)).collect();
+fn translate(part: &RegexNode, pattern: &Pattern) -> Hir {
+    let all = |parts: &[RegexNode]| parts.iter().map(|part| translate(part, pattern)).collect();
     match part {
-        Part::Character(character) => Hir::literal(character.to_string().into_bytes()),
-        Part::Class(class) => Hir::class(Class::Unicode(pattern.classes[*class].clone())),
-        Part::Anchor(Anchor::TextStart) => Hir::look(Look::Start),
-        Part::Anchor(Anchor::TextEnd) => Hir::look(Look::End),
-        Part::Anchor(Anchor::LineStart) => Hir::look(Look::StartLF),
-        Part::Anchor(Anchor::LineEnd) => Hir::look(Look::EndLF),
-        Part::Anchor(Anchor::WordEdge) => Hir::look(Look::WordUnicode),
-        Part::Anchor(Anchor::NoWordEdge) => Hir::look(Look::WordUnicodeNegate),
-        Part::Anchor(Anchor::WordStart) => Hir::look(Look::WordStartUnicode),
-        Part::Anchor(Anchor::WordEnd) => Hir::look(Look::WordEndUnicode),
+        RegexNode::Character(character) => Hir::literal(character.to_string().into_bytes()),
+        RegexNode::Class(class) => Hir::class(Class::Unicode(pattern.classes[*class].clone())),
+        RegexNode::Anchor(Anchor::TextStart) => Hir::look(Look::Start),
+        RegexNode::Anchor(Anchor::TextEnd) => Hir::look(Look::End),
+        RegexNode::Anchor(Anchor::LineStart) => Hir::look(Look::StartLF),
+        RegexNode::Anchor(Anchor::LineEnd) => Hir::look(Look::EndLF),
+        RegexNode::Anchor(Anchor::WordEdge) => Hir::look(Look::WordUnicode),
+        RegexNode::Anchor(Anchor::NoWordEdge) => Hir::look(Look::WordUnicodeNegate),
+        RegexNode::Anchor(Anchor::WordStart) => Hir::look(Look::WordStartUnicode),
+        RegexNode::Anchor(Anchor::WordEnd) => Hir::look(Look::WordEndUnicode),
         // A pattern with one is never translated.
-        Part::BackReference(_) => Hir::fail(),
-        Part::Group(number, part) => {
+        RegexNode::BackReference(_) => Hir::fail(),
+        RegexNode::Group(number, part) => {
             let sub = Box::new(translate(part, pattern));
             Hir::capture(Capture { index: *number as u32, name: None, sub })
         }
-        Part::Sequence(parts) => Hir::concat(all(parts)),
-        Part::Alternatives(parts) => Hir::alternation(all(parts)),
-        Part::Repeat(part, quantifier) => Hir::repetition(Repetition {
+        RegexNode::Sequence(parts) => Hir::concat(all(parts)),
+        RegexNode::Alternatives(parts) => Hir::alternation(all(parts)),
+        RegexNode::Repeat(part, quantifier) => Hir::repetition(Repetition {
             min: quantifier.min,
             max: quantifier.max,
             greedy: quantifier.is_greedy,

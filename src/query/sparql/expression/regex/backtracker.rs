@@ -7,7 +7,7 @@ use regex_syntax::hir::ClassUnicode;
 
 use regex_syntax::is_word_character;
 
-use super::parse::{Anchor, Part, Pattern, Quantifier};
+use super::parse::{Anchor, Pattern, Quantifier, RegexNode};
 use super::{Groups, classes};
 use crate::query::sparql::expression::work::{Outcome, Work};
 
@@ -87,30 +87,34 @@ impl Backtracker {
         self.forks += 1;
     }
 
-    fn emit(&mut self, part: &Part, work: &mut Work<'_>) -> Outcome<()> {
+    fn emit(&mut self, part: &RegexNode, work: &mut Work<'_>) -> Outcome<()> {
         work.spend(1)?;
         let instruction = match part {
-            Part::Character(character) => Instruction::Character(*character),
-            Part::Class(class) => Instruction::Class(*class),
-            Part::Anchor(anchor) => Instruction::Anchor(*anchor),
-            Part::BackReference(group) => Instruction::BackReference(*group),
-            Part::Group(number, part) => return self.emit_group(*number, part, work),
-            Part::Sequence(parts) => return parts.iter().try_for_each(|it| self.emit(it, work)),
-            Part::Alternatives(parts) => return self.emit_alternatives(parts, work),
-            Part::Repeat(part, quantifier) => return self.emit_repeat(part, *quantifier, work),
+            RegexNode::Character(character) => Instruction::Character(*character),
+            RegexNode::Class(class) => Instruction::Class(*class),
+            RegexNode::Anchor(anchor) => Instruction::Anchor(*anchor),
+            RegexNode::BackReference(group) => Instruction::BackReference(*group),
+            RegexNode::Group(number, part) => return self.emit_group(*number, part, work),
+            RegexNode::Sequence(parts) => {
+                return parts.iter().try_for_each(|it| self.emit(it, work));
+            }
+            RegexNode::Alternatives(parts) => return self.emit_alternatives(parts, work),
+            RegexNode::Repeat(part, quantifier) => {
+                return self.emit_repeat(part, *quantifier, work);
+            }
         };
         self.push(instruction);
         Ok(())
     }
 
-    fn emit_group(&mut self, number: usize, part: &Part, work: &mut Work<'_>) -> Outcome<()> {
+    fn emit_group(&mut self, number: usize, part: &RegexNode, work: &mut Work<'_>) -> Outcome<()> {
         self.push(Instruction::Save(2 * number));
         self.emit(part, work)?;
         self.push(Instruction::Save(2 * number + 1));
         Ok(())
     }
 
-    fn emit_alternatives(&mut self, parts: &[Part], work: &mut Work<'_>) -> Outcome<()> {
+    fn emit_alternatives(&mut self, parts: &[RegexNode], work: &mut Work<'_>) -> Outcome<()> {
         let Some((last, others)) = parts.split_last() else { return Ok(()) };
         let mut jumps = Vec::new();
         for part in others {
@@ -126,7 +130,12 @@ impl Backtracker {
         Ok(())
     }
 
-    fn emit_repeat(&mut self, part: &Part, times: Quantifier, work: &mut Work<'_>) -> Outcome<()> {
+    fn emit_repeat(
+        &mut self,
+        part: &RegexNode,
+        times: Quantifier,
+        work: &mut Work<'_>,
+    ) -> Outcome<()> {
         for _ in 0..times.min {
             self.emit(part, work)?;
         }
@@ -142,7 +151,7 @@ impl Backtracker {
         Ok(())
     }
 
-    fn emit_loop(&mut self, part: &Part, is_greedy: bool, work: &mut Work<'_>) -> Outcome<()> {
+    fn emit_loop(&mut self, part: &RegexNode, is_greedy: bool, work: &mut Work<'_>) -> Outcome<()> {
         let fork = self.leave_room();
         if part.may_be_empty() {
             let register = self.registers;

@@ -4,7 +4,7 @@ use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Look};
 
 use super::Flags;
-use super::parse::{Anchor, Part, Pattern, Quantifier};
+use super::parse::{Anchor, Pattern, Quantifier, RegexNode};
 use crate::error::{Error, ErrorKind};
 use crate::limits::SPARQL_NESTING;
 use crate::query::sparql::expression::work::{OrNoValue, Outcome, Work};
@@ -39,34 +39,34 @@ pub(super) fn parse(text: &str, flags: Flags, work: &mut Work<'_>) -> Outcome<Pa
     Ok(pattern)
 }
 
-fn convert(hir: &Hir, depth: usize, pattern: &mut Pattern) -> Option<Part> {
+fn convert(hir: &Hir, depth: usize, pattern: &mut Pattern) -> Option<RegexNode> {
     pattern.depth = pattern.depth.max(depth);
-    let mut all = |parts: &[Hir]| -> Option<Vec<Part>> {
+    let mut all = |parts: &[Hir]| -> Option<Vec<RegexNode>> {
         parts.iter().map(|part| convert(part, depth, pattern)).collect()
     };
     Some(match hir.kind() {
-        HirKind::Empty => Part::Sequence(Vec::new()),
-        HirKind::Concat(parts) => Part::Sequence(all(parts)?),
-        HirKind::Alternation(parts) => Part::Alternatives(all(parts)?),
-        HirKind::Literal(bytes) => {
-            Part::Sequence(str::from_utf8(&bytes.0).ok()?.chars().map(Part::Character).collect())
-        }
+        HirKind::Empty => RegexNode::Sequence(Vec::new()),
+        HirKind::Concat(parts) => RegexNode::Sequence(all(parts)?),
+        HirKind::Alternation(parts) => RegexNode::Alternatives(all(parts)?),
+        HirKind::Literal(bytes) => RegexNode::Sequence(
+            str::from_utf8(&bytes.0).ok()?.chars().map(RegexNode::Character).collect(),
+        ),
         HirKind::Class(class) => {
             pattern.classes.push(characters(class)?);
-            Part::Class(pattern.classes.len() - 1)
+            RegexNode::Class(pattern.classes.len() - 1)
         }
         HirKind::Look(look) => {
             pattern.has_line_anchors |= matches!(look, Look::StartLF | Look::EndLF);
-            Part::Anchor(anchor(*look)?)
+            RegexNode::Anchor(anchor(*look)?)
         }
         HirKind::Capture(group) => {
             let number = group.index as usize;
             pattern.last_group = pattern.last_group.max(number);
-            Part::Group(number, Box::new(convert(&group.sub, depth + 1, pattern)?))
+            RegexNode::Group(number, Box::new(convert(&group.sub, depth + 1, pattern)?))
         }
         HirKind::Repetition(it) => {
             let quantifier = Quantifier { min: it.min, max: it.max, is_greedy: it.greedy };
-            Part::Repeat(Box::new(convert(&it.sub, depth + 1, pattern)?), quantifier)
+            RegexNode::Repeat(Box::new(convert(&it.sub, depth + 1, pattern)?), quantifier)
         }
     })
 }

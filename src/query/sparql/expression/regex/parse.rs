@@ -14,7 +14,7 @@ pub(super) const RANGES_IN_A_UNIT: usize = 16;
 const PROPERTY_STEPS: usize = 256;
 
 pub(super) struct Pattern {
-    pub(super) root: Part,
+    pub(super) root: RegexNode,
     pub(super) classes: Vec<ClassUnicode>,
     pub(super) last_group: usize,
     /// How deep its brackets nest.
@@ -24,16 +24,16 @@ pub(super) struct Pattern {
     pub(super) ignores_case: bool,
 }
 
-pub(super) enum Part {
+pub(super) enum RegexNode {
     Character(char),
     /// A place in [`Pattern::classes`].
     Class(usize),
     Anchor(Anchor),
     BackReference(usize),
-    Group(usize, Box<Part>),
-    Sequence(Vec<Part>),
-    Alternatives(Vec<Part>),
-    Repeat(Box<Part>, Quantifier),
+    Group(usize, Box<RegexNode>),
+    Sequence(Vec<RegexNode>),
+    Alternatives(Vec<RegexNode>),
+    Repeat(Box<RegexNode>, Quantifier),
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ pub(super) struct Quantifier {
     pub(super) is_greedy: bool,
 }
 
-impl Part {
+impl RegexNode {
     /// Whether it can match without taking a character. In XPath's dialect it then matches the empty
     /// text too, where every anchor holds and every group is empty.
     pub(super) fn may_be_empty(&self) -> bool {
@@ -93,7 +93,7 @@ impl Pattern {
     /// The pattern that is empty.
     pub(super) fn new(flags: Flags) -> Self {
         Self {
-            root: Part::Sequence(Vec::new()),
+            root: RegexNode::Sequence(Vec::new()),
             classes: Vec::new(),
             last_group: 0,
             depth: 0,
@@ -204,35 +204,35 @@ impl Parser<'_, '_> {
         if self.depth > SPARQL_NESTING { Err(too_nested()) } else { Ok(()) }
     }
 
-    fn literal(&mut self) -> Outcome<Part> {
+    fn literal(&mut self) -> Outcome<RegexNode> {
         let mut parts = Vec::new();
         for character in std::mem::take(&mut self.rest).chars() {
             self.grow(1)?;
             parts.push(self.character(character)?);
         }
-        Ok(Part::Sequence(parts))
+        Ok(RegexNode::Sequence(parts))
     }
 
-    fn alternatives(&mut self) -> Outcome<Part> {
+    fn alternatives(&mut self) -> Outcome<RegexNode> {
         let mut branches = Vec::new();
         let mut parts = Vec::new();
         while !matches!(self.peek(), None | Some(')')) {
             self.grow(1)?;
             if self.take('|') {
-                branches.push(Part::Sequence(std::mem::take(&mut parts)));
+                branches.push(RegexNode::Sequence(std::mem::take(&mut parts)));
             } else {
                 let atom = if self.take('(') { self.group() } else { self.atom() };
                 parts.push(self.quantified(atom?)?);
             }
         }
         if branches.is_empty() {
-            return Ok(Part::Sequence(parts));
+            return Ok(RegexNode::Sequence(parts));
         }
-        branches.push(Part::Sequence(parts));
-        Ok(Part::Alternatives(branches))
+        branches.push(RegexNode::Sequence(parts));
+        Ok(RegexNode::Alternatives(branches))
     }
 
-    fn group(&mut self) -> Outcome<Part> {
+    fn group(&mut self) -> Outcome<RegexNode> {
         self.descend()?;
         let captures = !self.take('?');
         if captures {
@@ -245,12 +245,12 @@ impl Parser<'_, '_> {
         self.expect(')')?;
         self.depth -= 1;
         Ok(match self.open_groups.pop_if(|_| captures) {
-            Some(number) => Part::Group(number, Box::new(part)),
+            Some(number) => RegexNode::Group(number, Box::new(part)),
             None => part,
         })
     }
 
-    fn atom(&mut self) -> Outcome<Part> {
+    fn atom(&mut self) -> Outcome<RegexNode> {
         match self.next()? {
             '?' | '*' | '+' | '{' | '}' | ']' => Err(Failure::NoValue),
             '^' => Ok(self.anchor(Anchor::TextStart, Anchor::LineStart)),
@@ -274,23 +274,23 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn anchor(&mut self, of_text: Anchor, of_line: Anchor) -> Part {
+    fn anchor(&mut self, of_text: Anchor, of_line: Anchor) -> RegexNode {
         self.pattern.has_line_anchors |= self.flags.is_multi_line;
-        Part::Anchor(if self.flags.is_multi_line { of_line } else { of_text })
+        RegexNode::Anchor(if self.flags.is_multi_line { of_line } else { of_text })
     }
 
-    fn character(&mut self, character: char) -> Outcome<Part> {
+    fn character(&mut self, character: char) -> Outcome<RegexNode> {
         if !self.flags.ignores_case {
-            return Ok(Part::Character(character));
+            return Ok(RegexNode::Character(character));
         }
         let class = self.with_case_variants(vec![(character, character)])?;
         self.class(class)
     }
 
-    fn class(&mut self, class: ClassUnicode) -> Outcome<Part> {
+    fn class(&mut self, class: ClassUnicode) -> Outcome<RegexNode> {
         self.grow(class.ranges().len() / RANGES_IN_A_UNIT)?;
         self.pattern.classes.push(class);
-        Ok(Part::Class(self.pattern.classes.len() - 1))
+        Ok(RegexNode::Class(self.pattern.classes.len() - 1))
     }
 
     /// The flag `i` widens characters and ranges, but not escapes such as `\p{Lu}`.
@@ -304,7 +304,7 @@ impl Parser<'_, '_> {
     }
 
     /// A further digit belongs to the number only if so many groups have begun.
-    fn back_reference(&mut self) -> Outcome<Part> {
+    fn back_reference(&mut self) -> Outcome<RegexNode> {
         let mut number = 0;
         while let Some(digit) = self.peek().and_then(|character| character.to_digit(10))
             && number * 10 + digit as usize <= self.pattern.last_group
@@ -316,7 +316,7 @@ impl Parser<'_, '_> {
             return Err(Failure::NoValue);
         }
         self.pattern.has_back_references = true;
-        Ok(Part::BackReference(number))
+        Ok(RegexNode::BackReference(number))
     }
 
     fn escape(&mut self) -> Outcome<Escape> {
@@ -402,7 +402,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn quantified(&mut self, atom: Part) -> Outcome<Part> {
+    fn quantified(&mut self, atom: RegexNode) -> Outcome<RegexNode> {
         let (min, max) = if self.take('?') {
             (0, Some(1))
         } else if self.take('*') {
@@ -415,7 +415,7 @@ impl Parser<'_, '_> {
             return Ok(atom);
         };
         let is_greedy = !self.take('?');
-        Ok(Part::Repeat(Box::new(atom), Quantifier { min, max, is_greedy }))
+        Ok(RegexNode::Repeat(Box::new(atom), Quantifier { min, max, is_greedy }))
     }
 
     fn counts(&mut self) -> Outcome<(u32, Option<u32>)> {
