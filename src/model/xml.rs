@@ -3,7 +3,7 @@
 // Without the syntaxes, only the names of XML Schema's datatypes are left.
 #![cfg_attr(not(feature = "syntaxes"), expect(dead_code))]
 
-use crate::model::term::validate::{is_name_character, is_name_start};
+use crate::model::term::name::{is_name_character, is_name_start};
 
 /// The namespaces that XML binds to the prefixes `xml` and `xmlns`.
 pub(crate) const XML: &str = "http://www.w3.org/XML/1998/namespace";

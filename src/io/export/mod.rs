@@ -21,9 +21,9 @@ use flate2::write::GzEncoder;
 
 pub use options::{ExportOptions, ExportReport};
 use output::Output;
-use selection::Selection;
 #[cfg(feature = "sparql")]
-pub(crate) use {prefixes::Prefixes, turtle::is_bare, turtle::is_local_name};
+pub(crate) use prefixes::Prefixes;
+use selection::Selection;
 
 use super::format::COMPRESSED;
 use crate::blank_nodes::skolem::Skolemizer;

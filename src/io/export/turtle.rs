@@ -5,9 +5,10 @@ use super::prefixes::Prefixes;
 use super::selection::{IdSet, each_leaf};
 use super::{Output, Selection};
 use crate::error::Result;
-use crate::model::term::validate::{is_name_character, is_name_start};
+use crate::model::term::bare::is_bare;
+use crate::model::term::name::is_local_name;
 use crate::model::term::{TermRef, Variant};
-use crate::model::vocab::{USUAL_PREFIXES, rdf, xsd};
+use crate::model::vocab::{USUAL_PREFIXES, rdf};
 use crate::storage::id::{GraphId, TermId};
 
 const INDENT: usize = 4;
@@ -269,35 +270,5 @@ impl Writer<'_, '_> {
             }
         }
         self.out.text.extend([rest, "\"\"\""]);
-    }
-}
-
-/// Turtle's `PN_LOCAL` without backslashes, which read worse than the whole IRI.
-pub(crate) fn is_local_name(name: &str) -> bool {
-    let may_start = |c: char| is_name_start(c) || c.is_ascii_digit() || "_:%".contains(c);
-    // In a valid IRI, two hexadecimal digits follow each '%'.
-    name.chars().next().is_none_or(may_start)
-        && name.chars().all(|c| is_name_character(c) || matches!(c, '.' | ':' | '%'))
-        && !name.ends_with('.')
-}
-
-/// Whether the lexical form alone reads back as this very literal.
-pub(crate) fn is_bare(literal: TermRef<'_>) -> bool {
-    fn unsigned(number: &str) -> &str {
-        number.strip_prefix(['+', '-']).unwrap_or(number)
-    }
-    let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let digits = |text: &str| !text.is_empty() && all_digits(text);
-    let decimal =
-        |text: &str| text.split_once('.').is_some_and(|(a, b)| all_digits(a) && digits(b));
-    let number = unsigned(literal.text);
-    match literal.datatype_or_tag().strip_prefix(xsd::NAMESPACE) {
-        Some("boolean") => matches!(literal.text, "true" | "false"),
-        Some("integer") => digits(number),
-        Some("decimal") => decimal(number),
-        Some("double") => number.split_once(['e', 'E']).is_some_and(|(mantissa, exponent)| {
-            (digits(mantissa) || decimal(mantissa)) && digits(unsigned(exponent))
-        }),
-        _ => false,
     }
 }

@@ -4,8 +4,10 @@ use super::{CREATE_GRAPH, DROP_GRAPH};
 use crate::dataset::Side;
 use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
-use crate::model::term::{Position, Profile, Quad, Term, TermRef, Variant, too_nested, validate};
-use crate::model::vocab::xsd;
+use crate::model::term::name::is_name_character;
+use crate::model::term::{
+    Position, Profile, Quad, Term, TermRef, Variant, bare, too_nested, validate,
+};
 
 pub(crate) enum Row {
     Header(String, Term),
@@ -56,7 +58,7 @@ impl<'a> Parser<'a> {
     fn peek_word(&mut self) -> &'a str {
         self.lexer.peek();
         let rest = &self.lexer.text[self.lexer.at..];
-        let end = rest.find(|c| !validate::is_name_character(c) && !matches!(c, '.' | '+'));
+        let end = rest.find(|c| !is_name_character(c) && !matches!(c, '.' | '+'));
         rest[..end.unwrap_or(rest.len())].trim_end_matches('.')
     }
 
@@ -188,7 +190,7 @@ impl<'a> Parser<'a> {
         }
         if !matches!(next, Some(b'<' | b'_' | b'"')) {
             let word = self.peek_word();
-            let datatype = datatype_of_bare(word).ok_or_else(|| self.lexer.expected(what))?;
+            let datatype = bare::datatype_of(word).ok_or_else(|| self.lexer.expected(what))?;
             self.lexer.at += word.len();
             return Term::typed_literal(word, datatype).map_err(here);
         }
@@ -197,25 +199,5 @@ impl<'a> Parser<'a> {
             Some(label) => Term::blank_node(label).map_err(here),
             None => Ok(raw.cook(&mut self.scratch)?.into()),
         }
-    }
-}
-
-/// The datatype of a literal that Turtle writes without quotes, such as `true`, `-1.5` or `2e3`.
-fn datatype_of_bare(word: &str) -> Option<TermRef<'static>> {
-    fn unsigned(number: &str) -> &str {
-        number.strip_prefix(['+', '-']).unwrap_or(number)
-    }
-    if matches!(word, "true" | "false") {
-        return Some(xsd::BOOLEAN);
-    }
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    let is_mantissa = |text: &str| is_digits(&text.replacen('.', "", 1));
-    let number = unsigned(word);
-    match number.split_once(['e', 'E']) {
-        Some((mantissa, exponent)) => {
-            (is_mantissa(mantissa) && is_digits(unsigned(exponent))).then_some(xsd::DOUBLE)
-        }
-        None if is_digits(number) => Some(xsd::INTEGER),
-        None => is_mantissa(number).then_some(xsd::DECIMAL),
     }
 }

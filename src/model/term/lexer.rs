@@ -5,7 +5,7 @@
 
 use memchr::{memchr, memchr2, memchr3};
 
-use super::{Direction, Term, TermRef, Variant, too_nested, validate};
+use super::{Direction, Term, TermRef, Variant, name, too_nested, validate};
 use crate::error::{Error, ErrorKind, Location, excerpt};
 use crate::limits;
 
@@ -169,8 +169,7 @@ impl<'a> Lexer<'a> {
         let Some(rest) = self.text[self.at..].strip_prefix("_:") else {
             return Err(self.expected("'_:' and a blank node label"));
         };
-        let end = rest.find(|c| !validate::is_name_character(c) && c != '.').unwrap_or(rest.len());
-        let label = rest[..end].trim_end_matches('.');
+        let label = &rest[..name::length(rest)];
         self.at += 2 + label.len();
         Ok(label)
     }

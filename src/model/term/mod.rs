@@ -1,9 +1,11 @@
 //! The RDF data model: terms, triples, quads and profiles, and their N-Triples form.
 
+pub(crate) mod bare;
 mod borrowed;
 mod constant;
 pub(crate) mod lexer;
 mod literal;
+pub(crate) mod name;
 mod object;
 mod owned;
 #[cfg(feature = "oxrdf-0-3")]

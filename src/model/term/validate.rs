@@ -1,5 +1,6 @@
 //! Checks that the text of an IRI, a blank node label, a language tag or a prefix is well formed.
 
+use super::name::{self, is_label_start, is_name_start};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 
 #[cold]
@@ -76,7 +77,7 @@ pub(crate) fn language_tag(tag: &str) -> Result<()> {
 }
 
 pub(crate) fn blank_node_label(label: &str) -> Result<()> {
-    if is_name(label, |first| is_name_start(first) || first == '_' || first.is_ascii_digit()) {
+    if is_name(label, is_label_start) {
         return Ok(());
     }
     Err(invalid(format!(
@@ -97,30 +98,8 @@ pub(crate) fn prefix(name: &str) -> Result<()> {
     )))
 }
 
-fn is_name(name: &str, may_start: impl Fn(char) -> bool) -> bool {
-    let mut characters = name.chars();
-    characters.next().is_some_and(may_start)
-        && characters.all(|c| is_name_character(c) || c == '.')
-        && !name.ends_with('.')
-}
-
-/// Turtle's `PN_CHARS_BASE`.
-pub(crate) fn is_name_start(c: char) -> bool {
-    c.is_ascii_alphabetic()
-        || matches!(u32::from(c),
-            0xC0..=0xD6 | 0xD8..=0xF6 | 0xF8..=0x2FF | 0x370..=0x37D | 0x37F..=0x1FFF
-            | 0x200C..=0x200D | 0x2070..=0x218F | 0x2C00..=0x2FEF | 0x3001..=0xD7FF
-            | 0xF900..=0xFDCF | 0xFDF0..=0xFFFD | 0x1_0000..=0xE_FFFF)
-}
-
-/// Turtle's `PN_CHARS`.
-#[inline]
-pub(crate) fn is_name_character(c: char) -> bool {
-    if c.is_ascii() {
-        c.is_ascii_alphanumeric() || c == '_' || c == '-'
-    } else {
-        is_name_start(c) || matches!(u32::from(c), 0xB7 | 0x300..=0x36F | 0x203F..=0x2040)
-    }
+fn is_name(text: &str, may_start: impl Fn(char) -> bool) -> bool {
+    text.starts_with(may_start) && name::length(text) == text.len()
 }
 
 /// Checks a term that was put together without checks. A label matters only if it is kept.

@@ -6,6 +6,8 @@
 
 use memchr::{memchr, memchr2, memchr3};
 
+use crate::model::term::bare;
+
 /// Why a scan stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
@@ -216,6 +218,8 @@ fn is_name_byte(byte: u8) -> bool {
 }
 
 /// A name may hold dots, but does not end in one that is not escaped.
+///
+/// This takes more than the grammar does, so that a damaged name is still one token.
 fn name(text: &[u8]) -> Option<usize> {
     let mut at = 0;
     let mut end = 0;
@@ -233,15 +237,16 @@ fn name(text: &[u8]) -> Option<usize> {
     }
 }
 
+/// A sign with no number after it is a token too.
 fn number(text: &[u8]) -> Option<usize> {
-    let mut at = 1;
-    loop {
-        at += match *text.get(at)? {
-            b'0'..=b'9' => 1,
-            b'.' if matches!(text.get(at + 1)?, b'0'..=b'9' | b'e' | b'E') => 1,
-            b'e' | b'E' if matches!(text.get(at + 1)?, b'0'..=b'9' | b'+' | b'-') => 2,
-            _ => return Some(at),
-        };
+    let length = bare::number(text).map_or(1, |(_, length)| length);
+    match text[length..] {
+        // With more text, a digit may follow and make these a part of the number.
+        [] | [b'.'] | [b'e' | b'E'] | [b'e' | b'E', b'+' | b'-'] => None,
+        [b'.', b'e' | b'E'] | [b'.', b'e' | b'E', b'+' | b'-'] => None,
+        // This may be a damaged exponent, so its dot is not trusted to end the statement.
+        [b'.', b'e' | b'E', ..] => Some(length + 1),
+        _ => Some(length),
     }
 }
 

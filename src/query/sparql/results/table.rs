@@ -7,7 +7,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{escape_characters, spell};
 use crate::error::Result;
-use crate::io::export::{Prefixes, is_bare, is_local_name};
+use crate::io::export::Prefixes;
+use crate::model::term::bare::is_bare;
+use crate::model::term::name::is_local_name;
 use crate::model::term::{TermRef, Variant};
 use crate::query::sparql::Rows;
 

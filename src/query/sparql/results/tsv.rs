@@ -2,7 +2,7 @@
 
 use super::{Layout, check_triple, escape_characters};
 use crate::error::Result;
-use crate::io::export::is_bare;
+use crate::model::term::bare::is_bare;
 use crate::model::term::{TermRef, Variant};
 use crate::query::sparql::Row;
 

@@ -6,7 +6,8 @@
 use memchr::memchr2;
 
 use super::keyword::{self, Keyword};
-use crate::model::term::validate::{is_name_character, is_name_start};
+use crate::model::term::bare::{self, NumberForm};
+use crate::model::term::name::{self, is_label_start, is_name_character, is_name_start};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -18,10 +19,8 @@ pub(super) enum Kind {
     LongString,
     /// With its `@`, and any base direction.
     LanguageTag,
-    /// The numbers include their sign, if they have one.
-    Integer,
-    Decimal,
-    Double,
+    /// With its sign, if it has one.
+    Number(NumberForm),
     Keyword(Keyword),
     /// The name of a built-in function that is not a [`Keyword`].
     Function,
@@ -131,16 +130,18 @@ impl<'a> Lexer<'a> {
             [quote @ (b'"' | b'\''), ..] => {
                 string(bytes, *quote).unwrap_or((Kind::UnclosedString, 1))
             }
-            [b'0'..=b'9', ..]
-            | [b'+' | b'-' | b'.', b'0'..=b'9', ..]
-            | [b'+' | b'-', b'.', b'0'..=b'9', ..] => number(bytes),
+            [b'0'..=b'9' | b'+' | b'-' | b'.', ..]
+                if let Some((form, length)) = bare::number(bytes) =>
+            {
+                (Kind::Number(form), length)
+            }
             [b'@', first, ..] if first.is_ascii_alphabetic() => {
                 (Kind::LanguageTag, language_tag_length(bytes))
             }
-            [b'_', b':', ..] if rest[2..].starts_with(may_start_label) => {
-                (Kind::BlankNodeLabel, 2 + dotted_name(&rest[2..]).trim_end_matches('.').len())
+            [b'_', b':', ..] if rest[2..].starts_with(is_label_start) => {
+                (Kind::BlankNodeLabel, 2 + name::length(&rest[2..]))
             }
-            [b':', ..] => (Kind::PrefixedName, 1 + local_name_length(&rest[1..])),
+            [b':', ..] => (Kind::PrefixedName, 1 + name::local_length(&rest[1..])),
             [b')', b'>', b'>', ..] => (Kind::CloseTripleTerm, 3),
             [b'>', b'>', ..] => (Kind::CloseReifiedTriple, 2),
             [b'{', b'|', ..] => (Kind::OpenAnnotation, 2),
@@ -161,11 +162,11 @@ impl<'a> Lexer<'a> {
     /// A prefixed name or a word.
     fn name(&mut self, rest: &str) -> (Kind, usize) {
         if self.at >= self.no_prefix_before {
-            let prefix = dotted_name(rest);
+            let prefix = name::with_dots(rest);
             if let Some(after) = rest[prefix.len()..].strip_prefix(':')
                 && !prefix.ends_with('.')
             {
-                return (Kind::PrefixedName, prefix.len() + 1 + local_name_length(after));
+                return (Kind::PrefixedName, prefix.len() + 1 + name::local_length(after));
             }
             self.no_prefix_before = self.at + prefix.len();
         }
@@ -174,7 +175,7 @@ impl<'a> Lexer<'a> {
             let after = &rest[length..];
             !after.starts_with(is_name_start) || longest_word(after).is_some()
         };
-        let unknown = || (Kind::Unknown, dotted_name(rest).trim_end_matches('.').len());
+        let unknown = || (Kind::Unknown, name::length(rest));
         longest_word(rest).filter(ends_well).unwrap_or_else(unknown)
     }
 }
@@ -250,23 +251,6 @@ fn string(bytes: &[u8], quote: u8) -> Option<(Kind, usize)> {
     (!is_broken).then_some((kind, at + delimiter.len()))
 }
 
-fn number(bytes: &[u8]) -> (Kind, usize) {
-    let after_sign = usize::from(matches!(bytes, [b'+' | b'-', ..]));
-    let after_whole = end_of_run(bytes, after_sign, u8::is_ascii_digit);
-    let after_fraction = match bytes.get(after_whole) {
-        Some(b'.') => end_of_run(bytes, after_whole + 1, u8::is_ascii_digit),
-        _ => after_whole,
-    };
-    let exponent_digits = match bytes[after_fraction..] {
-        [b'e' | b'E', b'0'..=b'9', ..] => after_fraction + 1,
-        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => after_fraction + 2,
-        _ if after_fraction > after_whole + 1 => return (Kind::Decimal, after_fraction),
-        // A dot with no digit after it ends a triple.
-        _ => return (Kind::Integer, after_whole),
-    };
-    (Kind::Double, end_of_run(bytes, exponent_digits, u8::is_ascii_digit))
-}
-
 fn language_tag_length(bytes: &[u8]) -> usize {
     let mut end = end_of_run(bytes, 1, u8::is_ascii_alphabetic);
     loop {
@@ -282,46 +266,9 @@ fn language_tag_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// Whether a variable's name, a blank node's label or a local name may start with this.
-fn may_start_label(character: char) -> bool {
-    character.is_ascii_digit() || character == '_' || is_name_start(character)
-}
-
 fn variable_name_length(text: &str) -> usize {
-    if !text.starts_with(may_start_label) {
+    if !text.starts_with(is_label_start) {
         return 0;
     }
     text.find(|character| character == '-' || !is_name_character(character)).unwrap_or(text.len())
-}
-
-/// The name characters and the dots that a text starts with.
-fn dotted_name(text: &str) -> &str {
-    let end = text.find(|character| character != '.' && !is_name_character(character));
-    &text[..end.unwrap_or(text.len())]
-}
-
-/// The length of what follows the colon of a prefixed name.
-fn local_name_length(text: &str) -> usize {
-    const ESCAPABLE: &[u8] = b"_~.-!$&'()*+,;=/?#@%";
-    if !text.starts_with(|first| may_start_label(first) || matches!(first, ':' | '%' | '\\')) {
-        return 0;
-    }
-    let mut at = 0;
-    // Dots at the end are no part of the name.
-    let mut end = 0;
-    loop {
-        let name = dotted_name(&text[at..]);
-        let without_dots = name.trim_end_matches('.');
-        if !without_dots.is_empty() {
-            end = at + without_dots.len();
-        }
-        at += name.len();
-        at += match text.as_bytes()[at..] {
-            [b':', ..] => 1,
-            [b'\\', escaped, ..] if ESCAPABLE.contains(&escaped) => 2,
-            [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => 3,
-            _ => return end,
-        };
-        end = at;
-    }
 }

@@ -7,6 +7,7 @@ use super::parser::Parser;
 use super::scope::{self, VariableSet};
 use super::tree::{Expression, Group, Grouping, OrderKey, Select, Variable};
 use crate::error::Result;
+use crate::model::term::bare::NumberForm;
 
 /// A `SELECT` clause. It can only be checked once the rest of its level has been read.
 pub(super) struct SelectClause<'a> {
@@ -181,7 +182,8 @@ impl<'a> Parser<'a> {
         if !self.eat(keyword) {
             return Ok(None);
         }
-        if !self.sees(Kind::Integer) || self.token.text.starts_with(['+', '-']) {
+        if !self.sees(Kind::Number(NumberForm::Integer)) || self.token.text.starts_with(['+', '-'])
+        {
             return Err(self.expected("a whole number without a sign"));
         }
         // No answer has as many rows as a number that does not fit.

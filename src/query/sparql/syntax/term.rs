@@ -113,9 +113,7 @@ impl<'a> Parser<'a> {
     pub(super) fn iri_or_literal(&mut self, what: &str) -> Result<Term> {
         let (lexical_form, datatype) = match self.token.kind {
             Kind::String | Kind::LongString => return self.quoted_literal(),
-            Kind::Integer => (self.token.text, xsd::INTEGER),
-            Kind::Decimal => (self.token.text, xsd::DECIMAL),
-            Kind::Double => (self.token.text, xsd::DOUBLE),
+            Kind::Number(form) => (self.token.text, form.datatype()),
             Kind::Keyword(Keyword::True) => ("true", xsd::BOOLEAN),
             Kind::Keyword(Keyword::False) => ("false", xsd::BOOLEAN),
             _ => return self.iri(what),
