@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::{GraphName, GraphNameRef, Quad, QuadRef, Term, TermRef, Triple, TripleRef, Variant};
+use crate::support::escape::{Digits, write_escaped};
 
 impl TermRef<'_> {
     /// As `Display`, without a formatter's indirection when `out` is a `String`.
@@ -59,6 +60,10 @@ fn print_iri(iri: &str, out: &mut impl Write) -> fmt::Result {
     out.write_char('>')
 }
 
+fn needs_escape(character: char) -> bool {
+    matches!(character, '\0'..='\u{1F}' | '"' | '\\' | '\u{7F}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
 /// 0xEF is the first byte of U+FFFE and of U+FFFF.
 fn may_need_escape(byte: u8) -> bool {
     matches!(byte, 0..=0x1F | b'"' | b'\\' | 0x7F | 0xEF)
@@ -71,27 +76,7 @@ fn print_string(text: &str, out: &mut impl Write) -> fmt::Result {
         out.write_str(text)?;
         return out.write_char('"');
     }
-    let mut printed = 0;
-    for (at, character) in text.char_indices() {
-        let short_escape = match character {
-            '\u{8}' => Some("\\b"),
-            '\t' => Some("\\t"),
-            '\n' => Some("\\n"),
-            '\u{C}' => Some("\\f"),
-            '\r' => Some("\\r"),
-            '"' => Some("\\\""),
-            '\\' => Some("\\\\"),
-            '\0'..='\u{1F}' | '\u{7F}' | '\u{FFFE}' | '\u{FFFF}' => None,
-            _ => continue,
-        };
-        out.write_str(&text[printed..at])?;
-        printed = at + character.len_utf8();
-        match short_escape {
-            Some(escape) => out.write_str(escape)?,
-            None => write!(out, "\\u{:04X}", u32::from(character))?,
-        }
-    }
-    out.write_str(&text[printed..])?;
+    write_escaped(out, text, Digits::Upper, needs_escape)?;
     out.write_char('"')
 }
 

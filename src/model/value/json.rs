@@ -1,10 +1,9 @@
 //! `rdf:JSON`. Its lexical space is I-JSON: no repeated keys, lone surrogates or noncharacters.
 
-use std::fmt::Write;
-
 use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use super::number;
+use crate::support::escape::{Digits, write_escaped};
 
 /// Containers name their members by index, so that nothing recurses or is copied at each level.
 enum Node {
@@ -93,16 +92,7 @@ fn string(text: &str) -> Option<String> {
 /// Writes a string in quotes, with the fewest escapes.
 pub(crate) fn push_string(out: &mut String, text: &str) {
     out.push('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' => out.extend(['\\', c]),
-            '\u{8}' => out.push_str("\\b"),
-            '\u{C}' => out.push_str("\\f"),
-            '\t' | '\n' | '\r' => out.extend(c.escape_default()),
-            ..' ' => _ = write!(out, "\\u{:04x}", u32::from(c)),
-            _ => out.push(c),
-        }
-    }
+    _ = write_escaped(out, text, Digits::Lower, |c| matches!(c, ..' ' | '"' | '\\'));
     out.push('"');
 }
 

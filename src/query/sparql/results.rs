@@ -7,7 +7,6 @@ mod table;
 mod tsv;
 mod xml;
 
-use std::fmt::Write as _;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
@@ -121,22 +120,6 @@ fn check_triple(triple: TripleRef<'_>) -> Result<TripleRef<'_>> {
     }
     let message = format!("only generalized RDF can hold {}", excerpt(triple));
     Err(Error::new(ErrorKind::Unrepresentable, message))
-}
-
-/// Writes some characters as Turtle's escapes. They must be below U+10000.
-fn escape_characters(text: String, is_chosen: impl Fn(char) -> bool) -> String {
-    if !text.contains(&is_chosen) {
-        return text;
-    }
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if is_chosen(character) {
-            _ = write!(escaped, "\\u{:04X}", u32::from(character));
-        } else {
-            escaped.push(character);
-        }
-    }
-    escaped
 }
 
 /// Writes a term with `leaf`, and the brackets and spaces of triple terms around what that writes.

@@ -5,13 +5,14 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{escape_characters, spell};
+use super::spell;
 use crate::error::Result;
 use crate::io::export::Prefixes;
 use crate::model::term::bare::is_bare;
 use crate::model::term::name::is_local_name;
 use crate::model::term::{TermRef, Variant};
 use crate::query::sparql::Rows;
+use crate::support::escape::escaped;
 
 /// So many rows are held and aligned together. The head is repeated where a column then widens.
 const PAGE: usize = 10_000;
@@ -85,5 +86,5 @@ fn defuse(text: String) -> String {
             || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}')
             || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
     };
-    escape_characters(text, is_unsafe)
+    escaped(text, is_unsafe)
 }

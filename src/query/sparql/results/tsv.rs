@@ -1,10 +1,11 @@
 //! Tab-separated terms.
 
-use super::{Layout, check_triple, escape_characters};
+use super::{Layout, check_triple};
 use crate::error::Result;
 use crate::model::term::bare::is_bare;
 use crate::model::term::{TermRef, Variant};
 use crate::query::sparql::Row;
+use crate::support::escape::escaped;
 
 /// The byte that each of the control characters from U+0080 to U+009F starts with in UTF-8.
 const C1_LEAD_BYTE: u8 = 0xC2;
@@ -47,7 +48,7 @@ fn write_term(term: TermRef<'_>, out: &mut String) -> Result<()> {
         Variant::Typed(_) if is_bare(term) => out.push_str(term.text),
         // N-Triples escapes the other control characters, but leaves these.
         _ if term.text.as_bytes().contains(&C1_LEAD_BYTE) => {
-            out.push_str(&escape_characters(term.to_string(), char::is_control));
+            out.push_str(&escaped(term.to_string(), char::is_control));
         }
         _ => _ = term.print(out),
     }
