@@ -1,15 +1,12 @@
 //! `rdf:XMLLiteral`: well-balanced XML 1.0 content that conforms to XML Namespaces.
 //!
-//! quick-xml finds where each piece of markup ends, and checks little else.
+//! It has no DTD and no limit on its depth. It is also held to some rules that an import of
+//! RDF/XML overlooks, such as a space between two attributes.
 
 use std::collections::{BTreeSet, HashMap};
 
-use quick_xml::escape::{resolve_xml_entity, unescape_with};
-use quick_xml::{Reader, events::Event};
-
-use crate::model::xml::{self, XML, XMLNS, is_character, is_nc_name};
-
-const SPACE: [char; 3] = [' ', '\t', '\n'];
+use crate::model::xml::markup::{self, Attribute, Tag, Token, is_space};
+use crate::model::xml::{self, XML, XMLNS, is_character, is_nc_name, split_name};
 
 /// A prefix, which may be empty, and a local name.
 type Name<'a> = (&'a str, &'a str);
@@ -30,8 +27,11 @@ enum Piece<'a> {
 /// It is that of XML canonicalization with comments, but with namespace declarations left where they
 /// are: to the DOM they are attributes.
 pub(super) fn canonical(form: &str) -> Option<String> {
-    let document = format!("<_>{}</_>", form.replace("\r\n", "\n").replace('\r', "\n"));
-    let pieces = pieces(Some(&document).filter(|text| text.chars().all(is_character))?)?;
+    if !form.chars().all(is_character) {
+        return None;
+    }
+    let content = markup::with_line_feeds(form);
+    let pieces = pieces(&content)?;
     let mut namespaces = vec!["", XML];
     for piece in &pieces {
         if let Piece::Start { declarations, .. } = piece {
@@ -41,7 +41,9 @@ pub(super) fn canonical(form: &str) -> Option<String> {
     namespaces.sort_unstable();
     let rank = |namespace: &str| namespaces.partition_point(|other| *other < namespace);
 
-    let (mut out, mut scope, mut undo) = (String::new(), Scope::default(), Vec::new());
+    let mut out = String::new();
+    let mut scope = Scope::default();
+    let mut undo = Vec::new();
     scope.bind("xml", Some(rank(XML)));
     for piece in &pieces {
         match piece {
@@ -110,69 +112,64 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The content of the document's one element.
-fn pieces(document: &str) -> Option<Vec<Piece<'_>>> {
-    let mut reader = Reader::from_str(document);
-    reader.read_event().ok()?;
-    let (mut pieces, mut depth) = (Vec::new(), 0_usize);
-    loop {
-        let start = reader.buffer_position() as usize;
-        let event = reader.read_event().ok()?;
-        let end = reader.buffer_position() as usize;
-        let raw = document.get(start..end)?;
-        let between = |open, close| raw.strip_prefix(open)?.strip_suffix(close);
-        match event {
-            Event::Start(_) => {
-                pieces.push(start_tag(between("<", ">")?)?);
-                depth += 1;
+/// The pieces of a text, if it is well balanced.
+fn pieces(mut rest: &str) -> Option<Vec<Piece<'_>>> {
+    let mut pieces = Vec::new();
+    let mut open = Vec::new();
+    while !rest.is_empty() {
+        let written = take_token(&mut rest)?;
+        match Token::parse(written).ok()? {
+            Token::Text(plain) if !plain.contains("]]>") => pieces.push(text(plain)),
+            Token::CData(plain) => pieces.push(text(plain)),
+            Token::Reference(name) => pieces.push(text(character(name)?.encode_utf8(&mut [0; 4]))),
+            Token::Start(tag) if !written["<".len()..].starts_with(is_space) => {
+                pieces.push(start_tag(&tag)?);
+                if tag.is_empty {
+                    pieces.push(Piece::End(tag.name));
+                } else {
+                    open.push(tag.name);
+                }
             }
-            Event::Empty(_) => {
-                let tag = between("<", "/>")?;
-                pieces.extend([start_tag(tag)?, Piece::End(first_word(tag).0)]);
+            Token::End(name) if open.pop() == Some(name) => pieces.push(Piece::End(name)),
+            Token::Comment(comment) if !comment.ends_with('-') => {
+                pieces.push(Piece::Other(written.to_owned()));
             }
-            Event::End(_) if depth == 0 => return (end == document.len()).then_some(pieces),
-            Event::End(_) => {
-                pieces.push(Piece::End(between("</", ">")?.trim_end_matches(SPACE)));
-                depth -= 1;
-            }
-            Event::Text(_) if !raw.contains("]]>") => pieces.push(text(&unescape(raw)?)),
-            Event::CData(_) => pieces.push(text(between("<![CDATA[", "]]>")?)),
-            Event::Comment(_) => {
-                between("<!--", "-->")
-                    .filter(|text| !text.contains("--") && !text.ends_with('-'))?;
-                pieces.push(Piece::Other(raw.to_owned()));
-            }
-            Event::PI(_) => {
-                let (target, data) = first_word(between("<?", "?>")?);
+            Token::Instruction(instruction) if !written["<?".len()..].starts_with(is_space) => {
+                let target = instruction.target;
                 if !is_nc_name(target) || target.eq_ignore_ascii_case("xml") {
                     return None;
                 }
-                let data = data.trim_start_matches(SPACE);
-                let space = if data.is_empty() { "" } else { " " };
-                pieces.push(Piece::Other(format!("<?{target}{space}{data}?>")));
+                pieces.push(Piece::Other(instruction.canonical()));
             }
             _ => return None,
         }
     }
+    open.is_empty().then_some(pieces)
 }
 
-fn start_tag(tag: &str) -> Option<Piece<'_>> {
-    let (name, mut rest) = first_word(tag.trim_end_matches(SPACE));
-    let (mut declarations, mut attributes) = (Vec::new(), Vec::new());
-    while !rest.is_empty() {
-        let (key, quoted) = rest.strip_prefix(SPACE)?.split_once('=')?;
-        let (quote, quoted) = quoted.trim_start_matches(SPACE).split_at_checked(1)?;
-        let value;
-        (value, rest) = quoted.split_once(quote)?;
-        if !matches!(quote, "'" | "\"") || value.contains('<') {
+/// Takes the first token off a text, unless the text ends inside it.
+fn take_token<'a>(text: &mut &'a str) -> Option<&'a str> {
+    let length = markup::token_length(text.as_bytes(), false, true)?;
+    let (token, rest) = text.split_at(length);
+    *text = rest;
+    Some(token)
+}
+
+fn start_tag<'a>(tag: &Tag<'a>) -> Option<Piece<'a>> {
+    let mut declarations = Vec::new();
+    let mut attributes = Vec::new();
+    let mut rest = tag.attributes;
+    while let Some((Attribute { name, value }, after)) = markup::attribute(rest).ok()? {
+        if !after.is_empty() && !after.starts_with(is_space) {
             return None;
         }
-        let value = unescape(&value.replace(SPACE, " "))?;
-        match split_name(key.trim_matches(SPACE))? {
+        let value = attribute_value(value)?;
+        match split_name(name)? {
             ("", "xmlns") => declarations.push(("", value)),
             ("xmlns", prefix) => declarations.push((prefix, value)),
-            key => attributes.push((key, value)),
+            name => attributes.push((name, value)),
         }
+        rest = after;
     }
     let is_allowed = |(prefix, namespace): &(&str, String)| {
         (*prefix == "xml") == (namespace == XML)
@@ -180,7 +177,7 @@ fn start_tag(tag: &str) -> Option<Piece<'_>> {
             && (prefix.is_empty() || !namespace.is_empty())
     };
     let declarations = distinct(declarations).filter(|all| all.iter().all(is_allowed))?;
-    Some(Piece::Start { name, declarations, attributes })
+    Some(Piece::Start { name: tag.name, declarations, attributes })
 }
 
 /// Sorts by key, and fails if one is repeated.
@@ -189,22 +186,22 @@ fn distinct<K: Ord + Copy, V>(mut entries: Vec<(K, V)>) -> Option<Vec<(K, V)>> {
     entries.is_sorted_by(|a, b| a.0 < b.0).then_some(entries)
 }
 
-fn first_word(text: &str) -> (&str, &str) {
-    text.split_at(text.find(SPACE).unwrap_or(text.len()))
-}
-
-fn split_name(name: &str) -> Option<Name<'_>> {
-    match name.split_once(':') {
-        Some((prefix, local)) => {
-            (is_nc_name(prefix) && is_nc_name(local)).then_some((prefix, local))
+/// The value with its references replaced, and a space in place of each tab and line feed.
+fn attribute_value(mut rest: &str) -> Option<String> {
+    let mut value = String::new();
+    while !rest.is_empty() {
+        match Token::parse(take_token(&mut rest)?).ok()? {
+            Token::Text(plain) => value.push_str(&plain.replace(is_space, " ")),
+            Token::Reference(name) => value.push(character(name)?),
+            _ => return None,
         }
-        None => is_nc_name(name).then_some(("", name)),
     }
+    Some(value)
 }
 
-fn unescape(raw: &str) -> Option<String> {
-    let text = unescape_with(raw, resolve_xml_entity).ok()?;
-    text.chars().all(is_character).then(|| text.into_owned())
+/// With no DTD, a reference can only stand for a character.
+fn character(reference: &str) -> Option<char> {
+    markup::character(reference).ok().flatten()
 }
 
 fn text(text: &str) -> Piece<'static> {

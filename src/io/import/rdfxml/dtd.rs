@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use super::syntax;
-use super::tokens::{Tokens, is_space, quoted, too_long, word};
+use super::tokens::{Tokens, too_long};
 use crate::error::Result;
 use crate::limits::LINE_BYTES;
-use crate::model::xml::{is_character, is_nc_name};
+use crate::model::xml::is_nc_name;
+use crate::model::xml::markup::{character, is_space, quoted, reference, syntax, word};
 
 /// The text of each entity. An external one has none.
 type Entities = BTreeMap<String, Option<Rc<str>>>;
@@ -234,25 +234,5 @@ fn text_of(entities: &Entities, name: &str) -> Result<Rc<str>> {
         Some(Some(text)) => Ok(Rc::clone(text)),
         Some(None) => Err(syntax(format_args!("the entity '{name}' is external, so never opened"))),
         None => Err(syntax(format_args!("the entity '{name}' is not declared"))),
-    }
-}
-
-/// The name in the reference that starts a text, and what follows it.
-pub(super) fn reference(text: &str) -> Result<(&str, &str)> {
-    text[1..]
-        .split_once(';')
-        .filter(|(name, _)| !name.contains(|c| c == '&' || is_space(c)))
-        .ok_or_else(|| syntax("a reference must end with ';', and a plain '&' is written '&amp;'"))
-}
-
-/// The character for a numeric reference or a predefined entity.
-fn character(name: &str) -> Result<Option<char>> {
-    let Some(number) = name.strip_prefix('#') else {
-        return Ok(quick_xml::escape::resolve_xml_entity(name).and_then(|s| s.chars().next()));
-    };
-    let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
-    match u32::from_str_radix(digits, radix).ok().and_then(char::from_u32) {
-        Some(c) if is_character(c) && !digits.starts_with('+') => Ok(Some(c)),
-        _ => Err(syntax(format_args!("'&{name};' is not a character that XML allows"))),
     }
 }

@@ -1,11 +1,12 @@
 //! Which names, attributes and content each element of RDF/XML may have.
 
+use super::past_limit;
 use super::xml::{Element, Name, repeated};
-use super::{past_limit, syntax};
 use crate::error::Result;
 use crate::limits::XML_ATTRIBUTES;
 use crate::model::vocab::rdf::NAMESPACE as RDF;
 use crate::model::xml::is_nc_name;
+use crate::model::xml::markup::syntax;
 
 pub(super) const ITS: &str = "http://www.w3.org/2005/11/its";
 

@@ -1,7 +1,7 @@
 //! RDF/XML, in one pass.
 //!
-//! `tokens`, `dtd` and `xml` read the XML, within the limits. `grammar` checks each element, and
-//! `parser` states its triples.
+//! `tokens`, `dtd` and `xml` read the XML with `model/xml/markup`, within the limits. `grammar`
+//! checks each element, and `parser` states its triples.
 
 mod canonical;
 mod dtd;
@@ -10,15 +10,13 @@ mod parser;
 mod tokens;
 mod xml;
 
-use std::fmt::Display;
-
 use parser::Parser;
 use xml::Xml;
 
 use super::expansion::Bound;
 use super::sink::Sink;
 use super::source::Source;
-use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&str>) -> Result<()> {
     let settings = sink.settings;
@@ -35,10 +33,6 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
         parser.sink.remember_prefix(prefix, namespace);
     }
     Ok(())
-}
-
-fn syntax(message: impl Display) -> Error {
-    Error::new(ErrorKind::Syntax, excerpt(message))
 }
 
 fn past_limit(what: &str, limit: usize) -> Error {

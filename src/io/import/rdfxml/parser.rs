@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use oxiri::Iri;
 
+use super::canonical;
 use super::grammar::{Content, ITS, content_of, is_property, rdf_name, rdf_value};
-use super::tokens::{is_space, too_long};
+use super::tokens::too_long;
 use super::xml::{Element, Event, Name, Xml};
-use super::{canonical, syntax};
 use crate::error::Result;
 use crate::io::import::expansion::Meter;
 use crate::io::import::relative;
@@ -20,6 +20,7 @@ use crate::limits::{LINE_BYTES, TRIPLE_TERM_NESTING};
 use crate::model::term::{Direction, QuadRef, Term, TermRef, Variant, too_nested};
 use crate::model::vocab::rdf;
 use crate::model::xml::XML;
+use crate::model::xml::markup::{is_space, syntax};
 use crate::support::random::UniqueNames;
 
 /// What an element passes down to those in it.

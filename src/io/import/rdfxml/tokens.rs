@@ -1,20 +1,15 @@
-//! Cuts XML into tokens, and knows their places.
-//!
-//! quick-xml's reader has no bound on a token, and ends a DTD by counting `<` and `>`, even those
-//! in quotes and comments.
+//! Takes the tokens of XML from a stream and from its entities, and knows their places.
 
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use memchr::{memchr, memchr2, memmem};
-use quick_xml::parser::{ElementParser, Parser};
-
 use super::super::source::Source;
-use super::{past_limit, syntax};
+use super::past_limit;
 use crate::error::{Error, Result};
 use crate::io::import::expansion::Bound;
 use crate::limits::LINE_BYTES;
 use crate::model::xml::is_character;
+use crate::model::xml::markup::{syntax, token_length, with_line_feeds};
 use crate::support::text_position::{TextPosition, not_utf8};
 
 /// The bytes of a read, and those that are kept before a token for an error to show.
@@ -73,10 +68,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
 
     /// Line ends as XML wants them. In an entity that has been done, and a CR is from `&#13;`.
     pub(super) fn normalized<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        if self.in_entity() || !text.contains('\r') {
-            return text.into();
-        }
-        text.replace("\r\n", "\n").replace('\r', "\n").into()
+        if self.in_entity() { text.into() } else { with_line_feeds(text) }
     }
 
     /// Reads a token: markup, a reference, or the text between them. It is empty at the end.
@@ -139,52 +131,6 @@ impl<'s, 'a> Tokens<'s, 'a> {
     }
 }
 
-/// The length of the first token, or `None` if it goes on. Nothing follows a text that `is_whole`.
-fn token_length(text: &[u8], in_dtd: bool, is_whole: bool) -> Option<usize> {
-    let through =
-        |from: usize, end: &[u8]| memmem::find(&text[from..], end).map(|at| from + at + end.len());
-    let run = |end: Option<usize>| end.or(is_whole.then_some(text.len()));
-    match text {
-        [b'<', b'!', b'-', b'-', ..] => through(4, b"-->"),
-        [b'<', b'!', b'[', ..] => through(3, b"]]>"),
-        [b'<', b'?', ..] => through(2, b"?>"),
-        // An external identifier is refused, so no quotes matter here.
-        [b'<', b'!', b'D', ..] => memchr2(b'[', b'>', text).map(|at| at + 1),
-        [b'<', ..] => ElementParser::default().feed(text).map(|at| at + 1),
-        [b']', ..] if in_dtd => memchr(b'>', text).map(|at| at + 1),
-        [first @ (b'&' | b'%'), rest @ ..] if in_dtd || *first == b'&' => {
-            run(rest.iter().position(|byte| b";<& \t\r\n".contains(byte)).map(|at| at + 2))
-        }
-        _ if in_dtd => run(text.iter().position(|byte| b"<%]".contains(byte))),
-        _ => run(memchr2(b'<', b'&', text)),
-    }
-}
-
 pub(super) fn too_long() -> Error {
     past_limit("the bytes of a text or a tag are", LINE_BYTES)
-}
-
-pub(super) fn is_space(c: char) -> bool {
-    matches!(c, ' ' | '\t' | '\n' | '\r')
-}
-
-/// Splits off the first word, and the space around it.
-pub(super) fn word(text: &str) -> (&str, &str) {
-    let text = text.trim_start_matches(is_space);
-    let (word, rest) = text.split_once(is_space).unwrap_or((text, ""));
-    (word, rest.trim_start_matches(is_space))
-}
-
-/// Splits off a value in quotes.
-pub(super) fn quoted(text: &str) -> Result<(&str, &str)> {
-    let text = text.trim_start_matches(is_space);
-    ['"', '\'']
-        .into_iter()
-        .find_map(|quote| text.strip_prefix(quote)?.split_once(quote))
-        .ok_or_else(|| match text.chars().next() {
-            Some(found) if !matches!(found, '"' | '\'') => {
-                syntax(format_args!("expected a value in quotes, found '{found}'"))
-            }
-            _ => syntax("expected a value in quotes"),
-        })
 }

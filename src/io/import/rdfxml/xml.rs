@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::super::source::Source;
-use super::dtd::{Dtd, Replacement, reference};
-use super::tokens::{Tokens, is_space, quoted, too_long, word};
-use super::{past_limit, syntax};
+use super::dtd::{Dtd, Replacement};
+use super::past_limit;
+use super::tokens::{Tokens, too_long};
 use crate::error::{Error, Result};
 use crate::io::import::expansion::Bound;
 use crate::limits::{LINE_BYTES, XML_NESTING};
-use crate::model::xml::{XML, is_nc_name};
+use crate::model::xml::markup::{Attribute, Tag, Token, attribute, is_space, syntax, word};
+use crate::model::xml::{XML, split_name};
 
 /// The namespace that each prefix has inside the open elements.
 #[derive(Default)]
@@ -148,57 +149,57 @@ impl<'s, 'a> Xml<'s, 'a> {
         loop {
             self.tokens.next(token, false)?;
             self.has_markup |= token.starts_with('<');
-            let inside = |start, end| token.strip_prefix(start)?.strip_suffix(end);
-            let event = if token.is_empty() {
-                return match self.open.last() {
-                    Some(name) => Err(syntax(format_args!("the document ends inside <{name}>"))),
-                    None if self.has_markup && !self.has_root => {
-                        Err(syntax("the document ends before its root element"))
-                    }
-                    None => Ok(None),
-                };
-            } else if token.starts_with('&') {
-                let name = reference(token)?.0;
-                match self.dtd.replace(name, self.tokens.in_entity(), &self.tokens)? {
-                    Replacement::Character(character) => Event::Text(character.into()),
-                    Replacement::Text(text) => {
-                        self.tokens.include(text);
-                        continue;
+            if token.is_empty() {
+                return self.check_end().map(|()| None);
+            }
+            let event = match Token::parse(token)? {
+                Token::Text(text) | Token::CData(text) => {
+                    Event::Text(self.tokens.normalized(text).into())
+                }
+                Token::Reference(name) => {
+                    match self.dtd.replace(name, self.tokens.in_entity(), &self.tokens)? {
+                        Replacement::Character(character) => Event::Text(character.into()),
+                        Replacement::Text(text) => {
+                            self.tokens.include(text);
+                            continue;
+                        }
                     }
                 }
-            } else if !token.starts_with('<') {
-                Event::Text(self.tokens.normalized(token).into())
-            } else if let Some(name) = inside("</", ">") {
-                let name = name.trim_end_matches(is_space);
-                return match self.open.last() {
-                    Some(open) if open == name => Ok(self.end()),
-                    Some(open) => Err(syntax(format_args!("expected </{open}>, found </{name}>"))),
-                    None => Err(syntax(format_args!("</{name}> closes no element"))),
-                };
-            } else if let Some(text) = inside("<![CDATA[", "]]>") {
-                Event::Text(self.tokens.normalized(text).into())
-            } else if let Some(comment) = inside("<!--", "-->") {
-                // A comment that was left open would swallow all up to the end of the next.
-                if comment.contains("--") {
-                    return Err(syntax("XML allows no '--' inside a comment"));
+                Token::Start(tag) => Event::Start(self.start(tag)?),
+                Token::End(name) => {
+                    return match self.open.last() {
+                        Some(open) if open == name => Ok(self.end()),
+                        Some(open) => {
+                            Err(syntax(format_args!("expected </{open}>, found </{name}>")))
+                        }
+                        None => Err(syntax(format_args!("</{name}> closes no element"))),
+                    };
                 }
-                Event::Aside(self.tokens.normalized(token).into())
-            } else if let Some(instruction) = inside("<?", "?>") {
-                Event::Aside(match word(&self.tokens.normalized(instruction)) {
-                    (target, "") => format!("<?{target}?>"),
-                    (target, data) => format!("<?{target} {data}?>"),
-                })
-            } else if token.starts_with("<!") {
-                if word(token).0 != "<!DOCTYPE" || self.has_doctype || self.has_root {
-                    return Err(syntax(format_args!("unexpected '{}'", word(token).0)));
+                Token::Comment(_) => Event::Aside(self.tokens.normalized(token).into()),
+                Token::Instruction(instruction) => {
+                    Event::Aside(self.tokens.normalized(&instruction.canonical()).into())
                 }
-                self.has_doctype = true;
-                self.dtd.read(token, &mut self.tokens)?;
-                continue;
-            } else {
-                Event::Start(self.start(&token[1..token.len() - 1])?)
+                Token::Declaration => {
+                    if word(token).0 != "<!DOCTYPE" || self.has_doctype || self.has_root {
+                        return Err(syntax(format_args!("unexpected '{}'", word(token).0)));
+                    }
+                    self.has_doctype = true;
+                    self.dtd.read(token, &mut self.tokens)?;
+                    continue;
+                }
             };
             return Ok(Some(event));
+        }
+    }
+
+    /// Fails if the document may not end here.
+    fn check_end(&self) -> Result<()> {
+        match self.open.last() {
+            Some(name) => Err(syntax(format_args!("the document ends inside <{name}>"))),
+            None if self.has_markup && !self.has_root => {
+                Err(syntax("the document ends before its root element"))
+            }
+            None => Ok(()),
         }
     }
 
@@ -207,17 +208,17 @@ impl<'s, 'a> Xml<'s, 'a> {
         self.open.pop().map(Event::End)
     }
 
-    fn start(&mut self, tag: &str) -> Result<Element> {
+    fn start(&mut self, tag: Tag<'_>) -> Result<Element> {
         if std::mem::replace(&mut self.has_root, true) && self.open.is_empty() {
             return Err(syntax("an XML document has only one root element"));
         }
         if self.open.len() == XML_NESTING {
             return Err(past_limit("XML elements are nested", XML_NESTING));
         }
-        self.is_empty = tag.ends_with('/');
-        let (name, rest) = word(tag.strip_suffix('/').unwrap_or(tag));
+        self.is_empty = tag.is_empty;
+        let name = tag.name;
         self.open.push(name.to_owned());
-        let mut written = self.attributes(rest)?;
+        let mut written = self.attributes(tag.attributes)?;
         self.dtd.complete(name, &mut written, &self.tokens)?;
         written.retain(|name, value| {
             let prefix = if name == "xmlns" { Some("") } else { name.strip_prefix("xmlns:") };
@@ -241,35 +242,27 @@ impl<'s, 'a> Xml<'s, 'a> {
     }
 
     fn attributes(&mut self, mut rest: &str) -> Result<BTreeMap<String, String>> {
-        let (mut attributes, mut bytes) = (BTreeMap::new(), 0);
-        while !rest.chars().all(is_space) {
-            let no_value = || {
-                let name = rest.split(is_space).find(|name| !name.is_empty()).unwrap_or(rest);
-                syntax(format_args!("an attribute has no value: '{name}'"))
-            };
-            let (name, after) = rest.split_once('=').ok_or_else(no_value)?;
-            let (name, raw) = (name.trim_matches(is_space), quoted(after)?);
-            let value = self.dtd.attribute_value(raw.0, &self.tokens)?;
+        let mut attributes = BTreeMap::new();
+        let mut bytes = 0;
+        while let Some((Attribute { name, value }, after)) = attribute(rest)? {
+            let value = self.dtd.attribute_value(value, &self.tokens)?;
             bytes += value.len();
             if bytes > LINE_BYTES {
                 return Err(too_long());
             }
-            if name.contains(is_space) {
-                return Err(no_value());
-            }
             if attributes.insert(name.to_owned(), value).is_some() {
                 return Err(repeated(name));
             }
-            rest = raw.1;
+            rest = after;
         }
         Ok(attributes)
     }
 
     fn name(&self, written: String, is_element: bool) -> Result<Name> {
-        if !written.splitn(2, ':').all(is_nc_name) {
+        let Some((_, local)) = split_name(&written) else {
             return Err(syntax(format_args!("'{written}' is not an XML name")));
-        }
-        let local_start = written.find(':').map_or(0, |at| at + 1);
+        };
+        let local_start = written.len() - local.len();
         let mut name = Name { written, namespace: Rc::default(), local_start };
         if is_element || local_start > 0 {
             name.namespace = self.scopes.get(name.prefix());

@@ -3,6 +3,9 @@
 // Without the syntaxes, only the names of XML Schema's datatypes are left.
 #![cfg_attr(not(feature = "syntaxes"), expect(dead_code))]
 
+#[cfg(feature = "syntaxes")]
+pub(crate) mod markup;
+
 use crate::model::term::name::{is_name_character, is_name_start};
 
 /// The namespaces that XML binds to the prefixes `xml` and `xmlns`.
@@ -23,6 +26,18 @@ pub(crate) fn check_text(text: &str) -> Result<(), String> {
 /// `NCName`: a name without a colon.
 pub(crate) fn is_nc_name(name: &str) -> bool {
     name.starts_with(starts_nc_name) && name.chars().all(continues_nc_name)
+}
+
+/// The prefix, which may be empty, and the local name. It is `None` for a name that is not valid.
+pub(crate) fn split_name(name: &str) -> Option<(&str, &str)> {
+    match name.bytes().position(|byte| byte == b':') {
+        Some(colon) => {
+            let prefix = &name[..colon];
+            let local = &name[colon + 1..];
+            (is_nc_name(prefix) && is_nc_name(local)).then_some((prefix, local))
+        }
+        None => is_nc_name(name).then_some(("", name)),
+    }
 }
 
 pub(crate) fn starts_nc_name(c: char) -> bool {
