@@ -1,13 +1,93 @@
-//! Does jobs on several threads, and takes them back in order.
+//! Does jobs on other threads, and takes their results back in order.
+//!
+//! [`run`] serves a caller that can load a job whenever one is wanted. A caller that comes upon its
+//! jobs in the middle of other work gives them to a [`Pipeline`] itself.
 
-use std::sync::mpsc;
-use std::thread;
+use std::cell::Cell;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, Scope};
 
 use crate::error::Result;
 use crate::support::threads::Threads;
 
 /// One thread feeds the workers and takes their results, and cannot keep up with more.
 const MOST_WORKERS: usize = 8;
+
+/// A worker of [`run`] has one job in hand, and one that waits.
+const JOBS_PER_WORKER: usize = 2;
+
+/// Gives jobs to its workers in turn. With no worker, it does each job at once.
+pub(crate) struct Pipeline<'w, J, R> {
+    work: &'w (dyn Fn(J) -> R + Sync),
+    workers: Vec<Worker<J, R>>,
+    /// With so many results still to be taken, the caller waits for the oldest.
+    capacity: usize,
+    given: Cell<usize>,
+    taken: Cell<usize>,
+}
+
+struct Worker<J, R> {
+    jobs: Sender<J>,
+    results: Receiver<R>,
+}
+
+/// Lends `feed` a pipeline with this many workers, or with as many as the system gives.
+pub(crate) fn with_workers<J: Send, R: Send, T>(
+    count: usize,
+    jobs_per_worker: usize,
+    work: impl Fn(J) -> R + Sync,
+    feed: impl FnOnce(Pipeline<'_, J, R>) -> T,
+) -> T {
+    let work = &work;
+    thread::scope(|scope| {
+        let workers = Vec::from_iter((0..count).map_while(|_| Worker::spawn(scope, work)));
+        let capacity = jobs_per_worker * workers.len();
+        feed(Pipeline { work, workers, capacity, given: Cell::new(0), taken: Cell::new(0) })
+    })
+}
+
+impl<J: Send, R: Send> Worker<J, R> {
+    fn spawn<'s>(scope: &'s Scope<'s, '_>, work: &'s (dyn Fn(J) -> R + Sync)) -> Option<Self>
+    where
+        J: 's,
+        R: 's,
+    {
+        let (jobs, inbox) = mpsc::channel();
+        let (outbox, results) = mpsc::channel();
+        let serve = move || inbox.into_iter().try_for_each(|job| outbox.send(work(job)).ok());
+        thread::Builder::new().spawn_scoped(scope, serve).ok()?;
+        Some(Self { jobs, results })
+    }
+}
+
+impl<J, R> Pipeline<'_, J, R> {
+    pub(crate) fn has_workers(&self) -> bool {
+        !self.workers.is_empty()
+    }
+
+    /// Starts a job. If that fills the pipeline, it waits for the oldest result and gives it.
+    pub(crate) fn give(&self, job: J) -> Option<R> {
+        if !self.has_workers() {
+            return Some((self.work)(job));
+        }
+        // If the worker has panicked, taking the result says so.
+        _ = self.next_worker(&self.given).jobs.send(job);
+        let is_full = self.given.get() - self.taken.get() == self.capacity;
+        if is_full { self.take() } else { None }
+    }
+
+    /// Waits for the oldest result, unless all have been taken.
+    pub(crate) fn take(&self) -> Option<R> {
+        let wait = || self.next_worker(&self.taken).results.recv().expect("a worker has panicked");
+        (self.taken.get() < self.given.get()).then(wait)
+    }
+
+    /// Counts one more job as given or as taken, and gives the worker whose job that is.
+    fn next_worker(&self, count: &Cell<usize>) -> &Worker<J, R> {
+        let number = count.replace(count.get() + 1);
+        &self.workers[number % self.workers.len()]
+    }
+}
 
 /// The stages that run on the calling thread.
 pub(crate) trait Ends<J> {
@@ -27,49 +107,28 @@ pub(crate) fn run<J: Send>(
     let mut job = new_job();
     let mut is_last = ends.load(&mut job)?;
     let wanted = if is_last || threads == Threads::ONE { 0 } else { threads.0.min(MOST_WORKERS) };
-    let work = &work;
-    thread::scope(|scope| {
-        let workers: Vec<_> = (0..wanted)
-            .map_while(|_| {
-                let ((give, inbox), (outbox, take)) = (mpsc::channel::<J>(), mpsc::channel());
-                let worker = move || {
-                    inbox.into_iter().try_for_each(|mut job| {
-                        work(&mut job);
-                        outbox.send(job).ok()
-                    })
-                };
-                thread::Builder::new().spawn_scoped(scope, worker).ok().map(|_| (give, take))
-            })
-            .collect();
-        while workers.is_empty() {
-            work(&mut job);
-            ends.unload(&mut job)?;
+    let work = |mut job| {
+        work(&mut job);
+        job
+    };
+    with_workers(wanted, JOBS_PER_WORKER, work, |pipeline| {
+        let loaded = loop {
+            let mut done = pipeline.give(job);
+            if let Some(done) = &mut done {
+                ends.unload(done)?;
+            }
             if is_last {
-                return Ok(());
+                break Ok(());
             }
-            is_last = ends.load(&mut job)?;
-        }
-        let (mut given, mut taken, mut loaded) = (0, 0, Ok(is_last));
-        let mut take_next = |ends: &mut dyn Ends<J>| {
-            let mut job = workers[taken % workers.len()].1.recv().expect("a worker has panicked");
-            taken += 1;
-            ends.unload(&mut job).map(|()| job)
+            job = done.unwrap_or_else(&new_job);
+            match ends.load(&mut job) {
+                Ok(was_last) => is_last = was_last,
+                Err(error) => break Err(error),
+            }
         };
-        let in_flight = 2 * workers.len();
-        loop {
-            // If the worker has panicked, taking the job back says so.
-            _ = workers[given % workers.len()].0.send(job);
-            given += 1;
-            if loaded.as_ref().is_ok_and(|&is_last| is_last) {
-                (0..given.min(in_flight)).try_for_each(|_| take_next(ends).map(drop))?;
-                return Ok(());
-            }
-            job = if given < in_flight { new_job() } else { take_next(ends)? };
-            loaded = ends.load(&mut job);
-            if loaded.is_err() {
-                (0..given.min(in_flight - 1)).try_for_each(|_| take_next(ends).map(drop))?;
-                return loaded.map(drop);
-            }
+        while let Some(mut done) = pipeline.take() {
+            ends.unload(&mut done)?;
         }
+        loaded
     })
 }

@@ -5,7 +5,6 @@
 //! dataset, all or nothing.
 
 mod builder;
-mod courier;
 mod expansion;
 mod filter;
 #[cfg(feature = "rdfa")]
@@ -20,6 +19,7 @@ mod rdfxml;
 mod relative;
 mod report;
 mod sink;
+mod sink_queue;
 mod sniff;
 mod source;
 mod turtle;

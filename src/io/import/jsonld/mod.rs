@@ -30,8 +30,8 @@ pub use options::RdfDirection;
 use terms::Terms;
 
 use super::builder::{Builder, Node};
-use super::courier;
 use super::sink::Sink;
+use super::sink_queue;
 use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::lexer::{Fault, Lexed};
@@ -48,7 +48,7 @@ pub(super) fn read(
     let is_long = source.peek(stream::READ_BYTES)?.len() == stream::READ_BYTES;
     let wants_thread = is_long && sink.settings.threads != Threads::ONE;
     let outcome =
-        courier::run(sink, wants_thread, |courier| stream::read(source, courier, &mut reader));
+        sink_queue::run(sink, wants_thread, |queue| stream::read(source, queue, &mut reader));
     reader.finish(sink, outcome).map_err(|error| {
         if sink.settings.lenient && error.kind() == ErrorKind::Syntax {
             return error.reworded(|why| format!("{why}; JSON-LD has no safe place to resume"));

@@ -13,7 +13,7 @@ use super::{Reader, Text};
 use crate::dataset::Local;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::import::builder::{Builder, Node, too_large};
-use crate::io::import::courier::Courier;
+use crate::io::import::sink_queue::SinkQueue;
 use crate::io::import::source::Source;
 use crate::limits::STATEMENT_BYTES;
 use crate::model::term::lexer::{Fault, Lexed, Lexer};
@@ -26,12 +26,12 @@ const LOOK_AHEAD: usize = 12;
 
 pub(super) fn read(
     source: &mut Source<'_>,
-    courier: Courier<'_, '_, '_>,
+    queue: &SinkQueue<'_>,
     reader: &mut Reader<'_>,
 ) -> Result<()> {
     let mut stream = Stream {
         source,
-        courier,
+        queue,
         reader,
         tape: Tape::default(),
         text: String::new(),
@@ -55,9 +55,9 @@ pub(super) fn read(
     stream.whole(&initial)
 }
 
-struct Stream<'a, 'b, 's, 'k, 'r> {
+struct Stream<'a, 's, 'r> {
     source: &'a mut Source<'s>,
-    courier: Courier<'a, 'b, 'k>,
+    queue: &'a SinkQueue<'a>,
     reader: &'a mut Reader<'r>,
     tape: Tape,
     text: String,
@@ -72,7 +72,7 @@ struct Stream<'a, 'b, 's, 'k, 'r> {
     has_ended: bool,
 }
 
-impl Stream<'_, '_, '_, '_, '_> {
+impl Stream<'_, '_, '_> {
     fn whole(&mut self, initial: &Rc<Context>) -> Result<()> {
         self.read_to_end()?;
         let text = Text { text: &self.text, position: self.position };
@@ -104,7 +104,7 @@ impl Stream<'_, '_, '_, '_, '_> {
     fn graph(&mut self, initial: &Rc<Context>) -> Result<bool> {
         let Some(context) = self.find_graph(initial)? else { return Ok(false) };
         let mut rest = [&self.text[..self.at], "[]"].concat();
-        self.courier.send(|sink| sink.hold_default_graph())?;
+        self.queue.send(|sink| sink.hold_default_graph())?;
         self.records(&context, 2)?;
         self.read_to_end()?;
         let head = rest.len();
@@ -133,17 +133,17 @@ impl Stream<'_, '_, '_, '_, '_> {
                 return Err(locate(head, Error::new(ErrorKind::Limit, message)));
             }
             Some(Node::Good(Local::DEFAULT_GRAPH)) => {
-                self.courier.send(|sink| sink.place_held(None))?
+                self.queue.send(|sink| sink.place_held(None))?
             }
             Some(name) => match builder.owned(name, head) {
-                Ok(name) => self.courier.send(move |sink| sink.place_held(Some(name.as_ref())))?,
+                Ok(name) => self.queue.send(move |sink| sink.place_held(Some(name.as_ref())))?,
                 Err(Fault { at, error }) => {
                     let error = locate(at, error);
-                    self.courier.send(move |sink| sink.skip_held(&error))?;
+                    self.queue.send(move |sink| sink.skip_held(&error))?;
                 }
             },
         }
-        self.courier.hand_over(builder, locate).map(|()| true)
+        self.queue.hand_over(builder, locate).map(|()| true)
     }
 
     /// Reads the top object's entries up to the array of its `@graph`, and gives the context there.
@@ -185,14 +185,14 @@ impl Stream<'_, '_, '_, '_, '_> {
     fn expand(&mut self, context: &Rc<Context>, role: Role<'_>) -> Result<()> {
         let text = Text { text: &self.text, position: self.position };
         let locate = |at, error| text.locate(at, error);
-        let mut outlet = |builder: &mut Builder| self.courier.hand_over(builder, locate);
+        let mut outlet = |builder: &mut Builder| self.queue.hand_over(builder, locate);
         let value = self.tape.value(&self.text, 0);
         self.reader.expand(value, context, role, Some(&mut outlet), locate).map(drop)
     }
 
     fn hand_over(&mut self) -> Result<()> {
         let text = Text { text: &self.text, position: self.position };
-        self.courier.hand_over(&mut self.reader.terms.builder, |at, error| text.locate(at, error))
+        self.queue.hand_over(&mut self.reader.terms.builder, |at, error| text.locate(at, error))
     }
 
     /// Parses what comes next. If that takes it to the end of the text, it tries again with more.

@@ -11,8 +11,8 @@ use super::chunk::Chunk;
 use super::file::ParquetFile;
 use super::{in_file, skipping};
 use crate::error::{Error, Result};
-use crate::io::import::courier::Courier;
 use crate::io::import::filter::Filter;
+use crate::io::import::sink_queue::SinkQueue;
 use crate::io::import::source::{cancelled, too_many_bytes};
 use crate::io::import::{ImportOptions, Progress};
 use crate::io::parquet_layout as layout;
@@ -73,10 +73,10 @@ fn in_rows(error: Error, rows: &Range<u64>) -> Error {
     error.reworded(|why| format!("rows {} to {}: {why}", rows.start, rows.end - 1))
 }
 
-pub(super) struct Chunker<'a, 's, 'k, 'o, 'p, R, Files> {
+pub(super) struct Chunker<'a, 'o, 'p, R, Files> {
     files: Files,
     cursor: Option<Cursor<'p, R>>,
-    courier: Courier<'a, 's, 'k>,
+    queue: &'a SinkQueue<'a>,
     options: ImportOptions<'o>,
     /// The size of the files that are done.
     file_bytes: u64,
@@ -84,17 +84,13 @@ pub(super) struct Chunker<'a, 's, 'k, 'o, 'p, R, Files> {
     text_bytes: u64,
 }
 
-impl<'a, 's, 'k, 'o, R, Files> Chunker<'a, 's, 'k, 'o, '_, R, Files> {
-    pub(super) fn new(
-        files: Files,
-        courier: Courier<'a, 's, 'k>,
-        options: ImportOptions<'o>,
-    ) -> Self {
-        Self { files, cursor: None, courier, options, file_bytes: 0, text_bytes: 0 }
+impl<'a, 'o, R, Files> Chunker<'a, 'o, '_, R, Files> {
+    pub(super) fn new(files: Files, queue: &'a SinkQueue<'a>, options: ImportOptions<'o>) -> Self {
+        Self { files, cursor: None, queue, options, file_bytes: 0, text_bytes: 0 }
     }
 }
 
-impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, '_, 'p, R, Files> {
+impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, 'p, R, Files> {
     /// The last chunk of a file has no rows, and has what the metadata adds.
     fn fill(&mut self, mut cursor: Cursor<'p, R>, chunk: &mut Chunk<'_>) -> Result<()> {
         if cursor.find_rows(self.options.filter.as_ref())? {
@@ -105,7 +101,7 @@ impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, '_, 'p, R, Files> 
         let value = |key| cursor.file.value(key).unwrap_or_default();
         chunk.empty_graphs.push_str(value(layout::EMPTY_GRAPHS));
         let prefixes = value(layout::PREFIXES).to_owned();
-        self.courier.send(move |sink| {
+        self.queue.send(move |sink| {
             for (name, namespace) in prefixes.lines().filter_map(|line| line.split_once(':')) {
                 sink.remember_prefix(name, namespace);
             }
@@ -129,7 +125,7 @@ impl<'p, R: ChunkReader + 'static, Files> Chunker<'_, '_, '_, '_, 'p, R, Files> 
     }
 }
 
-impl<'p, R, Files> Ends<Chunk<'p>> for Chunker<'_, '_, '_, '_, 'p, R, Files>
+impl<'p, R, Files> Ends<Chunk<'p>> for Chunker<'_, '_, 'p, R, Files>
 where
     R: ChunkReader + 'static,
     Files: Iterator<Item = Result<(ParquetFile<R>, Option<&'p Path>)>>,
@@ -151,6 +147,6 @@ where
     fn unload(&mut self, chunk: &mut Chunk<'p>) -> Result<()> {
         let locate = |error| in_file(error, chunk.path);
         mem::replace(&mut chunk.outcome, Ok(())).map_err(locate)?;
-        self.courier.hand_over(&mut chunk.terms.builder, |_, error| locate(error))
+        self.queue.hand_over(&mut chunk.terms.builder, |_, error| locate(error))
     }
 }

@@ -18,7 +18,7 @@ use bytes::Bytes;
 use parquet::file::reader::ChunkReader;
 
 use super::sink::Sink;
-use super::{ImportOptions, ImportReport, courier, offer_prefixes};
+use super::{ImportOptions, ImportReport, offer_prefixes, sink_queue};
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::format::Format;
@@ -116,8 +116,8 @@ fn read<'p, R: ChunkReader + 'static>(
     let mut sink = Sink::new(data, Format::Parquet, &options)?;
     let settings = sink.settings;
     let threads = if size < THREAD_BYTES { Threads::ONE } else { settings.threads };
-    courier::run(&mut sink, threads != Threads::ONE, |courier| {
-        let mut chunker = Chunker::new(files, courier, options);
+    sink_queue::run(&mut sink, threads != Threads::ONE, |queue| {
+        let mut chunker = Chunker::new(files, queue, options);
         pipeline::run(threads, &mut chunker, || Chunk::new(settings), Chunk::parse)
     })?;
     let (report, prefixes) = sink.finish()?;
