@@ -1,5 +1,7 @@
 //! Strings, names and binary data.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use crate::model::xml::{continues_nc_name, starts_nc_name};
 
 /// Whether every character is a `Char` of XML 1.1.
@@ -38,7 +40,7 @@ pub(super) fn hex(form: &str) -> Option<String> {
 }
 
 pub(super) fn decode_hex(digits: &str) -> Option<Vec<u8>> {
-    unpack(digits, 4, |c| c.to_digit(16))
+    hex::decode(digits).ok()
 }
 
 /// The canonical form of `xsd:base64Binary`, whose characters may have single spaces between them.
@@ -47,31 +49,7 @@ pub(super) fn base64(form: &str) -> Option<String> {
     (is_token(form) && decode_base64(&packed).is_some()).then_some(packed)
 }
 
+/// As XML Schema asks, the padding must be whole and the bits that are left over must be zero.
 pub(super) fn decode_base64(packed: &str) -> Option<Vec<u8>> {
-    let digits = packed.trim_end_matches('=');
-    if !packed.len().is_multiple_of(4) || packed.len() - digits.len() > 2 {
-        return None;
-    }
-    unpack(digits, 6, |c| match c {
-        'A'..='Z' => Some(u32::from(c) - u32::from('A')),
-        'a'..='z' => Some(u32::from(c) - u32::from('a') + 26),
-        '0'..='9' => Some(u32::from(c) - u32::from('0') + 52),
-        '+' => Some(62),
-        '/' => Some(63),
-        _ => None,
-    })
-}
-
-/// The bytes that digits of `width` bits spell. Bits that are left over must be zero.
-fn unpack(digits: &str, width: u32, value: impl Fn(char) -> Option<u32>) -> Option<Vec<u8>> {
-    let (mut bytes, mut bits, mut count) = (Vec::new(), 0, 0);
-    for digit in digits.chars() {
-        (bits, count) = (bits << width | value(digit)?, count + width);
-        if count >= 8 {
-            count -= 8;
-            bytes.push((bits >> count) as u8);
-            bits &= (1 << count) - 1;
-        }
-    }
-    (bits == 0).then_some(bytes)
+    BASE64_STANDARD.decode(packed).ok()
 }

@@ -1,9 +1,9 @@
 //! The URLs of a page as IRIs, mended where a browser would follow them all the same.
 
-use std::fmt::Write;
 use std::rc::Rc;
 
 use oxiri::{Iri, IriRef};
+use percent_encoding::percent_encode_byte;
 
 pub(super) type Base = Iri<Rc<str>>;
 
@@ -67,7 +67,7 @@ fn mend(url: &str) -> String {
         if is_allowed {
             out.push(c);
         } else {
-            c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| _ = write!(out, "%{byte:02X}"));
+            out.extend(c.encode_utf8(&mut [0; 4]).bytes().map(percent_encode_byte));
         }
     }
     out

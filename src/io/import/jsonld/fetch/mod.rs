@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use cache::Cache;
 use oxiri::{Iri, IriRef};
+use percent_encoding::{CONTROLS, utf8_percent_encode};
 use ureq::http::{Response, StatusCode, header};
 use ureq::tls::TlsConfig;
 use ureq::{Agent, Body};
@@ -211,10 +212,8 @@ fn headers(response: &Response<Body>, name: header::HeaderName) -> impl Iterator
 
 /// The address without its fragment, and with each byte outside ASCII as an escape.
 fn as_uri(address: &Iri<String>) -> String {
-    let bytes = address.bytes().take_while(|&byte| byte != b'#');
-    bytes
-        .map(|byte| if byte.is_ascii() { char::from(byte).into() } else { format!("%{byte:02X}") })
-        .collect()
+    let without_fragment = address.split('#').next().unwrap_or_default();
+    utf8_percent_encode(without_fragment, CONTROLS).to_string()
 }
 
 fn is_loopback(address: &Iri<String>) -> bool {
