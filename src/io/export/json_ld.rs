@@ -36,7 +36,7 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
 
 /// Refuses triple terms, and gives prefixes under which no IRI is misread, with their use marked.
 fn choose_prefixes<'a>(selection: &Selection<'a>, graphs: &[GraphId]) -> Result<Prefixes<'a>> {
-    let dictionary = &selection.data.dictionary;
+    let dictionary = selection.dictionary();
     let (mut seen, mut iris) = (IdSet::new(dictionary), Vec::new());
     let mut spell = |id| {
         if seen.insert(id) && dictionary.term(id).as_iri().is_some() {

@@ -25,7 +25,7 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
 /// Writes a term, with short labels.
 pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
     let term = selection.term(id);
-    if let Some(parts) = selection.data.dictionary.triple_parts(id) {
+    if let Some(parts) = selection.dictionary().triple_parts(id) {
         out.push("<<( ");
         for part in parts {
             relabelled(selection, part, out);

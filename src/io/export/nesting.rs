@@ -45,7 +45,7 @@ impl Nesting {
         let nested: Vec<_> =
             nesting.0.keys().copied().filter(|&id| nesting.is_inline(id)).collect();
         nesting.label_cycles(&nested);
-        if let Some(nil) = selection.data.dictionary.id(rdf::NIL) {
+        if let Some(nil) = selection.dictionary().id(rdf::NIL) {
             nested.iter().for_each(|&last| nesting.find_list(last, nil));
         }
         nested.iter().for_each(|&id| nesting.limit_depth(id));
@@ -63,7 +63,7 @@ impl Nesting {
     }
 
     fn survey(&mut self, selection: &Selection<'_>, graphs: &[GraphId]) {
-        let dictionary = &selection.data.dictionary;
+        let dictionary = selection.dictionary();
         let (first, rest) = (dictionary.id(rdf::FIRST), dictionary.id(rdf::REST));
         for IdQuad { triple: [subject, predicate, object], graph } in selection.quads() {
             if let Some(node) = self.meet(selection, subject, graph) {

@@ -65,7 +65,7 @@ impl<'a> Survey<'a> {
             has_direction: false,
             has_triple_term: false,
         };
-        let dictionary = &selection.data.dictionary;
+        let dictionary = selection.dictionary();
         let (mut predicates, mut objects) = (IdSet::new(dictionary), IdSet::new(dictionary));
         for quad in selection.quads() {
             let mut triple = Some(quad.triple);
@@ -158,7 +158,7 @@ impl Writer<'_, '_> {
         self.out.line(indent);
         self.out.text.extend(["<", &self.elements[&predicate]]);
         let term = self.selection.term(object);
-        if let Some([s, p, o]) = self.selection.data.dictionary.triple_parts(object) {
+        if let Some([s, p, o]) = self.selection.dictionary().triple_parts(object) {
             self.out.push(" rdf:parseType=\"Triple\">");
             self.description(s, &[[p, o]], indent + INDENT)?;
             self.out.line(indent);

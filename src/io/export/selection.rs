@@ -46,6 +46,11 @@ impl<'a> Selection<'a> {
         Ok(selection)
     }
 
+    #[inline]
+    pub(super) fn dictionary(&self) -> &'a Dictionary {
+        &self.data.dictionary
+    }
+
     fn check(&self) -> Result<()> {
         if self.data.profile() == Profile::Generalized && self.format != Format::Parquet {
             for quad in self.quads() {

@@ -31,7 +31,7 @@ pub(super) fn write(
         selection,
         nesting: Nesting::new(selection, &graphs),
         prefixes,
-        nil: selection.data.dictionary.id(rdf::NIL),
+        nil: selection.dictionary().id(rdf::NIL),
         graph: GraphId::DEFAULT,
         is_first: true,
         in_triple_term: false,
@@ -57,7 +57,7 @@ struct Writer<'a, 'w> {
 impl Writer<'_, '_> {
     /// Declares the prefixes of the IRIs that will be spelled out: `a` and `( )` need none.
     fn declare_prefixes(&mut self, graphs: &[GraphId]) {
-        let dictionary = &self.selection.data.dictionary;
+        let dictionary = self.selection.dictionary();
         let mut seen = IdSet::new(dictionary);
         let mut spell = |id| {
             if seen.insert(id) {
@@ -233,7 +233,7 @@ impl Writer<'_, '_> {
             Variant::Triple(..) => {
                 let outer = std::mem::replace(&mut self.in_triple_term, true);
                 self.out.push("<<( ");
-                for part in self.selection.data.dictionary.triple_parts(id).into_iter().flatten() {
+                for part in self.selection.dictionary().triple_parts(id).into_iter().flatten() {
                     self.term(part);
                     self.out.push(" ");
                 }

@@ -161,6 +161,12 @@ impl Builder {
         }
     }
 
+    /// Whether it is time to hand the batch over.
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.batch.is_full()
+    }
+
     #[inline]
     pub(super) fn mark(&self) -> Mark {
         Mark { quads: self.batch.len(), graphs: self.batch.graph_count(), skipped: self.skipped }

@@ -47,14 +47,42 @@ impl Bound {
 /// Counts the bytes of a document's terms, and those of its text.
 pub(super) struct Meter {
     bound: Bound,
-    pub(super) read: u64,
-    pub(super) spent: u64,
+    read: u64,
+    spent: u64,
 }
 
 impl Meter {
     pub(super) fn new(settings: Settings) -> Self {
         let bound = Bound::new(settings, "the terms expand", EXPANSION_BYTES, EXPANSION_FACTOR);
         Self { bound, read: 0, spent: 0 }
+    }
+
+    /// Counts more of the document's text, which lets its terms expand further.
+    #[inline]
+    pub(super) fn count_read(&mut self, bytes: usize) {
+        self.read += bytes as u64;
+    }
+
+    /// Says how much text has been read in all.
+    #[inline]
+    pub(super) fn set_read(&mut self, bytes: u64) {
+        self.read = bytes;
+    }
+
+    /// Adds the counts of a meter that measured another part of the document.
+    pub(super) fn add(&mut self, other: &Self) {
+        self.read += other.read;
+        self.spent += other.spent;
+    }
+
+    #[inline]
+    pub(super) fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Takes back what was spent since [`spent`](Self::spent) gave this number.
+    pub(super) fn refund_to(&mut self, spent: u64) {
+        self.spent = spent;
     }
 
     #[inline]

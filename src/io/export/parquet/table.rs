@@ -73,7 +73,7 @@ impl Table {
             selection,
             out: Output::new(&mut nowhere),
             spellings: Vec::from([Range::default()]),
-            numbers: vec![NULL; selection.data.dictionary.id_end()],
+            numbers: vec![NULL; selection.dictionary().id_end()],
         };
         let mut rows = if selection.is_sorted() {
             Vec::from_iter(selection.grouped_quads().map(|quad| speller.row(quad)))

@@ -85,11 +85,20 @@ impl<'a> Reader<'a> {
     pub(super) fn new(sink: &Sink<'_>, base: Option<&str>, options: &'a Options) -> Result<Self> {
         let mut terms = Terms::new(Builder::new(sink.settings), options);
         let mut processor = Processor::new(options, base);
-        let initial = processor.initial(&mut terms.builder.meter).map_err(|error| {
-            let is_missing = !processor.remote.missing.is_empty();
+        let initial = processor.initial(terms.meter()).map_err(|error| {
+            let is_missing = processor.remote.has_missing();
             if is_missing { processor.remote.name_missing(error) } else { error }
         })?;
         Ok(Self { terms, processor, initial, first_context: None, first_missing: None })
+    }
+
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.terms.builder
+    }
+
+    /// Counts more of the document's text, which lets its terms expand further.
+    fn count_read(&mut self, text: &str) {
+        self.terms.meter().count_read(text.len());
     }
 
     /// States the triples of a value, and gives the graph that its top `@graph` is.
@@ -101,7 +110,7 @@ impl<'a> Reader<'a> {
         outlet: Option<Outlet<'_>>,
         locate: impl Fn(usize, Error) -> Error,
     ) -> Result<Option<Node>> {
-        self.terms.builder.forget_bad_terms();
+        self.builder().forget_bad_terms();
         let run = |expander: &mut Expander<'_, '_, 'j>| {
             expander.run(context, role, value).map(|()| expander.top_graph)
         };
@@ -123,14 +132,14 @@ impl<'a> Reader<'a> {
             self.first_context = self.first_context.take().or(expander.first_context);
             match outcome {
                 Ok(result) => return Ok(Some(result)),
-                Err(Fault { at, error }) if self.processor.remote.missing.is_empty() => {
+                Err(Fault { at, error }) if !self.processor.remote.has_missing() => {
                     return Err(locate(at, error));
                 }
                 Err(Fault { at, error }) => self.first_missing = Some(locate(at, error)),
             }
         }
         let base = self.processor.base.as_deref();
-        self.processor.remote.survey(value, base, &mut self.terms.builder.meter);
+        self.processor.remote.survey(value, base, self.terms.meter());
         Ok(None)
     }
 
@@ -166,15 +175,15 @@ impl Reader<'_> {
         let locate = |at, error| text.locate(at, error);
         let mut tape = json::Tape::default();
         tape.parse_whole(script).map_err(|fault| locate(fault.at, fault.error))?;
-        self.terms.builder.meter.read += script.len() as u64;
-        let mark = self.terms.builder.mark();
+        self.count_read(script);
+        let mark = self.builder().mark();
         let initial = Rc::clone(&self.initial);
         let earlier_context = self.first_context.take();
         let outcome = self.expand(tape.value(script, 0), &initial, Role::Document, None, locate);
         for script in self.first_missing.is_some().then_some(later).into_iter().flatten() {
             if tape.parse_whole(&script).is_ok() {
                 let base = self.processor.base.as_deref();
-                let meter = &mut self.terms.builder.meter;
+                let meter = self.terms.meter();
                 self.processor.remote.survey(tape.value(&script, 0), base, meter);
             }
         }
@@ -185,7 +194,7 @@ impl Reader<'_> {
         let repeated = self.first_context.take_if(is_same);
         let outcome = self.finish(sink, outcome.map(drop));
         self.first_context = self.first_context.take().or(repeated).filter(|_| outcome.is_ok());
-        outcome.inspect_err(|_| self.terms.builder.rewind(mark))?;
-        self.terms.builder.hand_over(sink, locate)
+        outcome.inspect_err(|_| self.builder().rewind(mark))?;
+        self.builder().hand_over(sink, locate)
     }
 }

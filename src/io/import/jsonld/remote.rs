@@ -25,7 +25,7 @@ pub(crate) struct Remote<'a> {
     #[cfg(feature = "fetch-contexts")]
     fetched: usize,
     /// The contexts that the document is known to need in vain, in the order that they were met.
-    pub(super) missing: Vec<String>,
+    missing: Vec<String>,
     surveyed: HashSet<String>,
 }
 
@@ -121,7 +121,7 @@ impl<'a> Remote<'a> {
         meter: &mut Meter,
     ) -> Result<Rc<Source>> {
         let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
-        meter.read += bytes.len() as u64;
+        meter.count_read(bytes.len());
         let text = simdutf8::compat::from_utf8(bytes).map_err(|error| {
             let at = error.valid_up_to();
             TextPosition::default().locate(bytes, at, not_utf8(&bytes[at..]))
@@ -167,6 +167,11 @@ impl<'a> Remote<'a> {
             }
             self.collect(entry.value, base, meter, waiting);
         }
+    }
+
+    /// Whether a context was asked for and not found.
+    pub(super) fn has_missing(&self) -> bool {
+        !self.missing.is_empty()
     }
 
     /// Makes the error of the first missing context name them all, and forgets them.

@@ -90,7 +90,7 @@ impl Stream<'_, '_, '_> {
             is_first = false;
             self.parse(|lexer, tape| tape.parse(lexer, depth))?;
             self.expand(context, Role::Record)?;
-            if self.reader.terms.builder.batch.is_full() {
+            if self.reader.builder().is_full() {
                 self.hand_over()?;
             }
         }
@@ -125,7 +125,7 @@ impl Stream<'_, '_, '_> {
         if self.reader.first_missing.is_some() {
             return Ok(true);
         }
-        let builder = &mut self.reader.terms.builder;
+        let builder = self.reader.builder();
         match graph.filter(|_| !has_late_context(&context, object, head)) {
             None => {
                 let message = "in so large a document, a type that changes the context of the \
@@ -192,7 +192,7 @@ impl Stream<'_, '_, '_> {
 
     fn hand_over(&mut self) -> Result<()> {
         let text = Text { text: &self.text, position: self.position };
-        self.queue.hand_over(&mut self.reader.terms.builder, |at, error| text.locate(at, error))
+        self.queue.hand_over(self.reader.builder(), |at, error| text.locate(at, error))
     }
 
     /// Parses what comes next. If that takes it to the end of the text, it tries again with more.
@@ -240,7 +240,7 @@ impl Stream<'_, '_, '_> {
             }
         };
         self.text.push_str(valid);
-        self.reader.terms.builder.meter.read += valid.len() as u64;
+        self.reader.count_read(valid);
         self.bytes.drain(..valid.len());
         if is_bad {
             let text = [self.text.as_bytes(), &self.bytes].concat();

@@ -7,8 +7,10 @@ use super::context::{Context, Expanded, RelativeTo};
 use super::json::{Kind, Value};
 use super::literal::{canonical_json, number};
 use super::options::{Options, RdfDirection};
+use crate::dataset::Batch;
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::import::builder::{Builder, Node};
+use crate::io::import::expansion::Meter;
 use crate::io::import::relative::{check_iri, has_scheme};
 use crate::io::import::sink::suggest_lenient;
 use crate::model::term::lexer::{Fault, Lexed};
@@ -37,6 +39,7 @@ pub(super) struct Annotations<'a> {
     pub(super) direction: Option<Direction>,
 }
 
+/// Makes the terms of a document, and puts them in a batch.
 pub(super) struct Terms {
     pub(super) builder: Builder,
     direction: RdfDirection,
@@ -57,6 +60,39 @@ impl Terms {
             form: String::new(),
             tag: String::new(),
         }
+    }
+
+    #[inline]
+    pub(super) fn meter(&mut self) -> &mut Meter {
+        &mut self.builder.meter
+    }
+
+    /// As [`Builder::keyword`].
+    #[inline]
+    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> Node {
+        self.builder.keyword(iri)
+    }
+
+    /// As [`Builder::quad`].
+    #[inline(always)]
+    pub(super) fn quad(&mut self, nodes: [Node; 4]) {
+        self.builder.quad(nodes);
+    }
+
+    /// As [`Builder::is_full`].
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.builder.is_full()
+    }
+
+    /// Starts an empty batch, and gives the old one. Its nodes hold again once it is resumed.
+    pub(super) fn set_batch_aside(&mut self) -> Batch {
+        let Builder { batch, settings, .. } = &mut self.builder;
+        std::mem::replace(batch, Batch::new(settings.profile))
+    }
+
+    pub(super) fn resume_batch(&mut self, batch: Batch) {
+        self.builder.batch = batch;
     }
 
     /// The IRI or the blank node that a text at byte `at` expands to.

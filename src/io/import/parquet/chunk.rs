@@ -38,7 +38,7 @@ pub(super) struct Chunk<'p> {
     /// While a column is copied, the value of each entry of its dictionary. So an entry is copied
     /// once and read once, and its text need not be hashed.
     copied: Vec<Option<u32>>,
-    pub(super) terms: Terms,
+    terms: Terms,
     pub(super) outcome: Result<()>,
 }
 
@@ -102,6 +102,11 @@ impl Chunk<'_> {
         Ok(self.values.len() as u32 - 1)
     }
 
+    /// What holds the quads of the rows, once they are parsed.
+    pub(super) fn builder(&mut self) -> &mut Builder {
+        &mut self.terms.builder
+    }
+
     pub(super) fn parse(&mut self) {
         self.outcome = self.parse_rows().and_then(|()| {
             self.empty_graphs.lines().try_for_each(|name| self.terms.declare_graph(name))
@@ -140,7 +145,7 @@ impl Chunk<'_> {
                     }
                 }
             }
-            self.terms.builder.batch.push_locals(quad);
+            self.terms.quad(quad);
         }
         Ok(())
     }
@@ -152,12 +157,16 @@ fn as_text(bytes: &[u8]) -> Result<&str> {
 }
 
 /// Reads terms into a batch.
-pub(super) struct Terms {
-    pub(super) builder: Builder,
+struct Terms {
+    builder: Builder,
     scratch: Scratch,
 }
 
 impl Terms {
+    fn quad(&mut self, terms: [Local; 4]) {
+        self.builder.batch.push_locals(terms);
+    }
+
     fn declare_graph(&mut self, name: &str) -> Result<()> {
         match self.read(name, Position::GraphName) {
             Ok(name) => self.builder.batch.declare_graph(name),

@@ -145,8 +145,9 @@ where
     }
 
     fn unload(&mut self, chunk: &mut Chunk<'p>) -> Result<()> {
-        let locate = |error| in_file(error, chunk.path);
+        let path = chunk.path;
+        let locate = |error| in_file(error, path);
         mem::replace(&mut chunk.outcome, Ok(())).map_err(locate)?;
-        self.queue.hand_over(&mut chunk.terms.builder, |_, error| locate(error))
+        self.queue.hand_over(chunk.builder(), |_, error| locate(error))
     }
 }

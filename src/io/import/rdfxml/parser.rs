@@ -106,7 +106,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
     /// An error belongs to the latest event.
     pub(super) fn run(&mut self) -> Result<()> {
         while let Some(event) = self.xml.next()? {
-            self.meter.read = self.xml.bytes_read();
+            self.meter.set_read(self.xml.bytes_read());
             match event {
                 Event::Start(element) => self.start(&element)?,
                 Event::End(_) => self.end()?,
@@ -152,29 +152,19 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
 
     fn read_scope(&mut self, element: &Element) -> Result<()> {
         for (name, value) in &element.attributes {
-            match name.expanded() {
-                (XML, "base") => {
-                    let base = self.resolve(value)?;
-                    self.frame.scope.base = Iri::parse(base).ok().map(Rc::new);
-                }
-                (XML, "lang") => {
-                    let language = Some(value.to_ascii_lowercase()).filter(|tag| !tag.is_empty());
-                    self.frame.scope.language = language.map(Into::into);
-                }
-                (ITS, "dir") => self.frame.scope.direction = Some(value.as_str().into()),
-                (rdf::NAMESPACE, "version") => {
-                    if !matches!(value.as_str(), "1.1" | "1.2" | "1.2-basic") {
-                        return Err(syntax(format_args!(
-                            "rdf:version is '{value}', and not 1.1 or 1.2"
-                        )));
-                    }
-                    self.frame.scope.has_directions = value != "1.1";
-                    self.frame.scope.has_triple_terms = value == "1.2";
-                }
-                _ => {}
+            if name.expanded() == (XML, "base") {
+                let base = self.resolve(value)?;
+                self.scope().base = Iri::parse(base).ok().map(Rc::new);
+            } else {
+                self.scope().apply(name, value)?;
             }
         }
-        self.frame.scope.direction().map(drop)
+        self.scope().direction().map(drop)
+    }
+
+    /// The scope of the innermost element.
+    fn scope(&mut self) -> &mut Scope {
+        &mut self.frame.scope
     }
 
     fn start_node(&mut self, element: &Element) -> Result<()> {
@@ -223,7 +213,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
         self.frame.property = Some(Property { predicate, object, statement, reifiers });
         if self.frame.content == Content::XmlLiteral {
             self.text = canonical::literal(&mut self.xml)?;
-            self.meter.read = self.xml.bytes_read();
+            self.meter.set_read(self.xml.bytes_read());
             self.end()?;
         }
         Ok(())
@@ -393,6 +383,28 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
 }
 
 impl Scope {
+    /// Takes in an attribute, if it gives a language, a direction or a version.
+    fn apply(&mut self, name: &Name, value: &str) -> Result<()> {
+        match name.expanded() {
+            (XML, "lang") => {
+                let language = Some(value.to_ascii_lowercase()).filter(|tag| !tag.is_empty());
+                self.language = language.map(Into::into);
+            }
+            (ITS, "dir") => self.direction = Some(value.into()),
+            (rdf::NAMESPACE, "version") => {
+                if !matches!(value, "1.1" | "1.2" | "1.2-basic") {
+                    return Err(syntax(format_args!(
+                        "rdf:version is '{value}', and not 1.1 or 1.2"
+                    )));
+                }
+                self.has_directions = value != "1.1";
+                self.has_triple_terms = value == "1.2";
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn direction(&self) -> Result<Option<Direction>> {
         match self.direction.as_deref().filter(|_| self.has_directions) {
             None => Ok(None),

@@ -24,7 +24,6 @@ use parser::{Block, Parser};
 use reader::Reader;
 use scope::Scope;
 
-use super::expansion::Meter;
 use super::sink::{Settings, Sink};
 use super::source::Source;
 use crate::error::Result;
@@ -105,7 +104,7 @@ impl Chunker<'_, '_, '_> {
         text.append(&mut self.carried);
         let start = text.len();
         chunk.is_last = self.source.fill(text, CHUNK_BYTES)?;
-        let has_graphs = self.reader.sink.settings.format == Format::TriG;
+        let has_graphs = self.reader.settings().format == Format::TriG;
         let graph_end = has_graphs.then(|| last_line_ending_in(b'}', &text[start..])).flatten();
         self.is_after_graph = graph_end.is_some();
         if !chunk.is_last
@@ -127,29 +126,25 @@ fn last_line_ending_in(mark: u8, text: &[u8]) -> Option<usize> {
 
 impl Ends<Chunk> for Chunker<'_, '_, '_> {
     fn load(&mut self, chunk: &mut Chunk) -> Result<bool> {
-        let block =
-            if self.is_after_graph { Block::None } else { self.reader.parser.block.clone() };
+        let block = if self.is_after_graph { Block::None } else { self.reader.block().clone() };
         self.cut(chunk)?;
         if self.is_steady && !chunk.is_last {
             // A chunk may expand by its own share alone. Past that, it is read in order.
-            let settings = Settings { max_expansion: Some(0), ..self.reader.sink.settings };
-            let scope = Arc::clone(&self.reader.parser.terms.scope);
+            let settings = Settings { max_expansion: Some(0), ..self.reader.settings() };
+            let scope = Arc::clone(self.reader.scope());
             chunk.guess = Some((scope.version, block.clone()));
             let new = || Parser::new(settings, Arc::clone(&scope), Block::None);
             let parser = chunk.parser.get_or_insert_with(new);
-            parser.block = block;
-            parser.terms.scope = scope;
-            parser.terms.builder.meter = Meter::new(settings);
-            parser.terms.builder.meter.read = chunk.text.len() as u64;
+            parser.start_ahead(scope, block, &chunk.text);
         }
         Ok(chunk.is_last)
     }
 
     fn unload(&mut self, chunk: &mut Chunk) -> Result<()> {
-        let version = self.reader.parser.terms.scope.version;
+        let version = self.reader.scope().version;
         let is_right = self.reader.is_between_statements()
             && chunk.guess.take().is_some_and(|(guessed, block)| {
-                guessed == version && block == self.reader.parser.block
+                guessed == version && block == *self.reader.block()
             });
         match &mut chunk.parser {
             Some(ahead) if is_right => self.reader.take_over(&chunk.text, ahead)?,
@@ -159,8 +154,8 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
                 self.reader.read(&chunk.text, chunk.is_last)?;
             }
         }
-        self.is_steady = self.reader.is_between_statements()
-            && self.reader.parser.terms.scope.version == version;
+        self.is_steady =
+            self.reader.is_between_statements() && self.reader.scope().version == version;
         Ok(())
     }
 }

@@ -10,7 +10,8 @@ use super::tokens::{self, Word, eat, expect, peek};
 use super::triples::{Open, Triples};
 use crate::error::{Error, Hint, Result};
 use crate::io::format::Format;
-use crate::io::import::builder::{Builder, Node};
+use crate::io::import::builder::{Builder, Mark, Node};
+use crate::io::import::expansion::Meter;
 use crate::io::import::sink::{Settings, Sink};
 use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
 use crate::model::term::{GraphName, Position};
@@ -33,8 +34,15 @@ pub(super) enum Effect {
     Enter(Block),
 }
 
+/// What a parser had before a statement.
+#[derive(Clone, Copy)]
+pub(super) struct StatementStart {
+    stated: Mark,
+    spent: u64,
+}
+
 pub(super) struct Parser {
-    pub(super) terms: Terms,
+    terms: Terms,
     pub(super) block: Block,
     /// The block's graph, if the current batch has its name.
     graph: Option<Node>,
@@ -47,10 +55,68 @@ impl Parser {
         Self { terms, block, graph: None, open: Vec::new() }
     }
 
+    /// Gets ready to parse a text ahead, on the guess that it starts in this scope and block.
+    pub(super) fn start_ahead(&mut self, scope: Arc<Scope>, block: Block, text: &[u8]) {
+        self.terms.scope = scope;
+        self.block = block;
+        *self.terms.meter() = Meter::new(self.builder().settings);
+        self.count_read(text);
+    }
+
+    /// Goes on from the end of the text that another parser has parsed ahead.
+    pub(super) fn go_on_from(&mut self, ahead: &mut Self) {
+        self.terms.meter().add(ahead.terms.meter());
+        self.terms.scope = Arc::clone(ahead.scope());
+        self.block = ahead.block.clone();
+    }
+
+    pub(super) fn scope(&self) -> &Arc<Scope> {
+        &self.terms.scope
+    }
+
+    #[inline]
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.terms.builder
+    }
+
+    /// As [`Meter::count_read`].
+    pub(super) fn count_read(&mut self, text: &[u8]) {
+        self.terms.meter().count_read(text.len());
+    }
+
+    #[inline]
+    pub(super) fn mark(&mut self) -> StatementStart {
+        StatementStart { stated: self.builder().mark(), spent: self.terms.meter().spent() }
+    }
+
+    /// Forgets the quads of a statement that failed. Gives the batch's length with them.
+    pub(super) fn rewind(&mut self, start: StatementStart) -> usize {
+        let builder = self.builder();
+        let quads = builder.batch.len();
+        builder.rewind(start.stated);
+        quads
+    }
+
+    /// Takes back what a statement has spent at the meter, as it will be read again.
+    pub(super) fn refund(&mut self, start: StatementStart) {
+        self.terms.meter().refund_to(start.spent);
+    }
+
+    /// As [`Builder::skip`].
+    pub(super) fn skip(&mut self, fault: Fault) {
+        self.builder().skip(fault);
+    }
+
+    /// As [`Builder::is_full`].
+    #[inline]
+    pub(super) fn is_full(&mut self) -> bool {
+        self.builder().is_full()
+    }
+
     /// Reads the statement or the brace that the lexer is at. Its triples go to the builder.
     #[inline]
     pub(super) fn statement(&mut self, lexer: &mut Lexer<'_>) -> Lexed<Effect> {
-        self.terms.builder.forget_bad_terms();
+        self.builder().forget_bad_terms();
         let start = lexer.at;
         if self.block == Block::None {
             if let Some(effect) = self.directive(lexer)? {
@@ -135,7 +201,7 @@ impl Parser {
 
     fn open_graph(&mut self, lexer: &mut Lexer<'_>, name: Option<Node>) -> Lexed<Effect> {
         let at = lexer.at;
-        if self.terms.builder.settings.format != Format::TriG {
+        if self.builder().settings.format != Format::TriG {
             let message = "'{' is not expected here (Turtle has no graphs; TriG has)";
             return Err(Fault {
                 at,
@@ -143,7 +209,7 @@ impl Parser {
             });
         }
         lexer.at += 1;
-        let name = name.map(|name| self.terms.builder.owned(name, at)).transpose()?;
+        let name = name.map(|name| self.builder().owned(name, at)).transpose()?;
         Ok(Effect::Enter(Block::Graph(name.map_or(GraphName::Default, GraphName::Named))))
     }
 
@@ -201,7 +267,7 @@ impl Parser {
         locate: impl Fn(usize, Error) -> Error,
     ) -> Result<()> {
         self.graph = None;
-        self.terms.builder.hand_over(sink, locate)
+        self.builder().hand_over(sink, locate)
     }
 }
 

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use super::parser::{Block, Effect, Parser};
 use super::recovery::{Binding, Statement, Stop};
+use super::scope::Scope;
 use super::tokens;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::io::import::builder::too_large;
-use crate::io::import::sink::{Sink, suggest_lenient};
+use crate::io::import::sink::{Settings, Sink, suggest_lenient};
 use crate::limits::{LINE_BYTES, STATEMENT_BYTES};
 use crate::model::term::lexer::{Fault, Lexed, Lexer};
 use crate::support::invisible::is_invisible;
@@ -22,8 +23,8 @@ use crate::support::text_position::{TextPosition, first_character, not_utf8};
 const PADDING: &[u8] = b"\n\n\n";
 
 pub(super) struct Reader<'a, 'k> {
-    pub(super) parser: Parser,
-    pub(super) sink: &'a mut Sink<'k>,
+    parser: Parser,
+    sink: &'a mut Sink<'k>,
     /// The text from the start of the statement or the comment that is cut short.
     unread: Vec<u8>,
     /// Where that text starts.
@@ -78,17 +79,27 @@ impl<'a, 'k> Reader<'a, 'k> {
         Self { parser, sink, unread: Vec::new(), position: TextPosition::default(), next_try: 0 }
     }
 
+    pub(super) fn settings(&self) -> Settings {
+        self.sink.settings
+    }
+
+    /// What the directives have declared so far.
+    pub(super) fn scope(&self) -> &Arc<Scope> {
+        self.parser.scope()
+    }
+
+    /// The braces that the next statement is in.
+    pub(super) fn block(&self) -> &Block {
+        &self.parser.block
+    }
+
     pub(super) fn is_between_statements(&self) -> bool {
         self.unread.is_empty()
     }
 
     /// Takes what another parser has made of the next text, and goes on from where it ended.
     pub(super) fn take_over(&mut self, text: &[u8], ahead: &mut Parser) -> Result<()> {
-        let meter = &mut self.parser.terms.builder.meter;
-        meter.read += text.len() as u64;
-        meter.spent += ahead.terms.builder.meter.spent;
-        self.parser.terms.scope = Arc::clone(&ahead.terms.scope);
-        self.parser.block = ahead.block.clone();
+        self.parser.go_on_from(ahead);
         ahead.hand_over(self.sink, |at, error| self.position.locate(text, at, error))?;
         self.position = self.position.after(text);
         Ok(())
@@ -96,7 +107,7 @@ impl<'a, 'k> Reader<'a, 'k> {
 
     /// Reads the next text, as far as its statements are whole.
     pub(super) fn read(&mut self, text: &[u8], is_last: bool) -> Result<()> {
-        self.parser.terms.builder.meter.read += text.len() as u64;
+        self.parser.count_read(text);
         self.unread.extend_from_slice(text);
         if is_last {
             self.unread.extend_from_slice(PADDING);
@@ -117,7 +128,7 @@ impl<'a, 'k> Reader<'a, 'k> {
     }
 
     pub(super) fn finish(self) -> Result<()> {
-        for (prefix, namespace) in &self.parser.terms.scope.prefixes {
+        for (prefix, namespace) in &self.parser.scope().prefixes {
             self.sink.remember_prefix(prefix, &namespace.iri);
         }
         Ok(())
@@ -145,15 +156,14 @@ impl<'a, 'k> Reader<'a, 'k> {
             if next.is_none() {
                 return self.check_end(&text).map(|()| start);
             }
-            let mark = self.parser.terms.builder.mark();
-            let spent = self.parser.terms.builder.meter.spent;
+            let mark = self.parser.mark();
             let fault = match self.parser.statement(&mut lexer) {
                 Ok(_) if !tokens::are_settled(&lexer) => Fault::syntax(text.bytes.len(), ""),
                 Ok(effect) => match check_bytes(&bad_bytes, text.bytes, lexer.at) {
                     Ok(()) => {
                         let applied = self.parser.apply(effect);
                         applied.map_err(|error| self.position.locate(text.bytes, start, error))?;
-                        if self.parser.terms.builder.batch.is_full() {
+                        if self.parser.is_full() {
                             self.hand_over(text.bytes)?;
                         }
                         continue;
@@ -164,10 +174,9 @@ impl<'a, 'k> Reader<'a, 'k> {
                     check_bytes(&bad_bytes, text.bytes, fault.at + 1).err().unwrap_or(fault)
                 }
             };
-            let quads = self.parser.terms.builder.batch.len();
-            self.parser.terms.builder.rewind(mark);
+            let quads = self.parser.rewind(mark);
             let Some(end) = self.recover(&text, start, fault)? else {
-                self.parser.terms.builder.meter.spent = spent;
+                self.parser.refund(mark);
                 return self.sink.expect(quads).map(|()| start);
             };
             lexer.at = end;
@@ -191,7 +200,7 @@ impl<'a, 'k> Reader<'a, 'k> {
         let (length, stop) = statement.scan(&text.bytes[start..]);
         let mut end = start + length;
         let may_be_cut = fault.at == text.bytes.len() || stop == Stop::NeedsMore && fault.at >= end;
-        let needs_end = self.sink.settings.lenient && stop == Stop::NeedsMore;
+        let needs_end = self.settings().lenient && stop == Stop::NeedsMore;
         if !text.is_last && (may_be_cut || needs_end) {
             let Some(room) = LINE_BYTES.checked_sub(text.bytes.len() - end) else {
                 let message = format!("this token has more than {LINE_BYTES} bytes");
@@ -213,7 +222,7 @@ impl<'a, 'k> Reader<'a, 'k> {
             end = text.bytes.len();
         }
         let fault = explain(text.bytes, fault, stop == Stop::Unclosed, end);
-        if !self.sink.settings.lenient && (obstacle.is_some() || stop == Stop::Open) {
+        if !self.settings().lenient && (obstacle.is_some() || stop == Stop::Open) {
             return Err(locate(fault.at, fault.error.without_hint(Hint::Lenient)));
         }
         if let Some((at, why)) = obstacle {
@@ -240,7 +249,7 @@ impl<'a, 'k> Reader<'a, 'k> {
     ) -> Option<(usize, &'static str)> {
         let is_in_graph = self.parser.block != Block::None;
         match (statement.hidden_brace, stop) {
-            (Some(at), _) if self.sink.settings.format == Format::TriG => {
+            (Some(at), _) if self.settings().format == Format::TriG => {
                 Some((start + at, "this string or IRI has no end, and may hide a brace"))
             }
             (_, Stop::Open) if is_in_graph => Some((end - 1, "the braces do not match")),
@@ -284,10 +293,10 @@ impl<'a, 'k> Reader<'a, 'k> {
 
     /// Fails with a fault or, in a lenient import, counts its statement as skipped.
     fn reject(&mut self, text: &Text<'_>, fault: Fault) -> Result<()> {
-        if !self.sink.settings.skips(&fault.error) {
+        if !self.settings().skips(&fault.error) {
             return Err(suggest_lenient(self.position.locate(text.bytes, fault.at, fault.error)));
         }
-        self.parser.terms.builder.skip(fault);
+        self.parser.skip(fault);
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ use super::scope::{Scope, Spelled, check_end};
 use super::tokens::{self, Word, peek};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::import::builder::{Builder, Node};
+use crate::io::import::expansion::Meter;
 use crate::limits::TRIPLE_TERM_NESTING;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
 use crate::model::term::{Position, Term, TermRef, Variant, too_nested, validate};
@@ -29,6 +30,23 @@ type Part = Result<Term, Node>;
 impl Terms {
     pub(super) fn new(builder: Builder, scope: Arc<Scope>) -> Self {
         Self { builder, scope, name: String::new(), string: String::new() }
+    }
+
+    #[inline]
+    pub(super) fn meter(&mut self) -> &mut Meter {
+        &mut self.builder.meter
+    }
+
+    /// As [`Builder::keyword`].
+    #[inline]
+    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> Node {
+        self.builder.keyword(iri)
+    }
+
+    /// As [`Builder::quad`].
+    #[inline(always)]
+    pub(super) fn quad(&mut self, nodes: [Node; 4]) {
+        self.builder.quad(nodes);
     }
 
     /// Reads a term that states no triples of its own: an IRI, a blank node, a literal or a triple
@@ -174,6 +192,7 @@ impl Terms {
         join([subject, predicate, object], at)
     }
 
+    // Inlined, this would add the locals of `read` to the stack at each level of a triple term.
     #[inline(never)]
     fn read_part(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<Part> {
         let node = self.read(lexer, position)?;

@@ -99,9 +99,9 @@ impl Triples<'_, '_> {
             ([b')', ..], Some(Open::Collection(cells))) => {
                 self.lexer.at += 1;
                 self.open.pop();
-                let nil = self.terms.builder.keyword(rdf::NIL);
+                let nil = self.terms.keyword(rdf::NIL);
                 let Some([first, last]) = cells else { return Ok(Step::Give(nil)) };
-                let rest = self.terms.builder.keyword(rdf::REST);
+                let rest = self.terms.keyword(rdf::REST);
                 self.state([last, rest, nil]);
                 Ok(Step::Give(first))
             }
@@ -124,10 +124,10 @@ impl Triples<'_, '_> {
             }
             Open::Collection(cells) => {
                 let cell = self.terms.blank_node(self.lexer.at)?;
-                let first = self.terms.builder.keyword(rdf::FIRST);
+                let first = self.terms.keyword(rdf::FIRST);
                 self.state([cell, first, node]);
                 if let Some([_, last]) = cells {
-                    let rest = self.terms.builder.keyword(rdf::REST);
+                    let rest = self.terms.keyword(rdf::REST);
                     self.state([last, rest, cell]);
                 }
                 let head = cells.map_or(cell, |[head, _]| head);
@@ -205,7 +205,7 @@ impl Triples<'_, '_> {
             is_after_tilde && peek(self.lexer).is_some_and(|next| !b".,;]~{|}>".contains(&next));
         let reifier =
             if has_name { self.term(Position::Subject)? } else { self.terms.blank_node(at)? };
-        let reifies = self.terms.builder.keyword(rdf::REIFIES);
+        let reifies = self.terms.keyword(rdf::REIFIES);
         let triple_term = self.terms.triple_term_of(triple, at)?;
         self.state([reifier, reifies, triple_term]);
         Ok(reifier)
@@ -218,6 +218,6 @@ impl Triples<'_, '_> {
 
     #[inline(always)]
     fn state(&mut self, [subject, predicate, object]: [Node; 3]) {
-        self.terms.builder.quad([subject, predicate, object, self.graph]);
+        self.terms.quad([subject, predicate, object, self.graph]);
     }
 }

@@ -233,9 +233,9 @@ impl<'a> Processor<'a> {
         // An earlier error may have left these, and a lenient import of a page goes on after one.
         self.chain.clear();
         self.depth = 0;
-        let before = meter.spent;
+        let before = meter.spent();
         let result = make(self, meter);
-        self.made_bytes += meter.spent - before + bytes as u64;
+        self.made_bytes += meter.spent() - before + bytes as u64;
         result
     }
 
@@ -415,6 +415,7 @@ impl<'a> Processor<'a> {
     }
 
     /// Applies the keys that are not terms, and says whether the terms are protected.
+    // Contexts are processed by recursion, and this keeps its locals out of each level's frame.
     #[inline(never)]
     fn apply_settings(
         &self,

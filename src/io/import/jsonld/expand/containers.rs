@@ -58,7 +58,7 @@ impl<'j> Expander<'_, '_, 'j> {
             if !matches!(item, Item::Node(_)) {
                 let message = "a literal or a list cannot stand alone in a graph".to_owned();
                 let bad = self.terms.refuse(at, validate::invalid(message))?;
-                self.terms.builder.quad([bad; 4]);
+                self.terms.quad([bad; 4]);
             }
             item = Item::Node(self.wrapper(place, at)?);
         }
@@ -164,7 +164,7 @@ impl<'j> Expander<'_, '_, 'j> {
                 (&Item::Node(node), None) if definition.container.has(Type) => {
                     let class =
                         self.terms.identifier(context, entry.key, RelativeTo::Either, at)?;
-                    (node, self.terms.builder.keyword(rdf::TYPE), Item::Node(class))
+                    (node, self.terms.keyword(rdf::TYPE), Item::Node(class))
                 }
                 (Item::Literal(_) | Item::Compound(_), Some(_)) => {
                     let message = "invalid value object: a literal cannot have the map's property";

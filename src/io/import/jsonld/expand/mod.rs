@@ -3,6 +3,9 @@
 //! No expanded document is built, and no node map. This file sorts the JSON values by kind, and
 //! finds the context and the keywords of an object. `node` states the triples of a node object,
 //! `containers` reads a property's lists and maps, and `values` reads scalars and value objects.
+//!
+//! Expansion recurses as deep as the JSON nests. The steps that are `#[inline(never)]` in these
+//! files keep their locals out of the frames that every level puts on the stack.
 
 mod containers;
 mod node;
@@ -248,7 +251,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
             outer.previous.as_ref().filter(|_| !place.is_in_map && is_new_node(outer, object));
         let mut context = self.apply_scope(previous.unwrap_or(outer), place.role, object.at())?;
         if let Some(local) = object.get("@context") {
-            context = self.processor.embedded(&context, local, &mut self.terms.builder.meter)?;
+            context = self.processor.embedded(&context, local, self.terms.meter())?;
             self.first_context.get_or_insert_with(|| Rc::clone(&context));
         }
         Ok(context)
@@ -276,7 +279,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         let Some(scoped) = term.and_then(|term| term.scoped.as_ref()) else {
             return Ok(Rc::clone(context));
         };
-        let applied = self.processor.scoped(context, scoped, reach, &mut self.terms.builder.meter);
+        let applied = self.processor.scoped(context, scoped, reach, self.terms.meter());
         applied.map_err(|error| Fault { at, error })
     }
 

@@ -1,10 +1,9 @@
 //! Node objects: their types, their properties and their graphs.
 
-use std::mem;
 use std::rc::Rc;
 
 use super::{Expander, Member, Object, Place, Role, Shape, Wrap, invalid};
-use crate::dataset::{Batch, Local};
+use crate::dataset::Local;
 use crate::io::import::builder::Node;
 use crate::io::import::jsonld::context::{Context, RelativeTo};
 use crate::io::import::jsonld::json::{Entry, Kind, Value};
@@ -94,11 +93,11 @@ impl<'j> Expander<'_, '_, 'j> {
     }
 
     fn types(&mut self, context: &Context, subject: Subject, types: Value<'_>) -> Lexed<()> {
-        let predicate = self.terms.builder.keyword(rdf::TYPE);
+        let predicate = self.terms.keyword(rdf::TYPE);
         for value in types.items() {
             let name = value.as_str().unwrap_or_default();
             let class = self.terms.identifier(context, name, RelativeTo::Either, value.at())?;
-            self.terms.builder.quad([subject.node, predicate, class, subject.graph]);
+            self.terms.quad([subject.node, predicate, class, subject.graph]);
         }
         Ok(())
     }
@@ -129,7 +128,7 @@ impl<'j> Expander<'_, '_, 'j> {
         for item in self.items.drain(start..) {
             match item {
                 Item::Node(other) if is_reverse_term != is_in_reverse => {
-                    self.terms.builder.quad([other, predicate, subject.node, subject.graph]);
+                    self.terms.quad([other, predicate, subject.node, subject.graph]);
                 }
                 _ => {
                     self.terms.state([subject.node, predicate, subject.graph], item, entry.at())?
@@ -183,7 +182,7 @@ impl<'j> Expander<'_, '_, 'j> {
         let is_named = matches!(graph, Node::Good(name) if name != Local::DEFAULT_GRAPH);
         let name = is_named.then(|| builder.owned(graph, records.at())).transpose()?;
         // The objects around this one still hold nodes of the current batch.
-        let outer = mem::replace(&mut builder.batch, Batch::new(builder.settings.profile));
+        let outer = self.terms.set_batch_aside();
         let mut records = records.items().peekable();
         while let Some(at) = records.peek().map(|record| record.at()) {
             let here = |error| Fault { at, error };
@@ -194,7 +193,7 @@ impl<'j> Expander<'_, '_, 'j> {
             let place = Place::new(Role::Record, named.unwrap_or(Ok(graph)).map_err(here)?);
             for record in records.by_ref() {
                 self.element(context, place, record)?;
-                if self.terms.builder.batch.is_full() {
+                if self.terms.is_full() {
                     break;
                 }
             }
@@ -202,7 +201,7 @@ impl<'j> Expander<'_, '_, 'j> {
                 outlet(&mut self.terms.builder).map_err(here)?;
             }
         }
-        self.terms.builder.batch = outer;
+        self.terms.resume_batch(outer);
         Ok(())
     }
 }

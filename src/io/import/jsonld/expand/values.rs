@@ -146,7 +146,7 @@ impl<'j> Expander<'_, '_, 'j> {
 
     fn typed(&mut self, context: &Context, value: Value<'_>, class: Value<'_>) -> Lexed<Item> {
         let mut iri = String::new();
-        let meter = &mut self.terms.builder.meter;
+        let meter = self.terms.meter();
         let error = match class
             .as_str()
             .map(|name| context.expand(name, RelativeTo::Either, &mut iri, meter))
