@@ -24,9 +24,9 @@ pub(super) enum Form {
     },
 }
 
-pub(super) struct Nesting(IdMap<Node>);
+pub(super) struct Nesting(IdMap<NestingNode>);
 
-struct Node {
+struct NestingNode {
     form: Form,
     graph: GraphId,
     /// The subject that has it as an object.
@@ -84,9 +84,14 @@ impl Nesting {
     }
 
     /// The record of a term, if it is a blank node. One that is met in two graphs needs a label.
-    fn meet(&mut self, selection: &Selection<'_>, id: TermId, graph: GraphId) -> Option<&mut Node> {
+    fn meet(
+        &mut self,
+        selection: &Selection<'_>,
+        id: TermId,
+        graph: GraphId,
+    ) -> Option<&mut NestingNode> {
         selection.term(id).as_blank_node()?;
-        let node = self.0.entry(id).or_insert(Node {
+        let node = self.0.entry(id).or_insert(NestingNode {
             form: Form::Root,
             graph,
             parent: None,

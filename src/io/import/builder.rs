@@ -1,7 +1,7 @@
 //! Makes a batch of the terms and the triples that Turtle or JSON-LD spell out.
 //!
-//! In those syntaxes one term serves in many triples. So a parser turns each term into a [`Node`]
-//! once, and states its triples with nodes.
+//! In those syntaxes one term serves in many triples. So a parser turns each term into a
+//! [`BatchNode`] once, and states its triples with nodes.
 
 use std::mem;
 
@@ -17,13 +17,13 @@ use crate::support::random::UniqueNames;
 
 /// A term of a statement. It holds until its batch is handed over.
 #[derive(Clone, Copy)]
-pub(super) enum Node {
+pub(super) enum BatchNode {
     Good(Local),
     /// What cannot be a term, by the number of its fault. Each triple that has it is skipped.
     Bad(u32),
 }
 
-impl Node {
+impl BatchNode {
     pub(super) const DEFAULT_GRAPH: Self = Self::Good(Local::DEFAULT_GRAPH);
 }
 
@@ -72,7 +72,7 @@ impl Builder {
         term: TermRef<'_>,
         position: Position,
         validate: impl FnOnce() -> Result<()>,
-    ) -> Result<Node> {
+    ) -> Result<BatchNode> {
         self.meter.spend(term.text.len() + term.datatype_or_tag().len())?;
         let profile = self.settings.profile;
         let has_room = self.batch.text_bytes() <= STATEMENT_BYTES;
@@ -80,42 +80,42 @@ impl Builder {
             profile.check(term, position)?;
             if has_room { validate() } else { Err(too_large()) }
         };
-        self.batch.intern_valid(term, position, check).map(Node::Good)
+        self.batch.intern_valid(term, position, check).map(BatchNode::Good)
     }
 
     /// An IRI that the syntax stands for, such as `rdf:type`.
     #[inline]
-    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> Node {
-        Node::Good(self.batch.intern(iri, Position::Predicate))
+    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> BatchNode {
+        BatchNode::Good(self.batch.intern(iri, Position::Predicate))
     }
 
     /// A blank node that the document gives no label.
-    pub(super) fn blank_node(&mut self) -> Result<Node> {
+    pub(super) fn blank_node(&mut self) -> Result<BatchNode> {
         if self.batch.text_bytes() > STATEMENT_BYTES {
             return Err(too_large());
         }
         self.unlabelled += 1;
         let label = self.labels.get_or_insert_with(UniqueNames::new).get(self.unlabelled);
         let node = TermRef::new(label, Variant::BlankNode);
-        Ok(Node::Good(self.batch.intern(node, Position::Subject)))
+        Ok(BatchNode::Good(self.batch.intern(node, Position::Subject)))
     }
 
     /// A node for a term that has this fault.
     #[cold]
-    pub(super) fn bad_term(&mut self, fault: Fault) -> Node {
+    pub(super) fn bad_term(&mut self, fault: Fault) -> BatchNode {
         self.bad_terms.push(fault);
-        Node::Bad(self.bad_terms.len() as u32 - 1)
+        BatchNode::Bad(self.bad_terms.len() as u32 - 1)
     }
 
     /// The term of a node, or a copy of its fault.
-    pub(super) fn owned(&mut self, node: Node, at: usize) -> Lexed<Term> {
+    pub(super) fn owned(&mut self, node: BatchNode, at: usize) -> Lexed<Term> {
         match node {
-            Node::Good(local) => {
+            BatchNode::Good(local) => {
                 let term = self.batch.term(local);
                 self.meter.spend(term.text_bytes()).map_err(|error| Fault { at, error })?;
                 Ok(term.into())
             }
-            Node::Bad(number) => Err(self.fault_of(number)),
+            BatchNode::Bad(number) => Err(self.fault_of(number)),
         }
     }
 
@@ -132,9 +132,14 @@ impl Builder {
 
     /// States a quad, or skips it if it has a bad term.
     #[inline(always)]
-    pub(super) fn quad(&mut self, nodes: [Node; 4]) {
+    pub(super) fn quad(&mut self, nodes: [BatchNode; 4]) {
         match nodes {
-            [Node::Good(subject), Node::Good(predicate), Node::Good(object), Node::Good(graph)] => {
+            [
+                BatchNode::Good(subject),
+                BatchNode::Good(predicate),
+                BatchNode::Good(object),
+                BatchNode::Good(graph),
+            ] => {
                 self.batch.push_locals([subject, predicate, object, graph]);
             }
             _ => self.skip_quad(nodes),
@@ -142,10 +147,10 @@ impl Builder {
     }
 
     #[cold]
-    fn skip_quad(&mut self, nodes: [Node; 4]) {
+    fn skip_quad(&mut self, nodes: [BatchNode; 4]) {
         let bad = nodes.into_iter().find_map(|node| match node {
-            Node::Good(_) => None,
-            Node::Bad(number) => Some(number),
+            BatchNode::Good(_) => None,
+            BatchNode::Bad(number) => Some(number),
         });
         match bad.filter(|_| self.reasons.len() < self.room) {
             Some(number) => self.skip(self.fault_of(number)),

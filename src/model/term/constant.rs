@@ -52,7 +52,7 @@ impl<'a> TermRef<'a> {
 
 /// The part of an IRI that a character is in.
 #[derive(Clone, Copy)]
-enum Part {
+enum IriPart {
     User,
     Host,
     Port,
@@ -65,27 +65,31 @@ enum Part {
 const fn is_iri(text: &[u8]) -> bool {
     let Some(after_scheme) = after_scheme(text) else { return false };
     let (mut part, mut rest) = match after_scheme {
-        [b'/', b'/', rest @ ..] => (if has_user(rest) { Part::User } else { Part::Host }, rest),
-        _ => (Part::Path, after_scheme),
+        [b'/', b'/', rest @ ..] => {
+            (if has_user(rest) { IriPart::User } else { IriPart::Host }, rest)
+        }
+        _ => (IriPart::Path, after_scheme),
     };
     while !rest.is_empty() {
         let (character, after) = next_character(rest);
         rest = after;
         part = match (part, character) {
-            (Part::User, '@') => Part::Host,
-            (Part::Host, ':') => Part::Port,
-            (Part::Host | Part::Port, '/') => Part::Path,
-            (Part::Host | Part::Port | Part::Path, '?') => Part::Query,
-            (Part::Host | Part::Port | Part::Path | Part::Query, '#') => Part::Fragment,
-            (Part::Port, '0'..='9') => part,
-            (Part::Port, _) => return false,
-            (Part::User, ':')
-            | (Part::Path | Part::Query | Part::Fragment, ':' | '@' | '/' | '?') => part,
+            (IriPart::User, '@') => IriPart::Host,
+            (IriPart::Host, ':') => IriPart::Port,
+            (IriPart::Host | IriPart::Port, '/') => IriPart::Path,
+            (IriPart::Host | IriPart::Port | IriPart::Path, '?') => IriPart::Query,
+            (IriPart::Host | IriPart::Port | IriPart::Path | IriPart::Query, '#') => {
+                IriPart::Fragment
+            }
+            (IriPart::Port, '0'..='9') => part,
+            (IriPart::Port, _) => return false,
+            (IriPart::User, ':')
+            | (IriPart::Path | IriPart::Query | IriPart::Fragment, ':' | '@' | '/' | '?') => part,
             (_, '%') if matches!(rest, [a, b, ..] if a.is_ascii_hexdigit() && b.is_ascii_hexdigit()) => {
                 part
             }
             (
-                Part::Query,
+                IriPart::Query,
                 '\u{E000}'..='\u{F8FF}' | '\u{F0000}'..='\u{FFFFD}' | '\u{100000}'..='\u{10FFFD}',
             ) => part,
             _ if is_plain(character) => part,

@@ -6,7 +6,7 @@ use super::number;
 use crate::support::escape::{Digits, write_escaped};
 
 /// Containers name their members by index, so that nothing recurses or is copied at each level.
-enum Node {
+enum JsonNode {
     Scalar(String),
     Array(Vec<usize>),
     Object(Vec<(String, usize)>),
@@ -18,12 +18,12 @@ pub(super) fn canonical(form: &str) -> Option<String> {
     let (mut out, mut open) = (String::new(), vec![(0, 0)]);
     while let Some((node, done)) = open.pop() {
         let ([start, end], member) = match &nodes[node] {
-            Node::Scalar(text) => {
+            JsonNode::Scalar(text) => {
                 out.push_str(text);
                 continue;
             }
-            Node::Array(items) => (['[', ']'], items.get(done).map(|item| (None, item))),
-            Node::Object(entries) => (['{', '}'], entries.get(done).map(|(k, v)| (Some(k), v))),
+            JsonNode::Array(items) => (['[', ']'], items.get(done).map(|item| (None, item))),
+            JsonNode::Object(entries) => (['{', '}'], entries.get(done).map(|(k, v)| (Some(k), v))),
         };
         out.extend((done == 0).then_some(start));
         let Some((key, &member)) = member else {
@@ -40,7 +40,7 @@ pub(super) fn canonical(form: &str) -> Option<String> {
 }
 
 /// The root is the first node.
-fn parse(form: &str) -> Option<Vec<Node>> {
+fn parse(form: &str) -> Option<Vec<JsonNode>> {
     // The parser would skip a byte order mark.
     let mut rest = Some(form).filter(|form| !form.starts_with('\u{FEFF}'))?.as_bytes();
     let mut parser = LowLevelJsonParser::new().with_max_stack_size(usize::MAX);
@@ -55,7 +55,7 @@ fn parse(form: &str) -> Option<Vec<Node>> {
                 continue;
             }
             JsonEvent::EndArray | JsonEvent::EndObject => {
-                if let Node::Object(entries) = &mut nodes[open.pop()?] {
+                if let JsonNode::Object(entries) = &mut nodes[open.pop()?] {
                     entries.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
                     if entries.windows(2).any(|pair| pair[0].0 == pair[1].0) {
                         return None;
@@ -63,20 +63,20 @@ fn parse(form: &str) -> Option<Vec<Node>> {
                 }
                 continue;
             }
-            JsonEvent::StartArray => Node::Array(Vec::new()),
-            JsonEvent::StartObject => Node::Object(Vec::new()),
-            JsonEvent::String(text) => Node::Scalar(string(&text)?),
-            JsonEvent::Number(text) => Node::Scalar(double(number::float(&text)?)),
-            JsonEvent::Boolean(truth) => Node::Scalar(truth.to_string()),
-            JsonEvent::Null => Node::Scalar("null".to_owned()),
+            JsonEvent::StartArray => JsonNode::Array(Vec::new()),
+            JsonEvent::StartObject => JsonNode::Object(Vec::new()),
+            JsonEvent::String(text) => JsonNode::Scalar(string(&text)?),
+            JsonEvent::Number(text) => JsonNode::Scalar(double(number::float(&text)?)),
+            JsonEvent::Boolean(truth) => JsonNode::Scalar(truth.to_string()),
+            JsonEvent::Null => JsonNode::Scalar("null".to_owned()),
         };
         let index = nodes.len();
         match open.last().map(|&parent| &mut nodes[parent]) {
-            Some(Node::Array(items)) => items.push(index),
-            Some(Node::Object(entries)) => entries.push((key.take()?, index)),
+            Some(JsonNode::Array(items)) => items.push(index),
+            Some(JsonNode::Object(entries)) => entries.push((key.take()?, index)),
             _ => {}
         }
-        open.extend((!matches!(node, Node::Scalar(_))).then_some(index));
+        open.extend((!matches!(node, JsonNode::Scalar(_))).then_some(index));
         nodes.push(node);
     }
 }

@@ -42,7 +42,7 @@ pub(super) fn canonical(form: &str) -> Option<String> {
     let rank = |namespace: &str| namespaces.partition_point(|other| *other < namespace);
 
     let mut out = String::new();
-    let mut scope = Scope::default();
+    let mut scope = PrefixScope::default();
     let mut undo = Vec::new();
     scope.bind("xml", Some(rank(XML)));
     for piece in &pieces {
@@ -80,13 +80,13 @@ pub(super) fn canonical(form: &str) -> Option<String> {
 
 /// The prefixes in force. A namespace is its rank among all, since its name may be long.
 #[derive(Default)]
-struct Scope<'a> {
+struct PrefixScope<'a> {
     namespaces: HashMap<&'a str, usize>,
     /// The namespace, length and text of each prefix but the empty one.
     prefixes: BTreeSet<(usize, usize, &'a str)>,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> PrefixScope<'a> {
     /// Gives what the prefix meant before.
     fn bind(&mut self, prefix: &'a str, namespace: Option<usize>) -> Option<usize> {
         let old = self.namespaces.remove(prefix);

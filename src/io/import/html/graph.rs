@@ -22,7 +22,7 @@ const POLL_BYTES: usize = 1 << 20;
 
 /// A term. One that is not valid is an error only if a triple has it in the end.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Node {
+pub(super) enum PageNode {
     Iri(Rc<str>),
     /// What should have been an IRI.
     Bad(Rc<str>),
@@ -32,7 +32,7 @@ pub(super) enum Node {
     Typed(Rc<str>, Rc<str>),
 }
 
-impl Node {
+impl PageNode {
     pub(super) fn iri(iri: TermRef<'_>) -> Self {
         Self::Iri(iri.text.into())
     }
@@ -94,7 +94,7 @@ fn no_base(reference: &str) -> Error {
 }
 
 struct Statement<'a> {
-    triple: [Node; 3],
+    triple: [PageNode; 3],
     /// The element to blame.
     element: &'a Element,
 }
@@ -129,26 +129,26 @@ impl<'a, 's, 'd> Graph<'a, 's, 'd> {
         if before / POLL_BYTES == self.spent / POLL_BYTES { Ok(()) } else { self.source.poll() }
     }
 
-    fn spend_on(&mut self, triple: [&Node; 3]) -> Result<()> {
-        self.spend(size_of::<Statement<'_>>() + triple.map(Node::bytes).iter().sum::<usize>())
+    fn spend_on(&mut self, triple: [&PageNode; 3]) -> Result<()> {
+        self.spend(size_of::<Statement<'_>>() + triple.map(PageNode::bytes).iter().sum::<usize>())
     }
 
-    pub(super) fn state(&mut self, triple: [&Node; 3], element: &'a Element) -> Result<()> {
+    pub(super) fn state(&mut self, triple: [&PageNode; 3], element: &'a Element) -> Result<()> {
         self.promise(triple).map(|()| self.keep_promise(triple, element))
     }
 
     /// Counts a triple towards the limits. That of a list's member is stated only later.
-    pub(super) fn promise(&mut self, triple: [&Node; 3]) -> Result<()> {
+    pub(super) fn promise(&mut self, triple: [&PageNode; 3]) -> Result<()> {
         self.spend_on(triple)?;
         let may_vanish = triple[1].is(COPY)
             || triple[2].is(PATTERN)
-            || self.sink.settings.lenient && !triple.into_iter().all(Node::is_well_formed);
+            || self.sink.settings.lenient && !triple.into_iter().all(PageNode::is_well_formed);
         self.quads += usize::from(!may_vanish);
         self.sink.expect(self.quads)
     }
 
-    pub(super) fn keep_promise(&mut self, triple: [&Node; 3], element: &'a Element) {
-        self.statements.push(Statement { triple: triple.map(Node::clone), element });
+    pub(super) fn keep_promise(&mut self, triple: [&PageNode; 3], element: &'a Element) {
+        self.statements.push(Statement { triple: triple.map(PageNode::clone), element });
     }
 
     /// Gives the triples to the sink, and says whether there were any. A pattern that is copied
@@ -190,7 +190,11 @@ impl<'a, 's, 'd> Graph<'a, 's, 'd> {
         Ok(!statements.is_empty())
     }
 
-    fn push(&mut self, [subject, predicate, object]: [&Node; 3], element: &Element) -> Result<()> {
+    fn push(
+        &mut self,
+        [subject, predicate, object]: [&PageNode; 3],
+        element: &Element,
+    ) -> Result<()> {
         let mut push = || {
             let (subject, predicate, object) = (subject.term()?, predicate.term()?, object.term()?);
             self.sink.push(QuadRef { subject, predicate, object, graph: GraphNameRef::Default })

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::graph::Node;
+use super::graph::PageNode;
 use super::url::{self, Base};
 use crate::model::term::validate;
 use crate::model::xml::{XML, is_nc_name};
@@ -68,21 +68,21 @@ const TERMS: [(&str, &str); 3] = [
 
 /// What an element's names depend on, besides the prefixes.
 #[derive(Clone)]
-pub(super) struct Scope {
+pub(super) struct NameScope {
     pub(super) base: Option<Base>,
     pub(super) vocabulary: Option<Rc<str>>,
 }
 
-impl Scope {
-    pub(super) fn url(&self, url: &str) -> Node {
+impl NameScope {
+    pub(super) fn url(&self, url: &str) -> PageNode {
         resolve(url, self.base.as_ref())
     }
 }
 
-fn resolve(url: &str, base: Option<&Base>) -> Node {
+fn resolve(url: &str, base: Option<&Base>) -> PageNode {
     match url::resolve(url, base) {
-        Ok(iri) => Node::Iri(iri.into()),
-        Err(text) => Node::Bad(text.into()),
+        Ok(iri) => PageNode::Iri(iri.into()),
+        Err(text) => PageNode::Bad(text.into()),
     }
 }
 
@@ -104,9 +104,9 @@ impl<'a> Names<'a> {
         Self { address, prefixes, hidden, labels: UniqueNames::new(), made: 0 }
     }
 
-    pub(super) fn fresh(&mut self) -> Node {
+    pub(super) fn fresh(&mut self) -> PageNode {
         self.made += 1;
-        Node::Blank(self.labels.get(self.made).into())
+        PageNode::Blank(self.labels.get(self.made).into())
     }
 
     /// Says whether RDFa allows the declaration.
@@ -137,11 +137,11 @@ impl<'a> Names<'a> {
         &self.prefixes
     }
 
-    fn curie(&mut self, text: &str) -> Option<Node> {
+    fn curie(&mut self, text: &str) -> Option<PageNode> {
         let (prefix, reference) = text.split_once(':')?;
         let namespace = match &*prefix.to_lowercase() {
-            "_" if reference.is_empty() => return Some(Node::Blank(self.labels.get(0).into())),
-            "_" => return Some(Node::Blank(reference.into())),
+            "_" if reference.is_empty() => return Some(PageNode::Blank(self.labels.get(0).into())),
+            "_" => return Some(PageNode::Blank(reference.into())),
             _ if reference.starts_with("//") => return None,
             "" => lookup(&PREFIXES, "xhv")?,
             prefix => self.prefixes.get(prefix).copied().or_else(|| lookup(&PREFIXES, prefix))?,
@@ -149,15 +149,15 @@ impl<'a> Names<'a> {
         Some(self.expanded([namespace, reference].concat()))
     }
 
-    fn expanded(&self, iri: String) -> Node {
+    fn expanded(&self, iri: String) -> PageNode {
         match oxiri::Iri::parse(iri.as_str()) {
-            Ok(_) => Node::Iri(iri.into()),
+            Ok(_) => PageNode::Iri(iri.into()),
             Err(_) => resolve(&iri, self.address.as_ref()),
         }
     }
 
     /// The value of `about` or `resource`. One in brackets that is no CURIE is ignored.
-    pub(super) fn resource(&mut self, text: &str, scope: &Scope) -> Option<Node> {
+    pub(super) fn resource(&mut self, text: &str, scope: &NameScope) -> Option<PageNode> {
         let text = text.trim_ascii();
         match text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) {
             Some(safe) => self.curie(safe),
@@ -166,10 +166,10 @@ impl<'a> Names<'a> {
     }
 
     /// A term, a CURIE or an absolute IRI. Any other word is ignored.
-    pub(super) fn word(&mut self, word: &str, scope: &Scope) -> Option<Node> {
+    pub(super) fn word(&mut self, word: &str, scope: &NameScope) -> Option<PageNode> {
         if word.contains(':') {
             return self.curie(word).or_else(|| match validate::iri(word) {
-                Ok(()) => Some(Node::Iri(word.into())),
+                Ok(()) => Some(PageNode::Iri(word.into())),
                 Err(_) => {
                     url::scheme(word).filter(|_| word.contains("://")).map(|_| scope.url(word))
                 }
@@ -179,7 +179,7 @@ impl<'a> Names<'a> {
             Some(vocabulary) if !word.starts_with('/') && is_nc_name(&word.replace('/', "_")) => {
                 Some(self.expanded([vocabulary, word].concat()))
             }
-            _ => lookup(&TERMS, word).map(|iri| Node::Iri(iri.into())),
+            _ => lookup(&TERMS, word).map(|iri| PageNode::Iri(iri.into())),
         }
     }
 }

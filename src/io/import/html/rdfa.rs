@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::graph::{Graph, Node};
-use super::names::{Names, Scope};
+use super::graph::{Graph, PageNode};
+use super::names::{NameScope, Names};
 use super::url::{self, Base};
 use super::{Page, literal};
 use crate::error::Result;
@@ -21,7 +21,7 @@ pub(super) fn read<'a>(
     address: Option<Base>,
     base: Option<Base>,
 ) -> Result<()> {
-    let scope = Scope { base, vocabulary: None };
+    let scope = NameScope { base, vocabulary: None };
     let document = scope.url("");
     let outermost =
         Context { scope, language: None, object: document.clone(), hanging: None, lists: 0 };
@@ -30,7 +30,7 @@ pub(super) fn read<'a>(
         graph,
         names: Names::new(address),
         document,
-        rdf_type: Node::iri(rdf::TYPE),
+        rdf_type: PageNode::iri(rdf::TYPE),
         lists: Vec::new(),
     };
     // What each open element hands down, and the declarations and lists that were there before it.
@@ -61,10 +61,10 @@ pub(super) fn read<'a>(
 /// What an element hands down to its children.
 #[derive(Clone)]
 struct Context {
-    scope: Scope,
+    scope: NameScope,
     language: Option<Rc<str>>,
     /// The parent object, which the children speak of unless they name a subject.
-    object: Node,
+    object: PageNode,
     /// The incomplete triples.
     hanging: Option<Rc<Links>>,
     /// Which of the open lists are the parent object's.
@@ -73,36 +73,36 @@ struct Context {
 
 /// The `rel` and `rev` of an element.
 struct Links {
-    subject: Node,
-    forward: Vec<Node>,
-    backward: Vec<Node>,
+    subject: PageNode,
+    forward: Vec<PageNode>,
+    backward: Vec<PageNode>,
     /// With `inlist`, the lists that the objects of `forward` go to.
     lists: Option<usize>,
 }
 
 /// The lists of one subject, by predicate, each with the element that began it.
 struct Lists<'a> {
-    subject: Node,
-    members: BTreeMap<Node, (&'a Element, Vec<Member<'a>>)>,
+    subject: PageNode,
+    members: BTreeMap<PageNode, (&'a Element, Vec<Member<'a>>)>,
 }
 
-type Member<'a> = (Node, &'a Element);
+type Member<'a> = (PageNode, &'a Element);
 
 /// The resources that an element establishes.
 struct Resources {
-    subject: Node,
-    object: Option<Node>,
-    typed: Option<Node>,
+    subject: PageNode,
+    object: Option<PageNode>,
+    typed: Option<PageNode>,
     /// What `resource`, `href` or `src` names.
-    target: Option<Node>,
+    target: Option<PageNode>,
 }
 
 struct Walker<'a, 'g, 's, 'd> {
     page: &'a Page<'a>,
     graph: &'g mut Graph<'a, 's, 'd>,
     names: Names<'a>,
-    document: Node,
-    rdf_type: Node,
+    document: PageNode,
+    rdf_type: PageNode,
     lists: Vec<Lists<'a>>,
 }
 
@@ -219,7 +219,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
             Some("") => context.scope.vocabulary = None,
             Some(url) => {
                 let (uses, vocabulary) =
-                    (Node::Iri(USES_VOCABULARY.into()), context.scope.url(url));
+                    (PageNode::Iri(USES_VOCABULARY.into()), context.scope.url(url));
                 self.graph.state([&self.document, &uses, &vocabulary], element)?;
                 context.scope.vocabulary = Some(Rc::clone(vocabulary.text()));
             }
@@ -272,11 +272,12 @@ impl<'a> Walker<'a, '_, '_, '_> {
     fn predicates<'w>(
         &mut self,
         words: impl Iterator<Item = &'w str>,
-        scope: &Scope,
-    ) -> Result<Vec<Node>> {
+        scope: &NameScope,
+    ) -> Result<Vec<PageNode>> {
         let mut predicates = Vec::new();
         for word in words {
-            if let Some(iri @ (Node::Iri(_) | Node::Bad(_))) = self.names.word(word, scope) {
+            if let Some(iri @ (PageNode::Iri(_) | PageNode::Bad(_))) = self.names.word(word, scope)
+            {
                 self.graph.spend(iri.text().len())?;
                 predicates.push(iri);
             }
@@ -290,12 +291,12 @@ impl<'a> Walker<'a, '_, '_, '_> {
         id: NodeId,
         element: &Element,
         context: &Context,
-        resource: Option<Node>,
-    ) -> Result<Node> {
+        resource: Option<PageNode>,
+    ) -> Result<PageNode> {
         let datatype = element.get("datatype").map(|word| {
             let datatype = self.names.word(word.trim_ascii(), &context.scope);
             datatype
-                .filter(|node| !matches!(node, Node::Blank(_)))
+                .filter(|node| !matches!(node, PageNode::Blank(_)))
                 .map(|node| Rc::clone(node.text()))
         });
         let content = element.get("content");
@@ -317,12 +318,12 @@ impl<'a> Walker<'a, '_, '_, '_> {
         };
         let implied = || is_time.then(|| literal::time_datatype(&text))?.map(|iri| iri.text.into());
         Ok(match datatype.unwrap_or_else(implied) {
-            Some(datatype) => Node::Typed(text, datatype),
-            None => Node::Plain(text, context.language.clone()),
+            Some(datatype) => PageNode::Typed(text, datatype),
+            None => PageNode::Plain(text, context.language.clone()),
         })
     }
 
-    fn link(&mut self, links: &Links, object: &Node, element: &'a Element) -> Result<()> {
+    fn link(&mut self, links: &Links, object: &PageNode, element: &'a Element) -> Result<()> {
         for predicate in &links.forward {
             if let Some(lists) = links.lists {
                 self.graph.promise([&links.subject, predicate, object])?;
@@ -337,7 +338,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
         })
     }
 
-    fn open_lists(&mut self, subject: &Node) -> usize {
+    fn open_lists(&mut self, subject: &PageNode) -> usize {
         self.lists.push(Lists { subject: subject.clone(), members: BTreeMap::new() });
         self.lists.len() - 1
     }
@@ -345,7 +346,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
     fn list(
         &mut self,
         lists: usize,
-        predicate: &Node,
+        predicate: &PageNode,
         element: &'a Element,
     ) -> &mut Vec<Member<'a>> {
         &mut self.lists[lists].members.entry(predicate.clone()).or_insert((element, Vec::new())).1
@@ -355,7 +356,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
     fn close_lists(&mut self, kept: usize) -> Result<()> {
         for Lists { subject, members } in self.lists.split_off(kept) {
             for (predicate, (start, members)) in members {
-                let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(Node::iri);
+                let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(PageNode::iri);
                 let mut last = (subject.clone(), &predicate);
                 for (member, element) in members {
                     let cell = self.names.fresh();

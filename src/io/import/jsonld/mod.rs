@@ -27,9 +27,9 @@ pub use fetch::ContextFetcher;
 use json::Value;
 pub(super) use options::Options;
 pub use options::RdfDirection;
-use terms::Terms;
+use terms::TermMaker;
 
-use super::builder::{Builder, Node};
+use super::builder::{BatchNode, Builder};
 use super::sink::Sink;
 use super::sink_queue;
 use super::source::Source;
@@ -72,7 +72,7 @@ impl Text<'_> {
 
 /// Reads the JSON values of one document, or the scripts of one page.
 pub(super) struct Reader<'a> {
-    terms: Terms,
+    terms: TermMaker,
     processor: Processor<'a>,
     initial: Rc<Context>,
     /// The context whose prefixes the dataset gets.
@@ -83,7 +83,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(sink: &Sink<'_>, base: Option<&str>, options: &'a Options) -> Result<Self> {
-        let mut terms = Terms::new(Builder::new(sink.settings), options);
+        let mut terms = TermMaker::new(Builder::new(sink.settings), options);
         let mut processor = Processor::new(options, base);
         let initial = processor.initial(terms.meter()).map_err(|error| {
             let is_missing = processor.remote.has_missing();
@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
         role: Role<'_>,
         outlet: Option<Outlet<'_>>,
         locate: impl Fn(usize, Error) -> Error,
-    ) -> Result<Option<Node>> {
+    ) -> Result<Option<BatchNode>> {
         self.builder().forget_bad_terms();
         let run = |expander: &mut Expander<'_, '_, 'j>| {
             expander.run(context, role, value).map(|()| expander.top_graph)

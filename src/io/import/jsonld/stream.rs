@@ -12,7 +12,7 @@ use super::keyword::Keyword;
 use super::{Reader, Text};
 use crate::dataset::Local;
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::import::builder::{Builder, Node, too_large};
+use crate::io::import::builder::{BatchNode, Builder, too_large};
 use crate::io::import::sink_queue::SinkQueue;
 use crate::io::import::source::Source;
 use crate::limits::STATEMENT_BYTES;
@@ -132,7 +132,7 @@ impl Stream<'_, '_, '_> {
                                records must come before @graph";
                 return Err(locate(head, Error::new(ErrorKind::Limit, message)));
             }
-            Some(Node::Good(Local::DEFAULT_GRAPH)) => {
+            Some(BatchNode::Good(Local::DEFAULT_GRAPH)) => {
                 self.queue.send(|sink| sink.place_held(None))?
             }
             Some(name) => match builder.owned(name, head) {

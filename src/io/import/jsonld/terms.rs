@@ -9,7 +9,7 @@ use super::literal::{canonical_json, number};
 use super::options::{Options, RdfDirection};
 use crate::dataset::Batch;
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::io::import::builder::{Builder, Node};
+use crate::io::import::builder::{BatchNode, Builder};
 use crate::io::import::expansion::Meter;
 use crate::io::import::relative::{check_iri, has_scheme};
 use crate::io::import::sink::suggest_lenient;
@@ -23,12 +23,12 @@ const ENCODED_LABEL: &str = "json-ld-label-";
 
 /// A value of a property. The triples inside a node are stated already.
 pub(super) enum Item {
-    Node(Node),
-    Literal(Node),
+    Node(BatchNode),
+    Literal(BatchNode),
     /// Its triples are stated only with the one that has it.
     List(Vec<Item>),
     /// The properties of a compound literal, which are stated likewise.
-    Compound(Vec<[Node; 2]>),
+    Compound(Vec<[BatchNode; 2]>),
 }
 
 /// What a value object says besides its value.
@@ -40,7 +40,7 @@ pub(super) struct Annotations<'a> {
 }
 
 /// Makes the terms of a document, and puts them in a batch.
-pub(super) struct Terms {
+pub(super) struct TermMaker {
     pub(super) builder: Builder,
     direction: RdfDirection,
     keeps_blank_predicates: bool,
@@ -50,7 +50,7 @@ pub(super) struct Terms {
     tag: String,
 }
 
-impl Terms {
+impl TermMaker {
     pub(super) fn new(builder: Builder, options: &Options) -> Self {
         Self {
             builder,
@@ -69,13 +69,13 @@ impl Terms {
 
     /// As [`Builder::keyword`].
     #[inline]
-    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> Node {
+    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> BatchNode {
         self.builder.keyword(iri)
     }
 
     /// As [`Builder::quad`].
     #[inline(always)]
-    pub(super) fn quad(&mut self, nodes: [Node; 4]) {
+    pub(super) fn quad(&mut self, nodes: [BatchNode; 4]) {
         self.builder.quad(nodes);
     }
 
@@ -103,7 +103,7 @@ impl Terms {
         text: &str,
         relative: RelativeTo,
         at: usize,
-    ) -> Lexed<Node> {
+    ) -> Lexed<BatchNode> {
         let is_key = relative == RelativeTo::Vocabulary;
         let position = if is_key { Position::Predicate } else { Position::Subject };
         let node = match context.expand(text, relative, &mut self.iri, &mut self.builder.meter) {
@@ -120,7 +120,7 @@ impl Terms {
         node.or_else(|error| self.refuse(at, error))
     }
 
-    pub(super) fn blank_node(&mut self, at: usize) -> Lexed<Node> {
+    pub(super) fn blank_node(&mut self, at: usize) -> Lexed<BatchNode> {
         self.builder.blank_node().map_err(|error| Fault { at, error })
     }
 
@@ -211,11 +211,12 @@ impl Terms {
     #[inline]
     pub(super) fn state(
         &mut self,
-        [subject, predicate, graph]: [Node; 3],
+        [subject, predicate, graph]: [BatchNode; 3],
         object: Item,
         at: usize,
     ) -> Lexed<()> {
-        let is_good = [subject, predicate, graph].iter().all(|node| matches!(node, Node::Good(_)));
+        let is_good =
+            [subject, predicate, graph].iter().all(|node| matches!(node, BatchNode::Good(_)));
         let object = match object {
             Item::Node(node) | Item::Literal(node) => node,
             // The triple is skipped, whatever its object.
@@ -234,7 +235,7 @@ impl Terms {
     }
 
     /// States the cells of a list, and gives the first.
-    fn list(&mut self, members: Vec<Item>, graph: Node, at: usize) -> Lexed<Node> {
+    fn list(&mut self, members: Vec<Item>, graph: BatchNode, at: usize) -> Lexed<BatchNode> {
         let [first, rest, mut next] =
             [rdf::FIRST, rdf::REST, rdf::NIL].map(|iri| self.builder.keyword(iri));
         for member in members.into_iter().rev() {
@@ -247,15 +248,15 @@ impl Terms {
     }
 
     /// Makes a named graph exist, even if it stays empty.
-    pub(super) fn declare_graph(&mut self, name: Node) {
-        if let Node::Good(name) = name {
+    pub(super) fn declare_graph(&mut self, name: BatchNode) {
+        if let BatchNode::Good(name) = name {
             self.builder.batch.declare_graph(name);
         }
     }
 
     /// A bad node for a term that is ill formed, or that a lenient import can skip.
     #[cold]
-    pub(super) fn refuse(&mut self, at: usize, error: Error) -> Lexed<Node> {
+    pub(super) fn refuse(&mut self, at: usize, error: Error) -> Lexed<BatchNode> {
         if error.kind() == ErrorKind::InvalidTerm || self.builder.settings.skips(&error) {
             Ok(self.builder.bad_term(Fault { at, error }))
         } else {
@@ -270,7 +271,7 @@ fn blank_node(
     label: &str,
     position: Position,
     is_allowed: bool,
-) -> Result<Node> {
+) -> Result<BatchNode> {
     builder.meter.spend(label.len())?;
     let node = TermRef::new(label, Variant::BlankNode);
     if !is_allowed {
@@ -287,7 +288,7 @@ fn blank_node(
 }
 
 #[inline]
-fn typed(builder: &mut Builder, form: &str, datatype: &str) -> Result<Node> {
+fn typed(builder: &mut Builder, form: &str, datatype: &str) -> Result<BatchNode> {
     let validate = || {
         validate::iri(datatype).map_err(|error| {
             let is_like_iri = has_scheme(datatype) && !datatype.contains(char::is_whitespace);

@@ -38,7 +38,7 @@ pub(super) struct Chunk<'p> {
     /// While a column is copied, the value of each entry of its dictionary. So an entry is copied
     /// once and read once, and its text need not be hashed.
     copied: Vec<Option<u32>>,
-    terms: Terms,
+    terms: CellReader,
     pub(super) outcome: Result<()>,
 }
 
@@ -52,7 +52,7 @@ impl Chunk<'_> {
             rows: Vec::new(),
             empty_graphs: String::new(),
             copied: Vec::new(),
-            terms: Terms { builder: Builder::new(settings), scratch: Scratch::default() },
+            terms: CellReader { builder: Builder::new(settings), scratch: Scratch::default() },
             outcome: Ok(()),
         }
     }
@@ -116,7 +116,7 @@ impl Chunk<'_> {
     fn parse_rows(&mut self) -> Result<()> {
         // One long check is faster than many short ones.
         let valid = simdutf8::basic::from_utf8(&self.text).unwrap_or_default();
-        let mut term = |terms: &mut Terms, cell: Option<u32>, position| {
+        let mut term = |terms: &mut CellReader, cell: Option<u32>, position| {
             let is_graph = position == Position::GraphName;
             let value = match cell {
                 Some(number) => &mut self.values[number as usize],
@@ -157,12 +157,12 @@ fn as_text(bytes: &[u8]) -> Result<&str> {
 }
 
 /// Reads terms into a batch.
-struct Terms {
+struct CellReader {
     builder: Builder,
     scratch: Scratch,
 }
 
-impl Terms {
+impl CellReader {
     fn quad(&mut self, terms: [Local; 4]) {
         self.builder.batch.push_locals(terms);
     }

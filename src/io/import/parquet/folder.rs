@@ -21,7 +21,7 @@ const NULLS: [&[u8]; 2] = [b"__HIVE_DEFAULT_PARTITION__", b"NULL"];
 /// A table format's log. It says which files count, and the others hold deleted rows.
 const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
 
-pub(super) struct Part {
+pub(super) struct PartFile {
     pub(super) path: PathBuf,
     /// What the folders above it say of each column.
     pub(super) partition: [Column; 4],
@@ -37,11 +37,11 @@ pub(crate) fn starts_as_parquet(path: &Path) -> Result<bool> {
 }
 
 /// The file itself, or the files at any depth of the folder, in the order of their names.
-pub(super) fn parts(path: &Path) -> Result<Vec<Part>> {
-    let top = Part { path: path.to_owned(), partition: Default::default() };
+pub(super) fn parts(path: &Path) -> Result<Vec<PartFile>> {
+    let top = PartFile { path: path.to_owned(), partition: Default::default() };
     let mut parts = Vec::new();
     collect(top, 0, &mut parts)?;
-    let is_parquet = |part: &Part| {
+    let is_parquet = |part: &PartFile| {
         Format::from_path(&part.path) == Some(Format::Parquet)
             || starts_as_parquet(&part.path).unwrap_or_default()
     };
@@ -53,7 +53,7 @@ pub(super) fn parts(path: &Path) -> Result<Vec<Part>> {
     Ok(parts)
 }
 
-fn collect(entry: Part, level: usize, parts: &mut Vec<Part>) -> Result<()> {
+fn collect(entry: PartFile, level: usize, parts: &mut Vec<PartFile>) -> Result<()> {
     let at_entry = |error: Error| error.in_file(&entry.path);
     let metadata = fs::metadata(&entry.path).map_err(|error| at_entry(error.into()))?;
     if !metadata.is_dir() {
@@ -72,7 +72,7 @@ fn collect(entry: Part, level: usize, parts: &mut Vec<Part>) -> Result<()> {
         if let Some((at, column)) = partition_of(&path) {
             partition[at] = column;
         }
-        collect(Part { path, partition }, level + 1, parts)?;
+        collect(PartFile { path, partition }, level + 1, parts)?;
     }
     Ok(())
 }

@@ -29,7 +29,7 @@ use crate::support::threads::Threads;
 use chunk::Chunk;
 use chunker::Chunker;
 use file::ParquetFile;
-use folder::Part;
+use folder::PartFile;
 pub(super) use folder::starts_as_parquet;
 
 /// Fewer bytes than this do not pay for a thread.
@@ -40,7 +40,7 @@ pub(super) fn import_path(
     path: &Path,
     options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
-    let open = |part: &Part| {
+    let open = |part: &PartFile| {
         let open = || ParquetFile::open(File::open(&part.path)?, part.partition.clone());
         open().map_err(|error| error.in_file(&part.path))
     };

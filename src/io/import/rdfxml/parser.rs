@@ -25,7 +25,7 @@ use crate::support::random::UniqueNames;
 
 /// What an element passes down to those in it.
 #[derive(Clone, Default)]
-struct Scope {
+struct ElementScope {
     base: Option<Rc<Iri<String>>>,
     /// In lower case.
     language: Option<Rc<str>>,
@@ -37,7 +37,7 @@ struct Scope {
 
 /// An open element.
 struct Frame {
-    scope: Scope,
+    scope: ElementScope,
     content: Content,
     /// The subject of the properties in it, and how many of them were `rdf:li`.
     subject: Option<Term>,
@@ -82,7 +82,7 @@ pub(super) struct Parser<'a, 'k, 's> {
 impl<'a, 'k, 's> Parser<'a, 'k, 's> {
     pub(super) fn new(xml: Xml<'a, 's>, sink: &'a mut Sink<'k>, base: Option<&str>) -> Self {
         let base = base.map(|base| Rc::new(Iri::parse_unchecked(base.to_owned())));
-        let scope = Scope { base, ..Scope::default() };
+        let scope = ElementScope { base, ..ElementScope::default() };
         Self {
             xml,
             meter: Meter::new(sink.settings),
@@ -163,7 +163,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
     }
 
     /// The scope of the innermost element.
-    fn scope(&mut self) -> &mut Scope {
+    fn scope(&mut self) -> &mut ElementScope {
         &mut self.frame.scope
     }
 
@@ -253,7 +253,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
         Ok(())
     }
 
-    fn end_property(&mut self, property: Property, scope: &Scope) -> Result<()> {
+    fn end_property(&mut self, property: Property, scope: &ElementScope) -> Result<()> {
         let mut text = mem::take(&mut self.text);
         let node;
         let object = match &property.object {
@@ -382,7 +382,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
     }
 }
 
-impl Scope {
+impl ElementScope {
     /// Takes in an attribute, if it gives a language, a direction or a version.
     fn apply(&mut self, name: &Name, value: &str) -> Result<()> {
         match name.expanded() {

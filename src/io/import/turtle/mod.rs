@@ -22,7 +22,7 @@ use memchr::{memrchr_iter, memrchr2};
 use oxiri::Iri;
 use parser::{Block, Parser};
 use reader::Reader;
-use scope::Scope;
+use scope::DirectiveScope;
 
 use super::sink::{Settings, Sink};
 use super::source::Source;
@@ -39,7 +39,7 @@ const CHUNK_BYTES: usize = 256 << 10;
 pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&str>) -> Result<()> {
     let settings = sink.settings;
     let base = base.map(|base| Iri::parse_unchecked(base.to_owned()));
-    let scope = Scope { base, prefixes: HashMap::with_hasher(hasher()), version: 0 };
+    let scope = DirectiveScope { base, prefixes: HashMap::with_hasher(hasher()), version: 0 };
     let reader = Reader::new(Parser::new(settings, Arc::new(scope), Block::None), sink);
     let mut chunker =
         Chunker { source, reader, carried: Vec::new(), is_after_graph: false, is_steady: false };

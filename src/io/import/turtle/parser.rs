@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use oxiri::Iri;
 
-use super::scope::{Namespace, Scope};
-use super::terms::Terms;
+use super::scope::{DirectiveScope, Namespace};
+use super::terms::TermReader;
 use super::tokens::{self, Word, eat, expect, peek};
 use super::triples::{Open, Triples};
 use crate::error::{Error, Hint, Result};
 use crate::io::format::Format;
-use crate::io::import::builder::{Builder, Mark, Node};
+use crate::io::import::builder::{BatchNode, Builder, Mark};
 use crate::io::import::expansion::Meter;
 use crate::io::import::sink::{Settings, Sink};
 use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
@@ -42,21 +42,21 @@ pub(super) struct StatementStart {
 }
 
 pub(super) struct Parser {
-    terms: Terms,
+    terms: TermReader,
     pub(super) block: Block,
     /// The block's graph, if the current batch has its name.
-    graph: Option<Node>,
+    graph: Option<BatchNode>,
     open: Vec<Open>,
 }
 
 impl Parser {
-    pub(super) fn new(settings: Settings, scope: Arc<Scope>, block: Block) -> Self {
-        let terms = Terms::new(Builder::new(settings), scope);
+    pub(super) fn new(settings: Settings, scope: Arc<DirectiveScope>, block: Block) -> Self {
+        let terms = TermReader::new(Builder::new(settings), scope);
         Self { terms, block, graph: None, open: Vec::new() }
     }
 
     /// Gets ready to parse a text ahead, on the guess that it starts in this scope and block.
-    pub(super) fn start_ahead(&mut self, scope: Arc<Scope>, block: Block, text: &[u8]) {
+    pub(super) fn start_ahead(&mut self, scope: Arc<DirectiveScope>, block: Block, text: &[u8]) {
         self.terms.scope = scope;
         self.block = block;
         *self.terms.meter() = Meter::new(self.builder().settings);
@@ -70,7 +70,7 @@ impl Parser {
         self.block = ahead.block.clone();
     }
 
-    pub(super) fn scope(&self) -> &Arc<Scope> {
+    pub(super) fn scope(&self) -> &Arc<DirectiveScope> {
         &self.terms.scope
     }
 
@@ -199,7 +199,7 @@ impl Parser {
         Ok(Some(effect))
     }
 
-    fn open_graph(&mut self, lexer: &mut Lexer<'_>, name: Option<Node>) -> Lexed<Effect> {
+    fn open_graph(&mut self, lexer: &mut Lexer<'_>, name: Option<BatchNode>) -> Lexed<Effect> {
         let at = lexer.at;
         if self.builder().settings.format != Format::TriG {
             let message = "'{' is not expected here (Turtle has no graphs; TriG has)";
@@ -215,16 +215,16 @@ impl Parser {
 
     /// The node of the block's graph. A named graph exists from here on, even if it stays empty.
     #[inline]
-    fn graph(&mut self) -> Result<Node> {
+    fn graph(&mut self) -> Result<BatchNode> {
         let Block::Graph(GraphName::Named(name)) = &self.block else {
-            return Ok(Node::DEFAULT_GRAPH);
+            return Ok(BatchNode::DEFAULT_GRAPH);
         };
         if let Some(graph) = self.graph {
             return Ok(graph);
         }
         let builder = &mut self.terms.builder;
         let graph = builder.term(name.as_ref(), Position::GraphName, || Ok(()))?;
-        if let Node::Good(name) = graph {
+        if let BatchNode::Good(name) = graph {
             builder.batch.declare_graph(name);
         }
         Ok(*self.graph.insert(graph))
@@ -254,7 +254,7 @@ impl Parser {
         Ok(())
     }
 
-    fn change_scope(&mut self) -> &mut Scope {
+    fn change_scope(&mut self) -> &mut DirectiveScope {
         let scope = Arc::make_mut(&mut self.terms.scope);
         scope.version += 1;
         scope

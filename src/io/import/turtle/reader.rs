@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::parser::{Block, Effect, Parser};
 use super::recovery::{Binding, Statement, Stop};
-use super::scope::Scope;
+use super::scope::DirectiveScope;
 use super::tokens;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
@@ -84,7 +84,7 @@ impl<'a, 'k> Reader<'a, 'k> {
     }
 
     /// What the directives have declared so far.
-    pub(super) fn scope(&self) -> &Arc<Scope> {
+    pub(super) fn scope(&self) -> &Arc<DirectiveScope> {
         self.parser.scope()
     }
 

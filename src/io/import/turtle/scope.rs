@@ -13,7 +13,7 @@ use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
 use crate::support::random::Hasher;
 
 #[derive(Clone)]
-pub(super) struct Scope {
+pub(super) struct DirectiveScope {
     pub(super) base: Option<Iri<String>>,
     pub(super) prefixes: HashMap<Box<str>, Namespace, Hasher>,
     /// Rises with each change.
@@ -44,7 +44,7 @@ pub(super) enum Spelled<'a> {
     Bad(Error),
 }
 
-impl Scope {
+impl DirectiveScope {
     /// Reads the local name after a prefix that starts at byte `at`.
     #[inline(always)]
     pub(super) fn prefixed_name<'a>(

@@ -4,20 +4,20 @@ use std::sync::Arc;
 
 use oxiri::Iri;
 
-use super::scope::{Scope, Spelled, check_end};
+use super::scope::{DirectiveScope, Spelled, check_end};
 use super::tokens::{self, Word, peek};
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::import::builder::{Builder, Node};
+use crate::io::import::builder::{BatchNode, Builder};
 use crate::io::import::expansion::Meter;
 use crate::limits::TRIPLE_TERM_NESTING;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, unescape};
 use crate::model::term::{Position, Term, TermRef, Variant, too_nested, validate};
 use crate::model::vocab::{rdf, xsd};
 
-pub(super) struct Terms {
+pub(super) struct TermReader {
     pub(super) builder: Builder,
     /// Shared with the threads that parse ahead.
-    pub(super) scope: Arc<Scope>,
+    pub(super) scope: Arc<DirectiveScope>,
     /// Room for an IRI or a language tag.
     name: String,
     /// Room for a string without its escapes.
@@ -25,10 +25,10 @@ pub(super) struct Terms {
 }
 
 /// A triple term that is being put together, or the bad node that spoils it.
-type Part = Result<Term, Node>;
+type TripleTermPart = Result<Term, BatchNode>;
 
-impl Terms {
-    pub(super) fn new(builder: Builder, scope: Arc<Scope>) -> Self {
+impl TermReader {
+    pub(super) fn new(builder: Builder, scope: Arc<DirectiveScope>) -> Self {
         Self { builder, scope, name: String::new(), string: String::new() }
     }
 
@@ -39,20 +39,20 @@ impl Terms {
 
     /// As [`Builder::keyword`].
     #[inline]
-    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> Node {
+    pub(super) fn keyword(&mut self, iri: TermRef<'static>) -> BatchNode {
         self.builder.keyword(iri)
     }
 
     /// As [`Builder::quad`].
     #[inline(always)]
-    pub(super) fn quad(&mut self, nodes: [Node; 4]) {
+    pub(super) fn quad(&mut self, nodes: [BatchNode; 4]) {
         self.builder.quad(nodes);
     }
 
     /// Reads a term that states no triples of its own: an IRI, a blank node, a literal or a triple
     /// term, as far as the position allows it.
     #[inline]
-    pub(super) fn read(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<Node> {
+    pub(super) fn read(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<BatchNode> {
         let next = peek(lexer);
         let at = lexer.at;
         let is_object = position == Position::Object;
@@ -91,7 +91,7 @@ impl Terms {
     }
 
     #[inline(always)]
-    fn word(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<Node> {
+    fn word(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<BatchNode> {
         let at = lexer.at;
         match (tokens::word(lexer), position) {
             (Word::Prefix(prefix), _) => {
@@ -107,7 +107,7 @@ impl Terms {
     }
 
     #[inline]
-    fn literal(&mut self, lexer: &mut Lexer<'_>, quote: u8) -> Lexed<Node> {
+    fn literal(&mut self, lexer: &mut Lexer<'_>, quote: u8) -> Lexed<BatchNode> {
         let mut at = lexer.at;
         let quoted = tokens::string(lexer, quote)?;
         let text = if quoted.has_escapes {
@@ -162,19 +162,19 @@ impl Terms {
         Ok(Iri::parse_unchecked(iri.to_owned()))
     }
 
-    pub(super) fn blank_node(&mut self, at: usize) -> Lexed<Node> {
+    pub(super) fn blank_node(&mut self, at: usize) -> Lexed<BatchNode> {
         self.builder.blank_node().map_err(|error| Fault { at, error })
     }
 
     /// The triple term of three nodes.
-    pub(super) fn triple_term_of(&mut self, triple: [Node; 3], at: usize) -> Lexed<Node> {
+    pub(super) fn triple_term_of(&mut self, triple: [BatchNode; 3], at: usize) -> Lexed<BatchNode> {
         let [subject, predicate, object] = triple.map(|node| self.part(node, at));
         let part = join([subject?, predicate?, object?], at)?;
         self.node_of(part, at)
     }
 
     /// Reads a triple term that lies inside `depth` others.
-    fn triple_term(&mut self, lexer: &mut Lexer<'_>, depth: usize) -> Lexed<Part> {
+    fn triple_term(&mut self, lexer: &mut Lexer<'_>, depth: usize) -> Lexed<TripleTermPart> {
         let at = lexer.at;
         if depth == TRIPLE_TERM_NESTING {
             return Err(Fault { at, error: too_nested() });
@@ -194,31 +194,31 @@ impl Terms {
 
     // Inlined, this would add the locals of `read` to the stack at each level of a triple term.
     #[inline(never)]
-    fn read_part(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<Part> {
+    fn read_part(&mut self, lexer: &mut Lexer<'_>, position: Position) -> Lexed<TripleTermPart> {
         let node = self.read(lexer, position)?;
         self.part(node, lexer.at)
     }
 
-    fn part(&mut self, node: Node, at: usize) -> Lexed<Part> {
+    fn part(&mut self, node: BatchNode, at: usize) -> Lexed<TripleTermPart> {
         match node {
-            Node::Good(_) => self.builder.owned(node, at).map(Ok),
-            Node::Bad(_) => Ok(Err(node)),
+            BatchNode::Good(_) => self.builder.owned(node, at).map(Ok),
+            BatchNode::Bad(_) => Ok(Err(node)),
         }
     }
 
-    fn node_of(&mut self, part: Part, at: usize) -> Lexed<Node> {
+    fn node_of(&mut self, part: TripleTermPart, at: usize) -> Lexed<BatchNode> {
         part.map_or_else(Ok, |term| self.valid(term.as_ref(), at))
     }
 
     /// An object that is well formed, though the profile or a limit may refuse it.
     #[inline]
-    fn valid(&mut self, term: TermRef<'_>, at: usize) -> Lexed<Node> {
+    fn valid(&mut self, term: TermRef<'_>, at: usize) -> Lexed<BatchNode> {
         self.builder.term(term, Position::Object, || Ok(())).or_else(|error| self.refuse(at, error))
     }
 
     /// In a lenient import, a bad term costs only the triples that have it.
     #[cold]
-    fn refuse(&mut self, at: usize, error: Error) -> Lexed<Node> {
+    fn refuse(&mut self, at: usize, error: Error) -> Lexed<BatchNode> {
         if self.builder.settings.skips(&error) {
             Ok(self.builder.bad_term(Fault { at, error }))
         } else {
@@ -228,14 +228,14 @@ impl Terms {
 }
 
 #[inline(always)]
-fn iri(builder: &mut Builder, spelled: Spelled<'_>, position: Position) -> Result<Node> {
+fn iri(builder: &mut Builder, spelled: Spelled<'_>, position: Position) -> Result<BatchNode> {
     let (iri, is_valid) = text_of(spelled)?;
     let validate = || if is_valid { Ok(()) } else { validate::iri(iri) };
     builder.term(TermRef::new(iri, Variant::Iri), position, validate)
 }
 
 #[inline(always)]
-fn typed(builder: &mut Builder, text: &str, datatype: Spelled<'_>) -> Result<Node> {
+fn typed(builder: &mut Builder, text: &str, datatype: Spelled<'_>) -> Result<BatchNode> {
     let (iri, is_valid) = text_of(datatype)?;
     let validate = || if is_valid { Ok(()) } else { validate::iri(iri) };
     builder.term(TermRef::typed(text, iri)?, Position::Object, validate)
@@ -251,7 +251,7 @@ fn text_of(spelled: Spelled<'_>) -> Result<(&str, bool)> {
     }
 }
 
-fn join(parts: [Part; 3], at: usize) -> Lexed<Part> {
+fn join(parts: [TripleTermPart; 3], at: usize) -> Lexed<TripleTermPart> {
     match parts {
         [Ok(subject), Ok(predicate), Ok(object)] => {
             Term::triple(subject, predicate, object).map(Ok).map_err(|error| Fault { at, error })

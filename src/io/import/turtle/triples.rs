@@ -2,9 +2,9 @@
 //!
 //! Brackets nest to any depth, so those that are open are kept in a vector and not on the stack.
 
-use super::terms::Terms;
+use super::terms::TermReader;
 use super::tokens::{eat, expect, peek};
-use crate::io::import::builder::Node;
+use crate::io::import::builder::BatchNode;
 use crate::model::term::Position;
 use crate::model::term::lexer::{Lexed, Lexer};
 use crate::model::vocab::rdf;
@@ -13,13 +13,13 @@ use crate::model::vocab::rdf;
 #[derive(Clone, Copy)]
 pub(super) enum Open {
     /// A list of properties waits for an object.
-    Properties { subject: Node, predicate: Node, end: End },
+    Properties { subject: BatchNode, predicate: BatchNode, end: End },
     /// `(` waits for a member. It has its first and its latest cell, unless it is still empty.
-    Collection(Option<[Node; 2]>),
+    Collection(Option<[BatchNode; 2]>),
     /// `<<` waits for its subject.
     ReifiedSubject,
     /// `<<` waits for its object.
-    ReifiedObject { subject: Node, predicate: Node },
+    ReifiedObject { subject: BatchNode, predicate: BatchNode },
 }
 
 /// What ends a list of properties.
@@ -28,42 +28,42 @@ pub(super) enum End {
     Statement,
     Bracket,
     /// `|}`, after which more may be said of the triple with this object.
-    Annotation(Node),
+    Annotation(BatchNode),
 }
 
 enum Step {
     /// Reads a node, or the bracket that begins one.
     Read,
     /// Gives a whole node to what waits for it.
-    Give(Node),
+    Give(BatchNode),
     /// Reads on after this object of a list of properties.
-    After(Node),
+    After(BatchNode),
 }
 
 /// Reads the triples of one statement.
 pub(super) struct Triples<'a, 't> {
     pub(super) lexer: &'a mut Lexer<'t>,
-    pub(super) terms: &'a mut Terms,
+    pub(super) terms: &'a mut TermReader,
     /// Innermost last.
     pub(super) open: &'a mut Vec<Open>,
-    pub(super) graph: Node,
+    pub(super) graph: BatchNode,
 }
 
 impl Triples<'_, '_> {
     /// Reads the subject of a statement, with any triples inside it.
-    pub(super) fn subject(&mut self) -> Lexed<Node> {
+    pub(super) fn subject(&mut self) -> Lexed<BatchNode> {
         self.open.clear();
         self.run()
     }
 
     /// Reads a subject's properties, up to the end of the statement.
-    pub(super) fn properties(&mut self, subject: Node) -> Lexed<()> {
+    pub(super) fn properties(&mut self, subject: BatchNode) -> Lexed<()> {
         self.begin_properties(subject, End::Statement)?;
         self.run().map(drop)
     }
 
     /// Reads until nothing is open, and gives the outermost node.
-    fn run(&mut self) -> Lexed<Node> {
+    fn run(&mut self) -> Lexed<BatchNode> {
         let mut step = Step::Read;
         loop {
             step = match (step, self.open.last().copied()) {
@@ -116,7 +116,7 @@ impl Triples<'_, '_> {
     }
 
     #[inline(always)]
-    fn give(&mut self, node: Node, open: Open) -> Lexed<Step> {
+    fn give(&mut self, node: BatchNode, open: Open) -> Lexed<Step> {
         match open {
             Open::Properties { subject, predicate, .. } => {
                 self.state([subject, predicate, node]);
@@ -150,7 +150,7 @@ impl Triples<'_, '_> {
     /// Reads what follows a triple: its reifiers and annotations, and the next object, the next
     /// predicate or the end of the properties.
     #[inline(always)]
-    fn after(&mut self, triple: [Node; 3], end: End) -> Lexed<Step> {
+    fn after(&mut self, triple: [BatchNode; 3], end: End) -> Lexed<Step> {
         let [subject, _, object] = triple;
         if let Some(b'~' | b'{') = peek(self.lexer) {
             let mut reifier = None;
@@ -184,7 +184,7 @@ impl Triples<'_, '_> {
         }
     }
 
-    fn begin_properties(&mut self, subject: Node, end: End) -> Lexed<Step> {
+    fn begin_properties(&mut self, subject: BatchNode, end: End) -> Lexed<Step> {
         let predicate = self.term(Position::Predicate)?;
         self.open.push(Open::Properties { subject, predicate, end });
         Ok(Step::Read)
@@ -199,7 +199,7 @@ impl Triples<'_, '_> {
     }
 
     /// States that a node reifies a triple. After a `~`, the node's name may follow.
-    fn reify(&mut self, triple: [Node; 3], is_after_tilde: bool) -> Lexed<Node> {
+    fn reify(&mut self, triple: [BatchNode; 3], is_after_tilde: bool) -> Lexed<BatchNode> {
         let at = self.lexer.at;
         let has_name =
             is_after_tilde && peek(self.lexer).is_some_and(|next| !b".,;]~{|}>".contains(&next));
@@ -212,12 +212,12 @@ impl Triples<'_, '_> {
     }
 
     #[inline]
-    fn term(&mut self, position: Position) -> Lexed<Node> {
+    fn term(&mut self, position: Position) -> Lexed<BatchNode> {
         self.terms.read(self.lexer, position)
     }
 
     #[inline(always)]
-    fn state(&mut self, [subject, predicate, object]: [Node; 3]) {
+    fn state(&mut self, [subject, predicate, object]: [BatchNode; 3]) {
         self.terms.quad([subject, predicate, object, self.graph]);
     }
 }

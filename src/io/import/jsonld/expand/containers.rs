@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Member, Object, Place, Role, Shape, Wrap, invalid};
-use crate::io::import::builder::Node;
+use super::{Expander, Member, Object, Role, Shape, ValuePlace, Wrap, invalid};
+use crate::io::import::builder::BatchNode;
 use crate::io::import::jsonld::context::{Coercion, Context, Definition, Reach, RelativeTo};
 use crate::io::import::jsonld::json::{Entry, Kind, Value};
 use crate::io::import::jsonld::keyword::Keyword::{
@@ -20,7 +20,7 @@ impl<'j> Expander<'_, '_, 'j> {
     pub(super) fn values(
         &mut self,
         context: &Rc<Context>,
-        mut place: Place<'_>,
+        mut place: ValuePlace<'_>,
         value: Value<'j>,
     ) -> Lexed<Shape> {
         let Some(definition) = place.role.definition() else {
@@ -53,7 +53,7 @@ impl<'j> Expander<'_, '_, 'j> {
     /// Adds an item that has no triples of its own yet. A graph container leaves an empty graph in
     /// its place, since only a node's triples can be in a graph.
     #[inline]
-    pub(super) fn add(&mut self, place: Place<'_>, mut item: Item, at: usize) -> Lexed<()> {
+    pub(super) fn add(&mut self, place: ValuePlace<'_>, mut item: Item, at: usize) -> Lexed<()> {
         if place.wrap != Wrap::Never {
             if !matches!(item, Item::Node(_)) {
                 let message = "a literal or a list cannot stand alone in a graph".to_owned();
@@ -68,7 +68,11 @@ impl<'j> Expander<'_, '_, 'j> {
 
     /// Expands an object that has `@list` or `@set`.
     #[inline(never)]
-    pub(super) fn list_or_set(&mut self, object: &Object<'j>, place: Place<'_>) -> Lexed<Shape> {
+    pub(super) fn list_or_set(
+        &mut self,
+        object: &Object<'j>,
+        place: ValuePlace<'_>,
+    ) -> Lexed<Shape> {
         let keyword = if object.keywords.has(List) { List } else { Set };
         let is_alone =
             object.keywords.is_within(&[keyword, Index, Type]) && !self.has_properties(object);
@@ -82,10 +86,14 @@ impl<'j> Expander<'_, '_, 'j> {
         };
         let role = place.role.within(&context);
         if keyword == Set {
-            return self.element(&context, Place { role, is_in_map: false, ..place }, entry.value);
+            return self.element(
+                &context,
+                ValuePlace { role, is_in_map: false, ..place },
+                entry.value,
+            );
         }
         let start = self.items.len();
-        self.element(&context, Place::new(role, place.graph), entry.value)?;
+        self.element(&context, ValuePlace::new(role, place.graph), entry.value)?;
         let members = self.items.split_off(start);
         self.add(place, Item::List(members), object.value.at()).map(|()| Shape::One)
     }
@@ -115,7 +123,7 @@ impl<'j> Expander<'_, '_, 'j> {
     fn map(
         &mut self,
         outer: &Rc<Context>,
-        place: Place<'_>,
+        place: ValuePlace<'_>,
         definition: &Definition,
         map: Value<'j>,
     ) -> Lexed<()> {
@@ -131,7 +139,7 @@ impl<'j> Expander<'_, '_, 'j> {
                 .transpose()?;
             let start = self.items.len();
             let role = place.role.within(&context);
-            self.array(&context, Place { role, id, is_in_map: true, ..place }, entry.value)?;
+            self.array(&context, ValuePlace { role, id, is_in_map: true, ..place }, entry.value)?;
             if has_key {
                 self.state_key(outer, definition, entry, start, place.graph)?;
             }
@@ -147,7 +155,7 @@ impl<'j> Expander<'_, '_, 'j> {
         definition: &Definition,
         entry: Entry<'_>,
         start: usize,
-        graph: Node,
+        graph: BatchNode,
     ) -> Lexed<()> {
         let at = entry.at();
         for index in start..self.items.len() {

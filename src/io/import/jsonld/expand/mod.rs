@@ -19,9 +19,9 @@ use smallvec::SmallVec;
 use super::context::{Context, Definition, Processor, Reach, direction};
 use super::json::{Entry, Kind, Value};
 use super::keyword::{Keyword, Keywords};
-use super::terms::{Item, Terms};
+use super::terms::{Item, TermMaker};
 use crate::error::{Result, excerpt};
-use crate::io::import::builder::{Builder, Node};
+use crate::io::import::builder::{BatchNode, Builder};
 use crate::model::term::lexer::{Fault, Lexed};
 
 /// Takes the batch of a builder, between the records of a large graph.
@@ -29,7 +29,7 @@ pub(super) type Outlet<'a> = &'a mut dyn FnMut(&mut Builder) -> Result<()>;
 
 /// Expands one JSON value.
 pub(super) struct Expander<'a, 'p, 'j> {
-    terms: &'a mut Terms,
+    terms: &'a mut TermMaker,
     processor: &'a mut Processor<'p>,
     /// `None` if all that the value states must stay in one batch.
     outlet: Option<Outlet<'a>>,
@@ -40,7 +40,7 @@ pub(super) struct Expander<'a, 'p, 'j> {
     /// The context of the first object that had an `@context`.
     pub(super) first_context: Option<Rc<Context>>,
     /// The graph that the top object's `@graph` is, if it has one.
-    pub(super) top_graph: Option<Node>,
+    pub(super) top_graph: Option<BatchNode>,
 }
 
 /// An entry of an object, or of one that is nested in it with `@nest`.
@@ -101,19 +101,19 @@ impl<'a> Role<'a> {
 
 /// Where a value stands.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct ValuePlace<'a> {
     role: Role<'a>,
-    graph: Node,
+    graph: BatchNode,
     wrap: Wrap,
     /// The key of the `@id` map that it is in.
-    id: Option<Node>,
+    id: Option<BatchNode>,
     /// In a map, a node does not return to the previous context.
     is_in_map: bool,
 }
 
-impl<'a> Place<'a> {
+impl<'a> ValuePlace<'a> {
     #[inline]
-    fn new(role: Role<'a>, graph: Node) -> Self {
+    fn new(role: Role<'a>, graph: BatchNode) -> Self {
         Self { role, graph, wrap: Wrap::Never, id: None, is_in_map: false }
     }
 }
@@ -136,7 +136,7 @@ enum Shape {
 
 impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     pub(super) fn new(
-        terms: &'a mut Terms,
+        terms: &'a mut TermMaker,
         processor: &'a mut Processor<'p>,
         outlet: Option<Outlet<'a>>,
     ) -> Self {
@@ -161,7 +161,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         role: Role<'_>,
         value: Value<'j>,
     ) -> Lexed<()> {
-        self.element(context, Place::new(role, Node::DEFAULT_GRAPH), value).map(drop)
+        self.element(context, ValuePlace::new(role, BatchNode::DEFAULT_GRAPH), value).map(drop)
     }
 
     /// The context of the values in the top object.
@@ -171,7 +171,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         object: Value<'j>,
     ) -> Lexed<Rc<Context>> {
         let context =
-            self.enter(context, Place::new(Role::Document, Node::DEFAULT_GRAPH), object)?;
+            self.enter(context, ValuePlace::new(Role::Document, BatchNode::DEFAULT_GRAPH), object)?;
         self.apply_types(&context, object)
     }
 
@@ -179,7 +179,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     fn element(
         &mut self,
         context: &Rc<Context>,
-        place: Place<'_>,
+        place: ValuePlace<'_>,
         value: Value<'j>,
     ) -> Lexed<Shape> {
         match value.kind() {
@@ -195,7 +195,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     fn array(
         &mut self,
         context: &Rc<Context>,
-        mut place: Place<'_>,
+        mut place: ValuePlace<'_>,
         array: Value<'j>,
     ) -> Lexed<()> {
         if let Role::Document = place.role {
@@ -217,7 +217,12 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         self.items.push(Item::List(members));
     }
 
-    fn object(&mut self, outer: &Rc<Context>, place: Place<'_>, value: Value<'j>) -> Lexed<Shape> {
+    fn object(
+        &mut self,
+        outer: &Rc<Context>,
+        place: ValuePlace<'_>,
+        value: Value<'j>,
+    ) -> Lexed<Shape> {
         let type_context = self.enter(outer, place, value)?;
         let context = self.apply_types(&type_context, value)?;
         let start = self.members.len();
@@ -244,7 +249,7 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     fn enter(
         &mut self,
         outer: &Rc<Context>,
-        place: Place<'_>,
+        place: ValuePlace<'_>,
         object: Value<'_>,
     ) -> Lexed<Rc<Context>> {
         let previous =

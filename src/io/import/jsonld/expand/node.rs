@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Member, Object, Place, Role, Shape, Wrap, invalid};
+use super::{Expander, Member, Object, Role, Shape, ValuePlace, Wrap, invalid};
 use crate::dataset::Local;
-use crate::io::import::builder::Node;
+use crate::io::import::builder::BatchNode;
 use crate::io::import::jsonld::context::{Context, RelativeTo};
 use crate::io::import::jsonld::json::{Entry, Kind, Value};
 use crate::io::import::jsonld::keyword::Keyword;
@@ -19,13 +19,13 @@ const LARGE_GRAPH_TOKENS: usize = 1 << 16;
 /// The node that an object describes, and the graph that its triples are in.
 #[derive(Clone, Copy)]
 pub(super) struct Subject {
-    pub(super) node: Node,
-    pub(super) graph: Node,
+    pub(super) node: BatchNode,
+    pub(super) graph: BatchNode,
 }
 
 impl<'j> Expander<'_, '_, 'j> {
     /// States the triples of a node object, and adds its item.
-    pub(super) fn node(&mut self, object: &Object<'j>, place: Place<'_>) -> Lexed<()> {
+    pub(super) fn node(&mut self, object: &Object<'j>, place: ValuePlace<'_>) -> Lexed<()> {
         let (subject, item) = self.identify(object, place)?;
         let mut has_properties = false;
         for index in object.members.clone() {
@@ -44,7 +44,7 @@ impl<'j> Expander<'_, '_, 'j> {
             let is_top = matches!(place.role, Role::Document);
             let is_bare =
                 !has_properties && object.keywords.is_within(&[Keyword::Graph, Keyword::Reverse]);
-            let graph = if is_top && is_bare { Node::DEFAULT_GRAPH } else { subject.node };
+            let graph = if is_top && is_bare { BatchNode::DEFAULT_GRAPH } else { subject.node };
             if is_top {
                 self.top_graph = Some(graph);
             }
@@ -62,7 +62,11 @@ impl<'j> Expander<'_, '_, 'j> {
     /// The subject of an object's triples, and the node that stands for it in its property. That
     /// is another node if a graph container puts the object in a graph of its own.
     #[inline]
-    fn identify(&mut self, object: &Object<'j>, place: Place<'_>) -> Lexed<(Subject, Node)> {
+    fn identify(
+        &mut self,
+        object: &Object<'j>,
+        place: ValuePlace<'_>,
+    ) -> Lexed<(Subject, BatchNode)> {
         let at = object.value.at();
         let is_wrapped = match place.wrap {
             Wrap::Never => false,
@@ -86,7 +90,7 @@ impl<'j> Expander<'_, '_, 'j> {
     }
 
     /// The graph that a graph container makes for a value.
-    pub(super) fn wrapper(&mut self, place: Place<'_>, at: usize) -> Lexed<Node> {
+    pub(super) fn wrapper(&mut self, place: ValuePlace<'_>, at: usize) -> Lexed<BatchNode> {
         let name = place.id.map_or_else(|| self.terms.blank_node(at), Ok)?;
         self.terms.declare_graph(name);
         Ok(name)
@@ -115,7 +119,7 @@ impl<'j> Expander<'_, '_, 'j> {
             return Ok(false);
         }
         let start = self.items.len();
-        if self.values(context, Place::new(role, subject.graph), entry.value)? == Shape::Null {
+        if self.values(context, ValuePlace::new(role, subject.graph), entry.value)? == Shape::Null {
             return Ok(false);
         }
         let is_reverse_term = role.definition().is_some_and(|definition| definition.is_reverse);
@@ -145,7 +149,7 @@ impl<'j> Expander<'_, '_, 'j> {
     /// States the triples of `@reverse`, and says whether it has a property.
     #[inline(never)]
     fn reverse(&mut self, outer: &Rc<Context>, subject: Subject, map: Value<'j>) -> Lexed<bool> {
-        let context = self.enter(outer, Place::new(Role::Keyword, subject.graph), map)?;
+        let context = self.enter(outer, ValuePlace::new(Role::Keyword, subject.graph), map)?;
         let mut has_properties = false;
         for entry in map.entries() {
             match context.keyword(entry.key) {
@@ -161,9 +165,9 @@ impl<'j> Expander<'_, '_, 'j> {
     }
 
     #[inline(never)]
-    fn included(&mut self, context: &Rc<Context>, graph: Node, nodes: Value<'j>) -> Lexed<()> {
+    fn included(&mut self, context: &Rc<Context>, graph: BatchNode, nodes: Value<'j>) -> Lexed<()> {
         let start = self.items.len();
-        self.element(context, Place::new(Role::Keyword, graph), nodes)?;
+        self.element(context, ValuePlace::new(Role::Keyword, graph), nodes)?;
         if !self.are_nodes(start) {
             return Err(invalid(nodes, "invalid @included value: expected node objects"));
         }
@@ -173,13 +177,18 @@ impl<'j> Expander<'_, '_, 'j> {
 
     /// States the triples of the value of `@graph`.
     #[inline(never)]
-    fn records(&mut self, context: &Rc<Context>, graph: Node, records: Value<'j>) -> Lexed<()> {
+    fn records(
+        &mut self,
+        context: &Rc<Context>,
+        graph: BatchNode,
+        records: Value<'j>,
+    ) -> Lexed<()> {
         let is_large = records.kind() == Kind::Array && records.size() >= LARGE_GRAPH_TOKENS;
         if !is_large || self.outlet.is_none() {
-            return self.element(context, Place::new(Role::Record, graph), records).map(drop);
+            return self.element(context, ValuePlace::new(Role::Record, graph), records).map(drop);
         }
         let builder = &mut self.terms.builder;
-        let is_named = matches!(graph, Node::Good(name) if name != Local::DEFAULT_GRAPH);
+        let is_named = matches!(graph, BatchNode::Good(name) if name != Local::DEFAULT_GRAPH);
         let name = is_named.then(|| builder.owned(graph, records.at())).transpose()?;
         // The objects around this one still hold nodes of the current batch.
         let outer = self.terms.set_batch_aside();
@@ -190,7 +199,7 @@ impl<'j> Expander<'_, '_, 'j> {
             let named = name
                 .as_ref()
                 .map(|name| builder.term(name.as_ref(), Position::GraphName, || Ok(())));
-            let place = Place::new(Role::Record, named.unwrap_or(Ok(graph)).map_err(here)?);
+            let place = ValuePlace::new(Role::Record, named.unwrap_or(Ok(graph)).map_err(here)?);
             for record in records.by_ref() {
                 self.element(context, place, record)?;
                 if self.terms.is_full() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Expander, Object, Place, Role, Shape, Wrap, invalid};
+use super::{Expander, Object, Role, Shape, ValuePlace, Wrap, invalid};
 use crate::error::excerpt;
 use crate::io::import::jsonld::context::{Coercion, Context, Expanded, RelativeTo, direction};
 use crate::io::import::jsonld::json::{Entry, Kind, Value};
@@ -17,7 +17,7 @@ impl<'j> Expander<'_, '_, 'j> {
     pub(super) fn scalar(
         &mut self,
         outer: &Rc<Context>,
-        place: Place<'_>,
+        place: ValuePlace<'_>,
         value: Value<'_>,
     ) -> Lexed<()> {
         let context = self.apply_scope(outer, place.role, value.at())?;
@@ -66,7 +66,7 @@ impl<'j> Expander<'_, '_, 'j> {
     pub(super) fn plain_object(
         &mut self,
         context: &Context,
-        place: Place<'_>,
+        place: ValuePlace<'_>,
         object: Value<'_>,
     ) -> Lexed<bool> {
         /// The braces, the key and the string.
@@ -95,7 +95,11 @@ impl<'j> Expander<'_, '_, 'j> {
 
     /// Adds the item of an object that has `@value`.
     #[inline(never)]
-    pub(super) fn value_object(&mut self, object: &Object<'j>, place: Place<'_>) -> Lexed<Shape> {
+    pub(super) fn value_object(
+        &mut self,
+        object: &Object<'j>,
+        place: ValuePlace<'_>,
+    ) -> Lexed<Shape> {
         let [value, class, language, written_direction] =
             [Keyword::Value, Type, Language, Direction]
                 .map(|keyword| self.member(object, keyword).map(|member| member.entry.value));
