@@ -208,7 +208,7 @@ pub use io::import::ContextFetcher;
 #[cfg(feature = "syntaxes")]
 pub use io::import::{ImportOptions, ImportReport, Progress, RdfDirection};
 pub use io::patch::{Patch, Patches};
-pub use io::snapshot::{SnapshotFormat, is_snapshot};
+pub use io::snapshot::is_snapshot;
 pub use model::term::{
     AsQuad, Direction, GraphName, GraphNameRef, IntoObject, LiteralRef, Object, Position, Profile,
     Quad, QuadRef, Term, TermKind, TermRef, Triple, TripleRef,

@@ -4,6 +4,9 @@
 
 mod budget;
 mod commands;
+#[path = "../../support/escape.rs"]
+#[expect(dead_code, reason = "the library uses the rest")]
+mod escape;
 mod failure;
 mod format;
 mod hint;

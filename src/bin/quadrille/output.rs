@@ -6,11 +6,9 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use quadrille::{
-    Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef, SnapshotFormat,
-};
+use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef};
 
+use crate::escape::escaped;
 use crate::failure::{Failure, Result, Status};
 use crate::format::{FileFormat, is_compressed_name};
 use crate::input::Inputs;
@@ -31,15 +29,7 @@ pub(crate) fn answer(is_yes: bool, text: impl Display) -> Result<Status> {
 /// Lines of N-Triples for a person to read. That syntax leaves the control characters from U+0080
 /// as they are, and a terminal may obey them.
 pub(crate) fn escape_controls(lines: impl Display) -> String {
-    let mut escaped = String::new();
-    for character in lines.to_string().chars() {
-        if character.is_control() && character != '\n' {
-            escaped += &format!("\\u{:04X}", u32::from(character));
-        } else {
-            escaped.push(character);
-        }
-    }
-    escaped
+    escaped(lines.to_string(), |character| character.is_control() && character != '\n')
 }
 
 /// The status is the answer, so a reader that leaves must not turn it into a yes.
@@ -64,16 +54,6 @@ pub(crate) struct Destination {
     /// Sort, and label blank nodes b0, b1 and so on, so that the same input gives the same bytes
     #[arg(long)]
     sorted: bool,
-
-    /// The format of a snapshot. The first release of Quadrille reads only 1 [default: 2]
-    #[arg(long, value_name = "NUMBER", value_parser = snapshot_formats())]
-    snapshot_format: Option<SnapshotFormat>,
-}
-
-fn snapshot_formats() -> impl TypedValueParser<Value = SnapshotFormat> {
-    let format =
-        |number: String| if number == "1" { SnapshotFormat::V1 } else { SnapshotFormat::V2 };
-    PossibleValuesParser::new(["1", "2"]).map(format)
 }
 
 #[derive(Args)]
@@ -93,7 +73,6 @@ pub(crate) struct Output<'a> {
     format: FileFormat,
     sorted: bool,
     usual_prefixes: bool,
-    snapshot_format: SnapshotFormat,
     /// `None` for a command that cannot drop graph names.
     union: Option<bool>,
 }
@@ -117,8 +96,7 @@ impl Destination {
 
     /// An option that was given, and that only RDF heeds.
     pub(crate) fn rdf_option(&self) -> Option<&'static str> {
-        let snapshot_format = self.snapshot_format.map(|_| "--snapshot-format");
-        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted")).or(snapshot_format)
+        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted"))
     }
 
     /// Call it once, before reading the inputs. A mistake then costs no import, and no other command
@@ -139,27 +117,13 @@ impl Destination {
             return Err(Failure::new("this format is binary, and standard output is a terminal")
                 .hint("use --output FILE, or redirect standard output"));
         }
-        if format == FileFormat::Snapshot {
-            if self.sorted {
-                return Err(Failure::new("--sorted is for text: a snapshot has no order"));
-            }
-        } else if self.snapshot_format.is_some() {
-            return Err(Failure::new(
-                "--snapshot-format is for a snapshot, and the output is text",
-            ));
+        if format == FileFormat::Snapshot && self.sorted {
+            return Err(Failure::new("--sorted is for text: a snapshot has no order"));
         }
         if let Some(path) = path {
             turn::take(path);
         }
-        let snapshot_format = self.snapshot_format.unwrap_or_default();
-        Ok(Output {
-            path,
-            format,
-            sorted: self.sorted,
-            usual_prefixes: false,
-            snapshot_format,
-            union: None,
-        })
+        Ok(Output { path, format, sorted: self.sorted, usual_prefixes: false, union: None })
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
@@ -241,8 +205,8 @@ impl Output<'_> {
 
     fn save(&self, data: &Dataset) -> Result<(), Error> {
         match self.path {
-            Some(path) => data.save_with(path, self.snapshot_format),
-            None => data.save_to_with(io::stdout().lock(), self.snapshot_format),
+            Some(path) => data.save(path),
+            None => data.save_to(io::stdout().lock()),
         }
     }
 

@@ -15,7 +15,7 @@ pub(crate) struct Target {
         long,
         value_name = "DIR",
         value_hint = clap::ValueHint::DirPath,
-        conflicts_with_all = ["inputs", "to", "output", "sorted", "snapshot_format", "into_graph"]
+        conflicts_with_all = ["inputs", "to", "output", "sorted", "into_graph"]
     )]
     pub(crate) store: Option<PathBuf>,
 }

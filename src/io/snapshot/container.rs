@@ -8,7 +8,6 @@ use std::io::{Read, Write};
 
 use crc32fast::Hasher;
 
-use super::SnapshotFormat;
 use crate::error::{Error, ErrorKind, Location, Result};
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89QDS\r\n\x1a\n";
@@ -25,6 +24,18 @@ pub(super) const MAX_SECTION_BYTES: usize = 128 << 20;
 
 /// A reader makes room for this much of a section before the bytes have arrived.
 const TRUSTED_BYTES: usize = 2 * SECTION_BYTES;
+
+/// The formats that a load reads, each with its number in the file.
+#[derive(Clone, Copy)]
+pub(super) enum FileFormat {
+    V1 = 1,
+    V2 = 2,
+}
+
+impl FileFormat {
+    /// The only one that a save writes.
+    const NEWEST: Self = Self::V2;
+}
 
 /// The sections, in the order of the file. Each format has its own for the quads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,9 +90,9 @@ pub(crate) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub(super) fn start(out: &'a mut dyn Write, format: SnapshotFormat) -> Result<Self> {
+    pub(super) fn start(out: &'a mut dyn Write) -> Result<Self> {
         let mut writer = Self { out, crc: Hasher::new() };
-        writer.block(&[&MAGIC, &format.number().to_le_bytes()])?;
+        writer.block(&[&MAGIC, &(FileFormat::NEWEST as u32).to_le_bytes()])?;
         Ok(writer)
     }
 
@@ -147,7 +158,7 @@ impl Content {
 
 pub(crate) struct Reader<'a> {
     input: &'a mut dyn Read,
-    format: SnapshotFormat,
+    format: FileFormat,
     crc: Hasher,
     /// The bytes read so far.
     offset: u64,
@@ -161,7 +172,7 @@ impl<'a> Reader<'a> {
     pub(super) fn start(input: &'a mut dyn Read) -> Result<Self> {
         let mut reader = Self {
             input,
-            format: SnapshotFormat::default(),
+            format: FileFormat::NEWEST,
             crc: Hasher::new(),
             offset: 0,
             start: 0,
@@ -175,12 +186,12 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
-    pub(super) fn format(&self) -> SnapshotFormat {
+    pub(super) fn format(&self) -> FileFormat {
         self.format
     }
 
     /// Checks the first block, which is in `content` as far as the file has it.
-    fn check_preamble(&self) -> Result<SnapshotFormat> {
+    fn check_preamble(&self) -> Result<FileFormat> {
         let (magic, rest) = self.content.split_at(self.content.len().min(MAGIC.len()));
         let foreign = || {
             let message = "this is not a Quadrille snapshot";
@@ -200,11 +211,11 @@ impl<'a> Reader<'a> {
             return Err(self.at_section(corrupt("its first bytes fail their checksum")));
         }
         match u32::from_le_bytes(version) {
-            1 => Ok(SnapshotFormat::V1),
-            2 => Ok(SnapshotFormat::V2),
+            1 => Ok(FileFormat::V1),
+            2 => Ok(FileFormat::V2),
             0 => Err(self.at_section(corrupt("there is no format 0"))),
             newer => {
-                let newest = SnapshotFormat::default().number();
+                let newest = FileFormat::NEWEST as u32;
                 let message = format!(
                     "the snapshot has format {newer} and needs a newer Quadrille: \
                      this one reads up to format {newest}"

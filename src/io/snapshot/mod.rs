@@ -30,26 +30,6 @@ pub(crate) fn is_snapshot_name(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("qds"))
 }
 
-/// A format of snapshots, for [`Dataset::save_with`]. A load reads every one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum SnapshotFormat {
-    /// Format 1, for programs that still run the first release of Quadrille.
-    V1,
-    /// Format 2, which is smaller and loads faster.
-    #[default]
-    V2,
-}
-
-impl SnapshotFormat {
-    fn number(self) -> u32 {
-        match self {
-            Self::V1 => 1,
-            Self::V2 => 2,
-        }
-    }
-}
-
 impl Dataset {
     /// Saves a snapshot: the quads, the named graphs, the blank node labels, the profile and the
     /// prefixes. Every later release of Quadrille will load it.
@@ -70,23 +50,12 @@ impl Dataset {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_with(path, SnapshotFormat::default())
-    }
-
-    /// As [`save`](Self::save), in a format of your choice. An older release cannot load a format
-    /// that is newer than it is.
-    pub fn save_with(&self, path: impl AsRef<Path>, format: SnapshotFormat) -> Result<()> {
-        file::replace(path.as_ref(), |out| save::save(self, format, out))
+        file::replace(path.as_ref(), |out| save::save(self, out))
     }
 
     /// Writes a snapshot, in large blocks, and flushes the writer.
-    pub fn save_to(&self, writer: impl Write) -> Result<()> {
-        self.save_to_with(writer, SnapshotFormat::default())
-    }
-
-    /// As [`save_to`](Self::save_to), in a format of your choice.
-    pub fn save_to_with(&self, mut writer: impl Write, format: SnapshotFormat) -> Result<()> {
-        save::save(self, format, &mut writer)
+    pub fn save_to(&self, mut writer: impl Write) -> Result<()> {
+        save::save(self, &mut writer)
     }
 
     /// Loads a snapshot, and checks all of it, so the file need not be trusted. It takes linear time.

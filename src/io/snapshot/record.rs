@@ -91,14 +91,6 @@ impl Record {
     }
 }
 
-/// A section of terms being written, in one of the formats.
-pub(crate) trait TermSection: Default {
-    fn push(&mut self, record: Record, text: &str);
-    /// The bytes so far, which are none if it has no term.
-    fn len(&self) -> usize;
-    fn into_bytes(self) -> Vec<u8>;
-}
-
 /// Takes the parts of a section of terms off its front.
 pub(super) struct Parts<'a>(pub(super) &'a [u8]);
 

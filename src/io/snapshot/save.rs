@@ -7,19 +7,19 @@ use roaring::RoaringBitmap;
 use serde::Serialize;
 
 use super::container::{SECTION_BYTES, Section, Writer};
+use super::format2;
 use super::header::{self, Head};
-use super::record::{Number, Record, SHARED_TAG_BYTES, TermSection};
-use super::{SnapshotFormat, format1, format2};
+use super::record::{Number, Record, SHARED_TAG_BYTES};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Variant;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
 
-pub(super) fn save(data: &Dataset, format: SnapshotFormat, out: &mut dyn Write) -> Result<()> {
+pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     let data = &*data.settled();
     let Dataset { dictionary, index, .. } = data;
-    let mut out = Writer::start(out, format)?;
+    let mut out = Writer::start(out)?;
     write_values(&mut out, Section::Head, [Head::of(data)])?;
     write_values(&mut out, Section::Prefixes, data.prefixes())?;
 
@@ -31,19 +31,12 @@ pub(super) fn save(data: &Dataset, format: SnapshotFormat, out: &mut dyn Write) 
     }
     write_values(&mut out, Section::Tags, tags.iter().map(|tag| tag.text))?;
 
-    let order = match format {
-        SnapshotFormat::V1 => format1::terms::parts_first(dictionary),
-        SnapshotFormat::V2 => dictionary.ids().collect(),
-    };
     let mut numbers = vec![0; dictionary.id_end()];
-    for (id, number) in order.iter().zip(1..) {
+    for (id, number) in dictionary.ids().zip(1..) {
         numbers[id.0 as usize] = number;
     }
-    let terms = Terms { dictionary, tags: Vec::from_iter(tags), numbers };
-    match format {
-        SnapshotFormat::V1 => terms.write::<format1::terms::Section>(order, &mut out),
-        SnapshotFormat::V2 => terms.write::<format2::terms::Section>(order, &mut out),
-    }?;
+    let terms = NumberedTerms { dictionary, tags: Vec::from_iter(tags), numbers };
+    terms.write(&mut out)?;
     let number = |id| terms.number(id);
 
     let mut names: Vec<Number> = index.graph_names().map(number).collect();
@@ -54,10 +47,7 @@ pub(super) fn save(data: &Dataset, format: SnapshotFormat, out: &mut dyn Write) 
         out.section(Section::Graphs, &bytes)?;
     }
 
-    match format {
-        SnapshotFormat::V1 => format1::quads::write(index, number, &mut out),
-        SnapshotFormat::V2 => format2::quads::write(index, number, &mut out),
-    }?;
+    format2::quads::write(index, number, &mut out)?;
     out.finish()
 }
 
@@ -83,7 +73,7 @@ impl<'a> ListedTag<'a> {
     }
 }
 
-struct Terms<'a> {
+struct NumberedTerms<'a> {
     dictionary: &'a Dictionary,
     /// The language tags in use, sorted.
     tags: Vec<ListedTag<'a>>,
@@ -91,16 +81,16 @@ struct Terms<'a> {
     numbers: Vec<Number>,
 }
 
-impl Terms<'_> {
+impl NumberedTerms<'_> {
     #[inline]
     fn number(&self, id: TermId) -> Number {
         self.numbers[id.0 as usize]
     }
 
-    fn write<S: TermSection>(&self, order: Vec<TermId>, out: &mut Writer<'_>) -> Result<()> {
-        let mut ids = order.into_iter().peekable();
+    fn write(&self, out: &mut Writer<'_>) -> Result<()> {
+        let mut ids = self.dictionary.ids().peekable();
         while ids.peek().is_some() {
-            let mut section = S::default();
+            let mut section = format2::terms::Section::default();
             while let Some(id) = ids.next_if(|_| section.len() < SECTION_BYTES) {
                 let term = self.dictionary.term(id);
                 section.push(self.record(id, term.variant), term.text);

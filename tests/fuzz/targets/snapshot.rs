@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use quadrille::{Dataset, SnapshotFormat};
+use quadrille::Dataset;
 use test_support::mend;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -11,13 +11,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(mut data) = Dataset::load_from(&bytes[..]) else { return };
     data.check().unwrap();
 
-    let reloaded = |format| {
-        let mut saved = Vec::new();
-        data.save_to_with(&mut saved, format).unwrap();
-        Dataset::load_from(&saved[..]).unwrap()
-    };
-    assert_eq!(reloaded(SnapshotFormat::V1), data);
-    let again = reloaded(SnapshotFormat::V2);
+    let mut saved = Vec::new();
+    data.save_to(&mut saved).unwrap();
+    let again = Dataset::load_from(&saved[..]).unwrap();
     assert_eq!(again, data);
 
     again.iter().for_each(|quad| assert!(data.remove(quad)));

@@ -1,5 +1,9 @@
 //! An encoder that follows docs/snapshot-format.md, and shares nothing with the library.
 
+use std::collections::HashMap;
+
+use quadrille::{Dataset, Direction, Profile, TermRef, vocab::xsd};
+
 pub(crate) type Section = (&'static [u8; 4], Vec<u8>);
 /// A kind, a text and references.
 pub(crate) type Entry<'a> = (u8, &'a str, &'a [u32]);
@@ -93,4 +97,85 @@ fn file_in(format: u32, sections: &[Section]) -> Vec<u8> {
         block(content);
     }
     file
+}
+
+/// The terms and tags of a file of format 1. Each term comes after those that it is made of.
+#[derive(Default)]
+struct Listing<'a> {
+    numbers: HashMap<TermRef<'a>, u32>,
+    entries: Vec<(u8, &'a str, Vec<u32>)>,
+    tags: Vec<&'a str>,
+}
+
+impl<'a> Listing<'a> {
+    fn number(&mut self, term: TermRef<'a>) -> u32 {
+        if let Some(&number) = self.numbers.get(&term) {
+            return number;
+        }
+        let entry = self.entry(term);
+        self.entries.push(entry);
+        let number = self.entries.len() as u32;
+        self.numbers.insert(term, number);
+        number
+    }
+
+    fn entry(&mut self, term: TermRef<'a>) -> (u8, &'a str, Vec<u32>) {
+        if let Some(iri) = term.as_iri() {
+            return (0, iri, Vec::new());
+        }
+        if let Some(label) = term.as_blank_node() {
+            return (1, label, Vec::new());
+        }
+        if let Some(triple) = term.as_triple() {
+            let parts = [triple.subject, triple.predicate, triple.object];
+            return (7, "", parts.map(|part| self.number(part)).into());
+        }
+        let literal = term.as_literal().unwrap();
+        let text = literal.lexical_form();
+        let Some(tag) = literal.language() else {
+            return match literal.datatype() {
+                datatype if datatype == xsd::STRING => (2, text, Vec::new()),
+                datatype => (3, text, vec![self.number(datatype)]),
+            };
+        };
+        let kind = match literal.direction() {
+            None => 4,
+            Some(Direction::Ltr) => 5,
+            Some(Direction::Rtl) => 6,
+        };
+        self.tags.push(tag);
+        (kind, text, vec![self.tags.len() as u32 - 1])
+    }
+}
+
+/// A dataset as a file of format 1, which the library only reads.
+pub(crate) fn in_format_1(data: &Dataset) -> Vec<u8> {
+    const ENTRIES_IN_A_SECTION: usize = 4_000;
+
+    let mut listing = Listing::default();
+    let names = data.graph_names().map(|name| u16::try_from(listing.number(name)).unwrap());
+    let mut names = Vec::from_iter(names);
+    names.sort_unstable();
+    let mut triples = Vec::new();
+    let mut quads = Vec::new();
+    for quad in data {
+        let graph = quad.graph.as_term();
+        let rows = if graph.is_some() { &mut quads } else { &mut triples };
+        let row = [quad.subject, quad.predicate, quad.object].into_iter().chain(graph);
+        rows.extend(row.map(|term| listing.number(term)));
+    }
+
+    let profiles = [Profile::Rdf11, Profile::Rdf12, Profile::Generalized];
+    let profile = profiles.iter().position(|&profile| profile == data.profile()).unwrap();
+    let counts = [listing.entries.len(), names.len(), data.len()].map(|count| count as u64);
+    let prefixes = Vec::from_iter(data.prefixes().flat_map(<[&str; 2]>::from));
+    let entries = listing.entries.iter().map(|(kind, text, parts)| (*kind, *text, &parts[..]));
+
+    let mut sections = vec![head(profile as u8, counts)];
+    sections.extend([(b"PRFX", strings(&prefixes)), (b"LANG", strings(&listing.tags))]);
+    sections.extend(Vec::from_iter(entries).chunks(ENTRIES_IN_A_SECTION).map(terms));
+    sections.extend(names.chunks(ENTRIES_IN_A_SECTION).map(graphs));
+    sections.extend([(b"TRPL", numbers(&triples)), (b"QUAD", numbers(&quads))]);
+    sections.retain(|(_, content)| !content.is_empty());
+    file(&sections)
 }

@@ -1,10 +1,10 @@
 //! Format 1 is what its page says, and stays so.
 
-use quadrille::{Dataset, Direction, ErrorKind, Quad, SnapshotFormat, Term, is_snapshot};
+use quadrille::{Dataset, Direction, ErrorKind, Quad, Term, is_snapshot};
 use test_support::iri;
 
 use super::encoder::{Entry, Section, file, graphs, head, numbers, strings, terms};
-use super::{FORMAT_1, assert_holds, every_kind, example, saved_as};
+use super::{FORMAT_1, assert_holds, every_kind, example};
 
 #[test]
 fn a_file_of_format_1_opens_for_good() {
@@ -13,8 +13,8 @@ fn a_file_of_format_1_opens_for_good() {
 }
 
 #[test]
-fn the_example_of_the_page_is_what_a_save_writes() {
-    let (data, example) = example(SnapshotFormat::V1);
+fn the_example_of_the_page_holds_its_dataset() {
+    let (data, example) = example(1);
     let encoded = file(&[
         head(1, [3, 1, 2]),
         (b"PRFX", strings(&["u", "urn:"])),
@@ -24,7 +24,7 @@ fn the_example_of_the_page_is_what_a_save_writes() {
         (b"TRPL", numbers(&[2, 1, 3])),
         (b"QUAD", numbers(&[2, 1, 2, 1])),
     ]);
-    assert_eq!(saved_as(&data, SnapshotFormat::V1), encoded);
+    assert_holds(&encoded, &data);
     assert_eq!(example, encoded);
 }
 

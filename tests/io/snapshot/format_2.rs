@@ -1,10 +1,10 @@
 //! Format 2 is what its page says, and stays so.
 
-use quadrille::{Dataset, ErrorKind, Quad, SnapshotFormat, Term};
+use quadrille::{Dataset, ErrorKind, Quad, Term};
 use test_support::{dataset, iri};
 
-use super::encoder::{Section, blocks, file_2, graphs, head, shared_terms, strings};
-use super::{FORMAT_2, assert_holds, every_kind, example, large, saved, saved_as};
+use super::encoder::{Section, blocks, file_2, graphs, head, in_format_1, shared_terms, strings};
+use super::{FORMAT_2, assert_holds, every_kind, example, large, saved};
 
 #[test]
 fn a_file_of_format_2_opens_for_good() {
@@ -13,7 +13,7 @@ fn a_file_of_format_2_opens_for_good() {
 
 #[test]
 fn the_example_of_the_page_is_what_a_save_writes() {
-    let (data, on_the_page) = example(SnapshotFormat::V2);
+    let (data, on_the_page) = example(2);
     let encoded = file_2(&[
         head(1, [3, 1, 2]),
         (b"PRFX", strings(&["u", "urn:"])),
@@ -35,7 +35,7 @@ fn the_example_of_the_page_is_what_a_save_writes() {
 #[test]
 fn it_is_no_larger_than_format_1() {
     let data = large(40_000);
-    let sizes = [SnapshotFormat::V2, SnapshotFormat::V1].map(|it| saved_as(&data, it).len());
+    let sizes = [saved(&data).len(), in_format_1(&data).len()];
     assert!(sizes.is_sorted(), "{sizes:?}");
 }
 

@@ -7,8 +7,9 @@ mod files;
 mod format_1;
 mod format_2;
 
+use encoder::in_format_1;
 use quadrille::vocab::{rdf, xsd};
-use quadrille::{Dataset, Direction, Pattern, Profile, Quad, SnapshotFormat, Term};
+use quadrille::{Dataset, Direction, Pattern, Profile, Quad, Term};
 use test_support::readers::trickle;
 use test_support::{dataset, iri};
 
@@ -58,16 +59,10 @@ fn saved(data: &Dataset) -> Vec<u8> {
     bytes
 }
 
-fn saved_as(data: &Dataset, format: SnapshotFormat) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    data.save_to_with(&mut bytes, format).unwrap();
-    bytes
-}
-
 /// The dataset of the examples in docs/snapshot-format.md, and the bytes that the page gives.
-fn example(format: SnapshotFormat) -> (Dataset, Vec<u8>) {
+fn example(format: u32) -> (Dataset, Vec<u8>) {
     let page = include_str!("../../../docs/snapshot-format.md");
-    let place = if format == SnapshotFormat::V2 { 1 } else { 2 };
+    let place = if format == 2 { 1 } else { 2 };
     let dump = page.split("```hex").nth(place).unwrap().split("```").next().unwrap();
     let digits = dump.lines().flat_map(|line| line.split('#').next().unwrap().split_whitespace());
     let bytes = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
@@ -109,7 +104,7 @@ fn a_snapshot_holds_everything() {
     let empty = Dataset::with_profile(Profile::Rdf11);
     for data in [every_kind(), generalized, extreme, empty, large(40_000)] {
         assert_holds(&saved(&data), &data);
-        assert_holds(&saved_as(&data, SnapshotFormat::V1), &data);
+        assert_holds(&in_format_1(&data), &data);
     }
 }
 
@@ -120,7 +115,7 @@ fn a_loaded_dataset_can_be_changed_and_emptied() {
     // These take the freed ids, so terms now refer to terms after them.
     data = data.union(&every_kind()).unwrap();
     assert_holds(&saved(&data), &every_kind());
-    assert_holds(&saved_as(&data, SnapshotFormat::V1), &every_kind());
+    assert_holds(&in_format_1(&data), &every_kind());
     for name in every_kind().graph_names() {
         assert!(data.drop_graph(name).is_some());
     }

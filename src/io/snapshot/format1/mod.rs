@@ -1,4 +1,5 @@
 //! What only format 1 has: terms with their whole text, and quads as plain rows in any order.
+//! It is only read.
 
 pub(super) mod quads;
 pub(super) mod terms;

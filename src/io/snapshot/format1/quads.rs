@@ -2,35 +2,15 @@
 
 use super::NUMBER_BYTES;
 use crate::error::Result;
-use crate::io::snapshot::container::{Reader, Section, Writer, corrupt};
-use crate::io::snapshot::record::Number;
+use crate::io::snapshot::container::{Reader, Section, corrupt};
 use crate::io::snapshot::uses::Uses;
 use crate::model::term::Position;
-use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::storage::index::{Index, Pending};
 use crate::support::threads::Threads;
 
 /// A load goes by this for the size of the dictionary, which is being built meanwhile.
 const BYTES_PER_TERM: usize = 64;
-
-pub(crate) fn write(
-    index: &Index,
-    number: impl Fn(TermId) -> Number,
-    out: &mut Writer<'_>,
-) -> Result<()> {
-    let parts =
-        [(Section::Triples, Graphs::One(GraphId::DEFAULT)), (Section::Quads, Graphs::AnyNamed)];
-    for (section, graphs) in parts {
-        let quads = index.scan(IdPattern { graphs, ..IdPattern::ANY });
-        out.entries(section, quads, |quad, bytes| {
-            for id in quad.terms() {
-                bytes.extend(number(id).to_le_bytes());
-            }
-            Ok(())
-        })?;
-    }
-    Ok(())
-}
 
 /// Reads the quads into an index, and gives the number of rows in the file.
 pub(crate) fn read(

@@ -2,57 +2,7 @@
 
 use super::NUMBER_BYTES;
 use crate::error::Result;
-use crate::io::snapshot::record::{Parts, Record, TermSection, wrong_sizes};
-use crate::storage::dictionary::Dictionary;
-use crate::storage::id::TermId;
-
-/// The terms in an order that format 1 allows: each after those that it is made of.
-pub(crate) fn parts_first(dictionary: &Dictionary) -> Vec<TermId> {
-    fn list(dictionary: &Dictionary, id: TermId, is_listed: &mut [bool], order: &mut Vec<TermId>) {
-        if !std::mem::replace(&mut is_listed[id.0 as usize], true) {
-            let parts = dictionary.triple_parts(id).into_iter().flatten();
-            for part in parts.chain(dictionary.datatype(id)) {
-                list(dictionary, part, is_listed, order);
-            }
-            order.push(id);
-        }
-    }
-    let mut is_listed = vec![false; dictionary.id_end()];
-    let mut order = Vec::with_capacity(dictionary.len());
-    for id in dictionary.ids() {
-        list(dictionary, id, &mut is_listed, &mut order);
-    }
-    order
-}
-
-#[derive(Default)]
-pub(crate) struct Section {
-    kinds: Vec<u8>,
-    lengths: Vec<u8>,
-    references: Vec<u8>,
-    text: Vec<u8>,
-}
-
-impl TermSection for Section {
-    fn push(&mut self, record: Record, text: &str) {
-        let (kind, references) = record.encode();
-        self.kinds.push(kind);
-        self.lengths.extend((text.len() as u32).to_le_bytes());
-        self.references.extend(references.iter().flat_map(|number| number.to_le_bytes()));
-        self.text.extend_from_slice(text.as_bytes());
-    }
-
-    fn len(&self) -> usize {
-        self.kinds.len() + self.lengths.len() + self.references.len() + self.text.len()
-    }
-
-    fn into_bytes(self) -> Vec<u8> {
-        let Self { kinds, lengths, references, text } = self;
-        let terms = (kinds.len() as u32).to_le_bytes();
-        let numbers = ((references.len() / NUMBER_BYTES) as u32).to_le_bytes();
-        [&terms[..], &numbers, &kinds, &lengths, &references, &text].concat()
-    }
-}
+use crate::io::snapshot::record::{Parts, Record, wrong_sizes};
 
 /// Gives `take` each term of a section.
 pub(crate) fn read(section: &[u8], mut take: impl FnMut(Record, &str) -> Result<()>) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::io::snapshot::container::corrupt;
-use crate::io::snapshot::record::{Parts, Record, TermSection, kind, wrong_sizes};
+use crate::io::snapshot::record::{Parts, Record, kind, wrong_sizes};
 use crate::support::varint;
 
 /// A term shares at most this many bytes. So a small file cannot stand for a vast text.
@@ -22,8 +22,8 @@ pub(crate) struct Section {
     last: [Vec<u8>; kind::COUNT],
 }
 
-impl TermSection for Section {
-    fn push(&mut self, record: Record, text: &str) {
+impl Section {
+    pub(crate) fn push(&mut self, record: Record, text: &str) {
         let (kind, references) = record.encode();
         let last = &mut self.last[usize::from(kind)];
         let same = last.iter().zip(text.as_bytes()).take_while(|(a, b)| a == b).count();
@@ -40,11 +40,12 @@ impl TermSection for Section {
         self.text.extend_from_slice(&text.as_bytes()[shared..]);
     }
 
-    fn len(&self) -> usize {
+    /// The bytes so far, which are none if it has no term.
+    pub(crate) fn len(&self) -> usize {
         self.kinds.len() + self.shared.len() + self.numbers.len() + self.text.len()
     }
 
-    fn into_bytes(self) -> Vec<u8> {
+    pub(crate) fn into_bytes(self) -> Vec<u8> {
         let Self { kinds, shared, numbers, text, .. } = self;
         let terms = (kinds.len() as u32).to_le_bytes();
         let number_bytes = (numbers.len() as u32).to_le_bytes();

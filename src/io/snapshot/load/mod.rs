@@ -8,17 +8,17 @@ use std::sync::mpsc::{self, Sender};
 
 use roaring::RoaringBitmap;
 
-use super::container::{Content, Reader, Section, corrupt};
+use super::container::{Content, FileFormat, Reader, Section, corrupt};
 use super::header::{Head, decode_each};
 use super::record::Parts;
 use super::uses::{IS_PART, NAMES_GRAPH, Uses, bit, id_of};
-use super::{SnapshotFormat, format1, format2};
+use super::{format1, format2};
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::model::term::{Position, validate};
 use crate::storage::index::Index;
 use crate::support::threads::Threads;
-use terms::{Tag, Terms};
+use terms::{LoadedTerms, Tag};
 
 /// Fewer terms than this are not worth starting a thread for.
 const THREADED_TERMS: u64 = 1 << 13;
@@ -110,8 +110,8 @@ fn read_rest(
     let mut uses = Uses(vec![0; terms]);
     input.each(Section::Graphs, |section| add_graphs(section, &mut uses, index))?;
     let quads = match input.format() {
-        SnapshotFormat::V1 => format1::quads::read(&mut input, &mut uses, index, threads),
-        SnapshotFormat::V2 => format2::quads::read(&mut input, &mut uses, index),
+        FileFormat::V1 => format1::quads::read(&mut input, &mut uses, index, threads),
+        FileFormat::V2 => format2::quads::read(&mut input, &mut uses, index),
     }?;
     input.finish()?;
     Ok((uses, quads))
@@ -136,7 +136,7 @@ fn add_graphs(mut section: &[u8], uses: &mut Uses, index: &mut Index) -> Result<
 }
 
 /// Checks that each term is used, and only in ways that it allows.
-fn check_uses(uses: &Uses, terms: &Terms) -> Result<()> {
+fn check_uses(uses: &Uses, terms: &LoadedTerms) -> Result<()> {
     let mut unused = None;
     for ((&uses, &allowed), number) in uses.0.iter().zip(&terms.allowed.0).zip(1..) {
         let mut forbidden = uses & !allowed;

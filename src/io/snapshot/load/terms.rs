@@ -3,10 +3,10 @@
 use roaring::RoaringBitmap;
 
 use crate::error::{Result, excerpt};
-use crate::io::snapshot::container::{Content, corrupt};
+use crate::io::snapshot::container::{Content, FileFormat, corrupt};
 use crate::io::snapshot::record::{Number, Record, SHARED_TAG_BYTES};
 use crate::io::snapshot::uses::{IS_PART, NAMES_GRAPH, Uses, bit, id_of};
-use crate::io::snapshot::{SnapshotFormat, format1, format2};
+use crate::io::snapshot::{format1, format2};
 use crate::limits;
 use crate::model::term::validate::{self, IriSeries};
 use crate::model::term::{Position, Profile, TermRef, Variant, too_nested};
@@ -17,7 +17,7 @@ pub(super) struct Tag {
     pub(super) is_used: bool,
 }
 
-pub(super) struct Terms {
+pub(super) struct LoadedTerms {
     pub(super) dictionary: Dictionary,
     /// For each term, the uses that it allows. It has [`IS_PART`] only if another term has it as one.
     pub(super) allowed: Uses,
@@ -27,10 +27,10 @@ pub(super) struct Terms {
 
 pub(super) fn load(
     sections: impl IntoIterator<Item = Content>,
-    format: SnapshotFormat,
+    format: FileFormat,
     profile: Profile,
     tags: Vec<Tag>,
-) -> Result<Terms> {
+) -> Result<LoadedTerms> {
     let mut loader = Loader {
         profile,
         tags,
@@ -42,14 +42,14 @@ pub(super) fn load(
     };
     for section in sections {
         section.read(|bytes| match format {
-            SnapshotFormat::V1 => format1::terms::read(bytes, |record, text| {
+            FileFormat::V1 => format1::terms::read(bytes, |record, text| {
                 let listed = loader.allowed.terms();
                 match record.parts().iter().find(|&&part| part as usize > listed) {
                     Some(later) => Err(corrupt(format_args!("there is no term {later} yet"))),
                     None => loader.add(record, text, 0),
                 }
             }),
-            SnapshotFormat::V2 => {
+            FileFormat::V2 => {
                 format2::terms::read(bytes, |record, text, shared| loader.add(record, text, shared))
             }
         })?;
@@ -112,7 +112,7 @@ impl Loader {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Terms> {
+    fn finish(mut self) -> Result<LoadedTerms> {
         self.check_datatypes()?;
         self.check_triple_terms()?;
         let Self { profile, builder, allowed, triple_terms, .. } = self;
@@ -123,7 +123,7 @@ impl Loader {
         };
         let repeated =
             |term: TermRef<'_>| corrupt(format_args!("it lists {} twice", excerpt(term)));
-        Ok(Terms { dictionary: builder.finish(check, repeated)?, allowed, triple_terms })
+        Ok(LoadedTerms { dictionary: builder.finish(check, repeated)?, allowed, triple_terms })
     }
 
     fn check_datatypes(&mut self) -> Result<()> {
