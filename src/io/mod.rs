@@ -10,3 +10,4 @@ pub(crate) mod import;
 mod parquet_layout;
 pub(crate) mod patch;
 pub(crate) mod snapshot;
+pub(crate) mod text;

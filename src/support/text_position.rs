@@ -47,10 +47,15 @@ impl TextPosition {
         }
     }
 
+    pub(crate) fn location(self) -> Location {
+        let Self { line, column, offset, .. } = self;
+        Location { line: Some(line + 1), column: Some(column + 1), offset: Some(offset) }
+    }
+
     /// Places an error at byte `at` of a text that starts here, and shows its line.
     pub(crate) fn locate(self, text: &[u8], at: usize, error: Error) -> Error {
         let (before, after) = text.split_at(at.min(text.len()));
-        let Self { line, column, offset, .. } = self.after(before);
+        let location = self.after(before).location();
         let before = &before[before.len().saturating_sub(4 * SHOWN + 4)..];
         let before = &before[memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1)..];
         let after = &after[..after.len().min(4 * SHOWN + 4)];
@@ -63,12 +68,10 @@ impl TextPosition {
         if after.len() > SHOWN {
             after.splice(SHOWN.., ['…']);
         }
-        error
-            .at(Location { line: Some(line + 1), column: Some(column + 1), offset: Some(offset) })
-            .showing(
-                name_invisible(String::from_iter(before)),
-                name_invisible(String::from_iter(after)),
-            )
+        error.at(location).showing(
+            name_invisible(String::from_iter(before)),
+            name_invisible(String::from_iter(after)),
+        )
     }
 }
 

@@ -113,7 +113,7 @@ fn a_base_is_suggested_for_a_query_that_has_none() {
 #[test]
 fn an_encoding_is_suggested_unless_the_first_bytes_settle_it() {
     assert_fails_with(&convert("", LATIN_1), &["--encoding"]);
-    assert_fails_with(&convert("--encoding ascii", LATIN_1), &["--encoding"]);
+    assert_fails_with(&convert("--encoding shift_jis", LATIN_1), &["--encoding"]);
     assert_fails_with(&convert("--encoding klingon", TRIPLE), &["--encoding"]);
     assert_eq!(hints(&convert("--from nt --lenient", LATIN_1.repeat(3))), ["--encoding"]);
     assert_fails_with(&convert("--from nt", [b"\xEF\xBB\xBF", LATIN_1].concat()), &["--lenient"]);

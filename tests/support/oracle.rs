@@ -30,7 +30,7 @@ pub fn agree(
     if document.starts_with(b"\x1F\x8B") || opened > limits::TRIPLE_TERM_NESTING {
         return ours.is_ok();
     }
-    // Differs: we read UTF-16 and UTF-32, told by a byte-order mark or by the zeros of ASCII.
+    // Differs: we read UTF-16 by its byte-order mark, and refuse a text that starts with a zero.
     if let [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..] | [0, _, ..] | [_, 0, ..] = document {
         return ours.is_ok();
     }

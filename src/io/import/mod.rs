@@ -37,8 +37,6 @@ pub use options::ImportOptions;
 pub use report::{ImportReport, Progress};
 use sink::Sink;
 use source::Source;
-#[cfg(feature = "sparql")]
-pub(crate) use source::read_text;
 
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Dataset;
@@ -172,7 +170,7 @@ fn import_stream(
         Format::Html => html::read(&mut source, &mut sink, base, &options, verdict.is_guess),
     };
     // A reader gives its hints without knowing what is settled already.
-    let settled = [base.map(|_| Hint::Base), source.shows_encoding.then_some(Hint::Encoding)];
+    let settled = [base.map(|_| Hint::Base), source.has_mark().then_some(Hint::Encoding)];
     let drop_useless_hint = |error| settled.into_iter().flatten().fold(error, Error::without_hint);
     if let Err(error) = read.map_err(drop_useless_hint) {
         return Err(match error.kind() {
@@ -219,8 +217,15 @@ fn import_skolemized(
 
 /// The `file:` IRI of a path, made absolute without following links.
 pub(crate) fn file_iri(path: &Path) -> Result<String> {
-    use std::fmt::Write;
     use std::path::Component;
+
+    use percent_encoding::{AsciiSet, CONTROLS, percent_encode};
+
+    /// The ASCII that RFC 3986 does not allow in a segment of a path.
+    #[rustfmt::skip]
+    const NOT_IN_A_SEGMENT: &AsciiSet = &CONTROLS
+        .add(b' ').add(b'"').add(b'#').add(b'%').add(b'/').add(b'<').add(b'>').add(b'?')
+        .add(b'[').add(b'\\').add(b']').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
 
     let absolute = std::path::absolute(path)?;
     let mut segments = Vec::new();
@@ -234,13 +239,7 @@ pub(crate) fn file_iri(path: &Path) -> Result<String> {
     let mut iri = String::from("file://");
     for segment in segments {
         iri.push('/');
-        for &byte in segment.as_encoded_bytes() {
-            if byte.is_ascii_alphanumeric() || b"-._~!$&'()*+,;=:@".contains(&byte) {
-                iri.push(char::from(byte));
-            } else {
-                _ = write!(iri, "%{byte:02X}");
-            }
-        }
+        iri.extend(percent_encode(segment.as_encoded_bytes(), NOT_IN_A_SEGMENT));
     }
     Ok(iri)
 }

@@ -64,8 +64,8 @@ impl<'a> ImportOptions<'a> {
 
     /// Reads the text in this encoding, such as `iso-8859-1`, `windows-1252` or `shift_jis`.
     ///
-    /// It overrides an XML declaration, but not a byte-order mark, nor the zeros that show UTF-16
-    /// or UTF-32. An unknown label, or a byte that the encoding lacks, fails the import.
+    /// The label is one of the WHATWG Encoding Standard. It overrides what XML or HTML declares, but
+    /// not a byte-order mark. An unknown label, or a byte that the encoding lacks, fails the import.
     ///
     /// ```
     /// use quadrille::{Dataset, ImportOptions};

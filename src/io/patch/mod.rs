@@ -46,6 +46,8 @@ pub struct Patch {
 impl Patch {
     /// Reads the committed transactions of a patch, one at a time. The reader needs no buffering.
     ///
+    /// With the feature `syntaxes`, the text may be compressed, or in UTF-16 with a byte-order mark.
+    ///
     /// An aborted transaction is left out, with its headers. A text that ends inside a transaction
     /// ends with an error. Rows that are outside any transaction count as one.
     pub fn read<R: Read>(reader: R) -> Patches<R> {

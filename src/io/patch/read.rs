@@ -9,16 +9,17 @@ use memchr::memchr2;
 use super::Patch;
 use super::row::{Row, parse_line};
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::text::{self, Text};
 use crate::limits::PATCH_LINE_BYTES;
 use crate::model::term::Profile;
 use crate::model::term::lexer::Fault;
 use crate::support::text_position::TextPosition;
 
-const BYTE_ORDER_MARK: &str = "\u{FEFF}";
-
 /// The transactions of an RDF Patch, from [`Patch::read`]. It ends after an error.
 pub struct Patches<R> {
-    reader: BufReader<R>,
+    /// The caller's reader. Opening it can fail, so that waits for the first transaction.
+    unopened: Option<R>,
+    text: Option<BufReader<Text<R>>>,
     profile: Profile,
     /// The current line with its line end, and where it starts.
     line: Vec<u8>,
@@ -41,7 +42,8 @@ enum Open {
 impl<R: Read> Patches<R> {
     pub(super) fn new(reader: R, profile: Profile) -> Self {
         Self {
-            reader: BufReader::new(reader),
+            unopened: Some(reader),
+            text: None,
             profile,
             line: Vec::new(),
             position: TextPosition::default(),
@@ -56,17 +58,21 @@ impl<R: Read> Patches<R> {
 
     /// Reads up to the next CR or LF, and says whether there was anything left to read.
     fn read_line(&mut self) -> Result<bool> {
+        if let Some(reader) = self.unopened.take() {
+            self.text = Some(BufReader::new(text::open(reader)?));
+        }
+        let Some(text) = &mut self.text else { return Ok(false) };
         self.position = self.position.after(&self.line);
         self.line.clear();
         loop {
-            let bytes = match self.reader.fill_buf() {
+            let bytes = match text.fill_buf() {
                 Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
                 filled => filled?,
             };
             let end = memchr2(b'\n', b'\r', bytes);
             let taken = end.map_or(bytes.len(), |end| end + 1);
             self.line.extend_from_slice(&bytes[..taken]);
-            self.reader.consume(taken);
+            text.consume(taken);
             if self.line.len() > PATCH_LINE_BYTES {
                 let message = format!("the line has more than {PATCH_LINE_BYTES} bytes");
                 return Err(self.error_at(0, ErrorKind::Limit, message));
@@ -79,13 +85,9 @@ impl<R: Read> Patches<R> {
 
     fn next_row(&mut self) -> Result<Option<(usize, Row)>> {
         while self.rows.is_empty() && self.read_line()? {
-            if self.position.offset == 0 && self.line.starts_with(BYTE_ORDER_MARK.as_bytes()) {
-                self.line.drain(..BYTE_ORDER_MARK.len());
-                self.position.offset = BYTE_ORDER_MARK.len() as u64;
-            }
             let line = simdutf8::compat::from_utf8(&self.line).map_err(|error| {
-                let message = "this is not UTF-8: a patch is plain text, and is not compressed";
-                self.error_at(error.valid_up_to(), ErrorKind::Syntax, message)
+                let at = error.valid_up_to();
+                self.position.locate(&self.line, at, text::not_utf8(self.line[at]))
             })?;
             parse_line(line.trim_end_matches(['\n', '\r']), self.profile, &mut self.rows)
                 .map_err(|Fault { at, error }| self.position.locate(&self.line, at, error))?;

@@ -102,11 +102,11 @@ to_term! {
 }
 to_term! {
     /// An `xsd:hexBinary`.
-    &[u8], xsd::HEX_BINARY, write_hex
+    &[u8], xsd::HEX_BINARY, hex::encode_upper
 }
 to_term! {
     /// An `xsd:hexBinary`.
-    Vec<u8>, xsd::HEX_BINARY, |bytes: Vec<u8>| write_hex(&bytes)
+    Vec<u8>, xsd::HEX_BINARY, hex::encode_upper
 }
 to_term! {
     /// An `xsd:dayTimeDuration`.
@@ -198,11 +198,6 @@ fn single(value: &Value) -> Result<f32, &'static str> {
     let wide = double(value)?;
     let is_exact = wide.is_nan() || f64::from(wide as f32) == wide;
     if is_exact { Ok(wide as f32) } else { Err("it would be rounded") }
-}
-
-fn write_hex(bytes: &[u8]) -> String {
-    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
-    digits.map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])).collect()
 }
 
 fn write_duration(length: Duration) -> String {

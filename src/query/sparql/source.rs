@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::syntax::Prologue;
 use crate::error::Result;
-use crate::io::import::{file_iri, read_text};
+use crate::io::import::file_iri;
+use crate::io::text;
 
 /// What is declared before the text of a query or an update starts. The text may declare it again.
 ///
@@ -68,7 +69,7 @@ impl ParseOptions {
         parse: fn(&str, &Self) -> Result<T>,
     ) -> Result<T> {
         let read = || {
-            let text = read_text(File::open(path)?)?;
+            let text = text::read_whole(File::open(path)?)?;
             let base = self.base.clone().map_or_else(|| file_iri(path), Ok)?;
             parse(&text, &self.clone().base(base))
         };

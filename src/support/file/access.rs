@@ -36,30 +36,30 @@ fn copy_attributes(_: &Path, _: &File) -> io::Result<()> {
 /// Copies the extended attributes. Those that hold an ACL must arrive, and the rest are tried.
 #[cfg(target_os = "linux")]
 fn copy_attributes(old: &Path, new: &File) -> io::Result<()> {
-    use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr, listxattr};
+    use std::os::unix::ffi::OsStrExt;
+
     use rustix::io::Errno;
-    /// Linux allows no longer list of names, and no longer value.
-    const MAX_BYTES: usize = 1 << 16;
+    use xattr::FileExt;
+
     const POSIX_ACL: &str = "system.posix_acl_access";
     /// These vouch for the old content, or grant rights to run it.
     const NOT_COPIED: [&[u8]; 3] = [b"security.capability", b"security.ima", b"security.evm"];
 
-    // The new file may have an ACL from its folder, which the old one need not have had.
-    match fremovexattr(new, POSIX_ACL) {
-        Ok(()) | Err(Errno::NODATA | Errno::NOTSUP | Errno::NOSYS) => {}
-        Err(error) => return Err(error.into()),
+    /// Passes over the errors that mean "there is none".
+    fn if_any<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+        match result.as_ref().err().and_then(Errno::from_io_error) {
+            Some(Errno::NODATA | Errno::NOTSUP | Errno::NOSYS | Errno::NOENT) => Ok(None),
+            _ => result.map(Some),
+        }
     }
-    let mut names = vec![0; MAX_BYTES];
-    let len = match listxattr(old, &mut names[..]) {
-        Err(Errno::NOTSUP | Errno::NOSYS | Errno::NOENT) => 0,
-        listed => listed?,
-    };
-    let mut value = vec![0; MAX_BYTES];
-    let names = names[..len].split(|&byte| byte == 0);
-    for name in names.filter(|name| !name.is_empty() && !NOT_COPIED.contains(name)) {
-        let copied = getxattr(old, name, &mut value[..])
-            .and_then(|len| fsetxattr(new, name, &value[..len], XattrFlags::empty()));
-        if name.starts_with(b"system.") {
+
+    // The new file may have an ACL from its folder, which the old one need not have had.
+    if_any(new.remove_xattr(POSIX_ACL))?;
+    let names = if_any(xattr::list(old))?.into_iter().flatten();
+    for name in names.filter(|name| !NOT_COPIED.contains(&name.as_bytes())) {
+        let value = xattr::get(old, &name);
+        let copied = value.and_then(|value| new.set_xattr(&name, &value.unwrap_or_default()));
+        if name.as_bytes().starts_with(b"system.") {
             copied?;
         }
     }

@@ -1,4 +1,7 @@
 //! Replaces a file whole or not at all.
+//!
+//! tempfile names and renames the new file, and xattr copies its attributes. The rest is here because
+//! atomic-write-file drops an ACL, keeps the group's rights when the group changes, and replaces a link.
 
 mod access;
 mod temporary;

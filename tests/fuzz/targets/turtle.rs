@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
 });
 
 fn oxttl(text: &[u8]) -> Option<Dataset> {
-    // Zero bytes at the start show UTF-16 or UTF-32, which oxttl does not read.
+    // We refuse a text that starts with a zero byte, and read UTF-16, which oxttl does not.
     if text.iter().take(4).any(|&byte| byte == 0) {
         return None;
     }

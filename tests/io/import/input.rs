@@ -89,26 +89,66 @@ fn line_ends_make_no_difference() {
     same_in_every_syntax(|text| text.trim_end().into());
 }
 
+fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
 #[test]
-fn unicode_is_read_with_or_without_a_byte_order_mark() {
-    for mark in ["\u{FEFF}", ""] {
-        let marked = |text: &str| format!("{mark}{text}");
-        same_in_every_syntax(|text| marked(text).into());
-        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
-            same_in_every_syntax(|text| marked(text).encode_utf16().flat_map(unit).collect());
+fn unicode_is_read_by_its_byte_order_mark() {
+    same_in_every_syntax(|text| text.into());
+    same_in_every_syntax(|text| format!("\u{FEFF}{text}").into());
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        same_in_every_syntax(|text| utf16(&format!("\u{FEFF}{text}"), unit));
+    }
+}
+
+#[test]
+fn utf32_and_utf16_without_a_mark_are_refused_even_when_lenient() {
+    for format in FORMATS {
+        let text = document(format, TEXT);
+        let lenient = || ImportOptions::from(format).lenient();
+        for (label, unit) in
+            [("utf-16le", u16::to_le_bytes as fn(_) -> _), ("utf-16be", u16::to_be_bytes)]
+        {
+            fails(read(&utf16(&text, unit), lenient()), "no byte-order mark");
+            holds(read(&utf16(&text, unit), lenient().encoding(label)), TEXT);
         }
-        for unit in [u32::to_le_bytes, u32::to_be_bytes] {
-            same_in_every_syntax(|text| {
-                marked(text).chars().flat_map(|c| unit(c.into())).collect()
-            });
+        for text in [format!("\u{FEFF}{text}"), text] {
+            for unit in [u32::to_le_bytes, u32::to_be_bytes] {
+                let bytes = Vec::from_iter(text.chars().flat_map(|c| unit(c.into())));
+                fails(read(&bytes, lenient()), "UTF-32");
+                fails(read(&bytes, ImportOptions::new()), "UTF-32");
+            }
         }
     }
 }
 
 #[test]
+fn a_patch_is_decompressed_and_decoded_as_a_document_is() {
+    let patch =
+        format!("\u{FEFF}TX .\r\nA <http://e.org/s> <http://e.org/p> \"{TEXT}\" .\r\nTC .\r\n");
+    let applied = |bytes: &[u8]| {
+        let mut data = Dataset::new();
+        data.apply_patch(bytes).map(|_| data)
+    };
+    for bytes in
+        [patch.clone().into(), utf16(&patch, u16::to_le_bytes), utf16(&patch, u16::to_be_bytes)]
+    {
+        holds(applied(&bytes), TEXT);
+        for pack in COMPRESSORS {
+            let packed = pack(&bytes);
+            holds(applied(&packed), TEXT);
+            fails(applied(&packed[..packed.len() - 1]), "cut off");
+        }
+    }
+    let unmarked = utf16(patch.trim_start_matches('\u{FEFF}'), u16::to_le_bytes);
+    assert_eq!(fails(applied(&unmarked), "no byte-order mark").hint(), None);
+}
+
+#[test]
 fn long_utf16_is_decoded_across_reads_and_a_cut_character_is_an_error() {
     let text = "😀a".repeat(30_000);
-    let bytes = Vec::from_iter(document(Turtle, &text).encode_utf16().flat_map(u16::to_le_bytes));
+    let bytes = utf16(&format!("\u{FEFF}{}", document(Turtle, &text)), u16::to_le_bytes);
     holds(read(&bytes, ImportOptions::from(Turtle).max_bytes(bytes.len() as u64)), &text);
     assert_eq!(fails(read(&bytes[..bytes.len() - 1], Turtle), "UTF-16LE").line(), Some(4));
 }
@@ -135,16 +175,16 @@ fn the_caller_names_a_legacy_encoding_and_a_mark_wins() {
         let with = |label| ImportOptions::from(format).encoding(label);
         let bytes = narrow(&document(format, "é\u{80}"));
         holds(read(&bytes, with("windows-1252")), "é€");
-        holds(read(&bytes, with("Latin1")), "é\u{80}");
+        holds(read(&bytes, with("Latin1")), "é€");
         holds(read(&narrow(&document(format, "\u{93}ú")), with("shift_jis")), "日");
         let marked = format!("\u{FEFF}{}", document(format, TEXT));
         holds(read(marked.as_bytes(), with("latin1")), TEXT);
         fails(read(&bytes, with("klingon")), "no known encoding");
 
-        let gap = document(format, "\u{81}");
-        let line = gap.lines().position(|line| line.contains('\u{81}')).map(|n| n as u64 + 1);
-        assert_eq!(fails(read(&narrow(&gap), with("cp1252")), "cp1252").line(), line);
-        assert_eq!(fails(read(&bytes, with("us-ascii")), "us-ascii").line(), line);
+        // Windows-1253 has no character for this byte.
+        let gap = document(format, "\u{AA}");
+        let line = gap.lines().position(|line| line.contains('\u{AA}')).map(|n| n as u64 + 1);
+        assert_eq!(fails(read(&narrow(&gap), with("cp1253")), "windows-1253").line(), line);
     }
 }
 
@@ -162,13 +202,14 @@ fn xml_is_read_in_the_encoding_that_it_declares() {
     let xml = |label, text| {
         format!("<?xml version='1.0' encoding = \"{label}\"?>{}", document(RdfXml, text))
     };
-    holds(read(&narrow(&xml("ISO-8859-1", "é\u{80}")), RdfXml), "é\u{80}");
+    holds(read(&narrow(&xml("ISO-8859-1", "é\u{80}")), RdfXml), "é€");
     holds(read(&narrow(&xml("windows-1252", "é\u{80}")), RdfXml), "é€");
     holds(read(&narrow(&xml("UTF-8", "é")), ImportOptions::new().encoding("latin1")), "é");
-    let utf16 = xml("UTF-16", TEXT);
-    holds(read(&Vec::from_iter(utf16.encode_utf16().flat_map(u16::to_be_bytes)), RdfXml), TEXT);
-    holds(read(utf16.as_bytes(), RdfXml), TEXT);
-    assert_eq!(fails(read(&narrow(&xml("US-ASCII", "é")), RdfXml), "US-ASCII").line(), Some(4));
+    let wide = xml("UTF-16", TEXT);
+    holds(read(&utf16(&format!("\u{FEFF}{wide}"), u16::to_be_bytes), RdfXml), TEXT);
+    holds(read(wide.as_bytes(), RdfXml), TEXT);
+    let gap = narrow(&xml("windows-1253", "\u{AA}"));
+    assert_eq!(fails(read(&gap, RdfXml), "windows-1253").line(), Some(4));
     fails(read(xml("EBCDIC", "").as_bytes(), RdfXml), "EBCDIC");
 }
 

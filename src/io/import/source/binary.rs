@@ -1,15 +1,16 @@
 //! The binary files that get taken for RDF text.
 
-use super::compression::Compression;
-use super::stream::Stream;
+use std::io::Read;
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::snapshot::is_snapshot;
+use crate::io::text::{Compression, Peekable};
 
 const TAR_HEADER_BYTES: usize = 512;
 
 /// Fails if the bytes, which are already decompressed, are a snapshot or an archive.
-pub(super) fn refuse(bytes: &mut Stream<'_>, was_compressed: bool) -> Result<()> {
-    let start = &*bytes.peek(TAR_HEADER_BYTES)?;
+pub(super) fn refuse(bytes: &mut Peekable<impl Read>, was_compressed: bool) -> Result<()> {
+    let start = bytes.peek(TAR_HEADER_BYTES)?;
     let refusal = |message| Error::new(ErrorKind::UnknownFormat, message);
     Err(if is_snapshot(start) {
         let message = if was_compressed {

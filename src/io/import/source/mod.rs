@@ -1,18 +1,15 @@
 //! From a reader's bytes to the text of a document. They are decompressed, and then decoded.
 
 mod binary;
-mod compression;
-mod encoding;
+mod declared;
 #[cfg(feature = "rdfa")]
 mod meta;
-mod stream;
 mod watch;
 
 use std::cell::RefCell;
 use std::io::{self, Read};
 use std::rc::Rc;
 
-use stream::Stream;
 use watch::{Counted, Watch, Watched};
 #[cfg(feature = "parquet")]
 pub(super) use watch::{cancelled, too_many_bytes};
@@ -20,6 +17,7 @@ pub(super) use watch::{cancelled, too_many_bytes};
 use super::options::{Callback, ImportOptions};
 use crate::error::{Error, Result};
 use crate::io::format::Format;
+use crate::io::text::{Decoded, Decompressed, Peekable};
 
 /// How a Parquet file starts.
 pub(super) const PARQUET_MAGIC: &[u8] = b"PAR1";
@@ -32,10 +30,8 @@ const DAMAGE_SEARCH_BYTES: u64 = 16 << 20;
 ///
 /// A read may fail with an [`Error`] inside its `io::Error`, which `?` takes out again.
 pub(super) struct Source<'a> {
-    text: Stream<'a>,
+    text: Peekable<Decoded<Watched<'a>>>,
     is_compressed: bool,
-    /// Whether the first bytes showed the encoding, which no option overrides.
-    pub(super) shows_encoding: bool,
     #[cfg(feature = "rdfa")]
     watch: Rc<RefCell<Watch<'a>>>,
 }
@@ -47,27 +43,33 @@ impl<'a> Source<'a> {
     ) -> Result<Self> {
         let callback = options.progress.take().map(|callback| -> Callback<'a> { callback });
         let watch = Watch::new(callback);
-        let raw = Stream::new(Counted::new(reader, &watch));
+        let raw = Counted::new(reader, &watch);
         let watch = Rc::new(RefCell::new(watch));
 
-        let (input, is_compressed) = compression::decompress(raw)?;
+        let input = Decompressed::new(raw)?;
+        let is_compressed = input.is_compressed();
         let limit = options.max_bytes;
-        let mut bytes = Stream::new(Watched { input, limit, watch: Rc::clone(&watch) });
+        let mut bytes = Peekable::new(Watched { input, limit, watch: Rc::clone(&watch) });
         binary::refuse(&mut bytes, is_compressed)?;
         if options.may_be_parquet() && bytes.peek(PARQUET_MAGIC.len())?.starts_with(PARQUET_MAGIC) {
             options.format = Some(Format::Parquet);
         }
-        let (text, shows_encoding) = match options.format {
-            Some(Format::Parquet) => (bytes, false),
-            _ => encoding::decode_document(bytes, options)?,
+        let unmarked = match options.format {
+            // UTF-8 passes as it is.
+            Some(Format::Parquet) => encoding_rs::UTF_8,
+            _ => declared::encoding(&mut bytes, options)?,
         };
         Ok(Self {
-            text,
+            text: Decoded::open(bytes, unmarked)?,
             is_compressed,
-            shows_encoding,
             #[cfg(feature = "rdfa")]
             watch,
         })
+    }
+
+    /// Whether a byte-order mark gave the encoding, which no option overrides.
+    pub(super) fn has_mark(&self) -> bool {
+        self.text.get_ref().has_mark
     }
 
     /// The next bytes of the text, which are fewer only at its end. They stay to be read.
@@ -111,24 +113,4 @@ impl Read for Source<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.text.read(buffer)
     }
-}
-
-/// A whole text that is no RDF document: UTF-8, unless its first bytes show another encoding.
-#[cfg(feature = "sparql")]
-pub(crate) fn read_text(reader: impl Read) -> Result<String> {
-    use crate::error::{ErrorKind, Hint};
-    use crate::support::text_position::TextPosition;
-
-    let mut bytes = Vec::new();
-    let read = || {
-        let (mut text, _) = encoding::decode(Stream::new(reader), None, false)?;
-        Ok(text.read_to_end(&mut bytes)?)
-    };
-    read().map_err(|error: Error| error.without_hint(Hint::Encoding))?;
-    String::from_utf8(bytes).map_err(|error| {
-        let bytes = error.as_bytes();
-        let at = error.utf8_error().valid_up_to();
-        let message = format!("byte 0x{:02X} is not UTF-8: convert the text to that", bytes[at]);
-        TextPosition::default().locate(bytes, at, Error::new(ErrorKind::Syntax, message))
-    })
 }

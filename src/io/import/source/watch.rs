@@ -4,40 +4,28 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::rc::Rc;
 
-use super::stream::Stream;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::import::options::Callback;
 use crate::io::import::report::Progress;
+use crate::io::text::Decompressed;
 
 /// Counts the bytes of the caller's reader.
 pub(super) struct Counted<'a> {
     reader: &'a mut dyn Read,
     total: Rc<Cell<u64>>,
-    /// A terminal would wait for more if it were read again after its end.
-    has_ended: bool,
 }
 
 impl<'a> Counted<'a> {
     pub(super) fn new(reader: &'a mut dyn Read, watch: &Watch<'_>) -> Self {
-        Self { reader, total: Rc::clone(&watch.bytes_read), has_ended: false }
+        Self { reader, total: Rc::clone(&watch.bytes_read) }
     }
 }
 
 impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while !self.has_ended && !buffer.is_empty() {
-            match self.reader.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                // As an `Error`, it is not taken for a decompressor's own.
-                Err(error) => return Err(Error::from(error).into()),
-                Ok(bytes) => {
-                    self.total.update(|sum| sum + bytes as u64);
-                    self.has_ended = bytes == 0;
-                    return Ok(bytes);
-                }
-            }
-        }
-        Ok(0)
+        let bytes = self.reader.read(buffer)?;
+        self.total.update(|sum| sum + bytes as u64);
+        Ok(bytes)
     }
 }
 
@@ -67,7 +55,7 @@ impl<'a> Watch<'a> {
 
 /// Applies the caller's cap on bytes, and reports progress.
 pub(super) struct Watched<'a> {
-    pub(super) input: Stream<'a>,
+    pub(super) input: Decompressed<Counted<'a>>,
     pub(super) limit: Option<u64>,
     pub(super) watch: Rc<RefCell<Watch<'a>>>,
 }

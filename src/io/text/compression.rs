@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::stream::Stream;
+use super::Peekable;
 use crate::error::{Error, ErrorKind, Result};
 
 /// An xz or zstd header asks for its window, and may have 256 MiB. No preset needs over half that.
@@ -13,7 +13,7 @@ const WINDOW_BITS: u32 = 28;
 const MAGIC_BYTES: usize = 5;
 
 #[derive(Clone, Copy)]
-pub(super) enum Compression {
+pub(crate) enum Compression {
     Gzip,
     Bzip2,
     Xz,
@@ -21,7 +21,7 @@ pub(super) enum Compression {
 }
 
 impl Compression {
-    pub(super) fn of(start: &[u8]) -> Option<Self> {
+    pub(crate) fn of(start: &[u8]) -> Option<Self> {
         match start {
             [0x1F, 0x8B, ..] => Some(Self::Gzip),
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
@@ -59,30 +59,77 @@ impl Compression {
     }
 }
 
-/// The input, decompressed if it is compressed, and whether it is.
-pub(super) fn decompress(mut input: Stream<'_>) -> Result<(Stream<'_>, bool)> {
-    let Some(compression) = Compression::of(input.peek(MAGIC_BYTES)?) else {
-        return Ok((input, false));
-    };
-    let member = Member::new(compression, BufReader::with_capacity(32 << 10, input))?;
-    Ok((Stream::new(Members { compression, member: Some(member) }), true))
+/// The bytes of a reader, decompressed if they are compressed.
+pub(crate) struct Decompressed<R>(Content<R>);
+
+enum Content<R> {
+    Plain(Peekable<Origin<R>>),
+    Compressed(Members<R>),
 }
 
-type Input<'a> = BufReader<Stream<'a>>;
+impl<R: Read> Decompressed<R> {
+    pub(crate) fn new(reader: R) -> Result<Self> {
+        let mut input = Peekable::new(Origin { reader, has_ended: false });
+        let Some(compression) = Compression::of(input.peek(MAGIC_BYTES)?) else {
+            return Ok(Self(Content::Plain(input)));
+        };
+        let member = Member::new(compression, BufReader::with_capacity(32 << 10, input))?;
+        Ok(Self(Content::Compressed(Members { compression, member: Some(member) })))
+    }
+
+    pub(crate) fn is_compressed(&self) -> bool {
+        matches!(self.0, Content::Compressed(_))
+    }
+}
+
+impl<R: Read> Read for Decompressed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &mut self.0 {
+            Content::Plain(bytes) => bytes.read(buffer),
+            Content::Compressed(members) => members.read(buffer),
+        }
+    }
+}
+
+/// The caller's reader.
+struct Origin<R> {
+    reader: R,
+    /// A terminal would wait for more if it were read again after its end.
+    has_ended: bool,
+}
+
+impl<R: Read> Read for Origin<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.has_ended && !buffer.is_empty() {
+            match self.reader.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                // As an `Error`, it is not taken for a decompressor's own.
+                Err(error) => return Err(Error::from(error).into()),
+                Ok(bytes) => {
+                    self.has_ended = bytes == 0;
+                    return Ok(bytes);
+                }
+            }
+        }
+        Ok(0)
+    }
+}
+
+type Input<R> = BufReader<Peekable<Origin<R>>>;
 
 /// The decoder of one member, stream or frame, which takes no byte past its end.
-enum Member<'a> {
-    Gzip(Box<GzDecoder<Input<'a>>>),
+enum Member<R> {
+    Gzip(Box<GzDecoder<Input<R>>>),
     #[cfg(feature = "compression")]
-    Bzip2(bzip2::bufread::BzDecoder<Input<'a>>),
+    Bzip2(bzip2::bufread::BzDecoder<Input<R>>),
     #[cfg(feature = "compression")]
-    Xz(liblzma::bufread::XzDecoder<Input<'a>>),
+    Xz(liblzma::bufread::XzDecoder<Input<R>>),
     #[cfg(feature = "compression")]
-    Zstd(zstd::Decoder<'static, Input<'a>>),
+    Zstd(zstd::Decoder<'static, Input<R>>),
 }
 
-impl<'a> Member<'a> {
-    fn new(compression: Compression, input: Input<'a>) -> io::Result<Self> {
+impl<R: Read> Member<R> {
+    fn new(compression: Compression, input: Input<R>) -> io::Result<Self> {
         match compression {
             Compression::Gzip => Ok(Self::Gzip(Box::new(GzDecoder::new(input)))),
             #[cfg(feature = "compression")]
@@ -124,7 +171,7 @@ impl<'a> Member<'a> {
         }
     }
 
-    fn into_input(self) -> Input<'a> {
+    fn into_input(self) -> Input<R> {
         match self {
             Self::Gzip(decoder) => decoder.into_inner(),
             #[cfg(feature = "compression")]
@@ -138,12 +185,12 @@ impl<'a> Member<'a> {
 }
 
 /// All the members of a file, which zeros may pad.
-struct Members<'a> {
+struct Members<R> {
     compression: Compression,
-    member: Option<Member<'a>>,
+    member: Option<Member<R>>,
 }
 
-impl Read for Members<'_> {
+impl<R: Read> Read for Members<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = &mut self.member {
             let bytes = member.decoder().read(buffer).map_err(|e| self.compression.explain(e))?;
@@ -161,7 +208,7 @@ impl Read for Members<'_> {
 }
 
 /// Says whether anything follows the padding.
-fn skip_padding(input: &mut Input<'_>) -> io::Result<bool> {
+fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let buffered = input.fill_buf()?;
         match buffered.iter().take_while(|&&byte| byte == 0).count() {
