@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pycottas  # type: ignore[import-untyped]
@@ -62,7 +63,7 @@ def corpus(packed: Path, work: Path) -> None:
 
     assert quadrille("match", ours, "--count") == quadrille("match", text, "--count")
     rounds = [
-        [best(lambda: quadrille("match", it, "--count"), 1) for it in (ours, text)]
+        [best(partial(quadrille, "match", it, "--count"), 1) for it in (ours, text)]
         for _ in range(ROUNDS)
     ]
     from_table, from_text = map(min, zip(*rounds))

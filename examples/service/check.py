@@ -79,9 +79,26 @@ def check_refusals(endpoint: str) -> None:
         ({"query": "SELECT {"}, {}, 400, "line 1"),
         ({"query": "ASK {}"}, {"Accept": "image/png"}, 406, ""),
         ({"query": "x" * ((2 << 20) + 1 - len("query="))}, {}, 413, ""),
-        ({"query": f"SELECT * {{ VALUES ?n {{ {numbers} }} BIND('{large}' AS ?x) }}"}, {"Accept": "text/csv"}, 422, "answer"),
-        ({"query": f"SELECT * {{ {product} BIND(CONCAT('{large}', STR(?f), STR(?e), STR(?a), STR(RAND())) AS ?x) }} ORDER BY ?x"}, {}, 422, "memory"),
-        ({"query": f"ASK {{ {product} FILTER(?a + ?b + ?c + ?d + ?e + ?f < 0) }}"}, {}, 503, "time limit"),
+        (
+            {"query": f"SELECT * {{ VALUES ?n {{ {numbers} }} BIND('{large}' AS ?x) }}"},
+            {"Accept": "text/csv"},
+            422,
+            "answer",
+        ),
+        (
+            {
+                "query": f"SELECT * {{ {product} BIND(CONCAT('{large}', STR(?f), STR(?e), STR(?a), STR(RAND())) AS ?x) }} ORDER BY ?x"
+            },
+            {},
+            422,
+            "memory",
+        ),
+        (
+            {"query": f"ASK {{ {product} FILTER(?a + ?b + ?c + ?d + ?e + ?f < 0) }}"},
+            {},
+            503,
+            "time limit",
+        ),
     ]
     for form, headers, expected, words in cases:
         status, text = post(endpoint, form, headers)
@@ -105,7 +122,10 @@ def check_kills(folder: str) -> None:
         wanted = len(acknowledged) + WRITES_BEFORE_A_KILL
         with running(folder) as endpoint:
             names = [f"{life}:{writer}" for writer in range(WRITERS)]
-            writers = [threading.Thread(target=write_until_killed, args=(endpoint, name, acknowledged)) for name in names]
+            writers = [
+                threading.Thread(target=write_until_killed, args=(endpoint, name, acknowledged))
+                for name in names
+            ]
             for writer in writers:
                 writer.start()
             while len(acknowledged) < wanted:

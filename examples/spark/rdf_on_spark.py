@@ -41,7 +41,9 @@ class Refused(Exception):
 
 def quadrille(command: str, *arguments: str, text: str = "") -> str:
     """Runs the command, with `text` as its input, and gives what it wrote."""
-    run = subprocess.run([command, *arguments], input=text.encode(), capture_output=True)
+    run = subprocess.run(
+        [command, *arguments], input=text.encode(), capture_output=True, check=False
+    )
     if run.returncode != 0:
         raise Refused(run.stderr.decode(errors="replace").strip())
     return run.stdout.decode()

@@ -1,8 +1,7 @@
 //! The options for JSON-LD, and those for files from strangers.
 
-use test_support::server::{Server, response};
-
 use crate::Folder;
+use crate::server::{Server, response};
 
 #[test]
 fn contexts_are_fetched_only_on_request_and_then_come_from_the_cache() {

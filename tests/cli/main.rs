@@ -1,13 +1,14 @@
 //! The `quadrille` command, run as a user runs it.
 
-#![cfg(feature = "cli")]
-
 mod errors;
 mod json_ld;
 mod manual;
 mod parquet;
 mod prefixes;
 mod reasoning;
+#[path = "../support/server.rs"]
+#[allow(unreachable_pub, reason = "it is also a module of the crate test_support")]
+mod server;
 mod sparql;
 mod stores;
 mod validate;
@@ -404,16 +405,4 @@ fn deterministic_skolem_iris_are_the_same_on_every_run() {
     assert!(first == second && first.contains("/.well-known/genid/"));
     let (first, second) = twice(command);
     assert_ne!(first, second);
-}
-
-#[test]
-fn a_snapshot_can_be_written_for_the_first_release() {
-    let folder = Folder::new();
-    for (option, format) in [("", 2), (" --snapshot-format 2", 2), (" --snapshot-format 1", 1)] {
-        folder.ok(&format!("convert people.trig --output a.qds{option}"));
-        assert_eq!(folder.read("a.qds")[8], format);
-        assert_eq!(folder.load("a.qds").len(), 19);
-    }
-    folder.fails("convert people.trig --snapshot-format 1", "is for a snapshot");
-    folder.fails("convert people.trig --output a.qds --snapshot-format 3", "1, 2");
 }

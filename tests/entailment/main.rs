@@ -1,7 +1,5 @@
 //! Entailment, inference and leanness.
 
-#![cfg(feature = "syntaxes")]
-
 mod cases;
 mod model;
 mod properties;

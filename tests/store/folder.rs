@@ -78,7 +78,7 @@ fn fixture_commit(data: &mut Dataset, version: u64) -> Result<(), Error> {
 #[test]
 fn a_folder_of_format_1_opens_for_good() {
     let folder = tempdir().unwrap();
-    for (path, bytes) in files("tests/fixtures/store-1") {
+    for (path, bytes) in files("fixtures/store-1") {
         fs::write(folder.path().join(path.file_name().unwrap()), bytes).unwrap();
     }
     let mut expected = Dataset::new();

@@ -1,7 +1,5 @@
 //! The W3C suites, run from their manifests. `QUADRILLE_W3C` names the folder that holds them.
 
-#![cfg(feature = "syntaxes")]
-
 mod canon;
 mod json_ld;
 mod manifest;

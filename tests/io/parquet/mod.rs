@@ -33,7 +33,7 @@ fn generated(quads: usize, seed: u64) -> Dataset {
 
 fn people() -> Dataset {
     let mut data = Dataset::new();
-    data.import_path("examples/people.trig").unwrap();
+    data.import_path("../examples/people.trig").unwrap();
     data.create_graph(&iri("empty")).unwrap();
     data
 }
@@ -64,9 +64,9 @@ fn a_dataset_that_has_quads_keeps_its_profile() {
 #[test]
 fn the_first_release_of_the_layout_still_reads() {
     let mut data = Dataset::new();
-    data.import_path("tests/fixtures/people.parquet").unwrap();
+    data.import_path("fixtures/people.parquet").unwrap();
     let mut expected = Dataset::new();
-    expected.import_path("examples/people.trig").unwrap();
+    expected.import_path("../examples/people.trig").unwrap();
     assert!(data.is_isomorphic(&expected).unwrap());
     assert!(data.prefixes().eq(expected.prefixes()));
 }

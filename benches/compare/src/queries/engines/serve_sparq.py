@@ -13,9 +13,9 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import NoReturn, Optional
+from typing import NoReturn
 
-import sparq
+import sparq  # type: ignore[import-not-found]
 
 # A runaway join must fail before it takes the machine's memory.
 MEMORY_LIMIT = 8 << 30
@@ -29,7 +29,7 @@ def load(path: Path) -> sparq.Graph:
     return sparq.Graph.load(data.decode(), format="nquads")
 
 
-def listen(requests: "queue.Queue[Optional[str]]") -> NoReturn:
+def listen(requests: "queue.Queue[str | None]") -> NoReturn:
     """Ends the process when the benchmark has gone, even in the middle of a query."""
     for line in sys.stdin:
         requests.put(json.loads(line))
@@ -42,7 +42,7 @@ def reply(key: str, value: object) -> None:
 
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
-    requests: "queue.Queue[Optional[str]]" = queue.Queue()
+    requests: queue.Queue[str | None] = queue.Queue()
     threading.Thread(target=listen, args=(requests,), daemon=True).start()
     graph = load(Path(sys.argv[1]))
     reply("ok", None)
@@ -58,7 +58,7 @@ def main() -> None:
             start = time.perf_counter()
             results = graph.query_json(query)
             seconds = time.perf_counter() - start
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - any failure of the peer is its answer
             reply("error", str(error))
         else:
             reply("ok", seconds * 1000)
