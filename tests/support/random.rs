@@ -7,7 +7,14 @@ use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRng};
 ///
 /// The seed is fixed, so a failure comes back by itself and needs no file to record it.
 pub fn seeded(cases: u32, seed: u64) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed),
+        // The default, ChaCha, takes much of a test's time where it is not optimized.
+        rng_algorithm: RngAlgorithm::XorShift,
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// The items, in an order that depends on their number alone.

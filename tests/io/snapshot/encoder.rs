@@ -1,6 +1,7 @@
 //! An encoder that follows docs/snapshot-format.md, and shares nothing with the library.
 
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use quadrille::{Dataset, Direction, Profile, TermRef, vocab::xsd};
 
@@ -8,9 +9,14 @@ pub(crate) type Section = (&'static [u8; 4], Vec<u8>);
 /// A kind, a text and references.
 pub(crate) type Entry<'a> = (u8, &'a str, &'a [u32]);
 
-fn crc32(bytes: &[u8]) -> u32 {
-    let step = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
-    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
+/// Goes on from the CRC-32 of the bytes before these.
+fn crc32(before: u32, bytes: &[u8]) -> u32 {
+    static TABLE: LazyLock<Vec<u32>> = LazyLock::new(|| {
+        let step = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
+        (0..256).map(|byte| (0..8).fold(byte, step)).collect()
+    });
+    let table = &TABLE[..];
+    !bytes.iter().fold(!before, |crc, &byte| table[usize::from(crc as u8 ^ byte)] ^ crc >> 8)
 }
 
 pub(crate) fn numbers(numbers: &[u32]) -> Vec<u8> {
@@ -85,11 +91,12 @@ pub(crate) fn file_2(sections: &[Section]) -> Vec<u8> {
 }
 
 fn file_in(format: u32, sections: &[Section]) -> Vec<u8> {
-    let (mut file, mut summed) = (Vec::new(), Vec::new());
+    let mut file = Vec::new();
+    let mut crc = 0;
     let mut block = |bytes: &[u8]| {
-        summed.extend(bytes);
+        crc = crc32(crc, bytes);
         file.extend(bytes);
-        file.extend(crc32(&summed).to_le_bytes());
+        file.extend(crc.to_le_bytes());
     };
     block(&[&b"\x89QDS\r\n\x1A\n"[..], &format.to_le_bytes()].concat());
     for (tag, content) in sections.iter().chain([&(b"END.", Vec::new())]) {
