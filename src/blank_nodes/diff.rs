@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::components::{Component, Decomposition};
 use super::statement::{Compared, Statement};
 use crate::dataset::{Dataset, Graph};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::{GraphName, Quad, Term, TermRef};
+use crate::storage::id::Graphs;
 use crate::support::budget::Budget;
 
 /// What it takes to turn one dataset into another, up to blank node labels. Each list is sorted.
@@ -25,6 +26,8 @@ pub struct Diff {
     pub removed_graphs: Vec<Term>,
     /// The named graphs that only the second has, empty or not.
     pub added_graphs: Vec<Term>,
+    /// Why it is not known which graph the added triples belong in.
+    obstacle: Option<&'static str>,
 }
 
 impl Diff {
@@ -61,6 +64,10 @@ impl Dataset {
     /// Removes what a diff lists as removed, and then adds what it lists as added, all or nothing.
     /// It costs a removal or an insert for each.
     pub fn apply_diff(&mut self, diff: &Diff) -> Result<()> {
+        if let Some(why) = diff.obstacle {
+            let message = format!("the diff cannot be applied: {why}");
+            return Err(Error::new(ErrorKind::Value, message));
+        }
         let mut data = self.clone();
         for quad in &diff.removed {
             data.remove(quad);
@@ -78,9 +85,36 @@ impl Dataset {
 }
 
 impl Graph<'_> {
-    /// As [`Dataset::diff`], for the triples of two graphs. They are listed in the default graph.
+    /// As [`Dataset::diff`], for the triples of two graphs.
+    ///
+    /// They are listed in this graph, so [`Dataset::apply_diff`] on its dataset makes it isomorphic to
+    /// the other. For a union, a removed triple is listed in each graph that has it, and an added
+    /// one in the default graph.
+    ///
+    /// Applying it fails if the graph does not exist, or if it would move data from the named graphs
+    /// of a union to the default graph.
     pub fn diff(self, other: Graph<'_>, budget: Budget) -> Result<Diff> {
-        diff(Compared::Graph(self), Compared::Graph(other), budget)
+        let mut diff = diff(Compared::Graph(self), Compared::Graph(other), budget)?;
+        let patterns =
+            diff.removed.iter().filter_map(|it| self.pattern_ids(it.as_ref().triple().into()));
+        let holders = patterns.flat_map(|pattern| self.data.index.scan(pattern));
+        diff.removed = holders.map(|quad| self.data.quad(quad).into()).collect();
+        diff.removed.sort_unstable();
+        let leaves_named_graphs = diff.removed.iter().any(|quad| quad.graph != GraphName::Default);
+        match self.graphs {
+            _ if diff.added.is_empty() => {}
+            Some(Graphs::One(graph)) => {
+                let name = graph.name().map(|name| self.data.dictionary.term(name));
+                let name = name.map_or(GraphName::Default, GraphName::from);
+                diff.added.iter_mut().for_each(|quad| quad.graph = name.clone());
+            }
+            Some(_) if leaves_named_graphs => {
+                diff.obstacle = Some("it is of a union, and would move data to the default graph");
+            }
+            Some(_) => {}
+            None => diff.obstacle = Some("it is of a graph that did not exist: create that first"),
+        }
+        Ok(diff)
     }
 }
 
@@ -88,12 +122,15 @@ fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff>
     let mut meter = budget.meter("comparing blank nodes");
     let a = Decomposition::new(left, &[], &mut meter)?;
     let b = Decomposition::new(right, &[], &mut meter)?;
-    let Pairing { paired: kept, left_over: removed } = pair_off(left, &a, right, &b);
-    let added = pair_off(right, &b, left, &a).left_over;
+    let removed = unpaired(left, &a, right, &b);
+    let added = unpaired(right, &b, left, &a);
 
-    // An added node with the label of a kept one would fuse with it, so it gets a fresh label.
-    let taken: BTreeSet<TermRef<'_>> = kept.iter().flat_map(|c| nodes(left, c)).collect();
-    let clashing = added.iter().flat_map(|c| nodes(right, c)).filter(|node| taken.contains(node));
+    // An added node with the label of one that stays would fuse with it, so it gets a fresh label.
+    let going: BTreeSet<TermRef<'_>> = removed.iter().flat_map(|c| nodes(left, c)).collect();
+    let stays = |&node: &TermRef<'_>| {
+        left.data().mentions(node) && (!going.contains(&node) || left.is_used_outside(node))
+    };
+    let clashing = added.iter().flat_map(|c| nodes(right, c)).filter(stays);
     let fresh = clashing.map(|node| (node.into(), Term::fresh_blank_node())).collect();
 
     let statements = |components: Vec<&Component>| {
@@ -103,28 +140,21 @@ fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff>
     let added = left.missing(right, &b.ground).chain(statements(added));
     let (removed, removed_graphs) = decode(left, removed, &BTreeMap::new())?;
     let (added, added_graphs) = decode(right, added, &fresh)?;
-    Ok(Diff { removed, added, removed_graphs, added_graphs })
+    Ok(Diff { removed, added, removed_graphs, added_graphs, obstacle: None })
 }
 
 fn nodes<'a>(compared: Compared<'a>, component: &Component) -> impl Iterator<Item = TermRef<'a>> {
     component.nodes.iter().map(move |&node| compared.data().dictionary.term(node))
 }
 
-/// The components of one side, by whether the other side has a twin for them.
-struct Pairing<'p> {
-    paired: Vec<&'p Component>,
-    left_over: Vec<&'p Component>,
-}
-
 /// Pairs components that have the same digest, one to one. If this side has three copies of a
-/// component and the other has two, one is left over.
-fn pair_off<'p>(
+/// component and the other has two, one is left over. Gives those that are.
+fn unpaired<'p>(
     compared: Compared<'_>,
     parts: &'p Decomposition,
     other: Compared<'_>,
     other_parts: &Decomposition,
-) -> Pairing<'p> {
-    let mut paired = Vec::new();
+) -> Vec<&'p Component> {
     let mut left_over = Vec::new();
     let theirs = &other_parts.components;
     for alike in parts.components.chunk_by(|a, b| a.digest == b.digest) {
@@ -134,14 +164,12 @@ fn pair_off<'p>(
         let mut alike: Vec<&Component> = alike.iter().collect();
         if twins < alike.len() {
             // Any copy would do. A reader expects the one whose labels the other side lacks.
-            let data = other.data();
-            let is_unknown = |node| !data.dictionary.id(node).is_some_and(|id| data.is_used(id));
+            let is_unknown = |node| !other.data().mentions(node);
             alike.sort_by_cached_key(|component| nodes(compared, component).any(is_unknown));
             left_over.extend(alike.drain(twins..));
         }
-        paired.extend(alike);
     }
-    Pairing { paired, left_over }
+    left_over
 }
 
 /// The quads and the graph names among some statements, both sorted.

@@ -1,6 +1,7 @@
 //! Datasets and graphs as sets of statements, which is all that comparing them needs.
 
-use crate::dataset::{Dataset, Graph};
+use crate::dataset::{Dataset, Graph, Pattern};
+use crate::model::term::TermRef;
 use crate::storage::id::{GraphId, IdPattern, IdQuad, TermId};
 
 /// One thing that a dataset says. It is *ground* if it has no blank node, at any depth.
@@ -100,6 +101,14 @@ impl<'a> Compared<'a> {
         ground.iter().copied().filter(move |statement| {
             !statement.translated(&mut translate).is_some_and(|own| self.contains(own))
         })
+    }
+
+    /// Whether a node is in a part of the dataset that is not compared, or may be.
+    pub(super) fn is_used_outside(self, node: TermRef<'_>) -> bool {
+        let Self::Graph(graph) = self else { return false };
+        let patterns = [Pattern::any().subject(node), Pattern::any().object(node)];
+        graph.data.has_use_besides_triples(node)
+            || patterns.into_iter().any(|it| graph.data.count(it) > graph.count(it))
     }
 
     fn contains(self, statement: Statement) -> bool {

@@ -2,14 +2,16 @@
 
 use std::fmt;
 
+use arrayvec::ArrayVec;
+
 use super::{Dataset, Graph, Pattern};
-use crate::error::Result;
-use crate::model::term::{GraphName, IntoObject, Quad, QuadRef, TermRef};
+use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::model::term::{GraphName, IntoObject, Quad, QuadRef, Term, TermRef, TripleRef};
 
 /// One graph of a dataset, to change. It comes from [`Dataset::graph_mut`].
 pub struct GraphMut<'a> {
     pub(super) data: &'a mut Dataset,
-    /// `None` for the whole dataset: old values go from every graph, and new ones to the default.
+    /// `None` for the whole dataset: a value is written in the graph that holds the old ones.
     pub(super) name: Option<GraphName>,
 }
 
@@ -26,9 +28,9 @@ impl Dataset {
     /// Makes this the only value that a subject has for a predicate, so that
     /// [`value`](Self::value) then gives it.
     ///
-    /// The old values go from **every** graph, and the new one is in the default graph. To change one
-    /// graph alone, use [`graph_mut`](Self::graph_mut). It fails, and changes nothing, where
-    /// [`insert`](Self::insert) would.
+    /// It is written in the graph that holds the old values, or in the default graph if there are
+    /// none. It fails, and changes nothing, if several graphs hold them or where
+    /// [`insert`](Self::insert) would. To choose the graph, use [`graph_mut`](Self::graph_mut).
     pub fn set<'t>(
         &mut self,
         subject: impl Into<TermRef<'t>>,
@@ -47,16 +49,63 @@ impl GraphMut<'_> {
         predicate: impl Into<TermRef<'t>>,
         value: impl IntoObject,
     ) -> Result<()> {
-        let value = value.into_object();
-        let graph = self.name.clone().unwrap_or_default();
-        let new = QuadRef::new(subject.into(), predicate.into(), &value).in_graph(&graph);
-        // Only this can fail, so it comes first.
-        self.data.insert(new)?;
-        let values = self.quads(Pattern::any().subject(new.subject).predicate(new.predicate));
-        for old in values.into_iter().filter(|old| *old != new) {
-            self.data.remove(old);
+        let values = [value.into_object()];
+        let mut edit = Edit::default();
+        self.plan(subject.into(), predicate.into(), &values, &self.usual_home(), &mut edit)?;
+        self.make(&edit)
+    }
+
+    /// Adds to an edit what gives a subject and a predicate just these objects, which are sorted.
+    /// They go where the old objects are or, if there are none, to `otherwise`.
+    pub(super) fn plan(
+        &self,
+        subject: TermRef<'_>,
+        predicate: TermRef<'_>,
+        objects: &[Term],
+        otherwise: &Homes,
+        edit: &mut Edit,
+    ) -> Result<()> {
+        let mut old = self.quads(Pattern::any().subject(subject).predicate(predicate));
+        old.sort_unstable_by(|a, b| a.object.cmp(&b.object));
+        let homes = Homes::of(old.iter().map(|quad| quad.graph.clone())).or(otherwise);
+        for object in objects {
+            if old.binary_search_by(|quad| quad.object.cmp(object)).is_err() {
+                edit.add(TripleRef::new(subject, predicate, object), &homes)?;
+            }
+        }
+        for quad in old.into_iter().filter(|quad| objects.binary_search(&quad.object).is_err()) {
+            homes.only(subject, predicate)?;
+            edit.removed.push(quad);
         }
         Ok(())
+    }
+
+    /// Makes all of an edit or, after an error, none.
+    pub(super) fn make(&mut self, edit: &Edit) -> Result<()> {
+        // Only adding can fail, so it comes first.
+        match &edit.added[..] {
+            [] => {}
+            [only] => _ = self.data.insert(only)?,
+            added => _ = self.data.try_extend(added)?,
+        }
+        for quad in &edit.removed {
+            self.data.remove(quad);
+        }
+        Ok(())
+    }
+
+    /// Where a value goes that has no old value to follow.
+    pub(super) fn usual_home(&self) -> Homes {
+        Homes::of([self.name.clone().unwrap_or_default()])
+    }
+
+    /// The graphs that have a match of any of some patterns.
+    pub(super) fn homes<'p>(&self, patterns: impl IntoIterator<Item = Pattern<'p>>) -> Homes {
+        if self.name.is_some() {
+            return self.usual_home();
+        }
+        let quads = patterns.into_iter().flat_map(|pattern| self.data.matching(pattern));
+        Homes::of(quads.map(|quad| quad.graph.into()))
     }
 
     /// The triples that it changes.
@@ -68,6 +117,51 @@ impl GraphMut<'_> {
     pub(super) fn quads(&self, pattern: Pattern<'_>) -> Vec<Quad> {
         let pattern = self.name.as_ref().map_or(pattern, |name| pattern.graph(name));
         self.data.matching(pattern).map(Quad::from).collect()
+    }
+}
+
+/// The quads that a write adds and removes.
+#[derive(Default)]
+pub(super) struct Edit {
+    added: Vec<Quad>,
+    pub(super) removed: Vec<Quad>,
+}
+
+impl Edit {
+    pub(super) fn add(&mut self, triple: TripleRef<'_>, homes: &Homes) -> Result<()> {
+        let graph = homes.only(triple.subject, triple.predicate)?;
+        self.added.push(QuadRef::from(triple).in_graph(graph).into());
+        Ok(())
+    }
+}
+
+/// The graphs that hold some old values. Two are enough to know that there are several.
+#[derive(Clone)]
+pub(super) struct Homes(ArrayVec<GraphName, 2>);
+
+impl Homes {
+    fn of(graphs: impl IntoIterator<Item = GraphName>) -> Self {
+        let mut graphs = graphs.into_iter();
+        let first = graphs.next();
+        let second = graphs.find(|graph| Some(graph) != first.as_ref());
+        Self(first.into_iter().chain(second).collect())
+    }
+
+    pub(super) fn or(self, otherwise: &Self) -> Self {
+        if self.0.is_empty() { otherwise.clone() } else { self }
+    }
+
+    fn only(&self, subject: TermRef<'_>, predicate: TermRef<'_>) -> Result<&GraphName> {
+        if let [only] = &self.0[..] {
+            return Ok(only);
+        }
+        let [subject, predicate] = [subject, predicate].map(excerpt);
+        let graphs = Vec::from_iter(self.0.iter().map(excerpt)).join(" and ");
+        let message = format!(
+            "{subject} has old values in several graphs, such as {graphs}, \
+             so it is not known where to write {predicate}"
+        );
+        Err(Error::new(ErrorKind::Value, message).with_advice("choose one with `graph_mut`"))
     }
 }
 

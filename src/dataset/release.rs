@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::Dataset;
-use crate::model::term::Profile;
+use crate::model::term::{Profile, TermRef};
 use crate::storage::id::{IdQuad, TermId};
 
 impl Dataset {
@@ -79,5 +79,18 @@ impl Dataset {
             return self.index.has_object(id);
         }
         self.dictionary.is_datatype(id) || self.index.mentions(id)
+    }
+
+    /// As [`is_used`](Self::is_used), for any term.
+    pub(crate) fn mentions(&self, term: TermRef<'_>) -> bool {
+        self.dictionary.id(term).is_some_and(|id| self.is_used(id))
+    }
+
+    /// Whether a node names a graph, or is in a triple term.
+    pub(crate) fn has_use_besides_triples(&self, node: TermRef<'_>) -> bool {
+        let Some(id) = self.dictionary.id(node) else { return false };
+        let in_triple_terms = [[Some(id), None, None], [None, None, Some(id)]];
+        self.index.has_graph(id)
+            || in_triple_terms.into_iter().any(|it| self.index.count_triple_terms(it) > 0)
     }
 }

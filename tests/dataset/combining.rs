@@ -94,3 +94,21 @@ fn a_description_follows_blank_nodes_and_reifiers_and_nothing_else() {
     assert_eq!(data.default_graph().describe(&iri("a")).unwrap().len(), 5);
     assert!(data.describe(&iri("unknown")).unwrap().is_empty());
 }
+
+#[test]
+fn the_diff_of_two_graphs_is_applied_in_the_first() {
+    let others = ["<urn:s> <urn:p> <urn:old>", "_:x <urn:p> <urn:kept> <urn:h>"];
+    let own = ["<urn:s> <urn:p> <urn:old> <urn:g>", "_:x <urn:p> <urn:old> <urn:g>"];
+    let before = generalized(others.into_iter().chain(own));
+    let wanted = generalized(["<urn:s> <urn:p> <urn:new>", "_:x <urn:p> <urn:new>"]);
+    let applied = |graph: quadrille::Graph<'_>| {
+        let mut after = before.clone();
+        after.apply_diff(&graph.diff(wanted.default_graph(), Budget::default())?).map(|()| after)
+    };
+    let new = ["<urn:s> <urn:p> <urn:new> <urn:g>", "_:y <urn:p> <urn:new> <urn:g>"];
+    let after = applied(before.graph(&iri("g"))).unwrap();
+    assert!(after.is_isomorphic(&generalized(others.into_iter().chain(new))).unwrap(), "{after:?}");
+
+    assert!(applied(before.graph(&iri("none"))).unwrap_err().message().contains("did not exist"));
+    assert!(applied(before.union_graph()).unwrap_err().message().contains("would move data"));
+}

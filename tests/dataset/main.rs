@@ -3,6 +3,7 @@
 mod changes;
 mod combining;
 mod mapping;
+mod mapping_edits;
 mod random_operations;
 mod reads_and_writes;
 mod structures;

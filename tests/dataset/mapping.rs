@@ -14,7 +14,7 @@ use test_support::{dataset, seeded};
 quadrille::vocabulary!(ex, "urn:", { ROOT = "root" });
 
 /// Lines of N-Quads, in which `:a` is `<urn:a>`.
-fn data(text: &str) -> Dataset {
+pub(crate) fn data(text: &str) -> Dataset {
     let word = |word: &str| match word.strip_prefix(':') {
         Some(name) => format!("<urn:{name}>"),
         None if word == "a" => quadrille::vocab::rdf::TYPE.to_string(),
@@ -31,7 +31,7 @@ fn data(text: &str) -> Dataset {
 }
 
 #[track_caller]
-fn assert_holds(found: &Dataset, expected: &str) {
+pub(crate) fn assert_holds(found: &Dataset, expected: &str) {
     found.check().unwrap();
     assert!(found.is_isomorphic(&data(expected)).unwrap(), "{found:#?}");
 }

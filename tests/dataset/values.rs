@@ -95,7 +95,7 @@ fn a_second_value_or_a_wrong_one_is_an_error_that_names_the_property() {
 }
 
 #[test]
-fn set_replaces_values_in_every_graph_or_in_one() {
+fn set_writes_in_the_graph_of_the_old_values_and_fails_if_several_have_them() {
     let age = |years| Quad::new(ex::ADA, ex::AGE, years);
     let name = Quad::new(ex::ADA, ex::NAME, "Ada");
     let graph = iri("g");
@@ -104,12 +104,14 @@ fn set_replaces_values_in_every_graph_or_in_one() {
     assert_eq!(data, dataset([name.clone(), age(1), age(2), age(4).in_graph(&graph)]));
 
     let before = data.clone();
+    assert_eq!(data.set(ex::ADA, ex::AGE, 2).unwrap_err().kind(), ErrorKind::Value);
     let generalized = Term::triple(Term::literal("s"), ex::AGE, 1).unwrap();
-    assert_eq!(data.set(ex::ADA, ex::AGE, generalized).unwrap_err().kind(), ErrorKind::Profile);
+    assert_eq!(data.set(ex::ADA, ex::NAME, generalized).unwrap_err().kind(), ErrorKind::Profile);
     assert_eq!(data, before);
 
+    assert!(data.remove(age(1)) && data.remove(age(2)));
     data.set(ex::ADA, ex::AGE, 2).unwrap();
-    assert!(data.len() == 2 && data.contains(name) && data.contains(age(2)));
+    assert_eq!(data, dataset([name, age(2).in_graph(&graph)]));
     data.check().unwrap();
 }
 

@@ -13,6 +13,8 @@ pub(super) struct Fault {
     error: Error,
     /// The fields that lead to it, innermost first.
     path: Vec<&'static str>,
+    /// Whether a struct was given one field twice, which happens under two of its names.
+    pub(super) is_repeated_field: bool,
 }
 
 impl Fault {
@@ -56,7 +58,7 @@ impl Fault {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        Self { error, path: Vec::new() }
+        Self { error, path: Vec::new(), is_repeated_field: false }
     }
 }
 
@@ -77,6 +79,11 @@ impl ser::Error for Fault {
 impl de::Error for Fault {
     fn custom<T: Display>(message: T) -> Self {
         Self::value(message.to_string())
+    }
+
+    fn duplicate_field(field: &'static str) -> Self {
+        let fault = Self::value("there are values under more than one of its names");
+        Self { is_repeated_field: true, ..fault.in_field(field) }
     }
 
     fn missing_field(field: &'static str) -> Self {

@@ -34,10 +34,10 @@
 //! |---|---|
 //! | a field's name | a predicate: an IRI, or a name with one of the dataset's prefixes or a [usual](crate::vocab::USUAL_PREFIXES) one |
 //! | the field `@id` | the node itself. As an `Option` it is `None` for a blank node |
-//! | the field `@type` | `rdf:type`, whose strings are IRIs |
+//! | the field `@type` | `rdf:type`, whose strings are IRIs or prefixed names |
 //! | a struct's name, if it is an IRI or a prefixed name | a class. It is added to the node's types, and a read needs it |
 //! | `Option`, and a `Vec` or a set | no value or one, and any number of values |
-//! | a nested struct | a linked node, which is blank unless it has an `@id` |
+//! | a nested struct | a linked node. A new one is blank unless it has an `@id` |
 //! | a number, a `bool`, a `String`, a `&str` | a literal, as in [`value`](crate::value) |
 //! | a unit variant | the IRI that it is renamed to, or else a string of its name |
 //! | [`Term`] | any term, such as a string with its language |
@@ -46,12 +46,13 @@
 //! Values are a set, so a `Vec` loses its repeats and comes back in the order of terms. Maps,
 //! `#[serde(flatten)]` and variants that hold data are errors.
 
+mod aliases;
 mod fault;
 mod names;
 mod read;
-mod replace;
 mod write;
 
+use std::any::type_name;
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
 
@@ -64,6 +65,9 @@ use crate::model::term::{Term, TermRef};
 /// The names by which the wrappers make themselves known. No Rust type has such a name.
 const IRI: &str = "$quadrille.Iri";
 const LIST: &str = "$quadrille.List";
+const LITERAL: &str = "$quadrille.Literal";
+/// A [`Literal`] of a type that forgets the time zone that it was read with.
+const INSTANT: &str = "$quadrille.Instant";
 
 impl Dataset {
     /// Reads a subject's properties, in any graph, as a struct. [`mapping`](self) has the rules.
@@ -79,8 +83,13 @@ impl Dataset {
 
     /// Writes a struct as a subject's properties: all of it or, after an error, nothing.
     ///
-    /// It replaces the values of the struct's own properties as [`set`](Self::set) does, in every
-    /// graph, and removes the blank nodes that only those reached. The subject's other properties stay.
+    /// It changes only what differs from the stored values, so writing what was read changes nothing.
+    /// An edited literal keeps its datatype or language where it can, and an edited struct its node.
+    /// The blank nodes that only removed values reached are removed too.
+    ///
+    /// A value is written in the graph that holds the old ones, as by [`set`](Self::set). A property
+    /// that had none goes where the struct's other values are. It fails if that is several graphs, or
+    /// if two fields give one node different values.
     pub fn write_as<'t>(
         &mut self,
         subject: impl Into<TermRef<'t>>,
@@ -105,10 +114,7 @@ impl GraphMut<'_> {
         subject: impl Into<TermRef<'t>>,
         value: &impl Serialize,
     ) -> Result<()> {
-        let subject = subject.into();
-        let written =
-            write::write(self.data, subject, value).map_err(|fault| fault.about(subject))?;
-        self.replace(subject, written)
+        self.write(subject.into(), value)
     }
 }
 
@@ -159,7 +165,7 @@ impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Inner<T> {
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an IRI or a list")
+        f.write_str("an IRI, a list or a literal")
     }
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, deserializer: D) -> Result<T, D::Error> {
@@ -169,12 +175,25 @@ impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Inner<T> {
 
 impl<T: Clone + Into<Term>> Serialize for Literal<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.clone().into().serialize(serializer)
+        serializer.serialize_newtype_struct(literal_name::<T>(), &self.0.clone().into())
     }
 }
 
 impl<'de, T: TryFrom<Term, Error: Display>> Deserialize<'de> for Literal<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        T::try_from(Term::deserialize(deserializer)?).map(Self).map_err(de::Error::custom)
+        let inner = Inner::<Term>(PhantomData);
+        let term = deserializer.deserialize_newtype_struct(literal_name::<T>(), inner)?;
+        T::try_from(term).map(Self).map_err(de::Error::custom)
     }
+}
+
+fn literal_name<T>() -> &'static str {
+    let instants = [
+        type_name::<std::time::SystemTime>(),
+        #[cfg(feature = "chrono-0-4")]
+        type_name::<chrono::DateTime<chrono::Utc>>(),
+        #[cfg(feature = "jiff-1")]
+        type_name::<jiff::Timestamp>(),
+    ];
+    if instants.contains(&type_name::<T>()) { INSTANT } else { LITERAL }
 }

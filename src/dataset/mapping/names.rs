@@ -46,6 +46,11 @@ pub(super) fn expand<'a>(
     }
 }
 
+/// The IRI that a string of `@type` stands for. One without a known prefix is an IRI as it stands.
+pub(super) fn class(data: &Dataset, name: &str) -> String {
+    expand(data, name, &mut String::new()).unwrap_or(name).to_owned()
+}
+
 /// A usual prefix with two namespaces does not count, as a guess could miss all the data.
 fn usual(prefix: &str) -> Option<&'static str> {
     let mut namespaces = USUAL_PREFIXES.iter().filter(|(name, _)| *name == prefix);

@@ -11,6 +11,7 @@ use serde::de::{DeserializeSeed, MapAccess, Visitor};
 use smallvec::{SmallVec, smallvec};
 use values::{Form, Values};
 
+use super::aliases;
 use super::fault::Fault;
 use super::names::{self, ID, TYPE};
 use crate::dataset::Graph;
@@ -19,6 +20,7 @@ use crate::limits::STRUCT_NESTING;
 use crate::model::term::{TermRef, Variant, validate};
 use crate::model::vocab::rdf;
 use crate::storage::id::{IdPattern, TermId};
+use crate::support::random::hash;
 
 /// One read may visit this many values, and some more for each quad of the dataset. A node that many
 /// paths lead to is read once for each, which could otherwise take exponential time.
@@ -26,8 +28,8 @@ const VALUES_ALLOWED: usize = 1 << 20;
 const VALUES_PER_QUAD: usize = 16;
 
 /// A term of the dataset. `None` is the subject of a read, if the dataset does not have it.
-type Node = Option<TermId>;
-type Nodes = SmallVec<[Node; 2]>;
+type StoredTerm = Option<TermId>;
+type StoredTerms = SmallVec<[StoredTerm; 2]>;
 
 /// A struct, by the name of the type that visits it.
 type Struct = &'static str;
@@ -40,7 +42,7 @@ struct Reader<'de, 's> {
     subject: TermRef<'s>,
     room: String,
     /// The nodes that are being read, outermost first, each with its struct unless it is a list.
-    open: SmallVec<[(Node, Option<Struct>); 4]>,
+    open: SmallVec<[(StoredTerm, Option<Struct>); 4]>,
     values_left: usize,
     /// The fields that are not offered when they have no value.
     left_out: Vec<Field>,
@@ -76,13 +78,13 @@ pub(super) fn read<'de, T: Deserialize<'de>>(
 
 impl<'de> Reader<'de, '_> {
     #[inline]
-    fn term(&self, node: Node) -> TermRef<'_> {
+    fn term(&self, node: StoredTerm) -> TermRef<'_> {
         node.map_or(self.subject, |id| self.graph.data.dictionary.term(id))
     }
 
     /// The id of the IRI that a name stands for.
     #[inline]
-    fn id_of(&mut self, name: &str) -> Result<Node, Fault> {
+    fn id_of(&mut self, name: &str) -> Result<StoredTerm, Fault> {
         let iri = names::expand(self.graph.data, name, &mut self.room)?;
         match self.graph.data.dictionary.id(TermRef::new(iri, Variant::Iri)) {
             None => Ok(validate::iri(iri).map(|()| None)?),
@@ -92,13 +94,17 @@ impl<'de> Reader<'de, '_> {
 
     /// The distinct objects of a node and a predicate, in the order of terms.
     #[inline]
-    fn objects(&mut self, subject: Node, predicate: Node) -> Result<Nodes, Fault> {
+    fn objects(
+        &mut self,
+        subject: StoredTerm,
+        predicate: StoredTerm,
+    ) -> Result<StoredTerms, Fault> {
         let Some(graphs) = self.graph.graphs.filter(|_| subject.and(predicate).is_some()) else {
-            return Ok(Nodes::new());
+            return Ok(StoredTerms::new());
         };
         let quads =
             self.graph.data.index.scan(IdPattern { triple: [subject, predicate, None], graphs });
-        let mut objects = Nodes::new();
+        let mut objects = StoredTerms::new();
         quads.for_each(|quad| objects.push(Some(quad.triple[2])));
         if objects.len() > 1 {
             objects.sort_unstable_by_key(|&object| self.term(object));
@@ -120,7 +126,7 @@ impl<'de> Reader<'de, '_> {
     /// Reads something inside a node, as a struct or else as a list.
     fn inside<T>(
         &mut self,
-        node: Node,
+        node: StoredTerm,
         read_as: Option<Struct>,
         read: impl FnOnce(&mut Self) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
@@ -140,7 +146,7 @@ impl<'de> Reader<'de, '_> {
 
     fn read_struct<V: Visitor<'de>>(
         &mut self,
-        node: Node,
+        node: StoredTerm,
         name: &'static str,
         fields: &'static [&'static str],
         visitor: V,
@@ -169,10 +175,15 @@ impl<'de> Reader<'de, '_> {
                 owner,
                 fields: fields.iter(),
                 empty: SmallVec::new(),
+                keys: SmallVec::new(),
                 name: "",
-                values: Nodes::new(),
+                values: StoredTerms::new(),
             };
-            visitor.visit_map(&mut access)
+            visitor.visit_map(&mut access).inspect_err(|fault| {
+                if fault.is_repeated_field {
+                    access.learn_aliases();
+                }
+            })
         })
     }
 }
@@ -181,16 +192,27 @@ impl<'de> Reader<'de, '_> {
 /// aliases it is an empty one that is refused.
 struct Fields<'r, 'de, 's> {
     reader: &'r mut Reader<'de, 's>,
-    node: Node,
+    node: StoredTerm,
     owner: Struct,
     fields: std::slice::Iter<'static, &'static str>,
     empty: SmallVec<[&'static str; 4]>,
+    /// Each name so far, with a hash of the variant that serde took it for.
+    keys: SmallVec<[(&'static str, u64); 8]>,
     /// The field that has been offered, and its values.
     name: &'static str,
-    values: Nodes,
+    values: StoredTerms,
 }
 
 impl Fields<'_, '_, '_> {
+    /// A derived struct takes the names of one field for one variant of an enum of its own.
+    #[cold]
+    fn learn_aliases(&self) {
+        let Some((&(last, variant), earlier)) = self.keys.split_last() else { return };
+        for &(name, _) in earlier.iter().filter(|(_, other)| *other == variant) {
+            aliases::learn(self.owner, [name, last]);
+        }
+    }
+
     #[inline]
     fn advance(&mut self) -> Result<Option<&'static str>, Fault> {
         for &field in self.fields.by_ref() {
@@ -225,7 +247,9 @@ impl<'de> MapAccess<'de> for Fields<'_, 'de, '_> {
     ) -> Result<Option<K::Value>, Fault> {
         let Some(name) = self.advance()? else { return Ok(None) };
         self.name = name;
-        seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some)
+        let key = seed.deserialize(BorrowedStrDeserializer::<Fault>::new(name))?;
+        self.keys.push((name, hash(mem::discriminant(&key))));
+        Ok(Some(key))
     }
 
     #[inline]

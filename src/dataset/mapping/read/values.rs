@@ -4,7 +4,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
 use smallvec::smallvec;
 
-use super::{Node, Nodes, Reader};
+use super::{Reader, StoredTerm, StoredTerms};
 use crate::dataset::mapping::fault::Fault;
 use crate::dataset::mapping::{IRI, LIST, names};
 use crate::dataset::values::two_values;
@@ -25,18 +25,18 @@ pub(super) enum Form {
 
 pub(super) struct Values<'r, 'de, 's> {
     reader: &'r mut Reader<'de, 's>,
-    nodes: Nodes,
+    nodes: StoredTerms,
     form: Form,
 }
 
 impl<'r, 'de, 's> Values<'r, 'de, 's> {
     #[inline]
-    pub(super) fn new(reader: &'r mut Reader<'de, 's>, nodes: Nodes, form: Form) -> Self {
+    pub(super) fn new(reader: &'r mut Reader<'de, 's>, nodes: StoredTerms, form: Form) -> Self {
         Self { reader, nodes, form }
     }
 
     #[inline]
-    fn only(&self) -> Result<Node, Fault> {
+    fn only(&self) -> Result<StoredTerm, Fault> {
         match self.nodes[..] {
             [only] => Ok(only),
             [] => Err(Fault::no_value()),
@@ -214,7 +214,7 @@ impl<'de> Deserializer<'de> for Values<'_, 'de, '_> {
         visitor.visit_unit()
     }
 
-    /// A unit is written as no value.
+    /// A unit ignores its values, and a write leaves them alone.
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_unit()
     }
@@ -247,7 +247,7 @@ impl<'de> Deserializer<'de> for Values<'_, 'de, '_> {
 
 struct Members<'r, 'de, 's> {
     reader: &'r mut Reader<'de, 's>,
-    nodes: smallvec::IntoIter<[Node; 2]>,
+    nodes: smallvec::IntoIter<[StoredTerm; 2]>,
     form: Form,
 }
 

@@ -1,0 +1,29 @@
+//! Writes a struct as the least change that makes a node read as it.
+//!
+//! `serializer` turns the struct into a `tree`, and reads no quad. `matching` finds the stored term
+//! that each value came from: one that still reads as the value, or else the one that was edited.
+//! `plan` then lists the quads that come and go. Nothing changes until all of that has succeeded.
+
+mod leaf;
+mod matching;
+mod orphans;
+mod plan;
+mod serializer;
+mod tree;
+
+use serde::Serialize;
+
+use crate::dataset::GraphMut;
+use crate::error::Result;
+use crate::model::term::TermRef;
+
+impl GraphMut<'_> {
+    pub(super) fn write(&mut self, subject: TermRef<'_>, value: &impl Serialize) -> Result<()> {
+        let edit = serializer::record(self.data, subject, value)
+            .and_then(|record| plan::plan(self, subject, &record))
+            .map_err(|fault| fault.about(subject))?;
+        self.make(&edit)?;
+        self.remove_orphans(subject, edit.removed.into_iter().map(|quad| quad.object).collect());
+        Ok(())
+    }
+}
