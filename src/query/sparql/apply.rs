@@ -14,7 +14,7 @@ use crate::dataset::{Dataset, Pattern};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::{GraphNameRef, Profile, Term};
 use crate::query::engine::Held;
-use crate::storage::id::{GraphId, IdPattern, IdQuad};
+use crate::storage::id::{self, GraphId, IdPattern, IdQuad};
 
 /// Removing a quad or a graph takes about this many steps.
 const REMOVAL_STEPS: usize = 32;
@@ -54,7 +54,13 @@ impl Change<'_> {
     fn operate(&mut self, operation: &UpdateOperation, run: &mut Run<'_>) -> Result<()> {
         match operation {
             UpdateOperation::InsertData(quads) => self.insert(&self.written(quads, run)?, run),
-            UpdateOperation::DeleteData(quads) => self.remove(&self.written(quads, run)?, run),
+            UpdateOperation::DeleteData(quads) => {
+                let mut going = self.written(quads, run)?;
+                if self.is_union() {
+                    add_named_copies(&mut going, run)?;
+                }
+                self.remove(&going, run)
+            }
             UpdateOperation::Modify(modify) => self.modify(modify, run),
             UpdateOperation::Load { silent: true, .. } => Ok(()),
             UpdateOperation::Load { source, .. } => {
@@ -74,6 +80,11 @@ impl Change<'_> {
                 self.transfer(*kind, from.as_ref(), to.as_ref(), *silent, run)
             }
         }
+    }
+
+    /// Whether the default graph is the union of all, unless an operation chooses its own.
+    fn is_union(&self) -> bool {
+        self.settings.union_default_graph && self.settings.graphs.is_none()
     }
 
     /// A template skips what RDF does not allow. What only the dataset's profile forbids is an error.
@@ -128,13 +139,23 @@ impl Change<'_> {
         // Inserts wait until all removals are done.
         let mut coming = Vec::new();
         let mut held = Held::default();
+        let is_union = self.is_union() && modify.using.is_none() && modify.with.is_none();
+        let mut deletes_named_copies = false;
         Execution::new(task, run)?.for_each_row(run, |row, run| {
             going.clear();
             deletes.fill(row, &mut going, run)?;
+            if is_union {
+                deletes_named_copies |= add_named_copies(&mut going, run)?;
+            }
             self.remove(&going, run)?;
             inserts.fill(row, &mut coming, run)?;
             run.guard.hold(&mut held, size_of_val(&coming[..]))
         })?;
+        if deletes_named_copies && coming.iter().any(|quad| quad.graph == GraphId::DEFAULT) {
+            let message = "the update would move data from named graphs to the default graph: write \
+                DELETE { GRAPH ?g { … } } INSERT { GRAPH ?g { … } } WHERE { GRAPH ?g { … } }";
+            return Err(Error::new(ErrorKind::Query, message));
+        }
         self.insert(&coming, run)
     }
 
@@ -235,6 +256,23 @@ impl Change<'_> {
         }
         Ok(())
     }
+}
+
+/// For each triple of the default graph, adds the quads that named graphs have of it. Says whether
+/// there were any.
+fn add_named_copies(quads: &mut Vec<IdQuad>, run: &mut Run<'_>) -> Result<bool> {
+    let given = quads.len();
+    for at in 0..given {
+        let IdQuad { triple, graph } = quads[at];
+        // A term that the update computed may have an id that the dataset does not know.
+        let is_stored = triple.iter().all(|id| (id.0 as usize) < run.data.dictionary.id_end());
+        if graph == GraphId::DEFAULT && is_stored {
+            run.guard.spend(REMOVAL_STEPS)?;
+            let copies = IdPattern { triple: triple.map(Some), graphs: id::Graphs::AnyNamed };
+            quads.extend(run.data.index.scan(copies));
+        }
+    }
+    Ok(quads.len() > given)
 }
 
 fn require(holds: bool, graph: &Term, fault: &str) -> Result<()> {

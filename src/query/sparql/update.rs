@@ -80,7 +80,11 @@ impl Update {
     }
 
     /// Makes each `WHERE` match in the union of all graphs, unless its operation has `WITH` or
-    /// `USING`. A template with no `GRAPH` still changes the default graph alone.
+    /// `USING`.
+    ///
+    /// A `DELETE` with no `GRAPH` then removes the triple from every graph that has it. An `INSERT` with
+    /// no `GRAPH` adds to the default graph. An operation that would do both, and so move data out of a
+    /// named graph, fails.
     pub fn union_default_graph(mut self) -> Self {
         self.settings.union_default_graph = true;
         self

@@ -203,3 +203,34 @@ fn a_signal_that_never_comes_changes_no_result() {
         assert!(plain == watched, "{text}");
     }
 }
+
+#[test]
+fn with_a_union_a_delete_reaches_every_graph_and_no_update_moves_data() {
+    let before = trig(":a :p :b . :g { :a :p :b ; :q :c } :h { :a :p :b ; :q :c }");
+    let run = |text: &str| {
+        let mut data = before.clone();
+        data.update(&update(text).union_default_graph()).map(|_| data)
+    };
+    for text in ["DELETE WHERE { ?s :p ?o }", "DELETE DATA { :a :p :b . :a :p :unknown }"] {
+        assert_eq!(run(text).unwrap(), trig(":g { :a :q :c } :h { :a :q :c }"), "{text}");
+    }
+    for text in
+        ["WITH :g DELETE { ?s :p ?o } WHERE { ?s :p ?o }", "DELETE WHERE { GRAPH :g { ?s :p ?o } }"]
+    {
+        assert_eq!(run(text).unwrap().len(), 4, "{text}");
+    }
+
+    let error = run("DELETE { ?s :q ?o } INSERT { ?s :r ?o } WHERE { ?s :q ?o }").unwrap_err();
+    assert!(error.message().contains("GRAPH ?g"), "{error}");
+    let hinted =
+        "DELETE { ?s :q ?o } INSERT { GRAPH ?g { ?s :r ?o } } WHERE { GRAPH ?g { ?s :q ?o } }";
+    assert_eq!(
+        run(hinted).unwrap(),
+        trig(":a :p :b . :g { :a :p :b ; :r :c } :h { :a :p :b ; :r :c }")
+    );
+
+    let mut plain = trig(":a :q :c . :g { :a :p :b }");
+    let rename = update("DELETE { ?s :q ?o } INSERT { ?s :r ?o } WHERE { ?s :q ?o }");
+    plain.update(&rename.union_default_graph()).unwrap();
+    assert_eq!(plain, trig(":a :r :c . :g { :a :p :b }"));
+}
