@@ -95,6 +95,11 @@ pub enum ErrorKind {
     MissingCommits,
     /// A [`Subscription`](crate::Subscription) fell too far behind, and has missed commits.
     Lagged,
+    /// A [replica](crate::Store::follow) was given a write of its own, or commits that do not follow
+    /// those that it has.
+    Replica,
+    /// A patch deletes from a blank node that the dataset lacks, so it was made for other data.
+    Mismatch,
 }
 
 /// The option that the caller could set, or change, to get past an [`Error`].
@@ -135,6 +140,10 @@ pub enum Hint {
     Prefix,
     /// Raise the import's allowance for what prefixes, bases, contexts and entities expand to.
     MaxExpansion,
+    /// Detach the replica, so that it takes writes.
+    Detach,
+    /// Start a new replica from the source's whole dataset.
+    NewReplica,
 }
 
 /// A place in a document. Each part is known or not on its own.
@@ -285,7 +294,8 @@ impl Error {
     /// The status that a web service should answer with, if a client's request led to this error.
     ///
     /// It is 400 for a request that is wrong, and 422 for one that passes a limit or that cannot be
-    /// answered in the form that was asked for. It is 503 after a time limit, and 500 if the fault is
+    /// answered in the form that was asked for. It is 409 for a write that does not fit the data, 503
+    /// after a time limit, and 500 if the fault is
     /// the service's own. The message of that last kind may name its files.
     pub fn http_status(&self) -> u16 {
         use ErrorKind::*;
@@ -294,6 +304,7 @@ impl Error {
             InvalidTerm | Profile | Syntax | MissingContext | Query => 400,
             UnknownFormat => 415,
             Limit | Budget | Unrepresentable | Unsupported | Structure | Value => 422,
+            Replica | Mismatch => 409,
             MissingCommits => 410,
             Cancelled | TimedOut | Lagged => 503,
             NotASnapshot | TruncatedSnapshot | CorruptSnapshot | NewerSnapshot | NestedWrite

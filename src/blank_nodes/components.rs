@@ -49,7 +49,7 @@ enum Word {
     Blank(u32),
     /// Starts a triple term. The words of its three parts follow.
     TripleTerm,
-    /// Starts a statement that is not a quad.
+    /// Starts a statement that is not a quad, or comes before a label.
     Keyword(&'static str),
 }
 
@@ -69,6 +69,8 @@ struct Edge {
 /// The outlines and the blank nodes of all edges, end to end, so that an edge allocates nothing.
 struct Outlines<'a> {
     dictionary: &'a Dictionary,
+    /// Whether a blank node counts by its label, as a ground term does.
+    is_labelled: &'a dyn Fn(TermId) -> bool,
     words: Vec<Word>,
     nodes: Vec<NodeNumber>,
     /// The id of each node.
@@ -84,7 +86,17 @@ impl Decomposition {
         marked: &[TermId],
         meter: &mut Meter,
     ) -> Result<Self> {
-        let mut outlines = Outlines::new(&compared.data().dictionary);
+        Self::around_labels(compared, marked, &|_| false, meter)
+    }
+
+    /// As [`new`](Self::new), and the blank nodes that `is_labelled` accepts count as ground.
+    pub(super) fn around_labels(
+        compared: Compared<'_>,
+        marked: &[TermId],
+        is_labelled: &dyn Fn(TermId) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let mut outlines = Outlines::new(&compared.data().dictionary, is_labelled);
         let mut ground = Vec::new();
         let mut edges = Vec::new();
         for statement in compared.statements().chain(marked.iter().copied().map(Statement::Mark)) {
@@ -131,10 +143,18 @@ impl Decomposition {
 }
 
 impl<'a> Outlines<'a> {
-    fn new(dictionary: &'a Dictionary) -> Self {
+    fn new(dictionary: &'a Dictionary, is_labelled: &'a dyn Fn(TermId) -> bool) -> Self {
         let numbers = HashMap::with_hasher(hasher());
-        Self { dictionary, words: Vec::new(), nodes: Vec::new(), ids: Vec::new(), numbers }
+        Self {
+            dictionary,
+            is_labelled,
+            words: Vec::new(),
+            nodes: Vec::new(),
+            ids: Vec::new(),
+            numbers,
+        }
     }
+
     fn nodes(&self, edge: &Edge) -> &[NodeNumber] {
         &self.nodes[edge.nodes.clone()]
     }
@@ -162,7 +182,11 @@ impl<'a> Outlines<'a> {
 
     /// Adds a term to the statement whose nodes start at `first_node` in `self.nodes`.
     fn push_term(&mut self, id: TermId, first_node: usize) {
-        if self.dictionary.is_blank_node(id) {
+        let is_blank = self.dictionary.is_blank_node(id);
+        if is_blank && (self.is_labelled)(id) {
+            // Without the keyword, the label `0` would print as the first unlabelled node does.
+            self.words.extend([Word::Keyword("LABEL"), Word::Ground(id)]);
+        } else if is_blank {
             let node = *self.numbers.entry(id).or_insert_with(|| {
                 self.ids.push(id);
                 self.ids.len() as NodeNumber - 1

@@ -7,6 +7,8 @@
 //! Users keep deterministic Skolem IRIs, so the labelling and the digested text must never change.
 
 mod components;
+#[cfg(feature = "syntaxes")]
+pub(crate) mod content_labels;
 mod diff;
 mod isomorphism;
 mod labelling;

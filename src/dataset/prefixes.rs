@@ -1,10 +1,14 @@
 //! The prefixes that a dataset remembers for its exports.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
+
+use roaring::RoaringBitmap;
 
 use super::Dataset;
 use crate::error::Result;
 use crate::model::term::validate;
+use crate::storage::id::{IdPattern, IdQuad, TermId};
 
 impl Dataset {
     /// Each prefix, without its colon, and its namespace, in the order of the prefixes.
@@ -30,6 +34,39 @@ impl Dataset {
         let prefixes = Arc::make_mut(self.prefixes.get_or_insert_default());
         prefixes.insert(prefix.to_owned(), namespace.to_owned());
         Ok(())
+    }
+
+    /// Forgets the prefixes that shorten no IRI of a quad or of a graph's name. It costs a scan.
+    pub fn remove_unused_prefixes(&mut self) {
+        let names = self.index.graph_names();
+        let quads = self.index.scan(IdPattern::ANY).flat_map(IdQuad::terms);
+        let used = self.namespaces_of(quads.chain(names));
+        let unused = self.prefixes().filter(|(_, namespace)| !used.contains(namespace));
+        for prefix in Vec::from_iter(unused.map(|(prefix, _)| prefix.to_owned())) {
+            self.remove_prefix(&prefix);
+        }
+    }
+
+    /// The longest namespace of each IRI in some terms.
+    pub(crate) fn namespaces_of(&self, terms: impl Iterator<Item = TermId>) -> BTreeSet<&str> {
+        let namespaces = BTreeSet::from_iter(self.prefixes().map(|(_, namespace)| namespace));
+        let lengths = BTreeSet::from_iter(namespaces.iter().map(|namespace| namespace.len()));
+        let mut used = BTreeSet::new();
+        let mut seen = RoaringBitmap::new();
+        let mut waiting = Vec::new();
+        for term in terms {
+            waiting.push(term);
+            while let Some(id) = waiting.pop() {
+                if !seen.insert(id.0) {
+                    continue;
+                }
+                waiting.extend(self.dictionary.triple_parts(id).into_iter().flatten());
+                waiting.extend(self.dictionary.datatype(id));
+                let iri = self.dictionary.term(id).as_iri().unwrap_or_default();
+                used.extend(lengths.iter().rev().find_map(|&it| namespaces.get(iri.get(..it)?)));
+            }
+        }
+        used
     }
 
     /// As [`set_prefix`](Self::set_prefix), unless the prefix is taken.

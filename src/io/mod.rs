@@ -6,6 +6,8 @@ pub(crate) mod export;
 pub(crate) mod format;
 #[cfg(feature = "syntaxes")]
 pub(crate) mod import;
+#[cfg(feature = "syntaxes")]
+mod layout;
 #[cfg(feature = "parquet")]
 mod parquet_layout;
 pub(crate) mod patch;

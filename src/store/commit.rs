@@ -3,38 +3,107 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::ids::{CommitId, StoreId, Uuid};
+use super::source::{self, Source};
 use crate::dataset::{Changes, Dataset, Delta};
 use crate::error::Result;
-use crate::io::patch::{Patch, write_delta};
-use crate::model::term::{Term, TermRef, Variant};
-use crate::model::vocab::xsd;
-use crate::support::random::random_bits;
+use crate::io::patch::{ID, PREVIOUS, Patch, STORE, VERSION, write_delta};
+use crate::model::term::Term;
 
 /// A commit of up to this many bytes is always held as text.
 pub(super) const ALWAYS_TEXT_BYTES: usize = 16 << 20;
 
 /// A dataset as a store held it at one version.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct State {
     /// The quads, the graphs and the prefixes.
     pub data: Arc<Dataset>,
     /// The number of commits that led to it.
     pub version: u64,
+    /// If the store is a replica, the version of its source that it is equal to.
+    pub source_version: Option<u64>,
+    pub(super) store: StoreId,
+    /// `None` for the empty dataset of version 0.
+    pub(super) last_commit: Option<CommitId>,
+    pub(super) source: Option<Arc<Source>>,
+}
+
+impl Default for State {
+    /// The state of a new store.
+    fn default() -> Self {
+        Self::first(StoreId::random())
+    }
+}
+
+impl State {
+    pub(super) fn first(store: StoreId) -> Self {
+        let data = Arc::default();
+        Self { data, version: 0, source_version: None, store, last_commit: None, source: None }
+    }
+
+    /// The state after a commit that has this id.
+    pub(super) fn next(
+        &self,
+        data: Arc<Dataset>,
+        id: CommitId,
+        source: Option<Arc<Source>>,
+    ) -> Self {
+        let version = self.version + 1;
+        let last_commit = Some(id);
+        Self { data, version, last_commit, source: None, ..*self }.with_source(source)
+    }
+
+    pub(super) fn with_source(self, source: Option<Arc<Source>>) -> Self {
+        let source_version = source.as_ref().filter(|it| it.is_followed).map(|it| it.version);
+        Self { source, source_version, ..self }
+    }
+
+    /// What the next commit's id is derived from.
+    pub(super) fn last_id(&self) -> CommitId {
+        self.last_commit.unwrap_or(CommitId::counted(self.store, 0))
+    }
+
+    /// The stamp of the commit that follows this state, and has this id.
+    pub(super) fn stamp(&self, id: CommitId) -> Stamp {
+        Stamp { store: self.store, version: self.version + 1, id, previous: self.last_commit }
+    }
+}
+
+/// A commit's place in the history of its store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stamp {
+    pub(super) store: StoreId,
+    /// At least 1.
+    pub(super) version: u64,
+    pub(super) id: CommitId,
+    /// `None` if the commit was made on an empty store of version 0.
+    pub(super) previous: Option<CommitId>,
+}
+
+impl Stamp {
+    /// Gives `None` for a patch that is no commit of a store.
+    pub(super) fn of(patch: &Patch) -> Option<Self> {
+        let uuid = |name| patch.header(name).and_then(Uuid::from_iri);
+        let version = u64::try_from(patch.header(VERSION)?).ok().filter(|&version| version > 0)?;
+        let id = CommitId(uuid(ID)?);
+        // A patch that was saved from a log of format 1 may have no such header.
+        let store = uuid(STORE).map_or(id.counting_store(version), StoreId);
+        Some(Self { store, version, id, previous: uuid(PREVIOUS).map(CommitId) })
+    }
 }
 
 /// What one transaction did to a [`Store`](crate::Store).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Commit {
-    store: StoreId,
-    version: u64,
+    pub(super) stamp: Stamp,
     changes: Changes,
 }
 
 impl Commit {
     /// The version that it made. The first commit makes version 1.
     pub fn version(&self) -> u64 {
-        self.version
+        self.stamp.version
     }
 
     /// What came and went.
@@ -42,16 +111,16 @@ impl Commit {
         &self.changes
     }
 
-    /// The commit as RDF Patch. Its header `version` is the version. Its headers `id` and `prev` name
-    /// it and the commit before, and no commit of any other store.
+    /// The commit as RDF Patch. Its headers are `store`, which names the store, `id` and `prev`, which
+    /// name it and the commit before, and `version`. An id depends on all the commits up to its own.
     pub fn to_patch(&self) -> Patch {
         let mut patch = Patch::from(self.changes.clone());
-        let before = self.version - 1;
-        let version = self.version.to_string();
+        let Stamp { store, version, id, previous } = self.stamp;
         let headers = [
-            Some(("id", self.store.commit_iri(self.version))),
-            (before > 0).then(|| ("prev", self.store.commit_iri(before))),
-            Some(("version", TermRef::new(&version, Variant::Typed(xsd::INTEGER.text)).into())),
+            Some((STORE, store.0.to_iri())),
+            Some((ID, id.0.to_iri())),
+            previous.map(|previous| (PREVIOUS, previous.0.to_iri())),
+            Some((VERSION, Term::from(version))),
         ];
         for (name, value) in headers.into_iter().flatten() {
             patch.add_header(name, value).expect("these headers are not kept for graphs");
@@ -59,29 +128,18 @@ impl Commit {
         patch
     }
 
-    pub(super) fn from_text(store: StoreId, version: u64, text: &[u8]) -> Result<Self> {
+    pub(super) fn from_text(stamp: Stamp, text: &[u8]) -> Result<Self> {
         let patch = Patch::read(text).next().transpose()?.unwrap_or_default();
-        Ok(Self { store, version, changes: patch.into_changes() })
+        Ok(Self { stamp, changes: patch.into_changes() })
     }
 }
 
-/// The random number that tells a store from all others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct StoreId(pub(super) u128);
-
-impl StoreId {
-    pub(super) fn random() -> Self {
-        Self(random_bits())
-    }
-
-    /// A UUID of version 8, whose low bits count the commits. RDF Delta expects a UUID.
-    fn commit_iri(self, version: u64) -> Term {
-        const MARKED_BITS: u128 = 0xF << 76 | 0b11 << 62;
-        const MARKS: u128 = 0x8 << 76 | 0b10 << 62;
-        let digits = format!("{:032x}", (self.0 ^ u128::from(version)) & !MARKED_BITS | MARKS);
-        let groups = [0..8, 8..12, 12..16, 16..20, 20..32].map(|group| &digits[group]);
-        TermRef::new(&format!("uuid:{}", groups.join("-")), Variant::Iri).into()
-    }
+/// The result of a transaction that wrote something, before it is a commit.
+pub(super) struct Written {
+    pub(super) data: Arc<Dataset>,
+    pub(super) source: Option<Arc<Source>>,
+    /// Whether it is a commit even if the dataset is the same, as the store's source is not.
+    pub(super) is_new_source: bool,
 }
 
 /// The changes of a commit, in a form that is cheap to keep.
@@ -96,34 +154,42 @@ pub(super) enum Encoded {
 
 impl Encoded {
     /// Gives `None` if nothing changed. It stops making text at `max_bytes`.
-    pub(super) fn of(
-        before: &Arc<Dataset>,
-        after: &Arc<Dataset>,
-        max_bytes: usize,
-    ) -> Option<Self> {
+    pub(super) fn of(state: &State, written: &Written, max_bytes: usize) -> Option<Self> {
         /// The shortest row that adds or removes a quad.
         const MIN_ROW_BYTES: usize = "A _:a _:a _:a .\n".len();
+        let before = &state.data;
+        let after = &written.data;
         let whole = || Some(Self::Whole { before: Arc::clone(before), after: Arc::clone(after) });
         let fewest_rows = before.len().abs_diff(after.len());
         if before.profile() != after.profile() || fewest_rows > max_bytes / MIN_ROW_BYTES {
             return whole();
         }
-        let mut out = Bounded { text: Vec::new(), max_bytes };
+        let header = written.source.as_ref().map(|source| {
+            format!("H {} \"{}\" .\n", source::HEADER, source.encode(state.source.as_deref()))
+        });
+        let mut out = Bounded { text: header.unwrap_or_default().into(), max_bytes };
         match write_delta(&Delta::between(before, after), &mut out) {
-            Ok(0) => None,
+            Ok(0) if !written.is_new_source => None,
             Ok(changes) => Some(Self::Text { text: out.text.into(), changes }),
             Err(_) => whole(),
         }
     }
 
-    pub(super) fn decode(&self, store: StoreId, version: u64) -> Result<Commit> {
+    pub(super) fn decode(&self, stamp: Stamp) -> Result<Commit> {
         match self {
-            Self::Text { text, .. } => Commit::from_text(store, version, text),
+            Self::Text { text, .. } => Commit::from_text(stamp, text),
             Self::Whole { before, after } => {
-                Ok(Commit { store, version, changes: after.changes_since(before) })
+                Ok(Commit { stamp, changes: after.changes_since(before) })
             }
         }
     }
+}
+
+/// A commit as it waits for the log or for a subscriber.
+#[derive(Clone)]
+pub(super) struct Stamped {
+    pub(super) stamp: Stamp,
+    pub(super) changes: Encoded,
 }
 
 /// A writer that fails when it is full.

@@ -2,20 +2,26 @@
 
 mod commit;
 mod folder;
+mod ids;
 mod options;
 mod published;
+mod replica;
+mod source;
 mod subscription;
 
 use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 
+use commit::Written;
 pub use commit::{Commit, State};
 pub use folder::Commits;
 use folder::Journal;
+use ids::CommitId;
 pub use options::StoreOptions;
 use parking_lot::ReentrantMutex;
 use published::Published;
+use source::Source;
 pub use subscription::Subscription;
 
 use crate::dataset::Dataset;
@@ -62,7 +68,12 @@ impl Store {
     /// state is freed when its last reader drops it, and until then costs only the parts that later
     /// writes replaced.
     pub fn read(&self) -> Arc<Dataset> {
-        self.published.state().data
+        self.published.data()
+    }
+
+    /// As [`read`](Self::read), with the version.
+    pub fn state(&self) -> State {
+        self.published.state()
     }
 
     /// The number of commits so far. A transaction that writes nothing is no commit.
@@ -91,7 +102,7 @@ impl Store {
     ///
     /// A write inside a write to the same store, on the same thread, fails with
     /// [`ErrorKind::NestedWrite`]. As with any lock, a transaction must not wait for another thread
-    /// that writes to this store.
+    /// that writes to this store. A [replica](Self::follow) refuses every write.
     pub fn write<T>(&self, change: impl FnOnce(&mut Dataset) -> Result<T>) -> Result<T> {
         self.write_with(change)
     }
@@ -114,6 +125,16 @@ impl Store {
         &self,
         change: impl FnOnce(&mut Dataset) -> Result<T, E>,
     ) -> Result<T, E> {
+        self.transact(|draft| {
+            draft.before.refuse_if_replica()?;
+            change(&mut draft.data)
+        })
+    }
+
+    fn transact<T, E: From<Error>>(
+        &self,
+        change: impl FnOnce(&mut Draft<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
         // This is declared before the lock is taken, so it is dropped after the lock is released.
         // The next writer then need not wait while the old state is freed.
         let before;
@@ -123,19 +144,19 @@ impl Store {
             Some(journal) => journal.head()?,
             None => self.published.state(),
         };
-        let mut data = Dataset::clone(&before.data);
-        let result = change(&mut data);
-        let is_written = result.is_ok() && !data.shares_all_with(&before.data);
-        let written = is_written.then(|| Arc::new(data));
+        let data = Dataset::clone(&before.data);
+        let mut draft = Draft { before: &before, data, relation: Relation::OwnWrite };
+        let result = change(&mut draft);
+        let written = draft.into_written().filter(|_| result.is_ok());
         let Some(journal) = &self.journal else {
-            if let Some(data) = written {
-                self.published.commit(&before, data);
+            if let Some(written) = written {
+                self.published.commit(&before, written);
             }
             return result;
         };
         // A transaction that commits nothing waits too, as it may have read what is not on disk yet.
         let version = match written {
-            Some(data) => journal.submit(&before, data, &self.published)?,
+            Some(written) => journal.submit(&before, written, &self.published)?,
             None => before.version,
         };
         drop(guard);
@@ -150,7 +171,8 @@ impl Store {
         self.journal.as_ref().map_or(Ok(()), Journal::sync)
     }
 
-    /// Folds the log into a new snapshot now, so that the folder opens as fast as it can.
+    /// Folds the log into a new snapshot now, so that the folder opens as fast as it can. Other
+    /// databases call this a checkpoint.
     ///
     /// A store does this by itself as its log grows. Readers and writers go on meanwhile. A store in
     /// memory does nothing.
@@ -168,6 +190,36 @@ impl Store {
     pub fn into_inner(self) -> Dataset {
         drop(self.journal);
         Arc::unwrap_or_clone(self.published.into_state().data)
+    }
+}
+
+/// What a transaction works on.
+struct Draft<'a> {
+    before: &'a State,
+    data: Dataset,
+    relation: Relation,
+}
+
+/// How a transaction stands to another store.
+enum Relation {
+    /// If it changes anything, the store is no longer equal to a source.
+    OwnWrite,
+    /// It leaves the store equal to this source, or with none.
+    Source(Option<Source>),
+}
+
+impl Draft<'_> {
+    /// Gives `None` if nothing was written.
+    fn into_written(self) -> Option<Written> {
+        let (source, is_new_source) = match self.relation {
+            Relation::OwnWrite => (None, false),
+            Relation::Source(source) => {
+                let is_new = source.as_ref() != self.before.source.as_deref();
+                (source.map(Arc::new), is_new)
+            }
+        };
+        let is_written = is_new_source || !self.data.shares_all_with(&self.before.data);
+        is_written.then(|| Written { data: Arc::new(self.data), source, is_new_source })
     }
 }
 
@@ -197,8 +249,11 @@ impl std::panic::UnwindSafe for Store {}
 
 impl From<Dataset> for Store {
     fn from(data: Dataset) -> Self {
-        let published = Published::new(State { data: Arc::new(data), version: 0 }, None);
-        Self { journal: None, published, writing: ReentrantMutex::default() }
+        let mut state = State::default();
+        // A replica must not take the first commit for one that was made on an empty store.
+        state.last_commit = (data != *state.data).then(|| CommitId::counted(state.store, 0));
+        state.data = Arc::new(data);
+        Self { journal: None, published: Published::new(state), writing: ReentrantMutex::default() }
     }
 }
 

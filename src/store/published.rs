@@ -1,11 +1,12 @@
 //! What readers and subscribers see of a store.
 
 use std::mem;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
 
-use super::commit::{ALWAYS_TEXT_BYTES, Encoded, State, StoreId};
+use super::commit::{ALWAYS_TEXT_BYTES, Encoded, Stamped, State, Written};
+use super::ids::CommitId;
 use super::subscription::{Subscriber, Subscription};
 use crate::dataset::Dataset;
 
@@ -16,14 +17,16 @@ pub(super) struct Published {
     /// The state changes only while this is locked. So a new subscriber gets exactly the commits
     /// that follow the state which it starts at.
     subscribers: Mutex<Vec<Subscriber>>,
-    /// A store in memory gets its id with its first subscriber.
-    id: OnceLock<StoreId>,
 }
 
 impl Published {
-    pub(super) fn new(state: State, id: Option<StoreId>) -> Self {
-        let id = id.map(OnceLock::from).unwrap_or_default();
-        Self { state: RwLock::new(state), subscribers: Mutex::default(), id }
+    pub(super) fn new(state: State) -> Self {
+        Self { state: RwLock::new(state), subscribers: Mutex::default() }
+    }
+
+    #[inline]
+    pub(super) fn data(&self) -> Arc<Dataset> {
+        Arc::clone(&self.state.read().data)
     }
 
     #[inline]
@@ -36,10 +39,9 @@ impl Published {
     }
 
     pub(super) fn subscribe(&self) -> (Arc<Dataset>, Subscription) {
-        let id = *self.id.get_or_init(StoreId::random);
         let mut subscribers = self.subscribers.lock();
-        let State { data, version } = self.state();
-        let (subscriber, subscription) = Subscriber::new(id, version);
+        let State { data, version, .. } = self.state();
+        let (subscriber, subscription) = Subscriber::new(version);
         subscribers.retain(Subscriber::is_listening);
         subscribers.push(subscriber);
         (data, subscription)
@@ -48,23 +50,22 @@ impl Published {
     /// Commits to a store that has no log. The changes are worked out only for a subscriber.
     ///
     /// The caller holds `before`, so the old state is not freed under a lock.
-    pub(super) fn commit(&self, before: &State, data: Arc<Dataset>) {
+    pub(super) fn commit(&self, before: &State, written: Written) {
+        let id = CommitId::counted(before.store, before.version + 1);
         let mut subscribers = self.subscribers.lock();
         let mut commit = None;
         if !subscribers.is_empty() {
-            commit = Encoded::of(&before.data, &data, ALWAYS_TEXT_BYTES);
-            if commit.is_none() {
-                return;
-            }
+            let Some(changes) = Encoded::of(before, &written, ALWAYS_TEXT_BYTES) else { return };
+            commit = Some(Stamped { stamp: before.stamp(id), changes });
         }
-        self.replace(&mut subscribers, State { data, version: before.version + 1 }, &commit);
+        self.replace(&mut subscribers, before.next(written.data, id, written.source), &commit);
     }
 
     /// Shows a state, and sends the commits that led to it. Gives the state before, to be freed.
     pub(super) fn publish<'a>(
         &self,
         state: State,
-        commits: impl IntoIterator<Item = &'a Encoded>,
+        commits: impl IntoIterator<Item = &'a Stamped>,
     ) -> State {
         self.replace(&mut self.subscribers.lock(), state, commits)
     }
@@ -74,7 +75,7 @@ impl Published {
         &self,
         subscribers: &mut Vec<Subscriber>,
         state: State,
-        commits: impl IntoIterator<Item = &'a Encoded>,
+        commits: impl IntoIterator<Item = &'a Stamped>,
     ) -> State {
         let replaced = mem::replace(&mut *self.state.write(), state);
         for commit in commits {

@@ -9,7 +9,7 @@ use std::{fmt, future};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::commit::{Commit, Encoded, StoreId};
+use super::commit::{Commit, Encoded, Stamped};
 use crate::error::{Error, ErrorKind, Result};
 
 /// A subscriber lags when the commits that it has not taken weigh more than this.
@@ -41,7 +41,6 @@ const LARGE_WEIGHT: usize = MAX_WEIGHT / 4;
 /// ```
 pub struct Subscription {
     inbox: Arc<Inbox>,
-    store: StoreId,
     version: u64,
 }
 
@@ -54,7 +53,7 @@ struct Inbox {
 #[derive(Default)]
 struct Queue {
     /// The commits that follow the subscription's version.
-    commits: VecDeque<Encoded>,
+    commits: VecDeque<Stamped>,
     weight: usize,
     /// Whether the subscriber has yet to be told that it lagged.
     has_lagged: bool,
@@ -82,9 +81,9 @@ impl Inbox {
     }
 }
 
-fn weight(commit: &Encoded) -> usize {
-    match commit {
-        Encoded::Text { text, .. } => LARGE_WEIGHT.min(text.len() + 2 * size_of::<Encoded>()),
+fn weight(commit: &Stamped) -> usize {
+    match &commit.changes {
+        Encoded::Text { text, .. } => LARGE_WEIGHT.min(text.len() + 2 * size_of::<Stamped>()),
         Encoded::Whole { .. } => LARGE_WEIGHT,
     }
 }
@@ -93,9 +92,9 @@ fn weight(commit: &Encoded) -> usize {
 pub(super) struct Subscriber(Weak<Inbox>);
 
 impl Subscriber {
-    pub(super) fn new(store: StoreId, version: u64) -> (Self, Subscription) {
+    pub(super) fn new(version: u64) -> (Self, Subscription) {
         let inbox = Arc::default();
-        (Self(Arc::downgrade(&inbox)), Subscription { inbox, store, version })
+        (Self(Arc::downgrade(&inbox)), Subscription { inbox, version })
     }
 
     pub(super) fn is_listening(&self) -> bool {
@@ -103,7 +102,7 @@ impl Subscriber {
     }
 
     /// Queues the next commit, and says whether the subscriber is to get more.
-    pub(super) fn send(&self, commit: &Encoded) -> bool {
+    pub(super) fn send(&self, commit: &Stamped) -> bool {
         let Some(inbox) = self.0.upgrade() else { return false };
         inbox.change(|queue| {
             queue.weight += weight(commit);
@@ -181,7 +180,7 @@ impl Subscription {
         // The commit is decoded on this thread, and with the queue free for the writer.
         drop(queue);
         self.version += 1;
-        Some(commit.decode(self.store, self.version))
+        Some(commit.changes.decode(commit.stamp))
     }
 }
 

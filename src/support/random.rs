@@ -50,6 +50,10 @@ impl UniqueNames {
     /// Room after it for a count and 7 digits, which is enough for any `u32`.
     const USUAL_NUMBER_LEN: usize = 8;
 
+    /// The names of one [`Family`] share this much of it.
+    #[cfg(feature = "syntaxes")]
+    const FAMILY_LEN: usize = 10;
+
     pub(crate) fn new() -> Self {
         let mut bits = random_bits();
         let mut name = String::with_capacity(Self::PREFIX_LEN + Self::USUAL_NUMBER_LEN);
@@ -60,6 +64,17 @@ impl UniqueNames {
             bits /= u128::from(Self::RADIX);
         }
         Self { name }
+    }
+
+    /// Names that a family, if there is one, will know for its own.
+    #[cfg(feature = "syntaxes")]
+    pub(crate) fn of(family: Option<Family>) -> Self {
+        let mut names = Self::new();
+        if let Some(Family(start)) = family {
+            let start = str::from_utf8(&start).expect("a name is ASCII");
+            names.name.replace_range(..Self::FAMILY_LEN, start);
+        }
+        names
     }
 
     pub(crate) fn get(&mut self, number: u64) -> &str {
@@ -73,5 +88,21 @@ impl UniqueNames {
             self.name.push(char::from(Self::DIGITS[digit as usize]));
         }
         &self.name
+    }
+}
+
+/// Tells the names that one piece of work has made, on any thread, from all others.
+#[cfg(feature = "syntaxes")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Family([u8; UniqueNames::FAMILY_LEN]);
+
+#[cfg(feature = "syntaxes")]
+impl Family {
+    pub(crate) fn new() -> Self {
+        Self(*UniqueNames::new().name.as_bytes().first_chunk().expect("a name is longer"))
+    }
+
+    pub(crate) fn has(self, name: &str) -> bool {
+        name.as_bytes().starts_with(&self.0)
     }
 }

@@ -6,6 +6,7 @@ mod manual;
 mod parquet;
 mod prefixes;
 mod reasoning;
+mod rewriting;
 #[path = "../support/server.rs"]
 #[allow(unreachable_pub, reason = "it is also a module of the crate test_support")]
 mod server;
@@ -74,6 +75,28 @@ impl Folder {
         let run = self.run(line);
         assert_eq!((run.status, run.err.as_str()), (0, ""), "{line}");
         run.out
+    }
+
+    /// Runs a command that makes a store.
+    #[track_caller]
+    fn makes(&self, line: &str) {
+        let run = self.run(line);
+        assert!(
+            run.status == 0 && run.err.starts_with("note: made the store"),
+            "{line}: {}",
+            run.err
+        );
+    }
+
+    /// Runs a command that rewrites `people.trig`.
+    #[track_caller]
+    fn loses_comments(&self, line: &str) {
+        let run = self.run(line);
+        assert_eq!((run.status, &*run.err), (0, "warning: people.trig: its comments are lost\n"));
+    }
+
+    fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     #[track_caller]
@@ -296,7 +319,7 @@ fn a_file_is_replaced_whole_or_not_at_all_even_if_it_is_an_input() {
     let folder = Folder::new();
     folder.fails("convert people.trig --to nt --output people.trig", "named graphs");
     assert_eq!(folder.read("people.trig"), PEOPLE.as_bytes());
-    folder.ok("match people.trig -g ex:staff --output people.trig");
+    folder.loses_comments("match people.trig -g ex:staff --output people.trig");
     assert_eq!(folder.ok("match people.trig --count"), "3\n");
 }
 

@@ -60,7 +60,8 @@ fn every_command_succeeds() {
             let mut shell = std::process::Command::new("sh");
             shell.args(["-c", &format!("\"$0\" {arguments}"), env!("CARGO_BIN_EXE_quadrille")]);
             let run = shell.current_dir(&folder).output().unwrap();
-            assert!(run.status.success() && run.stderr.is_empty(), "{line}: {run:?}");
+            let is_quiet = run.stderr.is_empty() || run.stderr.starts_with(b"note: made the store");
+            assert!(run.status.success() && is_quiet, "{line}: {run:?}");
             commands += 1;
         }
     }

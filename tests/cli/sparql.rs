@@ -141,7 +141,7 @@ fn an_update_can_replace_its_input_and_keeps_the_graphs() {
         "met.ru",
         "INSERT { ?who <urn:met> ?b } WHERE { ?who <http://schema.org/knows> ?b }",
     );
-    folder.ok(
+    folder.loses_comments(
         "update people.trig --update-file met.ru --union --bind who=ex:carol --output people.trig",
     );
     assert_eq!(

@@ -14,7 +14,7 @@ fn insert(number: usize) -> String {
 fn a_store_takes_imports_updates_and_patches_and_is_an_input() {
     let folder = Folder::new();
     folder.write("a.nt", TRIPLE);
-    folder.ok("import people.trig a.nt --store s");
+    folder.makes("import people.trig a.nt --store s");
     folder.fails("import a.nt bad.nt --into-graph urn:g --store s", "bad.nt:2");
     folder.fails("import people.trig bad.nt --store s", "bad.nt:2");
     folder.ok("import a.nt --into-graph urn:g --store s");
@@ -43,7 +43,7 @@ fn a_store_keeps_the_profile_of_its_first_import() {
         Dataset::with_profile(profile).save(folder.0.path().join(name)).unwrap();
     }
     for (first, profile) in [("old.qds", Profile::Rdf11), ("new.nt", Profile::Rdf12)] {
-        folder.ok(&format!("import {first} --store {first}-store"));
+        folder.makes(&format!("import {first} --store {first}-store"));
         folder.ok(&format!("import a.nt wide.qds --store {first}-store"));
         folder.ok(&format!("convert {first}-store --output out.qds"));
         assert_eq!(folder.load("out.qds").profile(), profile);
@@ -54,15 +54,69 @@ fn a_store_keeps_the_profile_of_its_first_import() {
 #[test]
 fn a_replica_that_applies_the_log_equals_the_store() {
     let folder = Folder::new();
-    folder.ok("import people.trig --store s");
+    folder.makes("import people.trig --store s");
     folder.write("first.rdfp", folder.ok("log s"));
     folder.ok(
         "update --store s --update CREATE␣GRAPH<urn:empty>;DROP␣GRAPH<http://example.org/staff>",
     );
     folder.write("second.rdfp", folder.ok("log s --since 1"));
-    folder.ok("patch --store r --patch first.rdfp");
+    folder.makes("patch --store r --patch first.rdfp");
     folder.ok("patch --store r --patch second.rdfp");
     assert_eq!(folder.ok("diff s r --to rdfp"), "TX .\nTC .\n");
+}
+
+#[test]
+fn a_replica_refuses_gaps_and_writes_until_it_is_detached() {
+    let folder = Folder::new();
+    folder.makes("import people.trig --store s");
+    folder.makes("import s --store r");
+    folder.ok(&format!("update --store s {}", insert(2)));
+    folder.write("2.rdfp", folder.ok("log s --since 1"));
+    folder.ok(&format!("update --store s {}", insert(3)));
+    folder.write("3.rdfp", folder.ok("log s --since 2"));
+
+    folder.fails("patch --store new --patch 2.rdfp", "after version 0");
+    folder.fails("patch --store r --patch 3.rdfp", "after version 1");
+    for name in ["2", "3", "2"] {
+        folder.ok(&format!("patch --store r --patch {name}.rdfp"));
+    }
+    folder.ok("diff s r");
+    assert!(folder.ok("stats r --json").ends_with("\"version\":3,\"source_version\":3}\n"));
+    assert!(folder.ok("stats s --json").ends_with("\"version\":3}\n"));
+    assert!(folder.ok("stats r").contains("source version"));
+
+    folder.fails(&format!("update --store r {}", insert(4)), "hint: quadrille detach");
+    folder.fails("import people.trig --store r", "is a replica");
+    folder.ok("detach r");
+    folder.ok(&format!("update --store r {}", insert(4)));
+}
+
+#[test]
+fn a_store_is_made_only_by_a_commit() {
+    let folder = Folder::new();
+    folder.write("empty.nt", "");
+    for (command, words) in [
+        ("update --update DELETE␣WHERE{?s?p?o} --store", "no such store"),
+        ("patch --patch empty.nt --store", "no such store"),
+        ("import empty.nt --store", "no such store"),
+        ("detach", "no such store"),
+        ("import bad.nt --store", "bad.nt:2"),
+    ] {
+        folder.fails(&format!("{command} a/peple"), words);
+        assert!(!folder.0.path().join("a").exists(), "{command}");
+    }
+
+    // Those that make nothing remove their folder while the others wait for it.
+    let update = |n: usize| {
+        if n % 3 == 2 { insert(n) } else { "--update DELETE␣DATA{<urn:a><urn:a>1}".into() }
+    };
+    let updates =
+        Vec::from_iter((0..12).map(|n| folder.start(&format!("update --store s {}", update(n)))));
+    for (n, update) in updates.into_iter().enumerate() {
+        let run = finish(update, b"");
+        assert!(run.status == 0 || n % 3 != 2 && run.err.contains("no such store"), "{}", run.err);
+    }
+    assert_eq!(folder.ok("match s --count"), "4\n");
 }
 
 #[test]
@@ -71,7 +125,7 @@ fn the_patch_of_a_diff_leads_from_one_file_to_the_other_by_labels() {
     folder.write("a.nt", "_:x <urn:p> \"old\" .\n_:y <urn:p> _:x .\n");
     folder.write("b.nt", "_:x <urn:p> \"new\" .\n_:y <urn:p> _:x .\n");
     let run = folder.run("diff a.nt b.nt --to rdfp");
-    let patch = "TX .\nD _:x <urn:p> \"old\" .\nA _:x <urn:p> \"new\" .\nTC .\n";
+    let patch = "TX .\nD <_:x> <urn:p> \"old\" .\nA <_:x> <urn:p> \"new\" .\nTC .\n";
     assert_eq!((run.status, run.out.as_str()), (1, patch));
     folder.write("p.rdfp", patch);
     folder.ok("patch a.nt --patch p.rdfp --output a.nt");
@@ -88,7 +142,7 @@ fn the_patch_of_a_diff_leads_from_one_file_to_the_other_by_labels() {
 fn updates_at_the_same_time_all_count() {
     let folder = Folder::new();
     folder.ok("convert people.trig --output d.qds");
-    folder.ok("import people.trig --store s");
+    folder.makes("import people.trig --store s");
     for (target, input) in [("d.qds --output d.qds", "d.qds"), ("--store s", "s")] {
         let updates = (0..12).map(|n| folder.start(&format!("update {target} {}", insert(n))));
         for update in Vec::from_iter(updates) {
@@ -103,9 +157,8 @@ fn a_foreign_folder_is_refused_and_a_damaged_store_can_be_salvaged() {
     let folder = Folder::new();
     folder.fails("import people.trig --store .", "not a Quadrille store");
     folder.fails("stats .", "not a Quadrille store");
-    for number in [1, 2] {
-        folder.ok(&format!("update --store s {}", insert(number)));
-    }
+    folder.makes(&format!("update --store s {}", insert(1)));
+    folder.ok(&format!("update --store s {}", insert(2)));
     let name = "s/log-00000000000000000000.qdl";
     let mut log = folder.read(name);
     let at = log.len() - 40;

@@ -97,7 +97,8 @@ fn a_bad_patch_changes_nothing_and_its_error_has_the_place() {
         ("A <urn:s> <urn:p> ex:o .\n", 4, 19, "an object"),
         ("A <urn:s> <urn:p> 1.2.3 .\n", 4, 19, "an object"),
         ("A <s> <urn:p> <urn:o> .\n", 4, 3, "absolute IRI"),
-        ("A <_:a/b> <urn:p> <urn:o> .\n", 4, 3, "blank node label"),
+        ("A <_:a <urn:p> <urn:o> .\n", 4, 3, "no closing"),
+        ("H store <uuid:1> .\n", 5, 1, "its last headers"),
         ("A <urn:s> \"p\" <urn:o> .\n", 4, 11, "cannot be the predicate"),
         ("PA 1 <urn:p> .\n", 4, 4, "not a prefix"),
         ("PA p \"not an IRI\" .\n", 4, 6, "absolute IRI"),
@@ -120,8 +121,41 @@ fn a_bad_patch_changes_nothing_and_its_error_has_the_place() {
 fn a_patch_that_is_cut_inside_a_transaction_is_refused() {
     let text = "TX .\nD _:a <urn:p> \"é\" .\nA _:a <urn:p> _:b <urn:g> .\nTC .";
     for length in 1..text.len() {
-        assert!(Dataset::new().apply_patch(&text.as_bytes()[..length]).is_err(), "{length}");
+        assert!(
+            quads(&["_:a <urn:p> _:a"]).apply_patch(&text.as_bytes()[..length]).is_err(),
+            "{length}"
+        );
     }
+}
+
+#[test]
+fn what_jena_writes_is_read_and_goes_back_under_the_same_labels() {
+    let rows = "A <_:-5f3a:18c:-7fff> <urn:p> << <_:a1> <urn:p> <<<_:b1> <urn:p> 1>> >> .";
+    let data = patched(Dataset::new(), rows);
+    let one = Term::from(1);
+    let expected = format!(
+        "TX .\nA <_:-5f3a:18c:-7fff> <urn:p> <<( <_:a1> <urn:p> <<( <_:b1> <urn:p> {one} )>> )>> .\nTC .\n"
+    );
+    assert_eq!(written(&Dataset::new(), &data), expected);
+    assert!(patched(data, &rows.replace("A <", "D <")).is_empty());
+
+    let odd = patched(Dataset::new(), "A <_:a b> <urn:p> <_:> .\nA <_:a/b> <urn:p> <_:a.> .");
+    assert_eq!(odd.stats().terms, 5);
+    assert_eq!(patched(Dataset::new(), &written(&Dataset::new(), &odd)), odd);
+}
+
+#[test]
+fn deleting_from_a_blank_node_that_the_data_lacks_is_an_error() {
+    let before = quads(&["_:a <urn:p> <urn:o>"]);
+    for row in ["_:b <urn:p> 1", "_:a <urn:p> 1 _:b", "_:a <urn:p> <<( _:a <urn:p> _:b )>>"] {
+        let mut data = before.clone();
+        let error =
+            data.apply_patch(format!("A _:a <urn:p> 1 .\nD {row} .").as_bytes()).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::Mismatch, Some(2)));
+        assert!(error.message().contains("_:b") && data == before, "{error}");
+    }
+    let harmless = "D _:a <urn:p> 1 .\nD <urn:s> <urn:p> 1 .\nA _:b <urn:p> 1 .\nD _:b <urn:p> 1 .";
+    assert_eq!(patched(before.clone(), harmless), before);
 }
 
 proptest! {

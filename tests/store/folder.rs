@@ -10,14 +10,17 @@ use quadrille::{Dataset, Error, ErrorKind, Profile, Quad, Store, StoreOptions, T
 use tempfile::{TempDir, tempdir};
 use test_support::{assert_same_state, iri};
 
+const CLOSED_AT_5: &str = "closed-00000000000000000005.qdv";
+/// The length of a log's header, in a store that has no source.
+const HEADER_BYTES: usize = 73;
 const LOG: &str = "log-00000000000000000000.qdl";
 
 /// The quad that the commit of a version adds.
-fn numbered(version: u64) -> Quad {
+pub(crate) fn numbered(version: u64) -> Quad {
     Quad::new(iri("s"), iri("p"), Term::from(version))
 }
 
-fn commit_next(store: &Store) -> u64 {
+pub(crate) fn commit_next(store: &Store) -> u64 {
     let write = |data: &mut Dataset| {
         let version = data.len() as u64 + 1;
         data.insert(numbered(version)).map(|_| version)
@@ -32,7 +35,7 @@ fn assert_is_version(data: &Dataset, version: u64) {
 }
 
 /// A closed store with five commits, which was folded after the first `folded` of them.
-fn five_commits(folded: u64) -> TempDir {
+pub(crate) fn five_commits(folded: u64) -> TempDir {
     let folder = tempdir().unwrap();
     let store = Store::open(&folder).unwrap();
     for _ in 0..5 {
@@ -43,10 +46,25 @@ fn five_commits(folded: u64) -> TempDir {
     folder
 }
 
-fn files(folder: impl AsRef<Path>) -> Vec<(PathBuf, Vec<u8>)> {
+pub(crate) fn files(folder: impl AsRef<Path>) -> Vec<(PathBuf, Vec<u8>)> {
     let mut paths = Vec::from_iter(fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()));
     paths.sort();
     paths.into_iter().map(|path| (path.clone(), fs::read(path).unwrap())).collect()
+}
+
+pub(crate) fn copy_of(folder: impl AsRef<Path>) -> TempDir {
+    let copy = tempdir().unwrap();
+    for (path, bytes) in files(folder) {
+        fs::write(copy.path().join(path.file_name().unwrap()), bytes).unwrap();
+    }
+    copy
+}
+
+/// Leaves a folder as if its store had never been closed.
+fn forget_closing(folder: &TempDir) {
+    for (path, _) in files(folder).into_iter().filter(|it| it.0.extension().unwrap() == "qdv") {
+        fs::remove_file(path).unwrap();
+    }
 }
 
 fn replica_of(folder: &Path, mut replica: Dataset, since: u64) -> Result<Dataset, Error> {
@@ -77,16 +95,55 @@ fn fixture_commit(data: &mut Dataset, version: u64) -> Result<(), Error> {
 
 #[test]
 fn a_folder_of_format_1_opens_for_good() {
-    let folder = tempdir().unwrap();
-    for (path, bytes) in files("fixtures/store-1") {
-        fs::write(folder.path().join(path.file_name().unwrap()), bytes).unwrap();
-    }
+    let folder = copy_of("fixtures/store-1");
     let mut expected = Dataset::new();
     (1..=4).try_for_each(|version| fixture_commit(&mut expected, version)).unwrap();
     let store = Store::open(&folder).unwrap();
     assert_eq!(store.version(), 4);
     assert_same_state(&store.read(), &expected);
     assert_same_state(&replica_of(folder.path(), Dataset::new(), 0).unwrap(), &expected);
+
+    // It goes on in a log of format 2, and its old commits keep their ids.
+    let ids = |folder: &Path| {
+        let commits = Store::commits_since(folder, 0).unwrap().take(4);
+        Vec::from_iter(commits.map(|it| it.unwrap().to_patch().header("id").unwrap().to_string()))
+    };
+    let replica = Store::new();
+    replica.follow("fixtures/store-1").unwrap();
+    store.write(|data| data.insert(numbered(5))).unwrap();
+    drop(store);
+    assert_eq!(replica.follow(&folder).unwrap(), 5);
+    assert_same_state(&replica.read(), &Store::open(&folder).unwrap().read());
+    assert_eq!(ids(folder.path()), ids("fixtures/store-1".as_ref()));
+    assert_eq!(ids(folder.path())[3], "<uuid:bec4c8c6-398e-8da1-9508-5e22c206ba0d>");
+}
+
+#[test]
+fn a_folder_of_format_1_whose_last_log_is_empty_goes_on_too() {
+    let folder = copy_of("fixtures/store-1");
+    let last = folder.path().join("log-00000000000000000002.qdl");
+    fs::write(&last, &fs::read(&last).unwrap()[..53]).unwrap();
+    Store::open(&folder).unwrap().write(|data| data.insert(numbered(3))).unwrap();
+    assert_eq!(fs::read(last).unwrap()[8], 2);
+    assert_eq!(Store::commits_since(&folder, 0).unwrap().count(), 3);
+}
+
+/// `fixtures/store-2` is a replica of `fixtures/store-1`. It took two commits, was folded, and took the
+/// others one by one. It is never written again.
+#[test]
+fn a_folder_of_format_2_opens_for_good() {
+    let folder = copy_of("fixtures/store-2");
+    let store = Store::open(&folder).unwrap();
+    assert_eq!((store.version(), store.source_version()), (3, Some(4)));
+    assert_same_state(&store.read(), &Store::read_folder("fixtures/store-1").unwrap().data);
+    for commit in Store::commits_since("fixtures/store-1", 0).unwrap() {
+        assert_eq!(store.follow_commit(&commit.unwrap()).unwrap(), 4);
+    }
+    let last = Store::commits_since(&folder, 0).unwrap().last().unwrap().unwrap();
+    assert_eq!(
+        last.to_patch().header("id").unwrap().to_string(),
+        "<uuid:de11300b-cf70-85d5-8b9d-554ade8b8958>"
+    );
 }
 
 #[test]
@@ -107,14 +164,14 @@ fn a_log_has_the_bytes_that_its_page_gives() {
         [&fields[..], &checksum(&[salt, &fields]), text].concat()
     };
     let expected = [
-        sealed(b"\x89QDL\r\n\x1A\n\x01\0\0\0"),
-        sealed(&[id, &[0; 8], salt, &[0]].concat()),
+        sealed(b"\x89QDL\r\n\x1A\n\x02\0\0\0"),
+        sealed(&[id, &[0; 8], salt, &[0], &[0; 16], &[0; 4]].concat()),
         record(1, 0, b"TX .\nA <urn:s> <urn:p> <urn:o> .\nTC .\n"),
         record(1, 1, b""),
     ];
     assert_eq!(log, expected.concat());
 
-    fs::write(folder.path().join(LOG), sealed(b"\x89QDL\r\n\x1A\n\x02\0\0\0")).unwrap();
+    fs::write(folder.path().join(LOG), sealed(b"\x89QDL\r\n\x1A\n\x03\0\0\0")).unwrap();
     assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::NewerStore);
     assert_eq!(Store::salvage(&folder).unwrap_err().kind(), ErrorKind::NewerStore);
 }
@@ -125,7 +182,8 @@ fn a_torn_end_is_dropped_and_the_store_goes_on() {
     let path = folder.path().join(LOG);
     let whole = fs::read(&path).unwrap();
     let mut versions = Vec::new();
-    for length in (53..=whole.len()).step_by(7) {
+    for length in (HEADER_BYTES..=whole.len()).step_by(7) {
+        forget_closing(&folder);
         fs::write(&path, &whole[..length]).unwrap();
         let version = commit_next(&Store::open(&folder).unwrap());
         assert_is_version(&Store::read_folder(&folder).unwrap().data, version);
@@ -139,8 +197,8 @@ fn a_torn_end_is_dropped_and_the_store_goes_on() {
 fn damage_to_any_byte_names_the_file_and_the_version_that_salvage_gives() {
     let folder = five_commits(2);
     let mut salvaged = Vec::new();
-    // The first file is a log that the snapshot has replaced.
-    for (path, whole) in files(&folder).into_iter().skip(1) {
+    // The first file is empty, and the second is a log that the snapshot has replaced.
+    for (path, whole) in files(&folder).into_iter().skip(2) {
         let is_log = path.extension().unwrap() == "qdl";
         // A log ends with a mark, which holds no commit.
         for at in 0..whole.len() - if is_log { 28 } else { 0 } {
@@ -171,6 +229,7 @@ fn a_store_that_is_closed_after_a_crash_vouches_for_its_last_commit() {
     let folder = five_commits(0);
     let path = folder.path().join(LOG);
     let log = fs::read(&path).unwrap();
+    forget_closing(&folder);
     // This tears the fifth commit, whose header vouched for the fourth.
     fs::write(&path, &log[..log.len() - 40]).unwrap();
     assert_eq!(Store::open(&folder).unwrap().version(), 4);
@@ -193,7 +252,7 @@ fn a_missing_file_is_damage() {
     store.write(generalize).unwrap();
     drop(store);
     let all = files(&folder);
-    assert_eq!(all.len(), 3);
+    assert_eq!(all.len(), 4);
     for (path, bytes) in all.iter().filter(|file| !file.1.is_empty()) {
         fs::remove_file(path).unwrap();
         let error = Store::open(&folder).unwrap_err();
@@ -201,6 +260,83 @@ fn a_missing_file_is_damage() {
         fs::write(path, bytes).unwrap();
     }
     assert_eq!(Store::open(&folder).unwrap().read().profile(), Profile::Generalized);
+}
+
+#[track_caller]
+fn assert_damaged(folder: &TempDir) {
+    assert_eq!(Store::open(folder).unwrap_err().kind(), ErrorKind::CorruptStore);
+    assert_eq!(Store::read_folder(folder).unwrap_err().kind(), ErrorKind::CorruptStore);
+    for since in 0..=5 {
+        assert_eq!(
+            Store::commits_since(folder, since).unwrap_err().kind(),
+            ErrorKind::CorruptStore
+        );
+    }
+}
+
+#[test]
+fn a_closed_store_notices_that_its_newest_log_is_cut_zeroed_or_gone() {
+    for folded in [0, 2, 5] {
+        let folder = five_commits(folded);
+        assert!(folder.path().join(CLOSED_AT_5).exists());
+        let path = folder.path().join(format!("log-{folded:020}.qdl"));
+        let whole = fs::read(&path).unwrap();
+        // The mark at the end holds no commit.
+        for length in (0..whole.len() - 28).step_by(5) {
+            fs::write(&path, &whole[..length]).unwrap();
+            assert_damaged(&folder);
+        }
+        fs::write(&path, [&whole[..60], &vec![0; whole.len()]].concat()).unwrap();
+        assert_damaged(&folder);
+        fs::remove_file(&path).unwrap();
+        assert_damaged(&folder);
+        assert_is_version(&Store::salvage(&folder).unwrap().data, folded);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn removing_the_lock_file_lets_no_second_writer_in() {
+    let folder = tempdir().unwrap();
+    let first = Store::open(&folder).unwrap();
+    fs::remove_file(folder.path().join("quadrille.lock")).unwrap();
+    assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::StoreInUse);
+    commit_next(&first);
+    drop(first);
+    assert_eq!(commit_next(&Store::open(&folder).unwrap()), 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn new_files_get_the_narrowest_rights_of_the_old() {
+    use std::os::unix::fs::PermissionsExt;
+
+    for (old, new) in [(0o600, 0o600), (0o660, 0o660), (0o440, 0o640)] {
+        let folder = five_commits(2);
+        let store = Store::open(&folder).unwrap();
+        for (path, _) in files(&folder) {
+            fs::set_permissions(path, PermissionsExt::from_mode(old)).unwrap();
+        }
+        store.fold().unwrap();
+        for name in ["log-00000000000000000005.qdl", "snapshot-00000000000000000005.qds"] {
+            let mode = fs::metadata(folder.path().join(name)).unwrap().permissions().mode();
+            assert_eq!(mode & 0o777, new, "{name}");
+        }
+    }
+}
+
+#[test]
+fn only_a_new_store_without_a_commit_is_discarded() {
+    let parent = tempdir().unwrap();
+    let folder = parent.path().join("a/b");
+    Store::open(&folder).unwrap().close_or_discard().unwrap();
+    assert_eq!(files(&parent), []);
+    Store::open(&parent).unwrap().close_or_discard().unwrap();
+    assert_eq!(files(&parent), []);
+
+    assert!(Store::open(&folder).unwrap().is_new());
+    Store::open(&folder).unwrap().close_or_discard().unwrap();
+    assert_eq!(Store::read_folder(&folder).unwrap().version, 0);
 }
 
 #[test]
@@ -308,6 +444,40 @@ fn each_patch_of_a_log_names_the_one_before() {
 }
 
 const CHILD: &str = "QUADRILLE_TEST_CHILD";
+
+#[cfg(unix)]
+#[test]
+fn a_forked_child_can_neither_write_nor_close_its_parents_store() {
+    // A fork is sound only while no other test has a thread, so it gets a process of its own.
+    if let Some(folder) = std::env::var_os(CHILD) {
+        let store = Store::open(&folder).unwrap();
+        commit_next(&store);
+        let (mut wait, go) = std::io::pipe().unwrap();
+        // SAFETY: the only other thread is the harness's, which waits for this one and holds no lock.
+        let child = unsafe { libc::fork() };
+        if child == 0 {
+            drop(go);
+            _ = std::io::copy(&mut wait, &mut std::io::sink());
+            let is_refused =
+                store.write(|data| data.insert(numbered(9))).is_err() && store.fold().is_err();
+            drop(store);
+            std::process::exit(i32::from(!is_refused));
+        }
+        commit_next(&store);
+        drop(go);
+        let mut status = -1;
+        // SAFETY: `status` is a valid place for the result.
+        unsafe { libc::waitpid(child, &mut status, 0) };
+        assert_eq!(status, 0);
+        assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::StoreInUse);
+        commit_next(&store);
+        return assert_is_version(&Store::read_folder(&folder).unwrap().data, 3);
+    }
+    let folder = tempdir().unwrap();
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    let output = child.arg("a_forked_child").env(CHILD, folder.path()).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"), "{output:?}");
+}
 
 #[test]
 fn a_killed_process_loses_no_commit_and_frees_the_lock() {

@@ -1,6 +1,7 @@
 //! A store's readers see whole transactions, and its writers lose nothing.
 
 mod folder;
+mod replicas;
 mod subscriptions;
 
 use std::panic::catch_unwind;

@@ -25,6 +25,10 @@ fn for_option(hint: Hint) -> Option<&'static str> {
         Hint::NamedGraphs => "--to nq, trig or jsonld keeps the graphs",
         Hint::MaxMemory => "--max-memory BYTES sets this limit",
         Hint::Prefix => "--prefix NAME=IRI declares a prefix",
+        Hint::Detach => "quadrille detach DIR makes it a store of its own",
+        Hint::NewReplica => {
+            "quadrille import SOURCE --store NEW starts a replica from the whole source"
+        }
         _ => return None,
     })
 }

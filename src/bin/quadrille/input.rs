@@ -6,12 +6,11 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::mem::{self, ManuallyDrop};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
 use quadrille::{
     Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Pattern, Profile,
-    Store, Term,
+    State, Store, Term,
 };
 
 use crate::failure::{Failure, Result, report_skipped, visible, warn};
@@ -53,6 +52,12 @@ impl Input {
     pub(crate) fn is_folder_or_parquet(&self) -> bool {
         let is_parquet = |path: &Path| Format::from_path(path) == Some(Format::Parquet);
         self.0.as_deref().is_some_and(|path| path.is_dir() || path.is_file() && is_parquet(path))
+    }
+
+    /// Whether it is the file that a path leads to.
+    fn is_at(&self, path: &Path) -> bool {
+        let real = |path: &Path| path.canonicalize().ok().filter(|real| real.is_file());
+        self.0.as_deref().and_then(real).is_some_and(|own| Some(own) == real(path))
     }
 
     pub(crate) fn reader(&self) -> Result<Box<dyn Read>> {
@@ -112,21 +117,48 @@ pub(crate) struct Inputs {
     pub(crate) reading: Reading,
 }
 
+/// The merged inputs.
+#[derive(Default)]
+pub(crate) struct Merged {
+    data: Option<Dataset>,
+    /// The import of the input that the output will replace.
+    pub(crate) rewritten: Option<ImportReport>,
+    /// The state of the last input that was a store.
+    store: Option<State>,
+}
+
+impl Merged {
+    /// The dataset is never dropped, as the end of the process frees it faster.
+    pub(crate) fn take_data(&mut self) -> ManuallyDrop<Dataset> {
+        ManuallyDrop::new(self.data.take().unwrap_or_default())
+    }
+}
+
 impl Inputs {
     pub(crate) fn read(&self) -> Result<ManuallyDrop<Dataset>> {
         self.reading.read(&self.inputs)
     }
 
-    /// Adds the inputs to a dataset, which keeps its profile unless it is new.
+    /// Reads the inputs for a command that will replace a file, which may be one of them.
+    pub(crate) fn read_before(&self, output: Option<&Path>) -> Result<Merged> {
+        self.reading.merge(&self.inputs, &[Pattern::any()], output)
+    }
+
+    /// Reads the inputs, and gives the store's state too if they are one store as it stands.
+    pub(crate) fn read_with_state(&self) -> Result<(ManuallyDrop<Dataset>, Option<State>)> {
+        let mut merged = self.read_before(None)?;
+        let Reading { into_graph, prefix, .. } = &self.reading;
+        let is_alone = self.inputs.len() == 1 && into_graph.is_none() && prefix.is_empty();
+        Ok((merged.take_data(), merged.store.filter(|_| is_alone)))
+    }
+
+    /// Adds the inputs to a dataset, which keeps its profile.
     pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<()> {
-        let has_usual_profile = data.profile() == Profile::default();
-        if has_usual_profile && *data == Dataset::new() && data.prefixes().next().is_none() {
-            *data = ManuallyDrop::into_inner(self.read()?);
-        } else if has_usual_profile && self.reading.into_graph.is_none() {
+        if data.profile() == Profile::default() && self.reading.into_graph.is_none() {
             // Read in place, the inputs are never in memory twice.
-            let mut merged = Some(data.clone());
-            self.reading.add_all(&self.inputs, &[Pattern::any()], &mut merged)?;
-            let merged = merged.unwrap_or_default();
+            let mut merged = Merged { data: Some(data.clone()), ..Merged::default() };
+            self.reading.add_all(&self.inputs, &[Pattern::any()], None, &mut merged)?;
+            let merged = merged.data.unwrap_or_default();
             *data = if merged.profile() == data.profile() { merged } else { data.union(&merged)? };
         } else {
             *data = data.union(&*self.read()?)?;
@@ -163,6 +195,10 @@ pub(crate) struct Reading {
     #[arg(long)]
     pub(crate) keep_labels: bool,
 
+    /// Whether blank nodes get the labels that a patch names them by.
+    #[arg(skip)]
+    pub(crate) has_stable_labels: bool,
+
     /// Put the inputs' default graph into this named graph
     #[arg(long, value_name = "TERM")]
     pub(crate) into_graph: Option<TermArg>,
@@ -195,7 +231,6 @@ impl Reading {
         Ok([self.read(&inputs[..1])?, self.read(&inputs[1..])?])
     }
 
-    /// Merges inputs. The dataset is never dropped, as the end of the process frees it faster.
     pub(crate) fn read(&self, inputs: &[Input]) -> Result<ManuallyDrop<Dataset>> {
         self.read_matching(inputs, &[Pattern::any()])
     }
@@ -206,34 +241,57 @@ impl Reading {
         inputs: &[Input],
         patterns: &[Pattern<'_>],
     ) -> Result<ManuallyDrop<Dataset>> {
-        let mut data = ManuallyDrop::new(None);
-        self.add_all(inputs, patterns, &mut data)?;
-        let mut data = ManuallyDrop::new(data.take().unwrap_or_default());
+        Ok(self.merge(inputs, patterns, None)?.take_data())
+    }
+
+    fn merge(
+        &self,
+        inputs: &[Input],
+        patterns: &[Pattern<'_>],
+        output: Option<&Path>,
+    ) -> Result<Merged> {
+        let mut merged = Merged::default();
+        self.add_all(inputs, patterns, output, &mut merged)?;
         // Done last, as the name may use a prefix that any of the inputs declares.
-        if let Some(graph) = &self.into_graph
-            && let name @ GraphName::Named(_) = graph.graph_name(&data)?
+        if let (Some(graph), Some(data)) = (&self.into_graph, &mut merged.data)
+            && let name @ GraphName::Named(_) = graph.graph_name(data)?
         {
             data.copy_triples(&GraphName::Default, &name)?;
             data.clear_graph(&GraphName::Default);
         }
-        Ok(data)
+        Ok(merged)
     }
 
     fn add_all(
         &self,
         inputs: &[Input],
         patterns: &[Pattern<'_>],
-        data: &mut Option<Dataset>,
+        output: Option<&Path>,
+        merged: &mut Merged,
     ) -> Result<()> {
         Input::check_all(inputs)?;
         for input in inputs {
+            let is_rewritten = output.is_some_and(|output| input.is_at(output));
             for &pattern in patterns {
+                let options = self.options(input).matching(pattern);
+                let options = if is_rewritten { options.for_rewriting() } else { options };
                 // A store or a snapshot is read whole.
-                let Some(report) = self.add(input, pattern, data)? else { break };
-                warn_of_skips(input, report);
+                let Some(report) = self.add(input, options, merged)? else { break };
+                if is_rewritten {
+                    merged.rewritten = Some(report);
+                } else {
+                    warn_of_skips(input, report);
+                }
             }
         }
-        data.iter_mut().try_for_each(|data| self.declare_prefixes(data))
+        merged.data.iter_mut().try_for_each(|data| self.declare_prefixes(data))
+    }
+
+    /// Reads one input, with no word of what it skips.
+    pub(crate) fn read_alone(&self, input: &Input) -> Result<(Dataset, Option<ImportReport>)> {
+        let mut merged = Merged::default();
+        let report = self.add(input, self.options(input), &mut merged)?;
+        Ok((merged.data.unwrap_or_default(), report))
     }
 
     /// Gives a dataset the prefixes of `--prefix`. Each replaces any other for its namespace.
@@ -250,16 +308,16 @@ impl Reading {
     }
 
     /// Adds an input to the dataset, or makes it the dataset. Only an import has a report.
-    pub(crate) fn add(
+    fn add(
         &self,
         input: &Input,
-        pattern: Pattern<'_>,
-        data: &mut Option<Dataset>,
+        options: ImportOptions<'_>,
+        merged: &mut Merged,
     ) -> Result<Option<ImportReport>> {
-        let options = self.options(input).matching(pattern);
         if let Some(folder) = input.0.as_deref().filter(|path| path.is_dir()) {
-            return self.add_folder(input, folder, options, data);
+            return self.add_folder(input, folder, options, merged);
         }
+        let data = &mut merged.data;
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
             merge(data, self.load(input, opened)?)?;
@@ -279,8 +337,9 @@ impl Reading {
         input: &Input,
         folder: &Path,
         options: ImportOptions<'_>,
-        data: &mut Option<Dataset>,
+        merged: &mut Merged,
     ) -> Result<Option<ImportReport>> {
+        let data = &mut merged.data;
         let stored = match Store::read_folder(folder) {
             Err(no_store) if no_store.kind() == ErrorKind::NotAStore => {
                 let options = options.format(Format::Parquet);
@@ -292,13 +351,14 @@ impl Reading {
                     imported => imported.map(Some).map_err(Failure::from),
                 };
             }
-            stored => Arc::unwrap_or_clone(stored?.data),
+            stored => stored?,
         };
-        if self.max_quads.is_some_and(|max| stored.len() > max) {
+        if self.max_quads.is_some_and(|max| stored.data.len() > max) {
             let message = format!("{input}: the store has more quads than --max-quads allows");
             return Err(Failure::new(message));
         }
-        merge(data, stored)?;
+        merge(data, Dataset::clone(&stored.data))?;
+        merged.store = Some(stored);
         Ok(None)
     }
 
@@ -337,6 +397,9 @@ impl Reading {
         }
         if self.keep_labels {
             options = options.keep_labels();
+        }
+        if self.has_stable_labels {
+            options = options.stable_labels();
         }
         if let Some(quads) = self.max_quads {
             options = options.max_quads(quads);

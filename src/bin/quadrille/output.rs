@@ -6,10 +6,12 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use quadrille::{Dataset, Error, ErrorKind, ExportOptions, Format, Hint, Pattern, QuadRef};
+use quadrille::{
+    Dataset, Error, ErrorKind, ExportOptions, Format, Hint, ImportReport, Pattern, QuadRef,
+};
 
 use crate::escape::escaped;
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Failure, Result, Status, warn};
 use crate::format::{FileFormat, is_compressed_name};
 use crate::input::Inputs;
 use crate::turn;
@@ -72,7 +74,12 @@ pub(crate) struct Output<'a> {
     path: Option<&'a Path>,
     format: FileFormat,
     sorted: bool,
+    /// Whether `--to` gave the format, which then overrules that of a file that is rewritten.
+    is_format_given: bool,
     usual_prefixes: bool,
+    keeps_labels: bool,
+    /// The import of the file that this replaces.
+    rewritten: Option<ImportReport>,
     /// `None` for a command that cannot drop graph names.
     union: Option<bool>,
 }
@@ -123,7 +130,16 @@ impl Destination {
         if let Some(path) = path {
             turn::take(path);
         }
-        Ok(Output { path, format, sorted: self.sorted, usual_prefixes: false, union: None })
+        Ok(Output {
+            path,
+            format,
+            sorted: self.sorted,
+            is_format_given: self.to.is_some(),
+            usual_prefixes: false,
+            keeps_labels: false,
+            rewritten: None,
+            union: None,
+        })
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
@@ -153,9 +169,30 @@ fn check_path(path: &Path, can_gzip: bool) -> Result<()> {
 }
 
 impl Output<'_> {
-    /// The prefixes of `--prefix` come besides the usual ones, and not in their place.
-    pub(crate) fn for_inputs(self, inputs: &Inputs) -> Self {
-        Self { usual_prefixes: !inputs.reading.prefix.is_empty(), ..self }
+    /// Reads the inputs, and learns from them how to write.
+    pub(crate) fn read(&mut self, inputs: &Inputs) -> Result<ManuallyDrop<Dataset>> {
+        let mut merged = inputs.read_before(self.path)?;
+        self.follow(inputs, merged.rewritten.take());
+        Ok(merged.take_data())
+    }
+
+    /// `rewritten` is the import of the input that this replaces.
+    pub(crate) fn follow(&mut self, inputs: &Inputs, rewritten: Option<ImportReport>) {
+        // The prefixes of `--prefix` come besides the usual ones, and not in their place.
+        self.usual_prefixes = !inputs.reading.prefix.is_empty();
+        self.keeps_labels = inputs.reading.has_stable_labels;
+        if let Some(report) = rewritten.as_ref().filter(|_| !self.is_format_given) {
+            self.format = FileFormat::Text(report.format);
+        }
+        self.rewritten = rewritten;
+    }
+
+    /// Writes a dataset that was made from a part of the inputs, without the prefixes of the rest.
+    pub(crate) fn write_slice(&self, mut slice: ManuallyDrop<Dataset>) -> Result<()> {
+        if self.format.is_binary() {
+            slice.remove_unused_prefixes();
+        }
+        self.write(&slice)
     }
 
     pub(crate) fn write(&self, data: &Dataset) -> Result<()> {
@@ -179,7 +216,13 @@ impl Output<'_> {
             }
             ErrorKind::Io => Failure::at(STDOUT, error),
             _ => error.into(),
-        })
+        })?;
+        if let (Some(path), Some(ImportReport { has_comments: true, .. })) =
+            (self.path, &self.rewritten)
+        {
+            warn(format_args!("{}: its comments are lost", path.display()));
+        }
+        Ok(())
     }
 
     fn is_union(&self) -> bool {
@@ -193,6 +236,12 @@ impl Output<'_> {
         }
         if self.usual_prefixes {
             options = options.usual_prefixes();
+        }
+        if self.keeps_labels {
+            options = options.keep_labels();
+        }
+        if let Some(report) = &self.rewritten {
+            options = options.rewriting(report);
         }
         if self.is_union() {
             options = options.triples();
@@ -210,7 +259,8 @@ impl Output<'_> {
         }
     }
 
-    /// The quads that an export would write, as a dataset with the same profile and prefixes.
+    /// The quads that an export would write, as a dataset with the same profile and the prefixes that
+    /// they use.
     fn select(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<ManuallyDrop<Dataset>, Error> {
         let mut part = ManuallyDrop::new(Dataset::with_profile(data.profile()));
         if self.is_union() {
@@ -221,6 +271,7 @@ impl Output<'_> {
         for (prefix, namespace) in data.prefixes() {
             part.set_prefix(prefix, namespace)?;
         }
+        part.remove_unused_prefixes();
         Ok(part)
     }
 }

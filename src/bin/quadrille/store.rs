@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use quadrille::{Dataset, Store, StoreOptions};
+use quadrille::{Store, StoreOptions};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result, note};
 
 /// The option of a command that changes either its inputs or a store.
 #[derive(Args)]
@@ -20,11 +20,26 @@ pub(crate) struct Target {
     pub(crate) store: Option<PathBuf>,
 }
 
-/// Runs one transaction. It makes the store if it is missing, and waits if another process has it.
-pub(crate) fn commit(folder: &Path, change: impl FnOnce(&mut Dataset) -> Result<()>) -> Result<()> {
+/// Works on a store, once no other process has it. A missing store is made only if the work commits.
+pub(crate) fn commit(folder: &Path, work: impl FnOnce(&Store) -> Result<()>) -> Result<()> {
     let store = Store::open_with(folder, StoreOptions::new().wait_for_lock())?;
-    store.write_with(change)?;
+    let outcome = work(&store);
+    let is_new = store.is_new();
+    let has_commits = store.version() > 0;
     // The end of the process frees the dataset faster.
     std::mem::forget(store.read());
-    Ok(store.close()?)
+    let closed = store.close_or_discard();
+    outcome?;
+    closed?;
+    let folder = folder.display();
+    match (is_new, has_commits) {
+        (true, false) => {
+            let message =
+                format!("{folder}: there is no such store, and nothing to commit to a new one");
+            return Err(Failure::new(message));
+        }
+        (true, true) => note(format_args!("made the store {folder}")),
+        (false, _) => {}
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! JSON-LD in flattened form: a node object for each subject, and prefixes as the context.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::prefixes::Prefixes;
@@ -14,8 +15,12 @@ const INDENT: usize = 2;
 pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<()> {
     let graphs = selection.graphs();
     let prefixes = choose_prefixes(selection, &graphs)?;
-    let context = prefixes.in_use();
-    let mut writer = Writer { selection, prefixes, indent: 0, is_first: true, out };
+    let vocabulary = relative_vocabulary(selection)?;
+    let mut context = selection.declared(&prefixes);
+    context.extend(selection.declared_base().map(|base| ("@base", base)));
+    context.extend(vocabulary.as_deref().map(|vocabulary| ("@vocab", vocabulary)));
+    let vocabulary = vocabulary.as_deref();
+    let mut writer = Writer { selection, prefixes, vocabulary, indent: 0, is_first: true, out };
     writer.open("{");
     if !context.is_empty() {
         writer.item("\"@context\": ");
@@ -66,12 +71,47 @@ fn choose_prefixes<'a>(selection: &Selection<'a>, graphs: &[GraphId]) -> Result<
     let allows = |name: &str, namespace: &str| {
         // A term is a prefix only if its IRI ends in one of these.
         let is_prefix = namespace.ends_with([':', '/', '?', '#', '[', ']', '@']);
-        is_prefix && !name.is_empty() && !schemes.contains(name)
+        is_prefix
+            && !name.is_empty()
+            && !schemes.contains(name)
+            && moving_reference(selection, namespace).is_none()
     };
     let is_suffix = |suffix: &str| !suffix.is_empty() && !suffix.starts_with("//");
     let mut prefixes = Prefixes::new(selection.data, allows, is_suffix);
     iris.for_each(|iri| _ = prefixes.shorten(iri));
     Ok(prefixes)
+}
+
+/// The reference of an IRI that has to move with the document.
+fn moving_reference<'a>(selection: &Selection<'a>, iri: &'a str) -> Option<Cow<'a, str>> {
+    selection.reference(iri).filter(|_| selection.declared_base().is_none())
+}
+
+/// A key can be relative only to `@vocab`. So if any predicate is, this gives the reference that all
+/// relative predicates, classes and datatypes start with.
+fn relative_vocabulary(selection: &Selection<'_>) -> Result<Option<String>> {
+    if selection.relative.is_none() {
+        return Ok(None);
+    }
+    let reference = |id| moving_reference(selection, selection.term(id).as_iri()?);
+    let Some(first) = selection.quads().find_map(|quad| reference(quad.triple[1])) else {
+        return Ok(None);
+    };
+    let vocabulary = first.trim_end_matches(|character| !matches!(character, '/' | '#'));
+    let is_term = |name: &str| {
+        !name.is_empty() && !name.contains([':', '@']) && selection.data.namespace(name).is_none()
+    };
+    for quad in selection.quads() {
+        let [_, predicate, object] = quad.triple;
+        let class = is_type(selection, [predicate, object]).then_some(object);
+        let names = [Some(predicate), class, selection.data.dictionary.datatype(object)];
+        let mut references = names.into_iter().flatten().filter_map(reference);
+        let has_terms = references.all(|it| it.strip_prefix(vocabulary).is_some_and(is_term));
+        if vocabulary.is_empty() || !has_terms {
+            return Err(selection.refuse(quad, "its relative IRIs do not fit one @vocab"));
+        }
+    }
+    Ok(Some(vocabulary.to_owned()))
 }
 
 /// Whether a property goes under `@type`, which cannot hold a literal.
@@ -82,6 +122,8 @@ fn is_type(selection: &Selection<'_>, [predicate, object]: [TermId; 2]) -> bool 
 struct Writer<'a, 'w> {
     selection: &'a Selection<'a>,
     prefixes: Prefixes<'a>,
+    /// The relative reference that is the `@vocab`.
+    vocabulary: Option<&'a str>,
     indent: usize,
     /// Whether the innermost object or array is still empty.
     is_first: bool,
@@ -137,11 +179,11 @@ impl Writer<'_, '_> {
             let (types, others): (Vec<_>, _) = pairs.partition(|&p| is_type(self.selection, p));
             if !types.is_empty() {
                 self.item("\"@type\": ");
-                self.objects(&types, Self::name)?;
+                self.objects(&types, Self::key)?;
             }
             for group in others.chunk_by(|a, b| a[0] == b[0]) {
                 self.item("");
-                self.name(group[0][0]);
+                self.key(group[0][0]);
                 self.out.push(": ");
                 self.objects(group, Self::value)?;
             }
@@ -174,7 +216,7 @@ impl Writer<'_, '_> {
                 self.out.push("{ \"@value\": ");
                 self.out.string(term.text);
                 self.out.push(", \"@type\": ");
-                self.iri(datatype);
+                self.term(datatype);
             }
             Variant::Tagged(tag, direction) => {
                 self.out.push("{ \"@value\": ");
@@ -195,11 +237,29 @@ impl Writer<'_, '_> {
     /// Writes an IRI or a blank node as a string.
     fn name(&mut self, id: TermId) {
         if let Some(iri) = self.selection.term(id).as_iri() {
-            return self.iri(iri);
+            return match self.selection.reference(iri) {
+                Some(reference) => self.out.text.extend(["\"", &reference, "\""]),
+                None => self.iri(iri),
+            };
         }
         self.out.push("\"_:");
-        self.out.label(id);
+        self.selection.labels.write(id, &mut self.out.text);
         self.out.push("\"");
+    }
+
+    /// Writes a predicate or a class.
+    fn key(&mut self, id: TermId) {
+        match self.selection.term(id).as_iri() {
+            Some(iri) => self.term(iri),
+            None => self.name(id),
+        }
+    }
+
+    /// Writes an IRI in a place where `@vocab` applies.
+    fn term(&mut self, iri: &str) {
+        let Some(reference) = moving_reference(self.selection, iri) else { return self.iri(iri) };
+        let name = self.vocabulary.and_then(|vocabulary| reference.strip_prefix(vocabulary));
+        self.out.text.extend(["\"", name.unwrap_or(&reference), "\""]);
     }
 
     /// No character of an IRI or a prefix needs an escape.

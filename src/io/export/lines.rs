@@ -34,7 +34,7 @@ pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output
         out.push(")>>");
     } else if term.as_blank_node().is_some() {
         out.push("_:");
-        out.label(id);
+        selection.labels.write(id, &mut out.text);
     } else {
         out.term(term);
     }

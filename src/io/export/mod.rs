@@ -1,6 +1,7 @@
 //! Writes a dataset as RDF text, or as Parquet.
 
 mod json_ld;
+mod labels;
 mod lines;
 mod nesting;
 mod options;

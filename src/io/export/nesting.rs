@@ -3,6 +3,9 @@
 //! No decision depends on the order in which nodes are visited, as a sorted export requires.
 
 use super::selection::{IdMap, Selection, each_leaf};
+use crate::blank_nodes::content_labels::{content_labels, is_content_label};
+use crate::dataset::Dataset;
+use crate::error::Result;
 use crate::model::vocab::rdf;
 use crate::storage::id::{GraphId, IdQuad, TermId};
 
@@ -39,9 +42,36 @@ struct NestingNode {
 }
 
 impl Nesting {
-    pub(super) fn new(selection: &Selection<'_>, graphs: &[GraphId]) -> Self {
+    pub(super) fn new(selection: &Selection<'_>, graphs: &[GraphId]) -> Result<Self> {
+        let labels = &selection.labels;
+        if !labels.are_all_kept() {
+            return Ok(Self::around(selection, graphs, |id| labels.is_kept(selection.term(id))));
+        }
+        // A node can do without its label if reading it will derive that label from its content.
+        let is_derived = |id| selection.is_whole() && is_content_label(selection.term(id).text);
+        let hoped = Self::around(selection, graphs, |id| !is_derived(id));
+        let is_unlabelled = |id| hoped.form(id).is_some_and(|form| form != Form::Label);
+        if !hoped.0.keys().copied().any(is_unlabelled) {
+            return Ok(hoped);
+        }
+        let mut groups = content_labels(selection.data, &is_unlabelled, &Dataset::new())?;
+        groups.retain(|twins| twins.iter().all(|(id, label)| *label == selection.term(*id)));
+        let same = IdMap::from_iter(groups.into_iter().flatten());
+        Ok(Self::around(selection, graphs, |id| !same.contains_key(&id)))
+    }
+
+    /// Nests all that it can, but for the nodes that must have a label.
+    fn around(
+        selection: &Selection<'_>,
+        graphs: &[GraphId],
+        has_label: impl Fn(TermId) -> bool,
+    ) -> Self {
         let mut nesting = Self(IdMap::default());
         nesting.survey(selection, graphs);
+        if selection.labels.is_any_kept() {
+            let labelled = nesting.0.iter_mut().filter(|(id, _)| has_label(**id));
+            labelled.for_each(|(_, node)| node.form = Form::Label);
+        }
         let nested: Vec<_> =
             nesting.0.keys().copied().filter(|&id| nesting.is_inline(id)).collect();
         nesting.label_cycles(&nested);

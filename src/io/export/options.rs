@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Pattern;
 use crate::io::format::Format;
+use crate::io::import::ImportReport;
+use crate::io::layout::Layout;
 use crate::model::term::Term;
 
 /// What an export did.
@@ -34,6 +36,8 @@ pub struct ExportOptions<'a> {
     pub(super) triples: bool,
     pub(super) sorted: bool,
     pub(super) usual_prefixes: bool,
+    pub(super) keeps_labels: bool,
+    pub(super) layout: Option<&'a Layout>,
     pub(super) skolemizer: Option<&'a Skolemizer>,
 }
 
@@ -73,6 +77,33 @@ impl<'a> ExportOptions<'a> {
     /// dataset's own. A dataset that has no prefixes gets them without this.
     pub fn usual_prefixes(self) -> Self {
         Self { usual_prefixes: true, ..self }
+    }
+
+    /// Writes blank nodes so that an import with [stable labels](crate::ImportOptions::stable_labels)
+    /// gives each the label that it has now. Without this, only unsorted N-Triples, N-Quads and
+    /// Parquet keep labels.
+    pub fn keep_labels(self) -> Self {
+        Self { keeps_labels: true, ..self }
+    }
+
+    /// Writes a document back that was imported [for that](crate::ImportOptions::for_rewriting). It
+    /// keeps its syntax, its labels and its relative IRIs, and gets all the dataset's prefixes.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, ExportOptions, Format, ImportOptions};
+    ///
+    /// let card = "<#me> <urn:knows> _:bob .\n";
+    /// let options = ImportOptions::from(Format::Turtle).base("file:///card").for_rewriting();
+    /// let mut data = Dataset::new();
+    /// let report = data.import(card.as_bytes(), options)?;
+    ///
+    /// let mut text = Vec::new();
+    /// data.export(&mut text, ExportOptions::new().rewriting(&report))?;
+    /// assert_eq!(text, card.as_bytes());
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn rewriting(self, import: &'a ImportReport) -> Self {
+        Self { format: self.format.or(Some(import.format)), layout: Some(&import.layout), ..self }
     }
 
     /// Writes Skolem IRIs in place of blank nodes, and gives the mapping in the [`ExportReport`].

@@ -1,17 +1,14 @@
-//! The buffer that every writer fills, and the short labels of blank nodes.
+//! The buffer that every writer fills.
 
 use std::fmt::{Display, Write as _};
 use std::io::Write;
 
-use super::selection::IdMap;
 use crate::error::Result;
 use crate::model::term::TermRef;
-use crate::storage::id::TermId;
 
 pub(super) struct Output<'a> {
     writer: &'a mut dyn Write,
     pub(super) text: String,
-    labels: IdMap<usize>,
     /// How much of the current line has left `text`, and where in `text` the rest starts.
     line_spilled: usize,
     line_start: usize,
@@ -21,13 +18,7 @@ impl<'a> Output<'a> {
     const CHUNK: usize = 1 << 16;
 
     pub(super) fn new(writer: &'a mut dyn Write) -> Self {
-        Self {
-            writer,
-            text: String::new(),
-            labels: IdMap::default(),
-            line_spilled: 0,
-            line_start: 0,
-        }
+        Self { writer, text: String::new(), line_spilled: 0, line_start: 0 }
     }
 
     #[inline]
@@ -43,13 +34,6 @@ impl<'a> Output<'a> {
     /// Writes a term as N-Triples does.
     pub(super) fn term(&mut self, term: TermRef<'_>) {
         _ = term.print(&mut self.text);
-    }
-
-    /// Writes `b0`, `b1` and so on, in the order of first use. These are legal in every syntax.
-    pub(super) fn label(&mut self, node: TermId) {
-        let next = self.labels.len();
-        let number = *self.labels.entry(node).or_insert(next);
-        self.show(format_args!("b{number}"));
     }
 
     /// Starts a line, indented by so many spaces.

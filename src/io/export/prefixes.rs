@@ -12,6 +12,8 @@ const BASIC: [(&str, &str); 3] =
 pub(crate) struct Prefixes<'a> {
     /// In the order of their namespaces, with one for each.
     entries: Vec<Entry<'a>>,
+    /// The dataset's prefixes that the syntax allows.
+    own: Vec<(&'a str, &'a str)>,
     /// Whether the syntax can write this after a prefix.
     is_local_name: fn(&str) -> bool,
 }
@@ -50,7 +52,8 @@ impl<'a> Prefixes<'a> {
                 names.entry(namespace).or_insert(name);
             }
         }
-        let mut prefixes = Self { entries: Vec::new(), is_local_name };
+        let own = data.prefixes().filter(|&(name, namespace)| allows(name, namespace)).collect();
+        let mut prefixes = Self { entries: Vec::new(), own, is_local_name };
         for (namespace, name) in names {
             let shorter = prefixes.starts(namespace).next();
             prefixes.entries.push(Entry {
@@ -90,6 +93,10 @@ impl<'a> Prefixes<'a> {
             entry.used = names.insert(entry.name);
             entry.is_dropped = !entry.used;
         }
+    }
+
+    pub(super) fn own(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.own.iter().copied()
     }
 
     /// The namespace of each prefix in use.

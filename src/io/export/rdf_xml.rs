@@ -69,7 +69,12 @@ impl<'a> Survey<'a> {
         let (mut predicates, mut objects) = (IdSet::new(dictionary), IdSet::new(dictionary));
         for quad in selection.quads() {
             let mut triple = Some(quad.triple);
-            while let Some([_, predicate, object]) = triple.take() {
+            while let Some([subject, predicate, object]) = triple.take() {
+                if selection.labels.is_any_kept()
+                    && [subject, object].into_iter().any(|id| keeps_bad_label(selection, id))
+                {
+                    return Err(selection.refuse(quad, "a label that is to be kept is no XML name"));
+                }
                 if predicates.insert(predicate) {
                     let named = survey.name(predicate, dictionary.term(predicate).text);
                     named.map_err(|reason| selection.refuse(quad, reason))?;
@@ -103,14 +108,14 @@ impl<'a> Survey<'a> {
     }
 
     /// Writes the start of the root element, and gives the element name of every predicate.
-    fn open_document(mut self, selection: &Selection<'_>, out: &mut Output<'_>) -> IdMap<String> {
+    fn open_document(mut self, selection: &Selection<'a>, out: &mut Output<'_>) -> IdMap<String> {
         let attribute = |out: &mut Output<'_>, name: &str, value: &str| {
             // The attribute brings the last space of its indent.
             out.line(2 * INDENT - 1);
             write_attribute(&mut out.text, &[name], value);
         };
         out.push("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rdf:RDF");
-        let mut declared = self.prefixes.in_use();
+        let mut declared = selection.declared(&self.prefixes);
         declared.insert("rdf", rdf::NAMESPACE);
         if self.has_direction {
             declared.insert("its", ITS);
@@ -124,6 +129,9 @@ impl<'a> Survey<'a> {
             attribute(out, &format!("xmlns:{prefix}"), namespace);
             let names = predicates.into_iter().map(|(id, local)| (id, format!("{prefix}:{local}")));
             self.elements.extend(names);
+        }
+        if let Some(base) = selection.declared_base() {
+            attribute(out, "xml:base", base);
         }
         if self.has_direction {
             attribute(out, "its:version", "2.0");
@@ -165,9 +173,7 @@ impl Writer<'_, '_> {
         } else if let Some(literal) = term.as_literal() {
             // An XML literal too is escaped text: a reader would rewrite it as markup.
             match term.variant {
-                Variant::Typed(datatype) => {
-                    write_attribute(&mut self.out.text, &["rdf:datatype"], datatype)
-                }
+                Variant::Typed(datatype) => self.iri("rdf:datatype", datatype),
                 Variant::Tagged(tag, _) => write_attribute(&mut self.out.text, &["xml:lang"], tag),
                 _ => {}
             }
@@ -185,15 +191,26 @@ impl Writer<'_, '_> {
         self.out.spill()
     }
 
+    fn iri(&mut self, attribute: &str, iri: &str) {
+        let reference = self.selection.reference(iri);
+        write_attribute(&mut self.out.text, &[attribute], reference.as_deref().unwrap_or(iri));
+    }
+
     /// Writes an IRI as this attribute, or a blank node as `rdf:nodeID`.
     fn node(&mut self, attribute: &str, id: TermId) {
         if let Some(iri) = self.selection.term(id).as_iri() {
-            return write_attribute(&mut self.out.text, &[attribute], iri);
+            return self.iri(attribute, iri);
         }
         self.out.push(" rdf:nodeID=\"");
-        self.out.label(id);
+        self.selection.labels.write(id, &mut self.out.text);
         self.out.push("\"");
     }
+}
+
+fn keeps_bad_label(selection: &Selection<'_>, id: TermId) -> bool {
+    let term = selection.term(id);
+    term.as_blank_node()
+        .is_some_and(|label| selection.labels.is_kept(term) && !xml::is_nc_name(label))
 }
 
 /// Splits an IRI into a namespace and the longest local name that XML allows.

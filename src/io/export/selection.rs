@@ -1,12 +1,17 @@
 //! The quads that an export writes, as a stream or grouped by graph and subject.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use super::ExportOptions;
+use super::labels::Labels;
 use super::order::Order;
+use super::prefixes::Prefixes;
 use crate::dataset::{Dataset, Pattern};
 use crate::error::{Error, ErrorKind, Hint, Result, excerpt};
 use crate::io::format::Format;
+use crate::io::layout::RelativeIris;
 use crate::model::term::{Position, Profile, TermRef};
 use crate::model::vocab::rdf;
 use crate::storage::dictionary::Dictionary;
@@ -18,6 +23,9 @@ pub(super) type IdMap<V> = std::collections::HashMap<TermId, V, foldhash::fast::
 pub(super) struct Selection<'a> {
     pub(super) data: &'a Dataset,
     pub(super) rdf_type: Option<TermId>,
+    pub(super) labels: Labels<'a>,
+    /// Set if a document is being written back.
+    pub(super) relative: Option<&'a RelativeIris>,
     format: Format,
     pattern: Pattern<'a>,
     /// `None` if nothing can match.
@@ -38,7 +46,10 @@ impl<'a> Selection<'a> {
         let merged = options.triples || (one_graph && !format.has_named_graphs());
         let ids = data.pattern_ids(&pattern);
         let rdf_type = data.dictionary.id(rdf::TYPE);
-        let mut selection = Self { data, rdf_type, format, pattern, ids, merged, order: None };
+        let labels = Labels::new(&data.dictionary, options);
+        let relative = options.layout.map(|layout| &layout.relative);
+        let mut selection =
+            Self { data, rdf_type, labels, relative, format, pattern, ids, merged, order: None };
         selection.check()?;
         if options.sorted {
             selection.order = Some(Order::new(&data.dictionary, selection.quads()));
@@ -86,7 +97,7 @@ impl<'a> Selection<'a> {
         self.cannot_hold(&terms.join(" "), reason)
     }
 
-    fn cannot_hold(&self, what: &str, reason: impl Display) -> Error {
+    pub(super) fn cannot_hold(&self, what: &str, reason: impl Display) -> Error {
         let message = format!("{} cannot hold {what}: {reason}", self.format);
         Error::new(ErrorKind::Unrepresentable, message)
     }
@@ -94,6 +105,34 @@ impl<'a> Selection<'a> {
     #[inline]
     pub(super) fn term(&self, id: TermId) -> TermRef<'a> {
         self.data.dictionary.term(id)
+    }
+
+    /// Whether it has all the quads, each in its own graph.
+    pub(super) fn is_whole(&self) -> bool {
+        self.pattern == Pattern::any() && !self.merged
+    }
+
+    /// The base that the document has to declare.
+    pub(super) fn declared_base(&self) -> Option<&'a str> {
+        self.relative?.declared_base()
+    }
+
+    /// The relative reference to write for an IRI, if it is to have one.
+    #[inline]
+    pub(super) fn reference<'i>(&self, iri: &'i str) -> Option<Cow<'i, str>>
+    where
+        'a: 'i,
+    {
+        self.relative?.reference(iri)
+    }
+
+    /// The prefixes to declare: those in use and, in a document that is written back, all of its own.
+    pub(super) fn declared(&self, prefixes: &Prefixes<'a>) -> BTreeMap<&'a str, &'a str> {
+        let mut declared = prefixes.in_use();
+        if self.relative.is_some() {
+            declared.extend(prefixes.own());
+        }
+        declared
     }
 
     pub(super) fn is_sorted(&self) -> bool {

@@ -29,7 +29,7 @@ pub(super) fn write(
     let graphs = selection.graphs();
     let mut writer = Writer {
         selection,
-        nesting: Nesting::new(selection, &graphs),
+        nesting: Nesting::new(selection, &graphs)?,
         prefixes,
         nil: selection.dictionary().id(rdf::NIL),
         graph: GraphId::DEFAULT,
@@ -54,7 +54,7 @@ struct Writer<'a, 'w> {
     out: &'a mut Output<'w>,
 }
 
-impl Writer<'_, '_> {
+impl<'a> Writer<'a, '_> {
     /// Declares the prefixes of the IRIs that will be spelled out: `a` and `( )` need none.
     fn declare_prefixes(&mut self, graphs: &[GraphId]) {
         let dictionary = self.selection.dictionary();
@@ -81,7 +81,12 @@ impl Writer<'_, '_> {
             }
         }
         self.prefixes.drop_namesakes();
-        for (name, namespace) in self.prefixes.in_use() {
+        if let Some(base) = self.selection.declared_base() {
+            self.out.show(format_args!("@base <{base}> .\n"));
+            self.is_first = false;
+        }
+        for (name, namespace) in self.selection.declared(&self.prefixes) {
+            let namespace = self.as_written(namespace).unwrap_or(namespace);
             self.out.show(format_args!("@prefix {name}: <{namespace}> .\n"));
             self.is_first = false;
         }
@@ -214,7 +219,7 @@ impl Writer<'_, '_> {
             Variant::Iri => self.iri(term.text),
             Variant::BlankNode => {
                 self.out.push("_:");
-                self.out.label(id);
+                self.selection.labels.write(id, &mut self.out.text);
             }
             Variant::String => self.string(term.text),
             Variant::Typed(_) if is_bare(term) => self.out.push(term.text),
@@ -244,10 +249,22 @@ impl Writer<'_, '_> {
     }
 
     fn iri(&mut self, iri: &str) {
+        if let Some(reference) = self.as_written(iri) {
+            return self.out.text.extend(["<", reference, ">"]);
+        }
         match self.prefixes.shorten(iri) {
             Some((prefix, local)) => self.out.text.extend([prefix, ":", local]),
-            None => self.out.text.extend(["<", iri, ">"]),
+            None => self.out.text.extend([
+                "<",
+                self.selection.reference(iri).as_deref().unwrap_or(iri),
+                ">",
+            ]),
         }
+    }
+
+    /// The relative reference that the document had for an IRI.
+    fn as_written(&self, iri: &str) -> Option<&'a str> {
+        self.selection.relative?.as_written(iri)
     }
 
     /// Text of several lines becomes a long string, in which line feeds and lone quotes stand as

@@ -95,7 +95,8 @@ impl Builder {
             return Err(too_large());
         }
         self.unlabelled += 1;
-        let label = self.labels.get_or_insert_with(UniqueNames::new).get(self.unlabelled);
+        let family = self.settings.unlabelled;
+        let label = self.labels.get_or_insert_with(|| UniqueNames::of(family)).get(self.unlabelled);
         let node = TermRef::new(label, Variant::BlankNode);
         Ok(BatchNode::Good(self.batch.intern(node, Position::Subject)))
     }
@@ -191,6 +192,7 @@ impl Builder {
         locate: impl Fn(usize, Error) -> Error,
     ) -> Result<()> {
         self.take_skips(locate).report(sink);
+        sink.note_references(&mut self.meter);
         sink.push_batch(&mut self.batch)
     }
 

@@ -3,8 +3,12 @@
 //! A prefix, a base, a context or an entity is written once and used many times. Without a bound, a
 //! small document could take time and memory in the square of its size.
 
+use oxiri::Iri;
+
+use super::relative;
 use super::sink::Settings;
 use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::io::layout::References;
 use crate::limits::{EXPANSION_BYTES, EXPANSION_FACTOR, XML_ENTITY_BYTES, XML_ENTITY_FACTOR};
 
 /// An allowance of bytes, and some more for each byte of the document.
@@ -45,16 +49,37 @@ impl Bound {
 }
 
 /// Counts the bytes of a document's terms, and those of its text.
+///
+/// Every relative IRI passes here. So it also notes those, if the document is to be written back.
 pub(super) struct Meter {
     bound: Bound,
     read: u64,
     spent: u64,
+    references: Option<Box<References>>,
 }
 
 impl Meter {
     pub(super) fn new(settings: Settings) -> Self {
         let bound = Bound::new(settings, "the terms expand", EXPANSION_BYTES, EXPANSION_FACTOR);
-        Self { bound, read: 0, spent: 0 }
+        Self { bound, read: 0, spent: 0, references: settings.keeps_layout.then(Box::default) }
+    }
+
+    /// As [`relative::resolve`]. The caller has spent the length of the base.
+    pub(super) fn resolve(
+        &mut self,
+        base: Option<&Iri<String>>,
+        reference: &str,
+        iri: &mut String,
+    ) -> Result<()> {
+        relative::resolve(base, reference, iri)?;
+        if let (Some(references), Some(base)) = (&mut self.references, base) {
+            references.note(base, reference, iri);
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_references(&mut self) -> References {
+        self.references.as_deref_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// Counts more of the document's text, which lets its terms expand further.

@@ -76,7 +76,8 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
     }
 
     fn unload(&mut self, chunk: &mut Chunk) -> Result<()> {
-        let Parser { batch, faults, more_faults, .. } = &mut chunk.parser;
+        let Parser { batch, faults, more_faults, has_comments, .. } = &mut chunk.parser;
+        self.sink.note_comments(*has_comments);
         for Fault { at, error } in faults.drain(..) {
             self.sink.reject(error, |error| chunk.position.locate(&chunk.text, at, error))?;
         }
@@ -94,7 +95,14 @@ struct Chunk {
 impl Chunk {
     fn new(settings: Settings) -> Self {
         let (batch, scratch) = (Batch::new(settings.profile), Scratch::default());
-        let parser = Parser { settings, batch, scratch, faults: Vec::new(), more_faults: 0 };
+        let parser = Parser {
+            settings,
+            batch,
+            scratch,
+            faults: Vec::new(),
+            more_faults: 0,
+            has_comments: false,
+        };
         Self { text: Vec::new(), position: TextPosition::default(), parser }
     }
 
@@ -131,6 +139,7 @@ struct Parser {
     faults: Vec<Fault>,
     /// The lines skipped after `faults` had enough for the report.
     more_faults: usize,
+    has_comments: bool,
 }
 
 impl Parser {
@@ -154,6 +163,7 @@ impl Parser {
                 lexer.at += 1;
                 continue;
             }
+            self.has_comments |= next == b'#';
             if next != b'#' {
                 match self.statement(&mut lexer) {
                     Ok(()) => continue,

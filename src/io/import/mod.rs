@@ -4,6 +4,7 @@
 //! start of the text, and a reader for that syntax parses it. `sink` takes the quads into the
 //! dataset, all or nothing.
 
+mod apart;
 mod builder;
 mod expansion;
 mod filter;
@@ -27,7 +28,6 @@ mod turtle;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
-use std::mem;
 use std::path::Path;
 
 #[cfg(feature = "fetch-contexts")]
@@ -38,12 +38,11 @@ pub use report::{ImportReport, Progress};
 use sink::Sink;
 use source::Source;
 
-use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::io::snapshot;
-use crate::model::term::{GraphName, validate};
+use crate::model::term::validate;
 
 impl Dataset {
     /// Adds the quads of an RDF document: all of them or, after an error, none.
@@ -118,11 +117,19 @@ fn import_file(
 fn import(
     data: &mut Dataset,
     input: Input<'_>,
-    mut options: ImportOptions<'_>,
+    options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
-    if let Some(skolemizer) = options.skolemizer.take() {
-        return import_skolemized(data, input, options, skolemizer);
+    if options.skolemizer.is_some() || options.has_stable_labels || options.keeps_layout {
+        return apart::import(data, input, options);
     }
+    import_directly(data, input, options)
+}
+
+fn import_directly(
+    data: &mut Dataset,
+    input: Input<'_>,
+    options: ImportOptions<'_>,
+) -> Result<ImportReport> {
     match input {
         Input::Stream(reader) => import_stream(data, reader, options),
         #[cfg(feature = "parquet")]
@@ -135,7 +142,7 @@ fn import_stream(
     reader: &mut dyn Read,
     mut options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
-    let base = options.base.take();
+    let base = options.base.clone();
     let base = base.as_deref();
     base.map_or(Ok(()), validate::iri).map_err(|e| e.reworded(|why| format!("the base {why}")))?;
     let mut source = Source::open(reader, &mut options)?;
@@ -191,28 +198,6 @@ fn offer_prefixes(data: &mut Dataset, prefixes: BTreeMap<String, String>) {
         // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
         _ = data.offer_prefix(&prefix, &namespace);
     }
-}
-
-/// The document is read apart, so that neither the dataset's blank nodes nor the name of the target
-/// graph have a part in its IRIs.
-fn import_skolemized(
-    data: &mut Dataset,
-    input: Input<'_>,
-    mut options: ImportOptions<'_>,
-    skolemizer: &Skolemizer,
-) -> Result<ImportReport> {
-    let (target, mut document) =
-        (mem::take(&mut options.graph), Dataset::with_profile(data.profile()));
-    let mut report = import(&mut document, input, options)?;
-    report.skolem_iris = document.skolemize(skolemizer)?;
-    if target != GraphName::Default {
-        document.copy_triples(&GraphName::Default, &target)?;
-        document.clear_graph(&GraphName::Default);
-    }
-    let union = data.union(&document)?;
-    report.quads_added = union.len() - data.len();
-    *data = union;
-    Ok(report)
 }
 
 /// The `file:` IRI of a path, made absolute without following links.

@@ -10,6 +10,7 @@ use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Pattern;
 use crate::io::format::Format;
 use crate::model::term::GraphName;
+use crate::support::random::Family;
 use crate::support::threads::Threads;
 
 pub(super) type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a>;
@@ -41,6 +42,10 @@ pub struct ImportOptions<'a> {
     pub(super) graph: GraphName,
     pub(super) filter: Option<Filter>,
     pub(super) keep_labels: bool,
+    pub(super) has_stable_labels: bool,
+    pub(super) keeps_layout: bool,
+    /// Knows the labels that are made for nodes without one. The import sets it, if it needs that.
+    pub(super) unlabelled: Option<Family>,
     pub(super) lenient: bool,
     pub(super) max_quads: Option<usize>,
     pub(super) max_bytes: Option<u64>,
@@ -113,6 +118,19 @@ impl<'a> ImportOptions<'a> {
         Self { keep_labels: true, ..self }
     }
 
+    /// As [`keep_labels`](Self::keep_labels), and a node that has no label, such as Turtle's `[ ]`,
+    /// gets one from its content. So every reading gives the same labels, which a
+    /// [`Patch`](crate::Patch) can name. Nodes with the same content stay apart.
+    pub fn stable_labels(self) -> Self {
+        Self { keep_labels: true, has_stable_labels: true, ..self }
+    }
+
+    /// Reads a document that is to be [written back](crate::ExportOptions::rewriting). It keeps the
+    /// labels, notes the relative IRIs, and fails if it would leave anything out.
+    pub fn for_rewriting(self) -> Self {
+        Self { keep_labels: true, keeps_layout: true, ..self }
+    }
+
     /// Replaces the document's blank nodes with Skolem IRIs, and gives the mapping in the
     /// [report](super::ImportReport). Deterministic IRIs depend on the document alone.
     ///
@@ -180,6 +198,8 @@ impl fmt::Debug for ImportOptions<'_> {
             .field("graph", &self.graph)
             .field("matching", &self.filter)
             .field("keep_labels", &self.keep_labels)
+            .field("stable_labels", &self.has_stable_labels)
+            .field("for_rewriting", &self.keeps_layout)
             .field("lenient", &self.lenient)
             .field("max_quads", &self.max_quads)
             .field("max_bytes", &self.max_bytes)

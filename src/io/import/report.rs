@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::error::Error;
 use crate::io::format::Format;
+use crate::io::layout::Layout;
 use crate::model::term::Term;
 
 /// What an import did.
@@ -23,6 +24,9 @@ pub struct ImportReport {
     pub errors: Vec<Error>,
     /// The IRI of each blank node, if the import [skolemized](super::ImportOptions::skolemize).
     pub skolem_iris: BTreeMap<Term, Term>,
+    /// Whether the document has comments, which no dataset holds. It is false for a web page.
+    pub has_comments: bool,
+    pub(in crate::io) layout: Layout,
 }
 
 impl ImportReport {

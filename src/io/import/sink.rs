@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::expansion::Meter;
 use super::filter::Filter;
 use super::{ImportOptions, ImportReport, relative};
 use crate::dataset::{Batch, Bulk, Dataset, Labels};
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
+use crate::io::layout::{Layout, References};
 use crate::model::term::{GraphName, Position, Profile, QuadRef, TermRef};
+use crate::support::random::Family;
 use crate::support::threads::Threads;
 
 /// What the reader of a syntax has to know of the import.
@@ -17,6 +20,10 @@ pub(super) struct Settings {
     pub(super) profile: Profile,
     pub(super) lenient: bool,
     pub(super) keeps_labels: bool,
+    /// Whether the document is to be written back.
+    pub(super) keeps_layout: bool,
+    /// The family of the labels for nodes without one.
+    pub(super) unlabelled: Option<Family>,
     pub(super) threads: Threads,
     /// The caller's allowance for expansion, in place of the usual ones.
     pub(super) max_expansion: Option<u64>,
@@ -29,15 +36,31 @@ impl Settings {
             profile,
             lenient: options.lenient,
             keeps_labels: options.keep_labels,
+            keeps_layout: options.keeps_layout,
+            unlabelled: options.unlabelled,
             threads: options.threads.unwrap_or_else(Threads::available),
             max_expansion: options.max_expansion,
         }
+    }
+
+    /// Lets the import pass over a part of the document that states nothing, unless the document is to
+    /// be written back without it.
+    pub(super) fn leave_out(self, what: impl FnOnce() -> String) -> Result<()> {
+        if self.keeps_layout { Err(would_be_lost(&what())) } else { Ok(()) }
     }
 
     /// Whether the import goes on after this error in a triple or a statement.
     pub(super) fn skips(self, error: &Error) -> bool {
         self.lenient && can_be_skipped(error)
     }
+}
+
+#[cold]
+fn would_be_lost(why: &str) -> Error {
+    Error::new(
+        ErrorKind::Unrepresentable,
+        format!("{why}, so rewriting the document would lose it"),
+    )
 }
 
 fn can_be_skipped(error: &Error) -> bool {
@@ -60,6 +83,9 @@ pub(super) struct Sink<'a> {
     max_quads: usize,
     report: ImportReport,
     prefixes: BTreeMap<String, String>,
+    /// The base that the caller gave, and the relative IRIs that were noted.
+    base: Option<String>,
+    references: References,
 }
 
 impl<'a> Sink<'a> {
@@ -89,8 +115,12 @@ impl<'a> Sink<'a> {
                 skipped: 0,
                 errors: vec![],
                 skolem_iris: BTreeMap::new(),
+                has_comments: false,
+                layout: Layout::default(),
             },
             prefixes: BTreeMap::new(),
+            base: options.base.clone().filter(|_| options.keeps_layout),
+            references: References::default(),
         })
     }
 
@@ -186,6 +216,15 @@ impl<'a> Sink<'a> {
         outcome.map_err(place)
     }
 
+    pub(super) fn note_comments(&mut self, are_there: bool) {
+        self.report.has_comments |= are_there;
+    }
+
+    /// Takes the relative IRIs that a parser has noted.
+    pub(super) fn note_references(&mut self, meter: &mut Meter) {
+        self.references.add(meter.take_references());
+    }
+
     pub(super) fn remember_prefix(&mut self, prefix: &str, namespace: &str) {
         if !self.prefixes.contains_key(prefix) {
             self.prefixes.insert(prefix.to_owned(), namespace.to_owned());
@@ -220,6 +259,13 @@ impl<'a> Sink<'a> {
 
     pub(super) fn finish(mut self) -> Result<(ImportReport, BTreeMap<String, String>)> {
         self.count_matches()?;
+        if self.settings.keeps_layout && self.report.skipped > 0 {
+            let first = self.report.errors.swap_remove(0).without_advice();
+            let error =
+                first.reworded(|why| would_be_lost(&format!("{why}; it is skipped")).to_string());
+            return Err(error.with_kind(ErrorKind::Unrepresentable));
+        }
+        self.report.layout.relative = self.references.settle(self.base.as_deref());
         self.report.quads_added = self.bulk.finish(&self.batch)?;
         Ok((self.report, self.prefixes))
     }

@@ -18,6 +18,11 @@ use crate::model::term::{IntoObject, Profile, Term, TermRef, validate};
 /// creates and drops. Other programs pass over them.
 const CREATE_GRAPH: &str = "createGraph";
 const DROP_GRAPH: &str = "dropGraph";
+/// The headers of a store's commit. The first comes first, so that a patch cut after it is noticed.
+pub(crate) const STORE: &str = "store";
+pub(crate) const ID: &str = "id";
+pub(crate) const PREVIOUS: &str = "prev";
+pub(crate) const VERSION: &str = "version";
 
 /// One transaction of an RDF Patch, with the headers that come before it.
 ///
@@ -34,7 +39,7 @@ const DROP_GRAPH: &str = "dropGraph";
 ///
 /// let mut written = Vec::new();
 /// Patch::from(data.changes_since(&Dataset::new())).write(&mut written)?;
-/// assert_eq!(written, b"TX .\nA _:ada <urn:born> \"1815\" .\nTC .\n");
+/// assert_eq!(written, b"TX .\nA <_:ada> <urn:born> \"1815\" .\nTC .\n");
 /// # Ok::<(), quadrille::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -81,6 +86,11 @@ impl Patch {
         self.headers().filter(|header| header.0 == name).map(|header| header.1).last()
     }
 
+    /// Whether it has a header that only a store's commit has.
+    fn is_commit(&self) -> bool {
+        self.header(STORE).or(self.header(VERSION)).is_some()
+    }
+
     /// Adds a header. Fails for `createGraph` and `dropGraph`, which stand for changes.
     pub fn add_header(&mut self, name: &str, value: impl IntoObject) -> Result<()> {
         if [CREATE_GRAPH, DROP_GRAPH].contains(&name) {
@@ -103,12 +113,14 @@ impl Dataset {
     /// Applies every committed transaction of an RDF Patch or, after an error, none. Gives their
     /// number.
     ///
-    /// Blank nodes go by their labels. It is an error if the text ends inside a transaction.
+    /// Blank nodes go by their labels. It is an error to delete from one that the dataset lacks, and
+    /// if the text ends inside a transaction.
     pub fn apply_patch(&mut self, reader: impl Read) -> Result<usize> {
         let mut patched = self.clone();
         let mut transactions = 0;
-        for patch in Patches::new(reader, self.profile()) {
-            patched.apply_in_place(patch?.changes())?;
+        let mut patches = Patches::new(reader, self.profile());
+        while let Some(patch) = patches.next() {
+            patches.apply(&patch?, &mut patched)?;
             transactions += 1;
         }
         *self = patched;

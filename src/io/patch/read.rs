@@ -4,15 +4,18 @@ use std::fmt;
 use std::io::{BufRead, BufReader, Read};
 use std::iter::FusedIterator;
 
+use hashbrown::HashMap;
 use memchr::memchr2;
 
 use super::Patch;
 use super::row::{Row, parse_line};
-use crate::error::{Error, ErrorKind, Result};
+use crate::dataset::{Dataset, Side};
+use crate::error::{Error, ErrorKind, Location, Result, excerpt};
 use crate::io::text::{self, Text};
 use crate::limits::PATCH_LINE_BYTES;
-use crate::model::term::Profile;
 use crate::model::term::lexer::Fault;
+use crate::model::term::{Profile, Quad, Term, TermRef};
+use crate::support::random::{Hasher, hasher};
 use crate::support::text_position::TextPosition;
 
 /// The transactions of an RDF Patch, from [`Patch::read`]. It ends after an error.
@@ -26,6 +29,8 @@ pub struct Patches<R> {
     position: TextPosition,
     /// The rows of that line that are still to be taken, last first.
     rows: Vec<(usize, Row)>,
+    /// The blank nodes of the last transaction. One that a `D` row names first has that row's place.
+    blank_nodes: HashMap<Term, Option<Location>, Hasher>,
     has_ended: bool,
 }
 
@@ -40,7 +45,7 @@ enum Open {
 }
 
 impl<R: Read> Patches<R> {
-    pub(super) fn new(reader: R, profile: Profile) -> Self {
+    pub(crate) fn new(reader: R, profile: Profile) -> Self {
         Self {
             unopened: Some(reader),
             text: None,
@@ -48,7 +53,42 @@ impl<R: Read> Patches<R> {
             line: Vec::new(),
             position: TextPosition::default(),
             rows: Vec::new(),
+            blank_nodes: HashMap::with_hasher(hasher()),
             has_ended: false,
+        }
+    }
+
+    /// Applies the transaction that was read last. An error may leave a part of it applied.
+    pub(crate) fn apply(&self, patch: &Patch, data: &mut Dataset) -> Result<()> {
+        let deleted = self.blank_nodes.iter().filter_map(|(node, place)| Some((node, (*place)?)));
+        let unknown = deleted.filter(|(node, _)| !data.mentions(node.as_ref()));
+        if let Some((node, place)) = unknown.min_by_key(|&(node, place)| (place.offset, node)) {
+            let message = format!(
+                "the data has no blank node {}: the patch was made for other data, or is applied already",
+                excerpt(node)
+            );
+            return Err(Error::new(ErrorKind::Mismatch, message).at(place));
+        }
+        data.apply_in_place(patch.changes())
+    }
+
+    fn note_blank_nodes(&mut self, quad: &Quad, side: Side, at: usize) {
+        let quad = quad.as_ref();
+        for term in quad.triple().terms().into_iter().chain(quad.graph.as_term()) {
+            self.note_blank_nodes_in(term, side, at);
+        }
+    }
+
+    fn note_blank_nodes_in(&mut self, term: TermRef<'_>, side: Side, at: usize) {
+        if let Some(triple) = term.as_triple() {
+            triple.terms().into_iter().for_each(|part| self.note_blank_nodes_in(part, side, at));
+        } else if term.as_blank_node().is_some() {
+            // A line may hold many rows, so its columns are not counted for each.
+            let place = Location { column: None, ..self.position.location() };
+            let place = Location { offset: place.offset.map(|start| start + at as u64), ..place };
+            self.blank_nodes
+                .entry(term.into())
+                .or_insert(matches!(side, Side::Removed).then_some(place));
         }
     }
 
@@ -99,6 +139,7 @@ impl<R: Read> Patches<R> {
     fn next_patch(&mut self) -> Result<Option<Patch>> {
         let mut patch = Patch::default();
         let mut open = Open::Nothing;
+        self.blank_nodes.clear();
         while let Some((at, row)) = self.next_row()? {
             match (row, open) {
                 (row @ (Row::Begin | Row::Header(..) | Row::Graph(..)), Open::LooseChanges) => {
@@ -113,6 +154,7 @@ impl<R: Read> Patches<R> {
                 (Row::Commit, Open::Transaction(_)) => return Ok(Some(patch)),
                 (Row::Abort, Open::Transaction(_)) => {
                     patch = Patch::default();
+                    self.blank_nodes.clear();
                     open = Open::Nothing;
                 }
                 (Row::Commit | Row::Abort, _) => {
@@ -122,6 +164,7 @@ impl<R: Read> Patches<R> {
                 (Row::Graph(side, name), _) => patch.changes.set_graph(side, name),
                 (Row::Quad(side, quad), _) => {
                     open = open.or_loose();
+                    self.note_blank_nodes(&quad, side, at);
                     patch.changes.set_quad(side, quad.as_ref())?;
                 }
                 (Row::AddPrefix { prefix, namespace }, _) => {
@@ -136,7 +179,8 @@ impl<R: Read> Patches<R> {
         }
         let unfinished = match open {
             Open::LooseChanges => return Ok(Some(patch)),
-            Open::Nothing if patch.changes.is_empty() => {
+            // A store's commit has a transaction after its headers. Another patch may be empty.
+            Open::Nothing if patch.changes.is_empty() && !patch.is_commit() => {
                 return Ok((!patch.headers.is_empty()).then_some(patch));
             }
             Open::Nothing => "the transaction of its last headers".to_owned(),

@@ -6,7 +6,7 @@ use crate::limits;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::name::is_name_character;
 use crate::model::term::{
-    Position, Profile, Quad, Term, TermRef, Variant, bare, too_nested, validate,
+    Position, Profile, Quad, Term, TermRef, Variant, bare, label, too_nested, validate,
 };
 
 pub(crate) enum Row {
@@ -171,20 +171,30 @@ impl<'a> Parser<'a> {
         Ok(term)
     }
 
-    /// A term of N-Triples, a blank node as `<_:label>`, or a number or a boolean as in Turtle.
+    /// A term of N-Triples, or a number or a boolean as in Turtle. Jena also writes a blank node as
+    /// `<_:label>` with any label, and its older versions a triple term as `<< s p o >>`.
     fn term(&mut self, what: &str, depth: usize) -> Lexed<Term> {
         let next = self.lexer.peek();
         let at = self.lexer.at;
         let here = |error| Fault { at, error };
-        if self.lexer.eat("<<(") {
+        if self.lexer.eat("<_:") {
+            let rest = &self.lexer.text[self.lexer.at..];
+            let unclosed = || Fault::syntax(at, "this blank node has no closing '>'");
+            let (text, _) =
+                rest.split_once('>').filter(|it| !it.0.contains('<')).ok_or_else(unclosed)?;
+            self.lexer.at += text.len() + ">".len();
+            return Term::blank_node(label::encode(text)).map_err(here);
+        }
+        if self.lexer.eat("<<") {
+            let close = if self.lexer.eat("(") { ")>>" } else { ">>" };
             if depth == limits::TRIPLE_TERM_NESTING {
                 return Err(here(too_nested()));
             }
             let subject = self.term("a subject", depth + 1)?;
             let predicate = self.term("a predicate", depth + 1)?;
             let object = self.term("an object", depth + 1)?;
-            if !self.lexer.eat(")>>") {
-                return Err(self.lexer.expected("')>>' to close the triple term"));
+            if !self.lexer.eat(close) {
+                return Err(self.lexer.expected(&format!("'{close}' to close the triple term")));
             }
             return Term::triple(subject, predicate, object).map_err(here);
         }
@@ -194,10 +204,6 @@ impl<'a> Parser<'a> {
             self.lexer.at += word.len();
             return Term::typed_literal(word, datatype).map_err(here);
         }
-        let raw = self.lexer.raw_term(what)?;
-        match raw.written.as_iri().and_then(|iri| iri.strip_prefix("_:")) {
-            Some(label) => Term::blank_node(label).map_err(here),
-            None => Ok(raw.cook(&mut self.scratch)?.into()),
-        }
+        Ok(self.lexer.raw_term(what)?.cook(&mut self.scratch)?.into())
     }
 }

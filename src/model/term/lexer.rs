@@ -55,11 +55,18 @@ pub(crate) struct Scratch {
 pub(crate) struct Lexer<'a> {
     pub(crate) text: &'a str,
     pub(crate) at: usize,
+    /// Whether Turtle has passed over a comment.
+    #[cfg_attr(not(feature = "syntaxes"), expect(dead_code))]
+    pub(crate) has_comments: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+        Self::starting_at(text, 0)
+    }
+
+    pub(crate) fn starting_at(text: &'a str, at: usize) -> Self {
+        Self { text, at, has_comments: false }
     }
 
     #[inline]

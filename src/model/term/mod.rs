@@ -3,6 +3,7 @@
 pub(crate) mod bare;
 mod borrowed;
 mod constant;
+pub(crate) mod label;
 pub(crate) mod lexer;
 mod literal;
 pub(crate) mod name;

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::files::OpenFile;
-use super::log::{HEADER_BYTES, Header, Log};
+use super::log::{Header, Log};
 
 /// The most zeros that are written ahead of the records.
 const MAX_ROOM: u64 = 256 << 10;
@@ -24,9 +24,8 @@ pub(super) struct Appender {
 }
 
 impl Appender {
-    /// Goes on with a file that has just a header, and is on disk.
-    pub(super) fn start(header: Header, file: Arc<dyn OpenFile>) -> Self {
-        let end = HEADER_BYTES as u64;
+    /// Goes on with a file that has just a header, up to `end`, and is on disk.
+    pub(super) fn start(header: Header, end: u64, file: Arc<dyn OpenFile>) -> Self {
         let version = header.base;
         Self { header, file, version, synced: version, vouched: 0, first_end: end, end, len: end }
     }
@@ -42,15 +41,7 @@ impl Appender {
         file.sync()?;
         let version = log.version();
         let vouched = log.vouched;
-        Ok(Self {
-            version,
-            synced: version,
-            vouched,
-            first_end: end,
-            end,
-            len: end,
-            ..Self::start(log.header, file)
-        })
+        Ok(Self { version, synced: version, vouched, ..Self::start(log.header.clone(), end, file) })
     }
 
     /// Writes the next commits, and syncs them if asked. If that fails, it tries to take them back.

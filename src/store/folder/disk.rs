@@ -11,8 +11,7 @@ use super::files::{Files, OpenFile};
 use super::log::Header;
 use super::names::{self, Contents};
 use crate::error::Result;
-use crate::store::commit::{State, StoreId};
-use crate::support::random::random_bits;
+use crate::store::commit::State;
 
 /// Large enough that the system calls of a write cost little.
 const BUFFER_BYTES: usize = 1 << 16;
@@ -60,16 +59,20 @@ impl<'a> Prepared<'a> {
         Self::write(files, names::snapshot(state.version), |out| state.data.save_to(out))
     }
 
-    /// An empty log that follows a version, and its appender.
+    /// An empty log that follows a state, and its appender.
     pub(super) fn log(
         files: &'a dyn Files,
-        store: StoreId,
-        base: u64,
+        state: &State,
         follows_snapshot: bool,
     ) -> Result<(Self, Appender)> {
-        let header = Header { store, base, salt: random_bits() as u64, follows_snapshot };
-        let log = Self::write(files, names::log(base), |out| Ok(out.write_all(&header.encode())?))?;
-        let appender = Appender::start(header, Arc::clone(&log.file));
+        let header = Header::after(state, follows_snapshot);
+        let log =
+            Self::write(
+                files,
+                names::log(header.base),
+                |out| Ok(out.write_all(&header.encode())?),
+            )?;
+        let appender = Appender::start(header, log.len, Arc::clone(&log.file));
         Ok((log, appender))
     }
 
@@ -122,4 +125,18 @@ pub(super) fn remove_replaced(files: &dyn Files, snapshot: u64, kept_bytes: u64)
             _ = files.remove(&name);
         }
     }
+}
+
+/// Records in a file's name that a version is on disk, so that the loss of a log's end is noticed.
+/// `known` is the version that is recorded so far.
+pub(super) fn record_version(files: &dyn Files, known: Option<u64>, version: u64) -> Result<()> {
+    let name = names::closed(version);
+    let named = match known {
+        Some(known) if known == version => return Ok(()),
+        Some(known) if files.len(&names::closed(known)).is_ok() => {
+            files.rename(&names::closed(known), &name)
+        }
+        _ => files.edit(&name).map(drop),
+    };
+    named.and_then(|()| files.sync()).map_err(|error| files.blame(&name, error))
 }

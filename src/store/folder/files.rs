@@ -1,15 +1,16 @@
 //! The files of one folder. All that a store does to a disk goes through these two traits.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::names::{Contents, LOCK};
+use super::lock::FolderLock;
+use super::names::Contents;
 use crate::error::{Error, ErrorKind, Result};
-use crate::support::file::sync_folder;
+use crate::support::file::{create_like, sync_data, sync_folder};
 
 pub(super) trait Files: Send + Sync {
     /// The path of a file, for errors.
@@ -26,6 +27,9 @@ pub(super) trait Files: Send + Sync {
     fn remove(&self, name: &str) -> io::Result<()>;
     /// Makes the names in the folder last.
     fn sync(&self) -> io::Result<()>;
+
+    /// Removes the folder's lock, and the folder if it was made for that.
+    fn remove_folder(&self) {}
 }
 
 /// One thread writes at a time. Another may sync meanwhile.
@@ -41,12 +45,20 @@ impl dyn Files + '_ {
     pub(super) fn blame(&self, name: &str, error: impl Into<Error>) -> Error {
         error.into().in_file(&self.path(name))
     }
+
+    pub(super) fn remove_store(&self) -> Result<()> {
+        let contents = Contents::of(self)?;
+        for name in contents.data_files().chain(contents.temporary.iter().cloned()) {
+            self.remove(&name).map_err(|error| self.blame(&name, error))?;
+        }
+        self.remove_folder();
+        Ok(())
+    }
 }
 
 pub(super) struct RealFiles {
     folder: PathBuf,
-    /// The system frees the lock when the process ends, however it ends.
-    lock: Option<File>,
+    lock: Option<Mutex<FolderLock>>,
 }
 
 impl RealFiles {
@@ -64,46 +76,17 @@ impl RealFiles {
         }
         // The program may change its working folder while the store is open.
         let mut files = Self::unlocked(&std::path::absolute(folder)?);
-        create_folders(&files.folder)?;
         // A folder that is not ours must not even get a lock file.
-        Contents::of(&files)?;
-        let lock = open_for_writing(&files.path(LOCK))?;
-        match lock.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) if waits => lock.lock()?,
-            Err(TryLockError::WouldBlock) => {
-                let error =
-                    Error::new(ErrorKind::StoreInUse, "the store is open for writing already");
-                return Err(error.with_advice(
-                    "wait with `StoreOptions::wait_for_lock`, or read it with `Store::read_folder`",
-                ));
-            }
-            Err(TryLockError::Error(error)) => return Err(error.into()),
-        }
-        files.lock = Some(lock);
+        let lock = FolderLock::take(&files.folder, waits, || Contents::of(&files).map(drop))?;
+        files.lock = Some(Mutex::new(lock));
         Ok(files)
     }
-}
 
-impl Drop for RealFiles {
-    fn drop(&mut self) {
-        // Closing is not enough while a child process that is just starting has a copy of the file.
-        if let Some(lock) = &self.lock {
-            _ = lock.unlock();
-        }
+    /// Makes a file with the rights of the store's other files or, if they differ, the narrowest.
+    fn create(&self, path: &Path) -> io::Result<File> {
+        let contents = Contents::of(self)?;
+        create_like(path, contents.data_files().map(|name| self.path(&name)))
     }
-}
-
-/// Makes a folder and any missing ones above it, so that they last.
-fn create_folders(folder: &Path) -> io::Result<()> {
-    let missing = folder.ancestors().take_while(|folder| !folder.exists()).count();
-    fs::create_dir_all(folder)?;
-    // Another process may have made the folder and not synced it, so its parent is always synced.
-    folder.ancestors().skip(1).take(missing.max(1)).try_for_each(sync_folder)
-}
-
-fn open_for_writing(path: &Path) -> io::Result<File> {
-    File::options().write(true).create(true).truncate(false).open(path)
 }
 
 impl Files for RealFiles {
@@ -132,19 +115,26 @@ impl Files for RealFiles {
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;
         // Some systems cannot sync a file that is open only for reading, or is on a read-only disk.
-        _ = file.sync_data();
+        _ = sync_data(&file);
         Ok(bytes)
     }
 
     fn edit(&self, name: &str) -> io::Result<Arc<dyn OpenFile>> {
-        Ok(Arc::new(RealFile {
-            file: open_for_writing(&self.path(name))?,
-            sync_failure: Mutex::default(),
-        }))
+        let path = self.path(name);
+        let file = match File::options().write(true).open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => self.create(&path),
+            opened => opened,
+        };
+        Ok(Arc::new(RealFile { file: file?, sync_failure: Mutex::default() }))
     }
 
     fn rename(&self, from: &str, to: &str) -> io::Result<()> {
-        fs::rename(self.path(from), self.path(to))
+        fs::rename(self.path(from), self.path(to))?;
+        // There a file's name is among the metadata that a sync of the file writes.
+        if cfg!(windows) {
+            File::options().write(true).open(self.path(to))?.sync_all()?;
+        }
+        Ok(())
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {
@@ -153,6 +143,12 @@ impl Files for RealFiles {
 
     fn sync(&self) -> io::Result<()> {
         sync_folder(&self.folder)
+    }
+
+    fn remove_folder(&self) {
+        if let Some(lock) = &self.lock {
+            lock.lock().remove(&self.folder);
+        }
     }
 }
 
@@ -176,7 +172,7 @@ impl OpenFile for RealFile {
 
     fn sync(&self) -> io::Result<()> {
         let mut failure = self.sync_failure.lock();
-        self.file.sync_data().inspect_err(|error| *failure = Some(error.kind()))?;
+        sync_data(&self.file).inspect_err(|error| *failure = Some(error.kind()))?;
         failure.map_or(Ok(()), |kind| Err(io::Error::new(kind, "an earlier sync failed")))
     }
 }

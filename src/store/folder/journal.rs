@@ -11,19 +11,20 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
-use std::{io, mem};
+use std::{io, mem, process};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::appender::Appender;
-use super::disk::{Prepared, remove_replaced, replay_cost};
+use super::disk::{Prepared, record_version, remove_replaced, replay_cost};
 use super::files::Files;
+use super::log;
 use super::names::{self, Contents};
 use super::recover::Recovered;
-use crate::dataset::Dataset;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::store::StoreOptions;
-use crate::store::commit::{Encoded, State, StoreId};
+use crate::store::commit::{Encoded, Stamped, State, Written};
+use crate::store::ids::CommitId;
 use crate::store::published::Published;
 
 /// The text of a commit may be this large a part of the snapshot. A larger commit is written as a new
@@ -40,11 +41,19 @@ pub(in crate::store) struct Journal {
     syncer: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
     /// The thread of the last fold that was started by the length of the log.
     folding: Mutex<Option<JoinHandle<()>>>,
+    /// The version at which the folder says that it was last closed.
+    closed: Option<u64>,
+    /// Whether opening it made the store.
+    pub(in crate::store) is_new: bool,
+    is_open: bool,
 }
 
 struct Shared {
     files: Arc<dyn Files>,
     options: StoreOptions,
+    /// The process that opened the store. A child that it forks has a copy of all this, and must
+    /// leave the folder alone.
+    owner: u32,
     /// The version of the newest snapshot. It is locked for as long as another is being written.
     snapshot: Mutex<u64>,
     snapshot_bytes: AtomicU64,
@@ -58,8 +67,8 @@ struct Shared {
 /// The end of what has been written.
 struct Tail {
     log: Appender,
-    /// The dataset at the log's version.
-    data: Arc<Dataset>,
+    /// The store at the log's version.
+    state: State,
     /// What it costs to replay the commits since a fold was last started.
     cost: u64,
 }
@@ -67,24 +76,23 @@ struct Tail {
 struct Queue {
     /// The state after every queued commit. The next transaction starts from it.
     head: State,
-    commits: Vec<Encoded>,
+    commits: Vec<Stamped>,
     /// The last version that readers have been shown.
     published: u64,
     has_leader: bool,
 }
 
 impl Journal {
-    pub(super) fn open(files: Arc<dyn Files>, options: StoreOptions) -> Result<(Self, StoreId)> {
+    pub(super) fn open(files: Arc<dyn Files>, options: StoreOptions) -> Result<Self> {
         let contents = Contents::of(&*files)?;
         let recovered = Recovered::whole(&*files, &contents)?;
         let log = resume(&*files, &contents, &recovered)?;
-        let id = log.header.store;
         let snapshot = contents.newest_snapshot();
         remove_replaced(&*files, snapshot, u64::MAX);
 
         let Recovered { state, chain, changes } = recovered;
         let cost = replay_cost(chain.logs.iter().map(|log| log.end).sum(), changes);
-        let tail = Tail { log, data: Arc::clone(&state.data), cost };
+        let tail = Tail { log, state: state.clone(), cost };
         let published = state.version;
         let shared = Arc::new(Shared {
             snapshot: Mutex::new(snapshot),
@@ -98,15 +106,24 @@ impl Journal {
             }),
             leader_is_done: Condvar::new(),
             failure: OnceLock::new(),
+            owner: process::id(),
             files,
             options,
         });
         let syncer = shared.options.sync_interval.map(|interval| start_syncer(&shared, interval));
-        Ok((Self { syncer: syncer.transpose()?, shared, folding: Mutex::default() }, id))
+        Ok(Self {
+            syncer: syncer.transpose()?,
+            shared,
+            folding: Mutex::default(),
+            closed: contents.closed,
+            is_new: contents.is_empty(),
+            is_open: true,
+        })
     }
 
     /// The state that the next transaction starts from.
     pub(in crate::store) fn head(&self) -> Result<State> {
+        self.shared.check_owner()?;
         self.shared.check_health()?;
         Ok(self.shared.queue.lock().head.clone())
     }
@@ -116,18 +133,23 @@ impl Journal {
     pub(in crate::store) fn submit(
         &self,
         before: &State,
-        data: Arc<Dataset>,
+        written: Written,
         readers: &Published,
     ) -> Result<u64> {
         let shared = &*self.shared;
         let share = shared.snapshot_bytes.load(Ordering::Relaxed) / SNAPSHOT_BYTES_PER_TEXT_BYTE;
         let max_bytes = shared.options.always_text_bytes.max(share.min(MAX_TEXT_BYTES) as usize);
-        let Some(commit) = Encoded::of(&before.data, &data, max_bytes) else {
+        let Some(changes) = Encoded::of(before, &written, max_bytes) else {
             return Ok(before.version);
         };
-        let version = before.version + 1;
-        let state = State { data, version };
-        if matches!(commit, Encoded::Whole { .. }) {
+        let id = match &changes {
+            Encoded::Text { text, .. } => before.last_id().next(text),
+            Encoded::Whole { .. } => CommitId::random(),
+        };
+        let commit = Stamped { stamp: before.stamp(id), changes };
+        let state = before.next(written.data, id, written.source);
+        let version = state.version;
+        if matches!(commit.changes, Encoded::Whole { .. }) {
             self.wait_for(before.version, readers)?;
             shared.commit_as_snapshot(&state)?;
             readers.publish(state.clone(), [&commit]);
@@ -194,22 +216,50 @@ impl Journal {
     }
 
     pub(in crate::store) fn fold(&self) -> Result<()> {
+        self.shared.check_owner()?;
         self.shared.fold()
     }
 
     pub(in crate::store) fn sync(&self) -> Result<()> {
+        self.shared.check_owner()?;
         self.shared.sync()
     }
 
-    /// Ends the threads, and leaves the log synced and marked.
-    pub(in crate::store) fn close(&mut self) -> Result<()> {
+    /// Ends the threads. Says whether the folder is still this journal's to close.
+    fn stop(&mut self) -> bool {
+        let syncer = self.syncer.take();
+        let folding = self.folding.get_mut().take();
+        if self.shared.check_owner().is_err() {
+            // A forked child has none of the threads.
+            mem::forget((syncer, folding));
+            return false;
+        }
         // Taking the syncer's thread drops its sender, which ends it.
-        let syncer = self.syncer.take().map(|(_, thread)| thread);
-        for thread in syncer.into_iter().chain(self.folding.get_mut().take()) {
+        for thread in syncer.map(|(_, thread)| thread).into_iter().chain(folding) {
             _ = thread.join();
         }
+        mem::take(&mut self.is_open)
+    }
+
+    /// Leaves the log synced and marked, and its last version recorded.
+    pub(in crate::store) fn close(&mut self) -> Result<()> {
+        if !self.stop() {
+            return Ok(());
+        }
         self.shared.check_health()?;
-        self.shared.finish_log(&mut self.shared.tail.lock().log)
+        let log = &mut self.shared.tail.lock().log;
+        self.shared.finish_log(log)?;
+        // Every commit is on disk by now, so a failure here must not be taken for the loss of one.
+        _ = record_version(&*self.shared.files, self.closed, log.version);
+        Ok(())
+    }
+
+    /// Removes a store that is new and has had no commit. Any other is closed.
+    pub(in crate::store) fn discard(mut self) -> Result<()> {
+        if !self.is_new || self.shared.tail.lock().log.version > 0 {
+            return self.close();
+        }
+        if self.stop() { self.shared.files.remove_store() } else { Ok(()) }
     }
 }
 
@@ -219,21 +269,29 @@ impl Drop for Journal {
     }
 }
 
-/// Clears away what a crash left, and opens the last log, or starts the first.
+/// Clears away what a crash left, and opens the last log, or starts one.
 fn resume(files: &dyn Files, contents: &Contents, recovered: &Recovered) -> Result<Appender> {
     for name in contents.temporary.iter().chain(&recovered.chain.abandoned.map(names::log)) {
         files.remove(name).map_err(|error| files.blame(name, error))?;
     }
     // A process that was killed may have renamed a file, and not synced the folder.
     files.sync()?;
-    let Some(last) = recovered.chain.logs.last() else {
-        let (file, log) = Prepared::log(files, StoreId::random(), 0, false)?;
-        file.install()?;
-        return Ok(log);
-    };
-    let name = names::log(last.header.base);
-    let log = files.edit(&name).and_then(|file| Appender::resume(last, file));
-    log.map_err(|error| files.blame(&name, error))
+    let mut follows_snapshot = false;
+    if let Some(last) = recovered.chain.logs.last() {
+        let name = names::log(last.header.base);
+        let blame = |error| files.blame(&name, error);
+        let log = files.edit(&name).and_then(|file| Appender::resume(last, file));
+        let mut log = log.map_err(blame)?;
+        if last.header.format == log::FORMAT {
+            return Ok(log);
+        }
+        // A log of an older format takes no more commits. If it has none, the new one replaces it.
+        log.finish().map_err(blame)?;
+        follows_snapshot = last.header.follows_snapshot && last.commits.is_empty();
+    }
+    let (file, log) = Prepared::log(files, &recovered.state, follows_snapshot)?;
+    file.install()?;
+    Ok(log)
 }
 
 fn start_syncer(
@@ -253,6 +311,15 @@ fn start_syncer(
 }
 
 impl Shared {
+    fn check_owner(&self) -> Result<()> {
+        if process::id() == self.owner {
+            return Ok(());
+        }
+        let message =
+            "the store was opened by the process that forked this one, and only that can write";
+        Err(Error::new(ErrorKind::StoreInUse, message))
+    }
+
     fn check_health(&self) -> Result<()> {
         let Some((kind, cause)) = self.failure.get() else { return Ok(()) };
         let message = format!("the store takes no writes until it is opened again, after: {cause}");
@@ -275,11 +342,11 @@ impl Shared {
     }
 
     /// Writes the commits that lead to a state, and says whether it is time to fold.
-    fn append(&self, commits: &[Encoded], state: &State) -> Result<bool> {
+    fn append(&self, commits: &[Stamped], state: &State) -> Result<bool> {
         let mut texts = Vec::new();
         let mut cost = 0;
         for commit in commits {
-            let Encoded::Text { text, changes } = commit else {
+            let Encoded::Text { text, changes } = &commit.changes else {
                 unreachable!("only text is queued")
             };
             texts.push(&**text);
@@ -289,7 +356,7 @@ impl Shared {
         self.check_health()?;
         let appended = tail.log.append(&texts, self.options.sync_interval.is_none());
         appended.map_err(|error| self.fail_in_log(tail.log.header.base, error))?;
-        tail.data = Arc::clone(&state.data);
+        tail.state = state.clone();
         tail.cost += cost;
         Ok(tail.cost > self.snapshot_bytes.load(Ordering::Relaxed).max(self.options.min_fold_cost))
     }
@@ -315,9 +382,9 @@ impl Shared {
         let mut tail = self.tail.lock();
         self.check_health()?;
         tail.cost = 0;
-        let state = State { data: Arc::clone(&tail.data), version: tail.log.version };
+        let state = tail.state.clone();
         if tail.log.header.base < state.version {
-            self.start_log(&mut tail, state.version, false)?;
+            self.start_log(&mut tail, &state, false)?;
         }
         drop(tail);
         if *snapshot < state.version {
@@ -338,12 +405,12 @@ impl Shared {
         let bytes = file.len;
         let mut tail = self.tail.lock();
         self.check_health()?;
-        self.start_log(&mut tail, state.version, true)?;
+        self.start_log(&mut tail, state, true)?;
         if let Err(error) = file.install() {
             _ = self.files.remove(&names::snapshot(state.version));
             return Err(self.fail(error));
         }
-        tail.data = Arc::clone(&state.data);
+        tail.state = state.clone();
         tail.cost = 0;
         drop(tail);
         *snapshot = state.version;
@@ -353,10 +420,9 @@ impl Shared {
         Ok(())
     }
 
-    /// Ends the log, and goes on in a new one that follows a version.
-    fn start_log(&self, tail: &mut Tail, base: u64, follows_snapshot: bool) -> Result<()> {
-        let (file, log) =
-            Prepared::log(&*self.files, tail.log.header.store, base, follows_snapshot)?;
+    /// Ends the log, and goes on in a new one that follows a state.
+    fn start_log(&self, tail: &mut Tail, state: &State, follows_snapshot: bool) -> Result<()> {
+        let (file, log) = Prepared::log(&*self.files, state, follows_snapshot)?;
         self.finish_log(&mut tail.log)?;
         file.install().map_err(|error| self.fail(error))?;
         tail.log = log;

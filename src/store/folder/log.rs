@@ -6,20 +6,28 @@
 //! Otherwise it is the torn end of the log.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Location, Result};
-use crate::store::commit::StoreId;
+use crate::store::commit::State;
+use crate::store::ids::{CommitId, StoreId, Uuid};
+use crate::store::source::Source;
+use crate::support::random::random_bits;
 
 const MAGIC: [u8; 8] = *b"\x89QDL\r\n\x1a\n";
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
 const CHECKSUM_BYTES: usize = size_of::<u32>();
 /// The magic number and the format, with their checksum. Every later format starts in the same way.
 const PREAMBLE_BYTES: usize = 16;
-pub(super) const HEADER_BYTES: usize = PREAMBLE_BYTES + 37;
+/// The fields that follow it in every format: the store, the base, the salt and a flag.
+const COMMON_BYTES: usize = 33;
+/// The id of the last commit, and the length of the source.
+const FORMAT_2_BYTES: usize = 20;
 const RECORD_HEADER_BYTES: usize = 28;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Header {
+    pub(super) format: u32,
     pub(super) store: StoreId,
     /// The version that the log's first commit follows.
     pub(super) base: u64,
@@ -28,6 +36,10 @@ pub(super) struct Header {
     pub(super) salt: u64,
     /// Whether the commit that made `base` is in no log, but only in a snapshot.
     pub(super) follows_snapshot: bool,
+    /// The id of that commit, unless `base` is 0.
+    last_commit: Option<CommitId>,
+    /// Where the store stood in its source at `base`.
+    source: Option<Arc<Source>>,
 }
 
 /// Appends the checksum of the bytes from `start` on.
@@ -56,47 +68,87 @@ pub(super) fn damage(why: impl std::fmt::Display, offset: Option<usize>, last_go
         .with_advice("`Store::salvage` reads the store up to there")
 }
 
+/// The format of a log that starts with these bytes, unless they are damaged.
+fn format_of(bytes: &[u8]) -> Option<u32> {
+    let mut format = unseal(bytes, PREAMBLE_BYTES)?.strip_prefix(&MAGIC)?;
+    Some(u32::from_le_bytes(field(&mut format)))
+}
+
 /// Fails if the bytes start as a log of a newer format does.
 pub(super) fn refuse_newer(bytes: &[u8]) -> Result<()> {
-    let format = unseal(bytes, PREAMBLE_BYTES).and_then(|preamble| preamble.strip_prefix(&MAGIC));
-    match format.map(|mut format| u32::from_le_bytes(field(&mut format))) {
-        Some(newer) if newer > FORMAT => {
-            let message = format!(
-                "the store has format {newer} and needs a newer Quadrille: \
-                 this one reads up to format {FORMAT}"
-            );
-            Err(Error::new(ErrorKind::NewerStore, message))
-        }
-        _ => Ok(()),
-    }
+    let Some(newer) = format_of(bytes).filter(|&format| format > FORMAT) else { return Ok(()) };
+    let message = format!(
+        "the store has format {newer} and needs a newer Quadrille: \
+         this one reads up to format {FORMAT}"
+    );
+    Err(Error::new(ErrorKind::NewerStore, message))
 }
 
 impl Header {
-    fn preamble() -> Vec<u8> {
-        let mut bytes = [&MAGIC[..], &FORMAT.to_le_bytes()].concat();
-        seal(&mut bytes, 0);
-        bytes
+    /// For a new log of the commits that follow a state.
+    pub(super) fn after(state: &State, follows_snapshot: bool) -> Self {
+        Self {
+            format: FORMAT,
+            store: state.store,
+            base: state.version,
+            salt: random_bits() as u64,
+            follows_snapshot,
+            last_commit: state.last_commit,
+            source: state.source.clone(),
+        }
+    }
+
+    /// The state that the log follows, but with an empty dataset.
+    pub(super) fn state(&self) -> State {
+        let mut state = State::first(self.store).with_source(self.source.clone());
+        state.version = self.base;
+        state.last_commit = self.last_commit;
+        state
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let mut bytes = Self::preamble();
-        bytes.extend(self.store.0.to_le_bytes());
+        let source = self.source.as_ref().map(|source| source.encode(None)).unwrap_or_default();
+        let mut bytes = [&MAGIC[..], &FORMAT.to_le_bytes()].concat();
+        seal(&mut bytes, 0);
+        bytes.extend(self.store.0.bits().to_le_bytes());
         bytes.extend(self.base.to_le_bytes());
         bytes.extend(self.salt.to_le_bytes());
         bytes.push(self.follows_snapshot.into());
+        bytes.extend(self.last_commit.map_or(0, |id| id.0.bits()).to_le_bytes());
+        bytes.extend((source.len() as u32).to_le_bytes());
+        bytes.extend(source.as_bytes());
         seal(&mut bytes, PREAMBLE_BYTES);
         bytes
     }
 
-    fn decode(bytes: &[u8]) -> Option<Self> {
-        let rest = bytes.strip_prefix(&Self::preamble()[..])?;
-        let fields = &mut unseal(rest, HEADER_BYTES - PREAMBLE_BYTES)?;
-        Some(Self {
-            store: StoreId(u128::from_le_bytes(field(fields))),
-            base: u64::from_le_bytes(field(fields)),
-            salt: u64::from_le_bytes(field(fields)),
-            follows_snapshot: field(fields) != [0],
-        })
+    /// Gives the header and its length.
+    fn decode(bytes: &[u8]) -> Option<(Self, usize)> {
+        let format = format_of(bytes)?;
+        let rest = &bytes[PREAMBLE_BYTES..];
+        let fields_len = match format {
+            1 => COMMON_BYTES,
+            FORMAT => {
+                let fixed = rest.get(..COMMON_BYTES + FORMAT_2_BYTES)?;
+                fixed.len().checked_add(u32::from_le_bytes(*fixed.last_chunk()?) as usize)?
+            }
+            _ => return None,
+        };
+        let sealed_len = fields_len.checked_add(CHECKSUM_BYTES)?;
+        let fields = &mut unseal(rest, sealed_len)?;
+        let store = StoreId(Uuid::new(u128::from_le_bytes(field(fields))));
+        let base = u64::from_le_bytes(field(fields));
+        let salt = u64::from_le_bytes(field(fields));
+        let follows_snapshot = field(fields) != [0];
+        let mut last_commit = CommitId::counted(store, base);
+        let mut source = None;
+        if format == FORMAT {
+            last_commit = CommitId(Uuid::new(u128::from_le_bytes(field(fields))));
+            let text = str::from_utf8(&fields[size_of::<u32>()..]).ok()?;
+            source = (!text.is_empty()).then(|| Source::decode(text, None)).transpose().ok()?;
+        }
+        let last_commit = (base > 0).then_some(last_commit);
+        let header = Self { format, store, base, salt, follows_snapshot, last_commit, source };
+        Some((header, PREAMBLE_BYTES + sealed_len))
     }
 
     fn record_checksum(&self, fields: &[u8]) -> [u8; CHECKSUM_BYTES] {
@@ -152,6 +204,10 @@ pub(super) struct Log {
     pub(super) bytes: Vec<u8>,
     /// Where the text of each commit is. The first has the version after `header.base`.
     pub(super) commits: Vec<Range<usize>>,
+    /// The id of each commit.
+    pub(super) ids: Vec<CommitId>,
+    /// Where the records start.
+    start: usize,
     /// Where the good records end.
     pub(super) end: usize,
     /// The last version that a good record vouches for.
@@ -163,16 +219,19 @@ pub(super) struct Log {
 impl Log {
     /// Gives `None` if the header is damaged.
     pub(super) fn parse(bytes: Vec<u8>) -> Option<Self> {
-        let header = Header::decode(&bytes)?;
+        let (header, start) = Header::decode(&bytes)?;
+        let mut last_id = header.state().last_id();
         let mut log = Self {
             header,
             bytes,
             commits: Vec::new(),
-            end: HEADER_BYTES,
+            ids: Vec::new(),
+            start,
+            end: start,
             vouched: 0,
             is_damaged: false,
         };
-        while let Some(record) = header.record_at(&log.bytes, log.end) {
+        while let Some(record) = log.header.record_at(&log.bytes, log.end) {
             let is_commit = !record.text.is_empty();
             let checksum = log.bytes.get(record.text.clone()).map(crc32fast::hash);
             let is_next = log.version().checked_add(is_commit.into()) == Some(record.version);
@@ -181,10 +240,17 @@ impl Log {
             }
             log.vouched = log.vouched.max(record.synced);
             log.end = record.text.end;
-            log.commits.extend(is_commit.then_some(record.text));
+            if is_commit {
+                last_id = match log.header.format {
+                    1 => CommitId::counted(log.header.store, record.version),
+                    _ => last_id.next(&log.bytes[record.text.clone()]),
+                };
+                log.ids.push(last_id);
+                log.commits.push(record.text);
+            }
         }
         let mut later =
-            (log.end..log.bytes.len()).filter_map(|at| header.record_at(&log.bytes, at));
+            (log.end..log.bytes.len()).filter_map(|at| log.header.record_at(&log.bytes, at));
         let is_damaged = later.any(|record| record.synced > log.version());
         log.is_damaged = is_damaged;
         Some(log)
@@ -195,14 +261,25 @@ impl Log {
         self.header.base + self.commits.len() as u64
     }
 
+    /// The id of the commit that made one of its versions, or the version that it follows.
+    pub(super) fn id_at(&self, version: u64) -> Option<CommitId> {
+        let commits = (version - self.header.base) as usize;
+        self.ids[..commits].last().copied().or(self.header.last_commit)
+    }
+
+    /// Whether it starts with the very commit that another log ends with.
+    pub(super) fn continues(&self, before: &Self) -> bool {
+        self.header.last_commit == before.id_at(before.version())
+    }
+
     /// Whether it was started for a commit that never got its snapshot, given that there is none.
     pub(super) fn is_abandoned(&self) -> bool {
-        self.header.follows_snapshot && self.end == HEADER_BYTES && !self.is_damaged
+        self.header.follows_snapshot && self.end == self.start && !self.is_damaged
     }
 
     /// Where the records start that are not known to be on disk. That includes a mark at the end.
     pub(super) fn unvouched_start(&self) -> usize {
         let vouched = self.vouched.saturating_sub(self.header.base) as usize;
-        self.commits[..vouched].last().map_or(HEADER_BYTES, |text| text.end)
+        self.commits[..vouched].last().map_or(self.start, |text| text.end)
     }
 }

@@ -4,6 +4,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `files` | the file system, behind a seam at which the tests cut the power |
+//! | `lock` | the right to write |
 //! | `names` | which files a folder has |
 //! | `log` | the bytes of a log, and telling a torn end from damage |
 //! | `recover`, `history` | reading the last state, and reading past commits |
@@ -17,6 +18,7 @@ mod disk;
 mod files;
 mod history;
 mod journal;
+mod lock;
 mod log;
 mod names;
 mod recover;
@@ -71,9 +73,20 @@ impl Store {
     }
 
     fn open_in(files: Arc<dyn Files>, options: StoreOptions) -> Result<Self> {
-        let (journal, id) = Journal::open(files, options)?;
-        let published = Published::new(journal.head()?, Some(id));
+        let journal = Journal::open(files, options)?;
+        let published = Published::new(journal.head()?);
         Ok(Self { journal: Some(journal), published, writing: Default::default() })
+    }
+
+    /// Whether [opening](Self::open) the store made it.
+    pub fn is_new(&self) -> bool {
+        self.journal.as_ref().is_some_and(|journal| journal.is_new)
+    }
+
+    /// As [`close`](Self::close), but a [new](Self::is_new) store that has had no commit is removed,
+    /// with the folders that were made for it.
+    pub fn close_or_discard(self) -> Result<()> {
+        self.journal.map_or(Ok(()), Journal::discard)
     }
 
     /// Reads a store's folder as of its last commit. It takes no lock and writes nothing, so another
@@ -95,8 +108,7 @@ impl Store {
     /// [`read_folder`](Self::read_folder), another process may be writing.
     ///
     /// If the folder no longer has them all, the error has the kind
-    /// [`MissingCommits`](crate::ErrorKind::MissingCommits). A replica must then start again from
-    /// `read_folder`.
+    /// [`MissingCommits`](crate::ErrorKind::MissingCommits). [`follow`](Self::follow) copes with that.
     pub fn commits_since(folder: impl AsRef<Path>, version: u64) -> Result<Commits> {
         with_files(folder.as_ref(), |files| history::commits_since(files, version))
     }

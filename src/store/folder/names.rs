@@ -19,6 +19,11 @@ pub(super) fn log(version: u64) -> String {
     format!("log-{version:020}.qdl")
 }
 
+/// An empty file, which says that the store had this version when it was last closed.
+pub(super) fn closed(version: u64) -> String {
+    format!("closed-{version:020}.qdv")
+}
+
 pub(super) fn temporary(name: &str) -> String {
     format!("{name}{TEMPORARY}")
 }
@@ -34,6 +39,7 @@ fn version_in(name: &str, name_of: fn(u64) -> String) -> Option<u64> {
 pub(super) struct Contents {
     pub(super) snapshots: Vec<u64>,
     pub(super) logs: Vec<u64>,
+    pub(super) closed: Option<u64>,
     pub(super) temporary: Vec<String>,
 }
 
@@ -48,6 +54,8 @@ impl Contents {
                 contents.logs.push(version);
             } else if let Some(version) = version_in(&name, snapshot) {
                 contents.snapshots.push(version);
+            } else if let Some(version) = version_in(&name, closed) {
+                contents.closed = Some(version);
             } else if name.strip_suffix(TEMPORARY).is_some_and(is_ours) {
                 contents.temporary.push(name);
             } else if name != LOCK && name != LOST_AND_FOUND {
@@ -67,8 +75,7 @@ impl Contents {
     /// As [`of`](Self::of), and fails for an empty folder too.
     pub(super) fn of_store(files: &dyn Files) -> Result<Self> {
         let contents = Self::of(files)?;
-        // A store that is just being made has only its lock, and is at version 0.
-        if contents.is_empty() && files.len(LOCK).is_err() {
+        if contents.is_empty() {
             let message = "this folder is not a Quadrille store: it is empty";
             return Err(Error::new(ErrorKind::NotAStore, message));
         }
@@ -76,7 +83,12 @@ impl Contents {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.logs.is_empty() && self.snapshots.is_empty()
+        self.logs.is_empty() && self.snapshots.is_empty() && self.closed.is_none()
+    }
+
+    /// The names of the snapshots and of the logs.
+    pub(super) fn data_files(&self) -> impl Iterator<Item = String> {
+        self.snapshots.iter().copied().map(snapshot).chain(self.logs.iter().copied().map(log))
     }
 
     /// Version 0 is the empty dataset, which needs no file.

@@ -9,6 +9,7 @@ use crate::dataset::{Dataset, Side};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::patch::{Row, parse_line};
 use crate::store::commit::State;
+use crate::store::source::{self, Source};
 
 /// The logs from one version on, each of which starts where the one before it ends.
 pub(super) struct Chain {
@@ -69,6 +70,11 @@ impl Chain {
                 }
                 break;
             }
+            if previous.is_some_and(|previous| !log.continues(previous)) {
+                let why = "the log does not follow the last commit of the one before it";
+                chain.damage = blame(base, why, Some(0), version);
+                break;
+            }
             version = log.version();
             if log.is_damaged {
                 chain.damage = blame(base, "a commit fails its checksum", Some(log.end), version);
@@ -77,6 +83,18 @@ impl Chain {
             if chain.damage.is_some() {
                 break;
             }
+        }
+        let snapshot = contents.newest_snapshot();
+        if chain.damage.is_some() || contents.is_empty() {
+            return Ok(chain);
+        }
+        if !contents.logs.contains(&snapshot) {
+            chain.damage = blame(snapshot, "this log is missing", None, version);
+        } else if let Some(closed) = contents.closed.filter(|&closed| closed > version)
+            && let Some(last) = chain.logs.last()
+        {
+            let why = format!("the logs end here, and the store was closed at version {closed}");
+            chain.damage = blame(last.header.base, &why, Some(last.end), version);
         }
         Ok(chain)
     }
@@ -101,23 +119,27 @@ impl Recovered {
         let data = file.map(Dataset::load_from).transpose();
         let mut data = data.map_err(|error| files.blame(&name, error))?.unwrap_or_default();
 
-        let mut version = snapshot;
+        let mut state = chain.logs.first().map_or_else(State::default, |log| log.header.state());
+        state.version = snapshot;
         let mut changes = 0;
         'logs: for log in &chain.logs {
-            for text in &log.commits {
-                match replay(&mut data, &log.bytes[text.clone()]) {
-                    Ok(rows) => changes += rows,
+            for (text, &id) in log.commits.iter().zip(&log.ids) {
+                match replay(&mut data, state.source.as_deref(), &log.bytes[text.clone()]) {
+                    Ok(replayed) => {
+                        changes += replayed.changes;
+                        state = state.next(Arc::clone(&state.data), id, replayed.source);
+                    }
                     Err(error) => {
                         let why = format!("a commit cannot be applied: {}", error.message());
-                        let error = damage(why, Some(text.start), version);
+                        let error = damage(why, Some(text.start), state.version);
                         chain.damage = Some(files.blame(&names::log(log.header.base), error));
                         break 'logs;
                     }
                 }
-                version += 1;
             }
         }
-        Ok(Self { state: State { data: Arc::new(data), version }, chain, changes })
+        state.data = Arc::new(data);
+        Ok(Self { state, chain, changes })
     }
 
     /// Fails if anything is damaged.
@@ -156,17 +178,29 @@ pub(super) fn salvage(files: &dyn Files) -> Result<State> {
     Ok(Recovered::starting_at(files, &contents, 0)?.state)
 }
 
-/// Applies the text of a commit, and gives the number of its changes.
+struct Replayed {
+    changes: usize,
+    /// Where the commit leaves the store in its source.
+    source: Option<Arc<Source>>,
+}
+
+/// Applies the text of a commit. `source` is where the store stood before it.
 ///
 /// All of it is parsed and checked first. So a bad commit changes nothing, and a good one needs no
 /// clone to fall back on.
-fn replay(data: &mut Dataset, text: &[u8]) -> Result<usize> {
+fn replay(data: &mut Dataset, source: Option<&Source>, text: &[u8]) -> Result<Replayed> {
     let text = simdutf8::basic::from_utf8(text);
     let text = text.map_err(|_| Error::new(ErrorKind::Syntax, "it is not UTF-8"))?;
     let mut rows = Vec::new();
     for line in text.lines() {
         parse_line(line, data.profile(), &mut rows).map_err(|fault| fault.error)?;
     }
+    let source = match rows.first() {
+        Some((_, Row::Header(name, value))) if name == source::HEADER => {
+            Some(Source::decode(value.as_ref().text, source)?)
+        }
+        _ => None,
+    };
     let mut changes = 0;
     let mut dropped = Vec::new();
     for (_, row) in rows {
@@ -184,5 +218,5 @@ fn replay(data: &mut Dataset, text: &[u8]) -> Result<usize> {
     for name in dropped {
         data.drop_graph_if_empty(name.as_ref());
     }
-    Ok(changes)
+    Ok(Replayed { changes, source })
 }

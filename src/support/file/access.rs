@@ -1,8 +1,31 @@
-//! Gives a replacement the rights of the file that it replaces, and never wider ones.
+//! Gives a new file the rights of an old one, and never wider ones.
 
 use std::fs::{File, Metadata};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// Makes a file for writing. It gets the rights of that one of some others which gives the fewest.
+#[cfg(unix)]
+pub(crate) fn create_like(path: &Path, others: impl Iterator<Item = PathBuf>) -> io::Result<File> {
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
+    const OWNER_ONLY: u32 = 0o600;
+    const GROUP_AND_OTHERS: u32 = 0o077;
+
+    let others = others.filter_map(|path| Some((path.metadata().ok()?, path)));
+    let narrowest = others.min_by_key(|(other, _)| (other.mode() & GROUP_AND_OTHERS).count_ones());
+    let Some((model, model_path)) = narrowest else { return File::create_new(path) };
+    let file = File::options().write(true).create_new(true).mode(OWNER_ONLY).open(path)?;
+    copy(&model_path, &model, &file)?;
+    // The model may be read-only, and this file will be opened for writing again.
+    file.set_permissions(PermissionsExt::from_mode(file.metadata()?.mode() | OWNER_ONLY))?;
+    Ok(file)
+}
+
+/// There a file takes its rights from its folder.
+#[cfg(not(unix))]
+pub(crate) fn create_like(path: &Path, _: impl Iterator<Item = PathBuf>) -> io::Result<File> {
+    File::create_new(path)
+}
 
 #[cfg(not(unix))]
 pub(super) fn copy(_: &Path, old: &Metadata, new: &File) -> io::Result<()> {

@@ -4,12 +4,15 @@
 //! atomic-write-file drops an ACL, keeps the group's rights when the group changes, and replaces a link.
 
 mod access;
+mod sync;
 mod temporary;
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+pub(crate) use access::create_like;
+pub(crate) use sync::{sync_data, sync_folder};
 use temporary::Temporary;
 
 use crate::error::Result;
@@ -57,10 +60,19 @@ fn replace_file<T>(
         access::copy(target, old, temporary.file())?;
     }
     let result = fill(temporary.file(), write)?;
-    temporary.file().sync_all()?;
-    temporary.persist(target)?;
+    sync::sync_all(temporary.file())?;
+    temporary.persist(target).map_err(explain_busy)?;
     sync_folder(folder)?;
     Ok(result)
+}
+
+fn explain_busy(error: io::Error) -> io::Error {
+    if error.kind() != io::ErrorKind::ResourceBusy {
+        return error;
+    }
+    let message = "the file is a mount point, as one that is bound into a container is, so it cannot \
+                   be replaced whole: mount its folder instead, or write another file and copy it over";
+    io::Error::new(error.kind(), message)
 }
 
 fn fill<T>(out: impl Write, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
@@ -108,13 +120,15 @@ fn as_stream(path: &Path) -> Option<Target> {
     is_stream.then_some(Target::Stream(if is_ours { descriptor } else { 0 }))
 }
 
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // Windows, some file systems and a folder that cannot be read all refuse this.
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Ok(())
-        }
-        synced => synced,
-    }
+/// Whether a path still leads to a file that was opened by it.
+pub(crate) fn is_same_file(file: &File, path: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |metadata: Metadata| {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.dev(), metadata.ino())
+    };
+    // Elsewhere the files that this is asked of cannot be removed while they are open.
+    #[cfg(not(unix))]
+    let identity = drop::<Metadata>;
+    file.metadata().map(identity).ok() == fs::metadata(path).map(identity).ok()
 }

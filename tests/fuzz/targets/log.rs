@@ -16,7 +16,10 @@ fn checksum(parts: &[&[u8]]) -> [u8; 4] {
 /// Each piece of the input between zero bytes is a record. Its first byte says what is wrong with it.
 fn log_of(input: &[u8]) -> Vec<u8> {
     let mut log = Vec::new();
-    for part in [b"\x89QDL\r\n\x1A\n\x01\0\0\0".to_vec(), [&[0; 24][..], &SALT, &[0]].concat()] {
+    let format = 1 + input.len() as u32 % 2;
+    let no_commit_or_source: &[u8] = if format == 1 { &[] } else { &[0; 20] };
+    let preamble = [&b"\x89QDL\r\n\x1A\n"[..], &format.to_le_bytes()].concat();
+    for part in [preamble, [&[0; 24][..], &SALT, &[0], no_commit_or_source].concat()] {
         log.extend([&part[..], &checksum(&[&part])].concat());
     }
     let mut version = 0_u64;
@@ -47,6 +50,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         Err(error) => assert_eq!(error.kind(), ErrorKind::CorruptStore, "{error}"),
         Ok(store) => {
             assert_eq!(store.version(), good.version);
+            assert_eq!(store.source_version(), good.source_version);
+            store.detach().unwrap();
             store.write(|data| data.insert(Quad::new(iri(1), iri(2), iri(3)))).unwrap();
             assert_same_state(&Store::read_folder(&folder).unwrap().data, &store.read());
         }

@@ -4,6 +4,7 @@ mod files;
 mod options;
 mod real_data;
 mod refusals;
+mod rewriting;
 mod round_trip;
 mod turtle;
 mod xml_and_json;

@@ -23,8 +23,8 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?.for_inputs(&self.inputs);
-        let data = self.inputs.read()?;
+        let mut output = self.writing.check()?;
+        let data = output.read(&self.inputs)?;
         output.write(&data)?;
         Ok(Status::Success)
     }

@@ -27,8 +27,8 @@ pub(crate) struct Deskolemize {
 
 impl Deskolemize {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?.for_inputs(&self.inputs);
-        let mut data = self.inputs.read()?;
+        let mut output = self.writing.check()?;
+        let mut data = output.read(&self.inputs)?;
         data.deskolemize_where(|iri| self.authority.as_ref().is_none_or(|only| only.owns(iri)))?;
         output.write(&data)?;
         Ok(Status::Success)

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
+use std::mem::ManuallyDrop;
 
 use clap::{Args, ValueEnum};
-use quadrille::{Dataset, Patch};
+use quadrille::{Dataset, Patch, Profile};
 
 use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
@@ -30,7 +31,7 @@ pub(crate) struct Diff {
     #[arg(value_hint = clap::ValueHint::FilePath)]
     b: Input,
 
-    /// Write the changes from A to B in this format. Blank nodes then go by their labels
+    /// Write the changes from A to B in this format
     #[arg(long, value_name = "FORMAT")]
     to: Option<ChangeFormat>,
 
@@ -49,23 +50,33 @@ enum ChangeFormat {
 
 impl Diff {
     pub(super) fn run(mut self) -> Result<Status> {
-        self.reading.keep_labels |= self.to.is_some();
+        self.reading.has_stable_labels = self.to.is_some();
         let [a, b] = self.reading.read_both([self.a, self.b])?;
-        if let Some(ChangeFormat::Rdfp) = self.to {
-            return write_patch(&a, &b);
-        }
         let diff = self.budget.spend(a.len() + b.len(), |budget| a.diff(&b, budget))?;
+        if let Some(ChangeFormat::Rdfp) = self.to {
+            let written = patch(&a, &diff, &b)?.write(io::stdout().lock());
+            // As in any diff, prefixes have no part in the status.
+            return status(diff.is_empty(), written.map_err(|error| Failure::at(STDOUT, error)));
+        }
         status(diff.is_empty(), show(&diff).map_err(|error| Failure::at(STDOUT, error)))
     }
 }
 
-/// As in any diff, prefixes have no part in the status.
-fn write_patch(a: &Dataset, b: &Dataset) -> Result<Status> {
-    let changes = b.changes_since(a);
-    let differs = changes.added().chain(changes.removed()).next().is_some()
-        || changes.added_graphs().chain(changes.removed_graphs()).next().is_some();
-    let written = Patch::from(changes).write(io::stdout().lock());
-    status(!differs, written.map_err(|error| Failure::at(STDOUT, error)))
+/// The patch that makes a diff's changes to `a`, and gives it the prefixes of `b`. What a changed
+/// component still has under the same labels is left out.
+fn patch(a: &Dataset, diff: &quadrille::Diff, b: &Dataset) -> Result<Patch> {
+    let mut after = ManuallyDrop::new(a.clone());
+    if a.profile() != b.profile() {
+        *after = Dataset::with_profile(Profile::Generalized).union(a)?;
+    }
+    after.apply_diff(diff)?;
+    for (prefix, _) in a.prefixes() {
+        after.remove_prefix(prefix);
+    }
+    for (prefix, namespace) in b.prefixes() {
+        after.set_prefix(prefix, namespace)?;
+    }
+    Ok(after.changes_since(a).into())
 }
 
 fn show(diff: &quadrille::Diff) -> io::Result<()> {

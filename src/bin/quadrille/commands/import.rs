@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use quadrille::{Dataset, Profile, Store};
 
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
@@ -11,7 +12,8 @@ use crate::store;
 /// Add the inputs to a store, in one commit
 #[derive(Args)]
 #[command(after_help = "\
-If any input is wrong, nothing is added.
+If any input is wrong, nothing is added. A new store that is filled from another store can go on as \
+its replica.
 
 Examples:
   quadrille import people.trig --store people
@@ -27,7 +29,28 @@ pub(crate) struct Import {
 
 impl Import {
     pub(super) fn run(self) -> Result<Status> {
-        store::commit(&self.store, |data| self.inputs.add_to(data))?;
+        store::commit(&self.store, |store| self.add_to(store))?;
         Ok(Status::Success)
     }
+
+    fn add_to(&self, store: &Store) -> Result<()> {
+        if !is_unused(&store.read()) {
+            return store.write_with(|data| self.inputs.add_to(data));
+        }
+        // An unused store takes the profile of its inputs.
+        match self.inputs.read_with_state()? {
+            (_, Some(source)) => store.start_from(&source)?,
+            (inputs, None) => store.write(|data| {
+                *data = Dataset::clone(&inputs);
+                Ok(())
+            })?,
+        }
+        Ok(())
+    }
+}
+
+fn is_unused(data: &Dataset) -> bool {
+    data.profile() == Profile::default()
+        && *data == Dataset::new()
+        && data.prefixes().next().is_none()
 }

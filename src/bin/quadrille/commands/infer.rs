@@ -1,5 +1,7 @@
 //! `quadrille infer`.
 
+use std::mem::ManuallyDrop;
+
 use clap::Args;
 use quadrille::{GraphName, Term};
 
@@ -45,8 +47,8 @@ pub(crate) struct Infer {
 
 impl Infer {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?.for_inputs(&self.inputs);
-        let mut data = self.inputs.read()?;
+        let mut output = self.writing.check()?;
+        let mut data = output.read(&self.inputs)?;
         if let Some(term) = &self.explain {
             let term = term.term(&data)?;
             let triple = term
@@ -67,9 +69,10 @@ impl Infer {
             reasoner.infer(&mut data, &graph)
         })?;
         if self.only_inferred {
-            *data = data.graph(&graph).to_dataset()?;
+            output.write_slice(ManuallyDrop::new(data.graph(&graph).to_dataset()?))?;
+        } else {
+            output.write(&data)?;
         }
-        output.write(&data)?;
         Ok(Status::Success)
     }
 }

@@ -50,8 +50,15 @@ pub(crate) struct Match {
 
 impl Match {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?.for_inputs(&self.inputs);
-        let data = self.read()?;
+        let mut output = self.writing.check()?;
+        let Inputs { inputs, reading } = &self.inputs;
+        let data = if inputs.iter().all(Input::is_folder_or_parquet) && reading.into_graph.is_none()
+        {
+            output.follow(&self.inputs, None);
+            self.read_matches()?
+        } else {
+            output.read(&self.inputs)?
+        };
         let term = |argument: Option<TermArg>| argument.map(|term| term.term(&data)).transpose();
         let terms = [term(self.subject)?, term(self.predicate)?, term(self.object)?];
         let graph = self.graph.map(|graph| graph.graph_name(&data)).transpose()?;
@@ -71,11 +78,8 @@ impl Match {
     }
 
     /// Reads the inputs. Of Parquet, it reads only what can match.
-    fn read(&self) -> Result<ManuallyDrop<Dataset>> {
+    fn read_matches(&self) -> Result<ManuallyDrop<Dataset>> {
         let Inputs { inputs, reading } = &self.inputs;
-        if !inputs.iter().all(Input::is_folder_or_parquet) || reading.into_graph.is_some() {
-            return self.inputs.read();
-        }
         // The terms need the inputs' prefixes. A pattern that nothing matches reads just those.
         let nothing = Term::fresh_blank_node();
         let mut prefixes = reading.read_matching(inputs, &[Pattern::any().predicate(&nothing)])?;

@@ -5,6 +5,7 @@ mod completions;
 mod consistent;
 mod convert;
 mod deskolemize;
+mod detach;
 mod diff;
 mod entails;
 mod import;
@@ -32,6 +33,7 @@ pub(crate) enum Command {
     Import(import::Import),
     Patch(patch::Patch),
     Log(log::Log),
+    Detach(detach::Detach),
     Salvage(salvage::Salvage),
     Infer(infer::Infer),
     Entails(entails::Entails),
@@ -55,6 +57,7 @@ impl Command {
             Self::Import(command) => command.run(),
             Self::Patch(command) => command.run(),
             Self::Log(command) => command.run(),
+            Self::Detach(command) => command.run(),
             Self::Salvage(command) => command.run(),
             Self::Infer(command) => command.run(),
             Self::Entails(command) => command.run(),

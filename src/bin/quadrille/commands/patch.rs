@@ -1,7 +1,6 @@
 //! `quadrille patch`.
 
 use clap::Args;
-use quadrille::Dataset;
 
 use crate::failure::{Failure, Result, Status};
 use crate::input::{Input, Inputs};
@@ -15,6 +14,8 @@ use crate::store;
     after_help = "\
 A patch names blank nodes by their labels. So a single input keeps its labels, and several keep theirs \
 with --keep-labels. If any of the patch is wrong, or it ends inside a transaction, none is applied.
+
+A store that is given the log of another becomes its replica, and takes no other writes until `detach`.
 
 Examples:
   quadrille patch people.nq --patch today.rdfp --output people.nq
@@ -39,17 +40,16 @@ impl Patch {
     pub(super) fn run(mut self) -> Result<Status> {
         Input::check_all(&[&self.inputs.inputs[..], std::slice::from_ref(&self.patch)].concat())?;
         let patch = self.patch.reader()?;
-        let apply = |data: &mut Dataset| {
-            data.apply_patch(patch).map(drop).map_err(|error| Failure::at(&self.patch, error))
-        };
+        let blame = |error| Failure::at(&self.patch, error);
         if let Some(folder) = &self.store.store {
-            store::commit(folder, apply)?;
+            store::commit(folder, |store| store.apply_patch(patch).map(drop).map_err(blame))?;
             return Ok(Status::Success);
         }
-        let output = self.destination.check()?.for_inputs(&self.inputs);
-        self.inputs.reading.keep_labels |= self.inputs.inputs.len() == 1;
-        let mut data = self.inputs.read()?;
-        apply(&mut data)?;
+        let mut output = self.destination.check()?;
+        let reading = &mut self.inputs.reading;
+        reading.has_stable_labels = reading.keep_labels || self.inputs.inputs.len() == 1;
+        let mut data = output.read(&self.inputs)?;
+        data.apply_patch(patch).map_err(blame)?;
         output.write(&data)?;
         Ok(Status::Success)
     }

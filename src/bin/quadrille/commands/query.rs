@@ -1,6 +1,7 @@
 //! `quadrille query`.
 
 use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
@@ -53,7 +54,7 @@ pub(crate) struct Query {
 }
 
 enum Target<'a> {
-    Graph(Output<'a>),
+    Graph(Box<Output<'a>>),
     Results(ResultsFormat),
 }
 
@@ -66,7 +67,8 @@ impl Query {
         };
         let early = self.evaluating.parse_early(&text)?;
         let early_target = early.as_ref().map(|query| self.target(query)).transpose()?;
-        let data = self.inputs.read()?;
+        let mut merged = self.inputs.read_before(self.destination.file())?;
+        let data = merged.take_data();
         let query = early.map_or_else(|| self.evaluating.parse(&text, &data), Ok)?;
         let target = early_target.map_or_else(|| self.target(&query), Ok)?;
         let query = self.evaluating.apply(query, &data)?;
@@ -78,7 +80,10 @@ impl Query {
         }
         let answer = data.query(&query)?;
         match target {
-            Target::Graph(output) => output.write(&answer.into_graph()?)?,
+            Target::Graph(mut output) => {
+                output.follow(&self.inputs, merged.rewritten);
+                output.write_slice(ManuallyDrop::new(answer.into_graph()?))?;
+            }
             Target::Results(format) => self.write(answer, format)?,
         }
         Ok(Status::Success)
@@ -90,7 +95,7 @@ impl Query {
                 return Err(Failure::new("--results is for SELECT and ASK: this query gives RDF")
                     .hint("--to FORMAT chooses the syntax"));
             }
-            return Ok(Target::Graph(self.destination.check()?.for_inputs(&self.inputs)));
+            return Ok(Target::Graph(Box::new(self.destination.check()?)));
         }
         if let Some(option) = self.destination.rdf_option() {
             return Err(Failure::new(format!("{option} is for RDF: this query gives results"))

@@ -35,8 +35,8 @@ pub(crate) struct Skolemize {
 
 impl Skolemize {
     pub(super) fn run(self) -> Result<Status> {
-        let output = self.writing.check()?.for_inputs(&self.inputs);
-        let mut data = self.inputs.read()?;
+        let mut output = self.writing.check()?;
+        let mut data = output.read(&self.inputs)?;
         if self.deterministic {
             self.budget.spend(data.len(), |budget| {
                 data.skolemize(&self.authority.deterministic(budget))

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount};
+use serde::Serialize;
 
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
@@ -22,12 +23,27 @@ pub(crate) struct Stats {
     inputs: Inputs,
 }
 
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    stats: quadrille::Stats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source_version: Option<u64>,
+}
+
 impl Stats {
     pub(super) fn run(self) -> Result<Status> {
-        let data = self.inputs.read()?;
+        let (data, state) = self.inputs.read_with_state()?;
+        let version = state.as_ref().map(|state| state.version);
+        let source_version = state.as_ref().and_then(|state| state.source_version);
+        // The end of the process frees the dataset faster.
+        std::mem::forget(state);
         let stats = data.stats();
         if self.json {
-            print(serde_json::to_string(&stats).expect("numbers always serialize"))?;
+            let all = Report { stats, version, source_version };
+            print(serde_json::to_string(&all).expect("numbers always serialize"))?;
             return Ok(Status::Success);
         }
         let count = |number: usize| HumanCount(number as u64).to_string();
@@ -44,6 +60,8 @@ impl Stats {
             ("  indexes", size(stats.index_bytes)),
         ];
         rows.extend(stats.heap_bytes.checked_div(stats.quads).map(|n| ("  per quad", size(n))));
+        rows.extend(version.map(|version| ("version", version.to_string())));
+        rows.extend(source_version.map(|version| ("source version", version.to_string())));
         for (label, value) in rows {
             print(format_args!("{label:<22} {value:>15}"))?;
         }

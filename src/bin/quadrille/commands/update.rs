@@ -17,7 +17,8 @@ use crate::store;
     group = ArgGroup::new("text").required(true),
     mut_arg("inputs", |inputs| inputs.required(false).required_unless_present("store")),
     after_help = "\
-An input changes only if it is also the --output.
+An input changes only if it is also the --output. It then keeps its syntax, prefixes, labels and \
+relative IRIs.
 
 Examples:
   quadrille update people.trig --update 'DROP GRAPH <http://example.org/staff>' --to trig
@@ -61,11 +62,11 @@ impl Update {
             Ok(())
         };
         if let Some(folder) = &self.store.store {
-            store::commit(folder, apply)?;
+            store::commit(folder, |store| store.write_with(apply))?;
             return Ok(Status::Success);
         }
-        let output = self.destination.check()?.for_inputs(&self.inputs);
-        let mut data = self.inputs.read()?;
+        let mut output = self.destination.check()?;
+        let mut data = output.read(&self.inputs)?;
         apply(&mut data)?;
         output.write(&data)?;
         Ok(Status::Success)

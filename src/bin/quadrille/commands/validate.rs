@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use clap::Args;
 use quadrille::value::{NoValue, iri_warnings};
-use quadrille::{Dataset, Error, ErrorKind, Pattern, TermKind, TermRef};
+use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
 
 use crate::failure::{Result, Status, report_skipped, warn};
 use crate::input::{Input, Inputs, warn_of_skips};
@@ -46,30 +46,28 @@ impl Validate {
 
     fn check(&self, input: &Input) -> (Status, String) {
         let reading = &self.inputs.reading;
-        let mut data = None;
-        let outcome = match reading.add(input, Pattern::any(), &mut data) {
-            Ok(Some(report)) if reading.lenient && report.skipped > 0 => {
-                report_skipped("error", input, report.errors.into_iter());
-                (Status::No, format!("invalid, {} skipped", report.skipped))
-            }
-            Ok(report) => {
-                if let Some(report) = report {
-                    warn_of_skips(input, report);
-                }
-                (Status::Success, "valid".to_owned())
-            }
+        let (data, report) = match reading.read_alone(input) {
+            Ok(read) => read,
             Err(failure) => {
                 failure.report();
-                if failure.cause().is_some_and(blames_the_content) {
+                return if failure.cause().is_some_and(blames_the_content) {
                     (Status::No, "invalid".to_owned())
                 } else {
                     (Status::Error, "not checked".to_owned())
-                }
+                };
             }
         };
-        if let Some(data) = &data {
-            warn_of_terms(input, data);
-        }
+        let outcome = match report {
+            Some(report) if reading.lenient && report.skipped > 0 => {
+                report_skipped("error", input, report.errors.into_iter());
+                (Status::No, format!("invalid, {} skipped", report.skipped))
+            }
+            report => {
+                report.into_iter().for_each(|report| warn_of_skips(input, report));
+                (Status::Success, "valid".to_owned())
+            }
+        };
+        warn_of_terms(input, &data);
         outcome
     }
 }

@@ -88,7 +88,11 @@ fn start_file(names: &[&str]) -> ParquetResult<SerializedFileWriter<Vec<u8>>> {
 fn describe(selection: &Selection<'_>, table: &Table, names: &[&str]) -> Vec<KeyValue> {
     let data = selection.data;
     let profile = layout::PROFILES.iter().filter(|(profile, _)| *profile == data.profile());
-    let prefixes = data.prefixes().map(|(name, namespace)| format!("{name}:{namespace}\n"));
+    let used = (!selection.is_whole())
+        .then(|| data.namespaces_of(selection.quads().flat_map(|quad| quad.terms())));
+    let prefixes =
+        data.prefixes().filter(|(_, it)| used.as_ref().is_none_or(|used| used.contains(it)));
+    let prefixes = prefixes.map(|(name, namespace)| format!("{name}:{namespace}\n"));
     let pairs = [
         (layout::INDEX, names.concat()),
         (layout::PROFILE, profile.map(|&(_, name)| name).collect()),

@@ -99,9 +99,9 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(address: Option<Base>) -> Self {
+    pub(super) fn new(address: Option<Base>, labels: UniqueNames) -> Self {
         let (prefixes, hidden) = Default::default();
-        Self { address, prefixes, hidden, labels: UniqueNames::new(), made: 0 }
+        Self { address, prefixes, hidden, labels, made: 0 }
     }
 
     pub(super) fn fresh(&mut self) -> PageNode {

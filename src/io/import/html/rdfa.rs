@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::limits::HTML_NESTING;
 use crate::model::vocab::rdf;
 use crate::support::html::{Content, Element, NodeId, Step, Tree};
+use crate::support::random::UniqueNames;
 
 const USES_VOCABULARY: &str = "http://www.w3.org/ns/rdfa#usesVocabulary";
 
@@ -25,10 +26,11 @@ pub(super) fn read<'a>(
     let document = scope.url("");
     let outermost =
         Context { scope, language: None, object: document.clone(), hanging: None, lists: 0 };
+    let labels = UniqueNames::of(graph.sink.settings.unlabelled);
     let mut walker = Walker {
         page,
         graph,
-        names: Names::new(address),
+        names: Names::new(address, labels),
         document,
         rdf_type: PageNode::iri(rdf::TYPE),
         lists: Vec::new(),

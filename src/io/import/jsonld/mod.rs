@@ -149,6 +149,7 @@ impl<'a> Reader<'a> {
             return Err(self.processor.remote.name_missing(first));
         }
         outcome?;
+        sink.note_references(self.terms.meter());
         for (prefix, namespace) in self.first_context.iter().flat_map(|context| context.prefixes())
         {
             sink.remember_prefix(prefix, namespace);

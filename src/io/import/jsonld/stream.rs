@@ -199,7 +199,7 @@ impl Stream<'_, '_, '_> {
     #[inline]
     fn parse<T>(&mut self, parse: impl Fn(&mut Lexer<'_>, &mut Tape) -> Lexed<T>) -> Result<T> {
         loop {
-            let mut lexer = Lexer { text: &self.text, at: self.at };
+            let mut lexer = Lexer::starting_at(&self.text, self.at);
             let outcome = parse(&mut lexer, &mut self.tape);
             let reached = outcome.as_ref().map_or_else(|fault| fault.at, |_| lexer.at);
             if self.has_ended || reached + LOOK_AHEAD < self.text.len() {

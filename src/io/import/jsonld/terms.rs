@@ -14,12 +14,10 @@ use crate::io::import::expansion::Meter;
 use crate::io::import::relative::{check_iri, has_scheme};
 use crate::io::import::sink::suggest_lenient;
 use crate::model::term::lexer::{Fault, Lexed};
-use crate::model::term::{Direction, Position, TermRef, Variant, validate};
+use crate::model::term::{Direction, Position, TermRef, Variant, label, validate};
 use crate::model::vocab::{rdf, xsd};
 
 const I18N: &str = "https://www.w3.org/ns/i18n#";
-/// A label that N-Triples could not write is kept as this and its bytes in hexadecimal.
-const ENCODED_LABEL: &str = "json-ld-label-";
 
 /// A value of a property. The triples inside a node are stated already.
 pub(super) enum Item {
@@ -77,6 +75,16 @@ impl TermMaker {
     #[inline(always)]
     pub(super) fn quad(&mut self, nodes: [BatchNode; 4]) {
         self.builder.quad(nodes);
+    }
+
+    /// As [`Settings::leave_out`](crate::io::import::sink::Settings::leave_out), at a byte.
+    pub(super) fn leave_out(&self, at: usize, what: impl FnOnce() -> String) -> Lexed<()> {
+        self.builder.settings.leave_out(what).map_err(|error| Fault { at, error })
+    }
+
+    #[inline]
+    pub(super) fn keeps_layout(&self) -> bool {
+        self.builder.settings.keeps_layout
     }
 
     /// As [`Builder::is_full`].
@@ -148,6 +156,13 @@ impl TermMaker {
         annotations: Annotations<'_>,
         at: usize,
     ) -> Lexed<Item> {
+        if annotations.direction.is_some() {
+            let is_native =
+                self.direction == RdfDirection::Native && annotations.language.is_some();
+            if !is_native && annotations.datatype.is_none() {
+                self.leave_out(at, || "the string's @direction is not kept as it is".into())?;
+            }
+        }
         let literal = match annotations {
             Annotations { datatype: Some(datatype), .. } => {
                 typed(&mut self.builder, text, datatype)
@@ -280,8 +295,8 @@ fn blank_node(
     }
     // The batch may have the node from a position that allows it.
     builder.settings.profile.check(node, position)?;
-    if builder.settings.keeps_labels && validate::blank_node_label(label).is_err() {
-        let label = [ENCODED_LABEL, &hex::encode(label)].concat();
+    if builder.settings.keeps_labels {
+        let label = label::encode(label);
         return builder.term(TermRef::new(&label, Variant::BlankNode), position, || Ok(()));
     }
     builder.term(node, position, || Ok(()))

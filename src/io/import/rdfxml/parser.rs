@@ -83,6 +83,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
     pub(super) fn new(xml: Xml<'a, 's>, sink: &'a mut Sink<'k>, base: Option<&str>) -> Self {
         let base = base.map(|base| Rc::new(Iri::parse_unchecked(base.to_owned())));
         let scope = ElementScope { base, ..ElementScope::default() };
+        let labels = UniqueNames::of(sink.settings.unlabelled);
         Self {
             xml,
             meter: Meter::new(sink.settings),
@@ -98,7 +99,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
             text: String::new(),
             triple_terms: Vec::new(),
             ids: HashSet::new(),
-            labels: UniqueNames::new(),
+            labels,
             unlabelled: 0,
         }
     }
@@ -111,9 +112,10 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
                 Event::Start(element) => self.start(&element)?,
                 Event::End(_) => self.end()?,
                 Event::Text(text) => self.add_text(&text)?,
-                Event::Aside(_) => {}
+                Event::Aside(text) => self.sink.note_comments(!text.starts_with("<?xml ")),
             }
         }
+        self.sink.note_references(&mut self.meter);
         Ok(())
     }
 
@@ -268,7 +270,11 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
                 self.state(last.as_ref(), rdf::REST, rdf::NIL).map(|()| first.as_ref())?
             }
             Object::TripleTerm => match self.triple_terms.pop() {
-                _ if !scope.has_triple_terms => return Ok(()),
+                _ if !scope.has_triple_terms => {
+                    let what =
+                        || "rdf:parseType=\"Triple\" states nothing without rdf:version".into();
+                    return self.sink.settings.leave_out(what);
+                }
                 Some((Some(only), false)) => {
                     node = only;
                     node.as_ref()
@@ -371,7 +377,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
         if !relative::has_scheme(reference) {
             self.meter.spend(base.map_or(0, |base| base.len()))?;
             let mut resolved = String::new();
-            if relative::resolve(base, reference, &mut resolved).is_ok() {
+            if self.meter.resolve(base, reference, &mut resolved).is_ok() {
                 return Ok(resolved);
             }
         }

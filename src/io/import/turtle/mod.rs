@@ -59,6 +59,8 @@ pub(super) fn read(source: &mut Source<'_>, sink: &mut Sink<'_>, base: Option<&s
 struct Chunk {
     text: Vec<u8>,
     is_last: bool,
+    /// Whether parsing ahead met a comment.
+    has_comments: bool,
     /// The version of the scope, and the block, that the text is taken to start in. It is `None`
     /// for a text that has to be read in order.
     guess: Option<(u64, Block)>,
@@ -81,6 +83,7 @@ impl Chunk {
             let effect = parser.statement(&mut lexer).ok()?;
             tokens::are_settled(&lexer).then(|| parser.apply(effect))?.ok()?;
         }
+        self.has_comments = lexer.has_comments;
         Some(())
     }
 }
@@ -147,7 +150,9 @@ impl Ends<Chunk> for Chunker<'_, '_, '_> {
                 guessed == version && block == *self.reader.block()
             });
         match &mut chunk.parser {
-            Some(ahead) if is_right => self.reader.take_over(&chunk.text, ahead)?,
+            Some(ahead) if is_right => {
+                self.reader.take_over(&chunk.text, ahead, chunk.has_comments)?
+            }
             _ => {
                 chunk.guess = None;
                 chunk.parser = None;

@@ -141,7 +141,7 @@ impl Parser {
         let graph = self.graph().map_err(|error| Fault { at: lexer.at, error })?;
         let is_collection = lexer.rest().starts_with(b"(");
         let has_own_triples = match lexer.rest() {
-            [b'[', ..] => !eat(&mut Lexer { text: lexer.text, at: lexer.at + 1 }, "]"),
+            [b'[', ..] => !eat(&mut Lexer::starting_at(lexer.text, lexer.at + 1), "]"),
             rest => rest.starts_with(b"<<"),
         };
         let mut triples = Triples { lexer, terms: &mut self.terms, open: &mut self.open, graph };
@@ -179,7 +179,7 @@ impl Parser {
             peek(lexer);
             let at = lexer.at;
             let Word::Prefix(prefix) = tokens::word(lexer) else {
-                return Err(Lexer { text: lexer.text, at }.expected("a prefix and its colon"));
+                return Err(Lexer::starting_at(lexer.text, at).expected("a prefix and its colon"));
             };
             Effect::Prefix(prefix.into(), Some(self.terms.declared_iri(lexer)?.into()))
         } else if is("base") {

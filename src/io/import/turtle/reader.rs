@@ -98,7 +98,13 @@ impl<'a, 'k> Reader<'a, 'k> {
     }
 
     /// Takes what another parser has made of the next text, and goes on from where it ended.
-    pub(super) fn take_over(&mut self, text: &[u8], ahead: &mut Parser) -> Result<()> {
+    pub(super) fn take_over(
+        &mut self,
+        text: &[u8],
+        ahead: &mut Parser,
+        has_comments: bool,
+    ) -> Result<()> {
+        self.sink.note_comments(has_comments);
         self.parser.go_on_from(ahead);
         ahead.hand_over(self.sink, |at, error| self.position.locate(text, at, error))?;
         self.position = self.position.after(text);
@@ -154,8 +160,11 @@ impl<'a, 'k> Reader<'a, 'k> {
                 self.reject(&text, in_comment)?;
             }
             if next.is_none() {
+                self.sink.note_comments(lexer.has_comments);
                 return self.check_end(&text).map(|()| start);
             }
+            // A statement that the text cuts short may be misread, so its own do not count yet.
+            let had_comments = lexer.has_comments;
             let mark = self.parser.mark();
             let fault = match self.parser.statement(&mut lexer) {
                 Ok(_) if !tokens::are_settled(&lexer) => Fault::syntax(text.bytes.len(), ""),
@@ -177,6 +186,7 @@ impl<'a, 'k> Reader<'a, 'k> {
             let quads = self.parser.rewind(mark);
             let Some(end) = self.recover(&text, start, fault)? else {
                 self.parser.refund(mark);
+                self.sink.note_comments(had_comments);
                 return self.sink.expect(quads).map(|()| start);
             };
             lexer.at = end;
@@ -269,7 +279,7 @@ impl<'a, 'k> Reader<'a, 'k> {
         }
         // A bad byte would be read as the letter that stands in for it.
         if lacks_only_dot
-            && let mut lexer = (Lexer { text: &text.mended, at: start })
+            && let mut lexer = Lexer::starting_at(&text.mended, start)
             && let Ok(Some(effect)) = self.parser.directive(&mut lexer)
             && text.mended.as_bytes()[start..lexer.at] == text.bytes[start..lexer.at]
         {

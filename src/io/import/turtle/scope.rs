@@ -89,7 +89,7 @@ impl DirectiveScope {
         }
         let base = self.base.as_ref();
         meter.spend(base.map_or(0, |base| base.len())).map_err(|error| Fault { at, error })?;
-        Ok(match relative::resolve(base, reference, iri) {
+        Ok(match meter.resolve(base, reference, iri) {
             Ok(()) => Spelled::Valid(iri),
             Err(error) => Spelled::Bad(error),
         })

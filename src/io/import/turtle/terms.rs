@@ -102,7 +102,7 @@ impl TermReader {
             (Word::Keyword(truth @ ("true" | "false")), Position::Object) => {
                 self.valid(TermRef::new(truth, Variant::Typed(xsd::BOOLEAN.text)), at)
             }
-            (Word::Keyword(_), _) => Err(expected(&Lexer { text: lexer.text, at }, position)),
+            (Word::Keyword(_), _) => Err(expected(&Lexer::starting_at(lexer.text, at), position)),
         }
     }
 
@@ -136,7 +136,7 @@ impl TermReader {
             } else if let Word::Prefix(prefix) = tokens::word(lexer) {
                 self.scope.prefixed_name(lexer, prefix, at, &mut self.name)?
             } else {
-                return Err(Lexer { text: lexer.text, at }.expected("a datatype IRI"));
+                return Err(Lexer::starting_at(lexer.text, at).expected("a datatype IRI"));
             };
             typed(&mut self.builder, text, datatype)
         } else {

@@ -13,10 +13,11 @@ pub(super) fn peek(lexer: &mut Lexer<'_>) -> Option<u8> {
     loop {
         match *lexer.text.as_bytes().get(lexer.at)? {
             b' ' | b'\t' | b'\n' | b'\r' => lexer.at += 1,
-            b'#' => match memchr2(b'\n', b'\r', lexer.rest()) {
-                Some(length) => lexer.at += length,
-                None => return Some(b'#'),
-            },
+            b'#' => {
+                lexer.has_comments = true;
+                let Some(length) = memchr2(b'\n', b'\r', lexer.rest()) else { return Some(b'#') };
+                lexer.at += length;
+            }
             next => return Some(next),
         }
     }

@@ -8,11 +8,13 @@ use std::time::Duration;
 
 use disk::{Disk, Fault, Random};
 
+use super::files::Files;
+use super::names::{self, Contents};
 use super::recover;
 use crate::dataset::{Dataset, Pattern};
 use crate::error::{ErrorKind, Result};
 use crate::model::term::{Profile, Quad, Term};
-use crate::store::{Store, StoreOptions};
+use crate::store::{Commit, Store, StoreOptions};
 
 /// Commits of over 4,000 bytes become snapshots. No fold starts by itself, so a run can be repeated.
 fn options() -> StoreOptions {
@@ -213,7 +215,7 @@ fn threads_that_share_syncs_and_fold_meanwhile_lose_nothing() {
             assert!(opened_version(&moment.after_power_cut(loss), &model) >= moment.synced);
         }
     }
-    assert!(super::names::Contents::of(&*disk).unwrap().newest_snapshot() > 0);
+    assert!(Contents::of(&*disk).unwrap().newest_snapshot() > 0);
 }
 
 #[test]
@@ -227,4 +229,95 @@ fn an_interval_syncs_by_itself() {
         opened_version(&disk.now().after_power_cut(0), &model(1)) == 1
     };
     assert!((0..6_000).any(is_on_disk));
+}
+
+#[test]
+fn after_any_closing_the_loss_of_any_commit_is_noticed() {
+    for (seed, options) in (13..=14).zip(each_mode()) {
+        let disk = Disk::recording();
+        run(&disk, seed, &options).unwrap();
+        let mut cuts = 0;
+        for moment in disk.moments() {
+            let disk = moment.after_power_cut(0);
+            let contents = Contents::of(&*disk).unwrap();
+            let (Some(closed), Some(&newest)) = (contents.closed, contents.logs.last()) else {
+                continue;
+            };
+            let name = names::log(newest);
+            disk.edit(&name).unwrap().set_len(disk.len(&name).unwrap() * 2 / 3).unwrap();
+            match recover::last_state(&*disk) {
+                Ok(state) => assert!(state.version >= closed),
+                Err(error) => {
+                    assert_eq!(error.kind(), ErrorKind::CorruptStore);
+                    cuts += 1;
+                }
+            }
+        }
+        assert!(cuts > 0);
+        assert_eq!(Contents::of(&*disk.now().after_power_cut(0)).unwrap().closed, Some(COMMITS));
+    }
+}
+
+/// The commits of a workload, and the dataset after each.
+fn source(seed: u64) -> (Vec<Commit>, Vec<Arc<Dataset>>) {
+    let store = Store::new();
+    let subscription = store.subscribe();
+    let mut states = vec![store.read()];
+    for commit in 0..COMMITS {
+        store.write(|data| change(data, seed * 1_000 + commit)).unwrap();
+        states.push(store.read());
+    }
+    drop(store);
+    (subscription.map(Result::unwrap).collect(), states)
+}
+
+/// Gives a replica all the commits, also those that it has, with folds and restarts.
+fn follow(disk: &Arc<Disk>, commits: &[Commit], options: &StoreOptions) -> Result<()> {
+    let open = || Store::open_in(Arc::clone(disk) as _, options.clone());
+    let mut replica = open()?;
+    for commit in commits {
+        let version = replica.follow_commit(commit)?;
+        disk.acknowledge(version, options.sync_interval.is_none());
+        match commit.version() % 7 {
+            0 => _ = replica.fold(),
+            3 => {
+                replica.close()?;
+                disk.acknowledge(version, true);
+                replica = open()?;
+            }
+            _ => {}
+        }
+    }
+    replica.close()
+}
+
+/// Checks that a replica has just the data of the version that it says it is at, and gives that.
+#[track_caller]
+fn followed_version(disk: &Arc<Disk>, states: &[Arc<Dataset>]) -> u64 {
+    let replica = Store::open_in(Arc::clone(disk) as _, options()).unwrap();
+    let version = replica.source_version().unwrap_or(0);
+    assert_eq!(replica.read(), states[version as usize]);
+    version
+}
+
+#[test]
+fn a_replica_knows_where_it_stands_after_a_power_cut_or_a_failure_at_any_step() {
+    for (seed, options) in (15..=16).zip(each_mode()) {
+        let (commits, states) = source(seed);
+        let whole = Disk::recording();
+        follow(&whole, &commits, &options).unwrap();
+        for (step, moment) in whole.moments().into_iter().enumerate() {
+            let failing = Disk::failing(Fault::From(step));
+            _ = follow(&failing, &commits, &options);
+            for moment in [moment, failing.now()] {
+                let disk = moment.after_power_cut(step as u64 % 5);
+                let version = followed_version(&disk, &states);
+                assert!((moment.synced..=moment.written + 1).contains(&version), "step {step}");
+                if step % 10 == 0 {
+                    follow(&disk, &commits, &options).unwrap();
+                    assert_eq!(followed_version(&disk, &states), COMMITS);
+                }
+            }
+        }
+    }
 }

@@ -132,7 +132,7 @@ impl Context {
             return Ok(Expanded::Text(text));
         } else {
             meter.spend(self.base.as_ref().map_or(0, |base| base.len()))?;
-            relative::resolve(self.base.as_deref(), text, iri)?;
+            meter.resolve(self.base.as_deref(), text, iri)?;
         }
         Ok(Expanded::Text(iri))
     }

@@ -18,7 +18,7 @@ use crate::io::import::jsonld::json::{Kind, Tape, Value};
 use crate::io::import::jsonld::literal::canonical_json;
 use crate::io::import::jsonld::options::Options;
 use crate::io::import::jsonld::remote::{Remote, within};
-use crate::io::import::relative::{self, has_scheme};
+use crate::io::import::relative::has_scheme;
 use crate::limits::JSON_LD_CHAIN;
 use crate::model::term::Direction;
 use crate::model::term::lexer::{Fault, Lexed};
@@ -525,7 +525,7 @@ fn set_base(context: &mut Context, value: Value<'_>, meter: &mut Meter) -> Resul
         Some(Some(absolute)) if has_scheme(absolute) => iri.push_str(absolute),
         Some(Some(reference)) => {
             meter.spend(context.base.as_ref().map_or(0, |base| base.len()))?;
-            relative::resolve(context.base.as_deref(), reference, &mut iri).map_err(invalid)?;
+            meter.resolve(context.base.as_deref(), reference, &mut iri).map_err(invalid)?;
         }
     }
     // A base that is ill formed resolves nothing.

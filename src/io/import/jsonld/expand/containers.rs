@@ -140,6 +140,9 @@ impl<'j> Expander<'_, '_, 'j> {
             let start = self.items.len();
             let role = place.role.within(&context);
             self.array(&context, ValuePlace { role, id, is_in_map: true, ..place }, entry.value)?;
+            if has_key && container.has(Index) && definition.index.is_none() {
+                self.terms.leave_out(entry.at(), || "the key of an index map is no RDF".into())?;
+            }
             if has_key {
                 self.state_key(outer, definition, entry, start, place.graph)?;
             }

@@ -187,9 +187,34 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
             Kind::Array => self.array(context, place, value).map(|()| Shape::Array),
             Kind::Object if self.plain_object(context, place, value)? => Ok(Shape::One),
             Kind::Object => self.object(context, place, value),
-            _ if place.role.is_free() => Ok(Shape::Null),
+            _ if place.role.is_free() => self.free_value(value),
             _ => self.scalar(context, place, value).map(|()| Shape::One),
         }
+    }
+
+    /// JSON-LD drops a value that belongs to no property.
+    #[cold]
+    fn free_value(&self, value: Value<'_>) -> Lexed<Shape> {
+        self.terms.leave_out(value.at(), || "this value belongs to no property".into())?;
+        Ok(Shape::Null)
+    }
+
+    /// JSON-LD drops a key that is not mapped, an index, and a keyword that is out of its place.
+    #[cold]
+    fn check_is_kept(&self, context: &Context, entry: Entry<'_>) -> Lexed<()> {
+        use Keyword::{Direction, Graph, Id, Included, Language, List, Nest, Reverse, Set, Type};
+        let is_kept = match context.keyword(entry.key) {
+            None => context.maps(entry.key, Role::of(context, entry.key).definition()),
+            Some(Keyword::Context | Keyword::Value | Id | Type | Graph | Included | Reverse) => {
+                true
+            }
+            Some(keyword) => matches!(keyword, Language | Direction | List | Set | Nest),
+        };
+        if is_kept {
+            return Ok(());
+        }
+        self.terms
+            .leave_out(entry.at(), || format!("the key \"{}\" is not mapped", excerpt(entry.key)))
     }
 
     fn array(
@@ -227,7 +252,8 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         let context = self.apply_types(&type_context, value)?;
         let start = self.members.len();
         let mut keywords = self.gather(&context, value, Keywords::default())?;
-        if place.role.is_free() {
+        if place.role.is_free() && keywords.has(Keyword::List) {
+            self.free_value(value)?;
             keywords = keywords.without(Keyword::List);
         }
         let object = Object { value, members: start..self.members.len(), keywords, type_context };
@@ -320,6 +346,9 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     ) -> Lexed<Keywords> {
         let mut has_context = false;
         for entry in object.entries() {
+            if self.terms.keeps_layout() {
+                self.check_is_kept(context, entry)?;
+            }
             let keyword = context.keyword(entry.key);
             match keyword {
                 None => {}

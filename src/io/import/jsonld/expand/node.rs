@@ -152,6 +152,7 @@ impl<'j> Expander<'_, '_, 'j> {
         let context = self.enter(outer, ValuePlace::new(Role::Keyword, subject.graph), map)?;
         let mut has_properties = false;
         for entry in map.entries() {
+            self.check_is_kept(&context, entry)?;
             match context.keyword(entry.key) {
                 None => has_properties |= self.property(&context, subject, entry, true)?,
                 Some(Keyword::Context) => {}

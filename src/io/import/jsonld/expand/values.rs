@@ -143,7 +143,7 @@ impl<'j> Expander<'_, '_, 'j> {
             }
         };
         if place.role.is_free() {
-            return Ok(Shape::Null);
+            return self.free_value(value);
         }
         self.add(place, item, value.at()).map(|()| Shape::One)
     }

@@ -1,0 +1,33 @@
+//! `quadrille detach`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::failure::{Result, Status, note};
+use crate::store;
+
+/// Make a replica a store of its own, which takes writes
+#[derive(Args)]
+#[command(after_help = "\
+It cannot follow its source again.
+
+Examples:
+  quadrille detach replica")]
+pub(crate) struct Detach {
+    /// The replica's folder
+    #[arg(value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    store: PathBuf,
+}
+
+impl Detach {
+    pub(super) fn run(self) -> Result<Status> {
+        store::commit(&self.store, |store| {
+            if !store.detach()? && !store.is_new() {
+                note(format_args!("{} is no replica, so nothing changes", self.store.display()));
+            }
+            Ok(())
+        })?;
+        Ok(Status::Success)
+    }
+}
