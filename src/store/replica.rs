@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::commit::{Commit, Stamp};
+use super::ids::StoreId;
 use super::source::Source;
 use super::{Draft, Relation, State, Store};
 use crate::dataset::{Changes, Dataset};
@@ -37,6 +38,11 @@ impl Store {
         let folder = folder.as_ref();
         self.transact(|draft| {
             let mut follower = Follower::new(draft);
+            let own = follower.draft.before;
+            let may_be_a_copy = own.version > 0 && own.source_version.is_none();
+            if may_be_a_copy && let Ok(commits) = Self::commits_since(folder, own.version) {
+                follower.recognize(commits.start().store);
+            }
             match Self::commits_since(folder, follower.version()) {
                 Ok(commits) => {
                     follower.check_start(commits.start())?;
@@ -203,15 +209,23 @@ impl<'d, 's> Follower<'d, 's> {
         }
     }
 
+    /// A copy of a whole folder has the id and the commits of the store that it was copied from.
+    /// So it stands at its own version there, whatever that store was once imported from.
+    fn recognize(&mut self, store: StoreId) {
+        let own = self.draft.before;
+        let is_free =
+            || own.source_version.is_none() && self.source.as_ref() == own.source.as_deref();
+        if store == own.store && is_free() {
+            self.source = own.as_source();
+        }
+    }
+
     fn take_commit(&mut self, commit: &Commit) -> Result<()> {
         self.take(commit.stamp, commit.changes())
     }
 
     fn take(&mut self, stamp: Stamp, changes: &Changes) -> Result<()> {
-        // A copy of a whole folder has its source's id, and its commits.
-        if self.source.is_none() && stamp.store == self.draft.before.store {
-            self.source = self.draft.before.as_source();
-        }
+        self.recognize(stamp.store);
         let Some(source) = &self.source else {
             self.check_first(stamp)?;
             self.source = Some(Source::new(stamp.store, stamp.version, stamp.id));

@@ -77,9 +77,16 @@ fn a_file_that_is_rewritten_keeps_its_syntax_and_iris_and_tells_of_lost_comments
 fn a_file_is_not_rewritten_without_what_its_import_left_out() {
     let folder = Folder::new();
     folder.write("a.jsonld", r#"{"@id": "urn:s", "urn:p": 1, "role": "admin"}"#);
-    for (name, option, words) in
-        [("a.jsonld", "", "\"role\""), ("bad.nt", " --lenient", "bad.nt:2")]
-    {
+    folder.write("long.jsonld", r#"{"urn:p": 12345678901234567890123}"#);
+    folder.write("json.jsonld", r#"{"urn:p": {"@type": "@json", "@value": [9007199254740993]}}"#);
+    folder.write("exact.jsonld", r#"{"urn:p": [-0.250, 1e30, {"@type": "@json", "@value": 1.0}]}"#);
+    folder.ok(&format!("update exact.jsonld {UPDATE} --output exact.jsonld"));
+    for (name, option, words) in [
+        ("a.jsonld", "", "\"role\""),
+        ("bad.nt", " --lenient", "bad.nt:2"),
+        ("long.jsonld", "", "digits"),
+        ("json.jsonld", "", "digits"),
+    ] {
         let before = folder.read(name);
         folder.fails(&format!("update {name}{option} {UPDATE} --output {name}"), words);
         assert_eq!(folder.read(name), before);
@@ -101,4 +108,14 @@ fn a_slice_carries_only_the_prefixes_that_it_uses() {
         assert_eq!(written("query --query DESCRIBE␣a:s"), ["a", "type"]);
         assert_eq!(written("convert"), ["a", "secret", "type"]);
     }
+}
+
+#[test]
+fn a_diff_of_files_with_relative_iris_points_to_a_common_base() {
+    let folder = Folder::new();
+    folder.write("a.ttl", "<#me> <urn:p> 1 .");
+    folder.write("b.ttl", "<#me> <urn:p> 1 .");
+    let run = folder.run("diff a.ttl b.ttl --to rdfp");
+    assert!(run.status == 1 && run.err.contains("--base"), "{}", run.err);
+    folder.ok("diff a.ttl b.ttl --base http://example.org/card");
 }

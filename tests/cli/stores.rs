@@ -87,6 +87,7 @@ fn a_replica_refuses_gaps_and_writes_until_it_is_detached() {
 
     folder.fails(&format!("update --store r {}", insert(4)), "hint: quadrille detach");
     folder.fails("import people.trig --store r", "is a replica");
+    folder.fails("detach typo", "no such store");
     folder.ok("detach r");
     folder.ok(&format!("update --store r {}", insert(4)));
 }

@@ -194,6 +194,64 @@ fn among_many_structs_an_edit_finds_the_one_that_it_is_most_like() {
 }
 
 #[test]
+fn a_new_struct_in_another_place_does_not_take_the_node_of_a_removed_one() {
+    let before = data(r#":root :p :a; :a :name "A"; :root :p :b; :b :name "B""#);
+    let after = edit::<One<Vec<Room>>>(&before, |rooms| {
+        rooms.value.remove(0);
+        rooms.value.push(Room { name: "C".into(), floor: None });
+    });
+    assert_eq!(after.value::<&str>(&iri("a"), &iri("name")).unwrap(), Some("A"));
+    assert!(!after.contains(Quad::new(iri("root"), iri("p"), iri("a"))));
+    assert_eq!(after.len(), 5);
+}
+
+#[test]
+fn an_edited_string_keeps_the_language_of_its_own_place() {
+    let with = |values: &[&str]| {
+        data(&String::from_iter(values.iter().map(|value| format!(":root :p {value};"))))
+    };
+    let after = edit::<One<Vec<String>>>(&with(&[r#""Haus"@de"#, r#""house"@en"#]), |it| {
+        it.value = ["new", "Haus", "home"].map(String::from).into();
+    });
+    assert_eq!(after, with(&[r#""new""#, r#""Haus"@de"#, r#""home"@en"#]));
+    let twins = with(&[r#""Rio"@en"#, r#""Rio"@pt"#]);
+    let after = edit::<One<Vec<String>>>(&twins, |it| it.value[0] = "River".into());
+    assert_eq!(after, with(&[r#""River"@en"#, r#""Rio"@pt"#]));
+}
+
+#[test]
+fn a_set_is_known_inside_a_newtype_and_not_by_a_name() {
+    #[derive(Serialize, Deserialize)]
+    struct Tags(Box<BTreeSet<String>>);
+    #[derive(Serialize, Deserialize)]
+    struct RuleSet<T> {
+        #[serde(rename = "urn:name")]
+        name: T,
+    }
+    let tags = data(r#":root :p "Rio"@en; :root :p "Rio"@pt"#);
+    assert_eq!(edit::<One<Tags>>(&tags, |_| ()), tags);
+    let twins = data(r#":root :p _:a; _:a :name "x"; :root :p _:b; _:b :name "x""#);
+    assert_eq!(edit::<One<Vec<RuleSet<String>>>>(&twins, |_| ()), twins);
+}
+
+#[test]
+fn a_variant_that_was_read_from_an_alias_or_as_other_keeps_its_term() {
+    #[derive(Serialize, Deserialize)]
+    enum Status {
+        #[serde(alias = "Active", alias = "urn:on")]
+        On,
+        Off,
+        #[serde(other)]
+        Unknown,
+    }
+    for stored in [r#""Active""#, ":on", r#""retired""#, r#""On"@en"#] {
+        becomes(stored, Status::Off, r#""Off""#);
+    }
+    becomes(r#""Active""#, Status::Unknown, r#""Unknown""#);
+    becomes(r#""retired""#, Status::On, r#""On""#);
+}
+
+#[test]
 fn thousands_of_structs_in_another_order_keep_their_nodes() {
     let rooms = |floor| {
         let room =

@@ -205,3 +205,19 @@ fn commits_too_old_to_be_known_are_skipped_only_on_the_way_to_a_known_one() {
     given(&all)(&replica).unwrap();
     assert_eq!(*replica.read(), Dataset::clone(&source.read()));
 }
+
+#[test]
+fn a_copy_of_a_folder_follows_it_whatever_that_was_imported_from() {
+    let source = tempdir().unwrap();
+    let imported = Store::read_folder(five_commits(0)).unwrap();
+    Store::open(&source).unwrap().start_from(&imported).unwrap();
+    let copies = [copy_of(&source), copy_of(&source)];
+    Store::open(&source).unwrap().write(|data| data.insert(numbered(100))).unwrap();
+
+    let [by_folder, by_patch] = copies.each_ref().map(|copy| Store::open(copy).unwrap());
+    by_folder.follow(&source).unwrap();
+    given(&commits(&source)[1..])(&by_patch).unwrap();
+    for replica in [by_folder, by_patch] {
+        assert_eq!((replica.source_version(), replica.read().len()), (Some(2), 6));
+    }
+}

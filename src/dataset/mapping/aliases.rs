@@ -15,19 +15,30 @@ struct Aliases {
 
 static KNOWN: RwLock<Vec<Aliases>> = RwLock::new(Vec::new());
 
-/// `visitor` is the name of a derived visitor's type, which has `Deserialize<'de> for path::Struct`.
+/// The path of the type that a derived visitor makes. Its own has `Deserialize<'de> for path::Type`.
+pub(super) fn visited_type(visitor: &'static str) -> Option<&'static str> {
+    let (_, rest) = visitor.rsplit_once(" for ")?;
+    rest.split(['<', '>']).next()
+}
+
+/// Whether the name of a Rust type is this path, perhaps in a `Box` or the like.
+pub(super) fn is_named(rust_type: &str, path: &str) -> bool {
+    rust_type.split(['<', '>', '&', ' ']).any(|part| part == path)
+}
+
+/// `visitor` is the name of the type that visits the struct.
 pub(super) fn learn(visitor: &'static str, names: [&'static str; 2]) {
-    let Some((_, rest)) = visitor.rsplit_once(" for ") else { return };
-    let aliases = Aliases { owner: rest.split(['<', '>']).next().unwrap_or(rest), names };
+    let Some(owner) = visited_type(visitor) else { return };
+    let aliases = Aliases { owner, names };
     if !KNOWN.read().contains(&aliases) {
         KNOWN.write().push(aliases);
     }
 }
 
-/// The other names of a field. `rust_type` names its struct, perhaps in a `Box` or the like.
+/// The other names of a field. `rust_type` names its struct.
 pub(super) fn of(rust_type: &str, field: &'static str) -> Vec<&'static str> {
     let known = KNOWN.read();
-    let is_own = |it: &&Aliases| rust_type.split(['<', '>', '&', ' ']).any(|path| path == it.owner);
+    let is_own = |it: &&Aliases| is_named(rust_type, it.owner);
     let mut names = vec![field];
     // A read pairs each name with just one other, so the pairs are followed.
     while let Some(other) = known.iter().filter(is_own).find_map(|it| match it.names {

@@ -50,6 +50,7 @@ mod aliases;
 mod fault;
 mod names;
 mod read;
+mod variants;
 mod write;
 
 use std::any::type_name;

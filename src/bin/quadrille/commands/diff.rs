@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
 
 use clap::{Args, ValueEnum};
-use quadrille::{Dataset, Patch, Profile};
+use quadrille::{Dataset, Patch, Profile, Quad};
 
 use crate::budget::BudgetArg;
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Failure, Result, Status, warn};
 use crate::input::{Input, Reading};
 use crate::output::{STDOUT, escape_controls, status};
 
@@ -53,6 +53,12 @@ impl Diff {
         self.reading.has_stable_labels = self.to.is_some();
         let [a, b] = self.reading.read_both([self.a, self.b])?;
         let diff = self.budget.spend(a.len() + b.len(), |budget| a.diff(&b, budget))?;
+        if self.reading.base.is_none() && has_file_iri(&diff.removed) && has_file_iri(&diff.added) {
+            warn(
+                "the two differ in file: IRIs. A relative IRI is resolved against its own file, \
+                 so give --base to compare two versions of one document",
+            );
+        }
         if let Some(ChangeFormat::Rdfp) = self.to {
             let written = patch(&a, &diff, &b)?.write(io::stdout().lock());
             // As in any diff, prefixes have no part in the status.
@@ -60,6 +66,11 @@ impl Diff {
         }
         status(diff.is_empty(), show(&diff).map_err(|error| Failure::at(STDOUT, error)))
     }
+}
+
+fn has_file_iri(quads: &[Quad]) -> bool {
+    let mut terms = quads.iter().flat_map(|quad| quad.as_ref().triple().terms());
+    terms.any(|term| term.as_iri().is_some_and(|iri| iri.starts_with("file:")))
 }
 
 /// The patch that makes a diff's changes to `a`, and gives it the prefixes of `b`. What a changed

@@ -1,11 +1,13 @@
 //! The serde `Deserializer` of a property's values.
 
-use serde::de::value::StrDeserializer;
+use std::any::type_name;
+
 use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
 use smallvec::smallvec;
 
 use super::{Reader, StoredTerm, StoredTerms};
 use crate::dataset::mapping::fault::Fault;
+use crate::dataset::mapping::variants::{Offer, Spelling};
 use crate::dataset::mapping::{IRI, LIST, names};
 use crate::dataset::values::two_values;
 use crate::error::{Error, excerpt};
@@ -196,6 +198,7 @@ impl<'de> Deserializer<'de> for Values<'_, 'de, '_> {
         visitor: V,
     ) -> Result<V::Value, Fault> {
         let node = self.only()?;
+        let offer = |name, spelling| Offer { name, spelling, visitor: type_name::<V>() };
         for &variant in variants {
             let is_it = if names::is_iri(variant) {
                 node.is_some() && self.reader.id_of(variant)? == node
@@ -203,11 +206,12 @@ impl<'de> Deserializer<'de> for Values<'_, 'de, '_> {
                 self.reader.term(node) == TermRef::literal(variant)
             };
             if is_it {
-                return visitor.visit_enum(StrDeserializer::new(variant));
+                return visitor.visit_enum(offer(variant, Spelling::Name(variant)));
             }
         }
         // No variant is spelled as a term is. serde refuses it, unless the enum has an `other`.
-        visitor.visit_enum(StrDeserializer::new(&excerpt(self.reader.term(node))))
+        let unknown = excerpt(self.reader.term(node));
+        visitor.visit_enum(offer(&unknown, Spelling::NoneOf(variants)))
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {

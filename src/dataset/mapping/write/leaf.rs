@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 
 use crate::dataset::Dataset;
 use crate::dataset::mapping::names;
+use crate::dataset::mapping::variants::UnitVariant;
 use crate::error::Result;
 use crate::model::term::{Term, TermRef, Variant};
 use crate::model::value::Value;
@@ -33,6 +34,8 @@ pub(super) enum Sense {
     Instant,
     /// The value of a literal, without its datatype.
     Value,
+    /// Whether it is this variant of an enum.
+    Variant(UnitVariant),
 }
 
 /// A term as a [`Sense`] keeps it.
@@ -46,6 +49,7 @@ pub(super) enum Reading<'t> {
     Bytes(Vec<u8>),
     Instant(SystemTime),
     Value(Value),
+    TheVariant,
 }
 
 impl Sense {
@@ -72,6 +76,9 @@ impl Sense {
             Self::Bytes => term.try_into().ok().map(Reading::Bytes),
             Self::Instant => term.try_into().ok().map(Reading::Instant),
             Self::Value => term.as_literal().and_then(|it| it.value().ok()).map(Reading::Value),
+            Self::Variant(variant) => {
+                variant.is_read_from(term, data).then_some(Reading::TheVariant)
+            }
         };
         reading.unwrap_or(Reading::Term(term))
     }
@@ -87,8 +94,8 @@ impl Leaf {
     /// back as this value.
     pub(super) fn spell(&self, old: Option<TermRef<'_>>, data: &Dataset) -> Result<Term> {
         let own = self.term.as_ref();
-        let Some(old) = old.filter(|old| old.as_literal().is_some() && self.sense != Sense::Term)
-        else {
+        let has_one_spelling = matches!(self.sense, Sense::Term | Sense::Variant(_));
+        let Some(old) = old.filter(|old| old.as_literal().is_some() && !has_one_spelling) else {
             return match self.sense.read(own, data) {
                 Reading::Iri(class) => Term::iri(class),
                 _ => Ok(self.term.clone()),

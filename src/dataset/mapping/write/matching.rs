@@ -1,7 +1,8 @@
 //! Finds the stored term that each value of a field came from.
 //!
 //! A value is *unchanged* if a stored term still reads as it. Of the rest, a value is taken for an
-//! *edit* of the stored term that it has most in common with. What is left is new, or has gone.
+//! *edit* of the stored term that it has most in common with, or else of the one in its place. What
+//! is left is new, or has gone.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -42,6 +43,20 @@ impl Pairing {
 
 fn unpaired(places: &[Option<usize>]) -> Vec<usize> {
     (0..places.len()).filter(|&at| places[at].is_none()).collect()
+}
+
+/// The unpaired places, by the stored term of the last pair before them. `pairs` has that term's
+/// place for each place that is paired.
+fn runs(pairs: impl Iterator<Item = Option<usize>>) -> BTreeMap<Option<usize>, Vec<usize>> {
+    let mut runs = BTreeMap::<_, Vec<usize>>::new();
+    let mut neighbour = None;
+    for (at, pair) in pairs.enumerate() {
+        match pair {
+            Some(_) => neighbour = pair,
+            None => runs.entry(neighbour).or_default().push(at),
+        }
+    }
+    runs
 }
 
 impl<'a> Matcher<'a> {
@@ -122,7 +137,10 @@ impl<'a> Matcher<'a> {
         let mut pairing = self.pair_unchanged(values, stored, is_set);
         if !pairing.is_whole() {
             self.pair_by_likeness(values, stored, &mut pairing);
-            self.pair_in_order(values, stored, &mut pairing);
+            if !is_set {
+                self.pair_by_place(values, stored, &mut pairing);
+            }
+            self.pair_the_rest(values, stored, is_set, &mut pairing);
         }
         pairing
     }
@@ -135,8 +153,20 @@ impl<'a> Matcher<'a> {
     ) -> Pairing {
         let mut pairing =
             Pairing { partners: vec![None; values.len()], owners: vec![None; stored.len()] };
+        // Of twins, a value stays with the one in its own place.
+        if !is_set && values.len() == stored.len() {
+            for (at, value) in values.iter().enumerate() {
+                if self.holds(stored[at], value) {
+                    pairing.pair(at, at);
+                }
+            }
+            if pairing.is_whole() {
+                return pairing;
+            }
+        }
         let mut index = self.index(values, stored, 0..stored.len());
-        for (at, value) in values.iter().enumerate() {
+        for at in unpaired(&pairing.partners) {
+            let value = &values[at];
             let Some(candidates) = index.fewest(&self.clues(value)) else { continue };
             // Without this, each of many twins would pass over all those before it.
             while candidates.len() > 1 && pairing.owners[candidates[0]].is_some() {
@@ -180,18 +210,45 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// If some of the stored terms must have gone, it is not known which. They are then paired only
-    /// if that makes no difference: as literals with one datatype or language.
-    fn pair_in_order(&self, values: &[Value], stored: &[TermRef<'a>], pairing: &mut Pairing) {
+    /// In a sequence, an edit stays between the same neighbours. If a stored term has gone from
+    /// there too, it is not known which.
+    fn pair_by_place(&self, values: &[Value], stored: &[TermRef<'a>], pairing: &mut Pairing) {
+        let paired_terms = pairing.owners.iter().enumerate().map(|(at, owner)| owner.map(|_| at));
+        let old_runs = runs(paired_terms);
+        for (neighbour, new) in runs(pairing.partners.iter().copied()) {
+            if let Some(old) = old_runs.get(&neighbour).filter(|old| old.len() <= new.len()) {
+                self.pair_in_order(values, stored, [&new, old], pairing);
+            }
+        }
+    }
+
+    /// What is left is paired only if no wrong guess is possible: the terms are literals with one
+    /// datatype or language, or one member of a set has changed.
+    fn pair_the_rest(
+        &self,
+        values: &[Value],
+        stored: &[TermRef<'a>],
+        is_set: bool,
+        pairing: &mut Pairing,
+    ) {
         let new = unpaired(&pairing.partners);
         let old = unpaired(&pairing.owners);
         let form =
             |at: usize| stored[at].as_literal().map(|_| TermRef::new("", stored[at].variant));
         let are_alike = old.iter().all(|&at| form(at).is_some() && form(at) == form(old[0]));
-        if new.len() < old.len() && !are_alike {
-            return;
+        if are_alike || (is_set && new.len() == 1 && old.len() == 1) {
+            self.pair_in_order(values, stored, [&new, &old], pairing);
         }
-        for (at, candidate) in new.into_iter().zip(old) {
+    }
+
+    fn pair_in_order(
+        &self,
+        values: &[Value],
+        stored: &[TermRef<'a>],
+        [new, old]: [&[usize]; 2],
+        pairing: &mut Pairing,
+    ) {
+        for (&at, &candidate) in new.iter().zip(old) {
             if self.could_be(stored[candidate], &values[at]) {
                 pairing.pair(at, candidate);
             }

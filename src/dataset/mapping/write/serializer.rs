@@ -1,6 +1,7 @@
 //! The serde `Serializer` that turns a struct into a tree.
 
 use std::any::type_name;
+use std::cell::Cell;
 use std::fmt::Display;
 
 use serde::Serialize;
@@ -11,6 +12,7 @@ use super::tree::{Field, Identity, Record, Value};
 use crate::dataset::Dataset;
 use crate::dataset::mapping::fault::Fault;
 use crate::dataset::mapping::names::{self, ID, TYPE};
+use crate::dataset::mapping::variants::UnitVariant;
 use crate::dataset::mapping::{INSTANT, IRI, LIST, LITERAL, aliases};
 use crate::error::excerpt;
 use crate::limits::STRUCT_NESTING;
@@ -22,7 +24,9 @@ pub(super) fn record<T: Serialize>(
     subject: TermRef<'_>,
     value: &T,
 ) -> Result<Record, Fault> {
-    let values = Values { data, form: Form::Plain, is_member: false, depth: 0, rust_type: "" };
+    let is_set = &Cell::new(false);
+    let form = Form::Plain;
+    let values = Values { data, form, is_member: false, depth: 0, rust_type: "", is_set };
     let Some([Value::Record(record)]) =
         values.of(value)?.and_then(|it| <[_; 1]>::try_from(it).ok())
     else {
@@ -59,6 +63,8 @@ struct Values<'a> {
     depth: usize,
     /// The name of the Rust type, with any `Box` or reference around it.
     rust_type: &'static str,
+    /// Tells the field that its values came from a set.
+    is_set: &'a Cell<bool>,
 }
 
 /// `None` for a unit. A read ignores its property, so a write leaves that alone.
@@ -159,12 +165,13 @@ impl<'a> Serializer for Values<'a> {
         self.serialize_unit()
     }
 
-    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
-        match self.form {
-            _ if names::is_iri(variant) => self.leaf(self.iri(variant)?, Sense::Term),
-            Form::Iri | Form::Class => self.serialize_str(variant),
-            _ => self.leaf(Term::literal(variant), Sense::Term),
-        }
+    fn serialize_unit_variant(self, _: &'static str, index: u32, name: &'static str) -> Outcome {
+        let term = match self.form {
+            _ if names::is_iri(name) => self.iri(name)?,
+            Form::Iri | Form::Class => return self.serialize_str(name),
+            _ => Term::literal(name),
+        };
+        self.leaf(term, Sense::Variant(UnitVariant { rust_type: self.rust_type, index, name }))
     }
 
     fn serialize_newtype_struct<T: ?Sized + Serialize>(
@@ -186,6 +193,15 @@ impl<'a> Serializer for Values<'a> {
             return Err(Fault::unsupported("a sequence in this place"));
         }
         Ok(Members { member: Self { is_member: true, ..self }, values: Vec::new() })
+    }
+
+    /// serde gives a set as a sequence, so only the module of its iterator tells.
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, members: I) -> Outcome {
+        let iterator = type_name::<I::IntoIter>().split('<').next();
+        self.is_set.set(iterator.is_some_and(|path| path.contains("::set::")));
+        let mut sequence = self.serialize_seq(None)?;
+        members.into_iter().try_for_each(|member| sequence.serialize_element(&member))?;
+        sequence.end()
     }
 
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Fields<'a>, Fault> {
@@ -275,7 +291,9 @@ impl Fields<'_> {
             TYPE => Form::Class,
             _ => Form::Plain,
         };
-        let Some(mut values) = Values { form, ..self.inside }.of(value)? else { return Ok(()) };
+        let is_set = &Cell::new(false);
+        let given = Values { form, is_set, ..self.inside }.of(value)?;
+        let Some(mut values) = given else { return Ok(()) };
         if name == ID {
             return self.identify(values);
         }
@@ -285,9 +303,7 @@ impl Fields<'_> {
         }
         let aliases = aliases::of(self.inside.rust_type, name).into_iter();
         let aliases = aliases.map(|alias| self.inside.iri(alias)).collect::<Result<_, _>>()?;
-        // serde gives a set as a sequence, so only the name of its type tells.
-        let is_set = type_name::<T>().contains("Set<");
-        self.record.fields.push(Field { name, predicate, aliases, values, is_set });
+        self.record.fields.push(Field { name, predicate, aliases, values, is_set: is_set.get() });
         Ok(())
     }
 

@@ -39,6 +39,28 @@ pub(super) fn number(written: &str, datatype: Option<&str>, form: &mut String) -
     xsd::DOUBLE.text
 }
 
+/// Whether the form of a number has lost some of the digits that it was written with.
+pub(super) fn is_rounded(written: &str, form: &str) -> bool {
+    let significant = |number: &str| {
+        let mantissa = number.split(['e', 'E']).next().unwrap_or(number);
+        mantissa.replace(['-', '.'], "").trim_matches('0').to_owned()
+    };
+    significant(written) != significant(form)
+}
+
+/// The place of the first number that is rounded in a JSON literal.
+pub(super) fn rounded_number(value: Value<'_>) -> Option<usize> {
+    match value.kind() {
+        Kind::Number => {
+            let form = canonical_json(value).ok()?;
+            is_rounded(value.written(), &form).then_some(value.at())
+        }
+        Kind::Array => value.items().find_map(rounded_number),
+        Kind::Object => value.entries().find_map(|entry| rounded_number(entry.value)),
+        Kind::Null | Kind::Boolean | Kind::String => None,
+    }
+}
+
 /// The form of RFC 8785. Of two equal keys the last counts.
 pub(super) fn canonical_json(value: Value<'_>) -> Lexed<String> {
     let mut form = String::new();

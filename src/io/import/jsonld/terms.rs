@@ -5,7 +5,7 @@
 
 use super::context::{Context, Expanded, RelativeTo};
 use super::json::{Kind, Value};
-use super::literal::{canonical_json, number};
+use super::literal::{canonical_json, is_rounded, number, rounded_number};
 use super::options::{Options, RdfDirection};
 use crate::dataset::Batch;
 use crate::error::{Error, ErrorKind, Result, excerpt};
@@ -18,6 +18,7 @@ use crate::model::term::{Direction, Position, TermRef, Variant, label, validate}
 use crate::model::vocab::{rdf, xsd};
 
 const I18N: &str = "https://www.w3.org/ns/i18n#";
+const ROUNDED: &str = "JSON-LD does not keep all the digits of this number";
 
 /// A value of a property. The triples inside a node are stated already.
 pub(super) enum Item {
@@ -141,6 +142,9 @@ impl TermMaker {
         let (form, usual) = match value.kind() {
             Kind::Number => {
                 let usual = number(value.written(), annotations.datatype, &mut self.form);
+                if self.keeps_layout() && is_rounded(value.written(), &self.form) {
+                    self.leave_out(value.at(), || ROUNDED.into())?;
+                }
                 (self.form.as_str(), usual)
             }
             _ => (value.written(), xsd::BOOLEAN.text),
@@ -218,6 +222,11 @@ impl TermMaker {
 
     /// A value of the type `@json`.
     pub(super) fn json(&mut self, value: Value<'_>) -> Lexed<Item> {
+        if self.keeps_layout()
+            && let Some(at) = rounded_number(value)
+        {
+            self.leave_out(at, || ROUNDED.into())?;
+        }
         let literal = typed(&mut self.builder, &canonical_json(value)?, rdf::JSON.text);
         literal.or_else(|error| self.refuse(value.at(), error)).map(Item::Literal)
     }
