@@ -4,12 +4,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
-use quadrille::sparql::{ParseOptions, Query, Update};
+use quadrille::sparql::{ParseOptions, Query, Update, Warning};
 use quadrille::{Cancel, Dataset, Error, Hint, Term};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, warn};
 use crate::input::Reading;
-use crate::term::TermArg;
+use crate::term::{TermArg, usual_prefixes};
 use crate::values;
 
 #[derive(Args)]
@@ -51,6 +51,7 @@ pub(crate) trait Request: Sized {
     const UNION: fn(Self) -> Self;
     const CANCELLABLE: fn(Self, &Cancel) -> Self;
     const MAX_MEMORY: fn(Self, u64) -> Self;
+    const ON_WARNING: fn(Self, fn(Warning)) -> Self;
     fn parse_file(path: &Path, options: &ParseOptions) -> Result<Self, Error>;
 }
 
@@ -63,6 +64,7 @@ macro_rules! request {
             const UNION: fn(Self) -> Self = Self::union_default_graph;
             const CANCELLABLE: fn(Self, &Cancel) -> Self = Self::cancellable;
             const MAX_MEMORY: fn(Self, u64) -> Self = Self::max_memory;
+            const ON_WARNING: fn(Self, fn(Warning)) -> Self = Self::on_warning;
 
             fn parse_file(path: &Path, options: &ParseOptions) -> Result<Self, Error> {
                 Self::parse_path_with(path, options)
@@ -90,20 +92,21 @@ impl Evaluating {
         if text.file.is_some_and(|path| path.exists() && !path.is_file() && !path.is_dir()) {
             return Ok(None);
         }
-        match self.try_parse(text, &Dataset::new()) {
+        match self.try_parse(text, ParseOptions::new()) {
             Err(error) if error.hint() == Some(Hint::Prefix) => Ok(None),
             parsed => parsed.map(Some).map_err(|error| Failure::at(R::OPTION, error)),
         }
     }
 
-    /// Parses a request with the prefixes of its inputs.
+    /// Parses a request with the prefixes of its inputs, or else the usual ones.
     pub(crate) fn parse<R: Request>(&self, text: &Text<'_>, data: &Dataset) -> Result<R> {
-        self.try_parse(text, data).map_err(|error| Failure::at(R::OPTION, error))
+        let known = ParseOptions::new().prefixes(usual_prefixes(data)).prefixes(data.prefixes());
+        self.try_parse(text, known).map_err(|error| Failure::at(R::OPTION, error))
     }
 
-    fn try_parse<R: Request>(&self, text: &Text<'_>, data: &Dataset) -> Result<R, Error> {
+    fn try_parse<R: Request>(&self, text: &Text<'_>, known: ParseOptions) -> Result<R, Error> {
         let given = text.reading.prefix.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
-        let mut options = ParseOptions::new().prefixes(data.prefixes().chain(given));
+        let mut options = known.prefixes(given);
         if let Some(base) = &text.reading.base {
             options = options.base(base);
         }
@@ -131,6 +134,15 @@ impl Evaluating {
         if let Some(timeout) = self.timeout {
             request = R::CANCELLABLE(request, &Cancel::after(timeout));
         }
-        Ok(request)
+        Ok(R::ON_WARNING(request, show))
     }
+}
+
+fn show(warning: Warning) {
+    let remedy = match warning {
+        Warning::EmptyDefaultGraph => ": use GRAPH, or --union to match in all",
+        Warning::GuardedCells(_) => "; --results csv writes them as they are",
+        _ => "",
+    };
+    warn(format_args!("{warning}{remedy}"));
 }

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use quadrille::vocab::USUAL_PREFIXES;
-use quadrille::{Dataset, GraphName, Pattern, Term};
+use quadrille::vocab::{USUAL_PREFIXES, rdf};
+use quadrille::{Dataset, GraphName, Pattern, Position, Term};
 
 use crate::failure::{Failure, Result, visible, warn};
 
@@ -101,6 +101,20 @@ fn expand(data: &Dataset, prefix: &str, local: &str) -> Option<String> {
     let mut iris = expansions(data, prefix, local);
     let used = iris.clone().find(|iri| Term::iri(iri).is_ok_and(|iri| occurs(data, &iri)));
     used.or_else(|| iris.next())
+}
+
+/// The usual prefixes. Of two with one name the later counts, so that is the one whose namespace has
+/// the data's properties or classes.
+pub(crate) fn usual_prefixes(data: &Dataset) -> Vec<(&'static str, &'static str)> {
+    let properties = data.terms(Position::Predicate, Pattern::any());
+    let classes = data.terms(Position::Object, Pattern::any().predicate(rdf::TYPE));
+    let is_used = |namespace: &str| {
+        let mut iris = properties.iter().chain(classes.iter()).filter_map(|term| term.as_iri());
+        iris.any(|iri| iri.starts_with(namespace))
+    };
+    let mut prefixes = Vec::from_iter(USUAL_PREFIXES.iter().copied().rev());
+    prefixes.sort_by_cached_key(|(_, namespace)| is_used(namespace));
+    prefixes
 }
 
 fn occurs(data: &Dataset, term: &Term) -> bool {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::execution::{Execution, Workspace};
 use super::operators::FETCHED_TOGETHER;
 use super::terms::TermList;
+use super::warning::Listener;
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::TermRef;
@@ -89,6 +90,7 @@ struct Source {
     data: Dataset,
     names: Box<[Box<str>]>,
     first_computed: u32,
+    listener: Option<Listener>,
 }
 
 struct Running {
@@ -114,10 +116,11 @@ impl Rows<'_> {
         names: Box<[Box<str>]>,
         execution: Execution,
         workspace: Workspace,
+        listener: Option<Listener>,
     ) -> Self {
         let first_computed = workspace.state.terms.first_computed();
         Self {
-            source: Arc::new(Source { data, names, first_computed }),
+            source: Arc::new(Source { data, names, first_computed, listener }),
             running: Some(Box::new(Running {
                 execution,
                 workspace,
@@ -137,6 +140,10 @@ impl Rows<'_> {
 
     pub(super) fn data(&self) -> &Dataset {
         &self.source.data
+    }
+
+    pub(super) fn listener(&self) -> Option<Listener> {
+        self.source.listener.clone()
     }
 
     // Runs once for a batch. Out of line, it keeps `next`, which is inlined for each row, small.

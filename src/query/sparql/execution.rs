@@ -2,17 +2,19 @@
 
 use std::{panic, thread};
 
-use super::algebra::{Graphs, Lowering};
+use super::algebra::{ActiveGraph, Graphs, Lowering};
 use super::expression::Environment;
 use super::operators::{FIRST_ROWS, Pipeline, Run, State};
 use super::plan::{Plan, Planner};
 use super::request::Settings;
+use super::syntax::Review;
 use super::syntax::tree::{Select, Variables};
 use super::terms::RunTerms;
+use super::warning::{Listener, Warning};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::query::engine::{BLOCK_ROWS, Cell, Demand, Guard, Input, Repeats, UNBOUND};
-use crate::storage::id::TermId;
+use crate::storage::id::{self, GraphId, TermId};
 
 /// In a debug build, planning takes up to 20 KiB of stack for each level of brackets. So a text with
 /// more levels than this is planned on a thread of its own, which has this much stack.
@@ -42,6 +44,26 @@ pub(super) struct Task<'a> {
     pub(super) graphs: Graphs,
     pub(super) purpose: Purpose,
     pub(super) is_explained: bool,
+}
+
+impl Task<'_> {
+    /// Gives the warnings that need no row, and has the expressions watch for the rest.
+    fn warn(&self, listener: &Listener, run: &mut Run<'_>) {
+        let review = Review::of(self.select);
+        for variable in review.unbound.iter().filter(|it| !self.settings.bindings.contains_key(it))
+        {
+            if let Some(name) = &self.variables.names[variable.0] {
+                listener.warn(Warning::UnboundVariable(name.to_string()));
+            }
+        }
+        let is_own_graph =
+            matches!(self.graphs.default, ActiveGraph::Stored(id::Graphs::One(GraphId::DEFAULT)));
+        let is_all_named = || run.data.default_graph().is_empty() && !run.data.is_empty();
+        if is_own_graph && review.relies_on_default_graph() && is_all_named() {
+            listener.warn(Warning::EmptyDefaultGraph);
+        }
+        run.state.environment.mixed_dates = (!review.heeds_datatypes).then(|| listener.clone());
+    }
 }
 
 /// The terms and the limits of a run. It does not hold the dataset, and must always get the same.
@@ -83,6 +105,9 @@ impl Execution {
     }
 
     fn make(task: Task<'_>, run: &mut Run<'_>) -> Result<Self> {
+        if let Some(listener) = &task.settings.listener {
+            task.warn(listener, run);
+        }
         let bindings = &task.settings.bindings;
         let mut lowering =
             Lowering::new(run, task.variables, bindings, task.graphs, task.is_explained)?;

@@ -36,6 +36,7 @@ mod syntax;
 mod template;
 mod terms;
 mod update;
+mod warning;
 
 pub use answer::{Answer, Row, Rows};
 pub use plan::Plan;
@@ -44,3 +45,4 @@ pub use query::Query;
 pub use results::ResultsFormat;
 pub use source::ParseOptions;
 pub use update::{Update, UpdateReport};
+pub use warning::Warning;

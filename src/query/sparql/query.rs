@@ -13,7 +13,8 @@ use super::request::Settings;
 use super::syntax::tree::Form;
 use super::syntax::{parse_query, tree};
 use super::template::Template;
-use super::{Answer, ParseOptions, Plan, Rows};
+use super::warning::Listener;
+use super::{Answer, ParseOptions, Plan, Rows, Warning};
 use crate::dataset::Dataset;
 use crate::error::{Error, Result};
 use crate::model::term::{IntoObject, Term, TermRef};
@@ -143,6 +144,23 @@ impl Query {
         self
     }
 
+    /// Tells a listener of what is likely to be a mistake. One that depends on the data may come as the
+    /// rows are read.
+    ///
+    /// ```
+    /// use quadrille::{Dataset, sparql::Query};
+    ///
+    /// let (sender, warnings) = std::sync::mpsc::channel();
+    /// let query = Query::parse("SELECT ?nmae { ?who <urn:name> ?name }")?;
+    /// Dataset::new().query(&query.on_warning(move |it| _ = sender.send(it)))?.into_rows()?.count();
+    /// assert_eq!(warnings.try_recv().unwrap().to_string(), "nothing binds ?nmae where it is used");
+    /// # Ok::<(), quadrille::Error>(())
+    /// ```
+    pub fn on_warning(mut self, listener: impl Fn(Warning) + Send + Sync + 'static) -> Self {
+        self.settings.listener = Some(Listener::new(listener));
+        self
+    }
+
     /// Whether this is a `CONSTRUCT` or a `DESCRIBE`.
     pub fn gives_graph(&self) -> bool {
         matches!(self.tree.form, Form::Construct(_) | Form::Describe(_))
@@ -219,7 +237,8 @@ impl Dataset {
         Ok(match form {
             Form::Select => {
                 let names = select.projection.iter().filter_map(|it| variables.names[it.0].clone());
-                Answer::Rows(Rows::new(self.clone(), names.collect(), rows, workspace))
+                let listener = query.settings.listener.clone();
+                Answer::Rows(Rows::new(self.clone(), names.collect(), rows, workspace, listener))
             }
             Form::Ask => Answer::Boolean(rows.next_rows(&mut Vec::new(), run)? > 0),
             Form::Construct(triples) => {

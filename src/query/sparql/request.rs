@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::expression::{CustomFunction, Functions};
 use super::syntax::tree::{GraphChoice, Variable, Variables};
+use super::warning::Listener;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::model::term::{Term, TermRef};
@@ -18,6 +19,7 @@ pub(super) struct Settings {
     pub(super) functions: Functions,
     pub(super) cancel: Option<Cancel>,
     pub(super) max_memory: usize,
+    pub(super) listener: Option<Listener>,
 }
 
 impl Default for Settings {
@@ -28,6 +30,7 @@ impl Default for Settings {
             graphs: None,
             functions: Functions::new(),
             cancel: None,
+            listener: None,
             max_memory: limits::SPARQL_MEMORY.try_into().unwrap_or(usize::MAX),
         }
     }

@@ -2,6 +2,7 @@
 
 mod csv;
 mod format;
+mod formula;
 mod json;
 mod table;
 mod tsv;
@@ -57,8 +58,8 @@ fn write(answer: Answer<'_>, out: &mut dyn Write, format: ResultsFormat) -> Resu
         Answer::Rows(rows) => match format {
             ResultsFormat::Json => write_rows(rows, &Json, out),
             ResultsFormat::Xml => write_rows(rows, &Xml, out),
-            ResultsFormat::Csv => write_rows(rows, &Csv { guards_formulas: false }, out),
-            ResultsFormat::Spreadsheet => write_rows(rows, &Csv { guards_formulas: true }, out),
+            ResultsFormat::Csv => write_rows(rows, &Csv::default(), out),
+            ResultsFormat::Spreadsheet => csv::write_spreadsheet(rows, out),
             ResultsFormat::Tsv => write_rows(rows, &Tsv, out),
             ResultsFormat::Table => table::write(rows, out),
         },

@@ -9,6 +9,7 @@ use super::ParseOptions;
 use super::apply::apply;
 use super::request::Settings;
 use super::syntax::{parse_update, tree};
+use super::warning::{Listener, Warning};
 use crate::dataset::Dataset;
 use crate::error::{Error, Result};
 use crate::model::term::{IntoObject, Term, TermRef};
@@ -127,6 +128,12 @@ impl Update {
     /// Makes the update fail, and change nothing, when the signal goes off.
     pub fn cancellable(mut self, cancel: &Cancel) -> Self {
         self.settings.cancel = Some(cancel.clone());
+        self
+    }
+
+    /// Tells a listener of likely mistakes, as [`Query::on_warning`](super::Query::on_warning) does.
+    pub fn on_warning(mut self, listener: impl Fn(Warning) + Send + Sync + 'static) -> Self {
+        self.settings.listener = Some(Listener::new(listener));
         self
     }
 }

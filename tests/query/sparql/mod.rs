@@ -12,6 +12,8 @@ mod results;
 mod service;
 mod syntax;
 mod updates;
+mod warnings;
+mod written_freely;
 
 use quadrille::sparql::{Query, Update};
 use quadrille::{Dataset, Format, ImportOptions};

@@ -16,7 +16,8 @@ fn patterns_are_in_xpaths_dialect() {
         (r"REGEX('-a', '^\\i')", NO),
         (r"REGEX('λ', '\\p{IsGreekandCoptic}')", YES),
         (r"REGEX('é', '^\\p{Ll}$')", YES),
-        (r"REGEX('_', '\\w')", NO),
+        (r"REGEX('Zone_Air', '^\\w+$')", YES),
+        (r"REGEX('a-b', '^\\w+$')", NO),
         (r"REGEX('\u00A0', '\\s')", NO),
         (r"REGEX('a\r', 'a.')", NO),
         (r"REGEX('a\n', 'a.', 's')", YES),
@@ -26,15 +27,15 @@ fn patterns_are_in_xpaths_dialect() {
         (r"REGEX(' ', '[ ]', 'x')", YES),
         (r"REGEX('a.c', 'A.C', 'qi')", YES),
         (r"REGEX('abc', 'a.c', 'q')", NO),
-        (r"REGEX('a', '(')", "-"),
-        (r"REGEX('a', '\\2(a)')", "-"),
-        (r"REGEX('a', 'a', 'z')", "-"),
+        (r"REGEX('a', STR('('))", "-"),
+        (r"REGEX('a', STR('\\2(a)'))", "-"),
+        (r"REGEX('a', 'a', STR('z'))", "-"),
         (r"REGEX(1, '1')", "-"),
     ]);
 }
 
 #[test]
-fn what_the_first_release_read_in_a_pattern_is_still_read() {
+fn the_common_forms_that_xpath_rejects_are_read() {
     assert_values(&[
         (r"REGEX('a cat', '\\bcat\\b')", YES),
         (r"REGEX('concat', '\\bcat\\b')", NO),
@@ -44,6 +45,21 @@ fn what_the_first_release_read_in_a_pattern_is_still_read() {
         (r"REGEX('A', '\\x41')", YES),
         (r"REGEX('λ', '\\p{Greek}')", YES),
         (r"REGEX('a1', '^[[:alpha:]][[:digit:]]$')", YES),
+        (r"REGEX('a<b', 'a\\<b')", YES),
+        (r"REGEX('Orpha:1', '^(?!Orpha:)')", NO),
+        (r"REGEX('OMIM:1', '^(?!Orpha:)')", YES),
+        (r"REGEX('ééb', '(?<=^é+)b')", YES),
+        (r"REGEX('ab', '(?<!a|cd)b')", NO),
+        (r"REGEX('aa', '^a*+a')", NO),
+        (r"REGEX('abc', '^(?>ab|a)c')", YES),
+        (r"REGEX('aB', '^(?i:a)b')", NO),
+        (r"REGEX('aB', '^(?i)a(?-i)B')", YES),
+        (r"REGEX('a.{x}]', '^\\Qa.\\E{x}]$')", YES),
+        (r"REGEX('e', '[a-z&&[^aeiou]]')", NO),
+        (r"REGEX('Aé', '\\A\\p{Alpha}\\pL\\z')", YES),
+        (r"REGEX('é', '\\x{E9}')", YES),
+        (r"REPLACE('ab', '(?<first>a)(?=(b))', '$2$1')", "\"bab\""),
+        (r"REPLACE('ab', '(?!(a)x)a', '[$1]')", "\"[]b\""),
         (r"REPLACE('ab', '(a)', '${1}x')", "\"axb\""),
         (r"REPLACE('ab', 'a', '$$')", "\"$b\""),
     ]);
@@ -58,8 +74,12 @@ fn replacements_are_in_xpaths_dialect() {
         (r"REPLACE('ab', 'a', '\\$\\\\')", r#""$\\b""#),
         (r"REPLACE('aaa'@en, 'a+?', 'b')", "\"bbb\"@en"),
         (r"REPLACE('a.b', '.', '$', 'q')", "\"a$b\""),
-        (r"REPLACE('ab', 'a', '$')", "-"),
-        (r"REPLACE('ab', 'x*', 'y')", "-"),
+        (r"REPLACE('ab', 'a', STR('$'))", "-"),
+        (r"REPLACE('aé', 'x*', 'y')", "\"yayéy\""),
+        (r"REPLACE('a b  '@en, ' *$', '')", "\"a b\"@en"),
+        (r"REPLACE('', '^', 'x')", "\"x\""),
+        (r"REPLACE('ab', '(?=b)', '-')", "\"a-b\""),
+        (r"REPLACE('baac', 'a*', '-')", "\"-b--c-\""),
     ]);
 }
 

@@ -86,7 +86,7 @@ fn a_spreadsheet_gets_formulas_as_text_and_numbers_as_numbers() {
         ("'@SUM(1,2)'@en", r#""'@SUM(1,2)""#),
         (r#"'+"a"'"#, r#""'+""a""""#),
         ("' =1'", "' =1"),
-        (r"'\ta'", "'\ta"),
+        (r"'\n\ta'", "\"\n\ta\""),
         (r"'\n=1'", "\"'\n=1\""),
         ("'＝1'", "'＝1"),
         ("'-5'", "'-5"),
@@ -102,9 +102,20 @@ fn a_spreadsheet_gets_formulas_as_text_and_numbers_as_numbers() {
     ] {
         let query = format!("{}SELECT ?x {{ VALUES ?x {{ {term} }} }}", super::PREFIXES);
         let text = |format| written(&Dataset::new(), &query, format).unwrap();
-        assert_eq!(text(Spreadsheet), format!("x\r\n{field}\r\n"), "{term}");
-        assert_eq!(text(Csv), text(Spreadsheet).replace('\'', ""), "{term}");
+        assert_eq!(text(Spreadsheet), format!("\u{FEFF}x\r\n{field}\r\n"), "{term}");
+        assert_eq!(text(Csv), text(Spreadsheet).replace(['\'', '\u{FEFF}'], ""), "{term}");
     }
+}
+
+#[test]
+fn no_other_separator_and_no_tsv_lets_a_formula_out() {
+    let query = r"SELECT ?x { VALUES ?x { 'a;=1' '\ta' '=1'@en ' +1' -5 } }";
+    let text = |format| written(&Dataset::new(), query, format).unwrap();
+    assert_eq!(text(Spreadsheet), "\u{FEFF}x\r\n\"a;=1\"\r\n\"'\ta\"\r\n'=1\r\n' +1\r\n-5\r\n");
+    assert_eq!(text(Csv), "x\r\na;=1\r\n\ta\r\n=1\r\n +1\r\n-5\r\n");
+    let cells = [r#""a;=1""#, r#""\ta""#, r#""\u003D1"@en"#, r#""\u0020+1""#, "-5"];
+    assert_eq!(text(Tsv), format!("?x\n{}\n", cells.join("\n")));
+    assert_eq!(ResultsFormat::from_path("a.CSV"), Some(Spreadsheet));
 }
 
 #[test]

@@ -35,7 +35,9 @@ impl Lowering<'_, '_> {
 
     /// All that comes after the grouping.
     fn finish_level(&mut self, mut rows: Conjunction, select: &Select) -> Result<Conjunction> {
-        for condition in &select.having {
+        let (late, early): (Vec<_>, Vec<_>) =
+            select.having.iter().partition(|condition| reads_assigned(condition, select));
+        for condition in early {
             self.filter(&mut rows, condition)?;
         }
         if let Some(values) = &select.values {
@@ -44,6 +46,9 @@ impl Lowering<'_, '_> {
         self.series += 1;
         for (expression, target) in &select.assignments {
             self.bind(&mut rows, expression, *target)?;
+        }
+        for condition in late {
+            self.filter(&mut rows, condition)?;
         }
         let mut order = Vec::with_capacity(select.order.len());
         for key in &select.order {
@@ -139,5 +144,15 @@ impl Lowering<'_, '_> {
             staged = Conjunction::of(Kind::Group(Box::new(self.estimated(staged)?)));
         }
         Ok(staged)
+    }
+}
+
+/// Whether an expression has a variable that the `SELECT` clause assigns.
+fn reads_assigned(expression: &Expression, select: &Select) -> bool {
+    match expression {
+        Expression::Variable(variable) | Expression::Bound(variable) => {
+            select.assignments.iter().any(|(_, assigned)| assigned == variable)
+        }
+        _ => expression.operands().into_iter().any(|operand| reads_assigned(operand, select)),
     }
 }

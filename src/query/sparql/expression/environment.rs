@@ -8,6 +8,7 @@ use super::regex::RegexCache;
 use crate::error::Result;
 use crate::model::term::{Term, TermRef};
 use crate::query::engine::{Guard, Held};
+use crate::query::sparql::warning::{Listener, Warning};
 use crate::support::random::{UniqueNames, random_bits};
 
 /// A function of the application's. `None` is an error in SPARQL's sense.
@@ -36,6 +37,8 @@ pub(crate) type Functions = BTreeMap<Box<str>, CustomFunction>;
 pub(crate) struct Environment {
     pub(super) functions: Functions,
     pub(super) regexes: RegexCache,
+    /// Who is to be told, once, that dates of two datatypes were compared.
+    pub(crate) mixed_dates: Option<Listener>,
     now: Option<Term>,
     random_state: Option<u64>,
     names: Option<UniqueNames>,
@@ -61,6 +64,13 @@ impl Environment {
     pub(super) fn keep(&mut self, bytes: usize, guard: &mut Guard) -> Result<()> {
         self.kept_bytes += bytes;
         guard.hold(&mut self.held, self.kept_bytes)
+    }
+
+    #[cold]
+    pub(super) fn note_mixed_dates(&mut self) {
+        if let Some(listener) = self.mixed_dates.take() {
+            listener.warn(Warning::MixedDates);
+        }
     }
 
     pub(super) fn now(&mut self) -> Term {

@@ -143,7 +143,7 @@ impl<'a, 'run> Evaluator<'a, 'run> {
                 (Variant::String, TermRef { text, variant: Variant::String }) => {
                     Ok(holds(comparison, term.text.cmp(text)))
                 }
-                _ => compare_with_constant(&Operand::of(term), comparison, constant).or_no_value(),
+                _ => self.compare_with_constant(&Operand::of(term), comparison, constant),
             }
         }))
     }
@@ -155,7 +155,47 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         b: &'a ExpressionNode,
     ) -> Outcome<bool> {
         let a = self.value(a)?;
-        self.value(b).and_then(|b| compare_values(&a, comparison, &b).or_no_value())
+        self.value(b).and_then(|b| self.compare_values(&a, comparison, &b))
+    }
+
+    fn compare_values(
+        &mut self,
+        a: &Value<'_>,
+        comparison: Comparison,
+        b: &Value<'_>,
+    ) -> Outcome<bool> {
+        match b {
+            Value::Constant(constant) => {
+                self.compare_with_constant(&a.operand(), comparison, constant)
+            }
+            _ => self.compare_operands(&a.operand(), comparison, &b.operand()),
+        }
+    }
+
+    #[inline]
+    fn compare_with_constant(
+        &mut self,
+        a: &Operand<'_>,
+        comparison: Comparison,
+        b: &Constant,
+    ) -> Outcome<bool> {
+        match &b.operand {
+            Some(b) => self.compare_operands(a, comparison, b),
+            None => self.compare_operands(a, comparison, &Operand::of(b.term.as_ref())),
+        }
+    }
+
+    #[inline]
+    fn compare_operands(
+        &mut self,
+        a: &Operand<'_>,
+        comparison: Comparison,
+        b: &Operand<'_>,
+    ) -> Outcome<bool> {
+        if matches!((a, b), (Operand::Moment(a), Operand::Moment(b)) if a.parts != b.parts) {
+            self.environment.note_mixed_dates();
+        }
+        compare(a, comparison, b).or_no_value()
     }
 
     fn is_in(
@@ -268,20 +308,5 @@ impl<'a, 'run> Evaluator<'a, 'run> {
         self.work.held = held_before + bytes;
         self.work.pass_over(bytes)?;
         self.work.check_room(0)
-    }
-}
-
-fn compare_values(a: &Value<'_>, comparison: Comparison, b: &Value<'_>) -> Option<bool> {
-    match b {
-        Value::Constant(constant) => compare_with_constant(&a.operand(), comparison, constant),
-        _ => compare(&a.operand(), comparison, &b.operand()),
-    }
-}
-
-#[inline]
-fn compare_with_constant(a: &Operand<'_>, comparison: Comparison, b: &Constant) -> Option<bool> {
-    match &b.operand {
-        Some(b) => compare(a, comparison, b),
-        None => compare(a, comparison, &Operand::of(b.term.as_ref())),
     }
 }

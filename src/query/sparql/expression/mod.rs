@@ -25,4 +25,5 @@ pub(crate) use order::{
     ABBREVIATED_BYTES, abbreviate, abbreviate_after, compare_terms, sorts_by_text,
 };
 pub(crate) use program::Program;
+pub(crate) use regex::{RegexPart, regex_fault};
 pub(crate) use value::{Value, concat_text, term_bytes};

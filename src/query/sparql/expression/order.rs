@@ -7,7 +7,7 @@ use super::number::Decimal;
 use super::operand::Operand;
 use crate::model::term::{TermRef, Variant};
 use crate::model::value::duration::{Duration, STARTS};
-use crate::model::value::moment::Moment;
+use crate::model::value::moment::{Moment, Parts};
 
 /// The bits of an abbreviation that come after its class.
 const DETAIL_BITS: u32 = u128::BITS - u8::BITS;
@@ -20,6 +20,7 @@ mod class {
     pub(super) const NUMBER: u8 = 4;
     pub(super) const BOOLEAN: u8 = 5;
     /// The datatypes of dates and times have the 16 classes up to this one, the fullest first.
+    /// Those that have a year share one, as they lie on one time line.
     pub(super) const LAST_MOMENT: u8 = 21;
     pub(super) const DURATION: u8 = 22;
     /// Strings, and the literals whose values are not known.
@@ -32,6 +33,9 @@ fn class_of(operand: &Operand<'_>) -> u8 {
         Operand::Number(number) if number.is_nan() => class::NAN,
         Operand::Number(_) => class::NUMBER,
         Operand::Boolean(_) => class::BOOLEAN,
+        Operand::Moment(moment) if moment.parts.has(Parts::YEAR) => {
+            class::LAST_MOMENT - Parts::DATE_TIME.0
+        }
         Operand::Moment(moment) => class::LAST_MOMENT - moment.parts.0,
         Operand::Duration(..) => class::DURATION,
         Operand::Term(term) => match term.variant {
@@ -59,7 +63,8 @@ fn compare_operands(a: &Operand<'_>, b: &Operand<'_>) -> Ordering {
         (Operand::Number(a), Operand::Number(b)) if !a.is_nan() => a.compare_exactly(b),
         (Operand::Boolean(a), Operand::Boolean(b)) => a.cmp(b),
         (Operand::Moment(a), Operand::Moment(b)) => {
-            a.compare_assuming(b, IMPLICIT_ZONE).then(a.zone.is_some().cmp(&b.zone.is_some()))
+            let detail = |moment: &Moment<'_>| (moment.parts.0, moment.zone.is_some());
+            a.compare_assuming(b, IMPLICIT_ZONE).then(detail(a).cmp(&detail(b)))
         }
         (Operand::Duration(a, _), Operand::Duration(b, _)) => {
             length(a).compare(&length(b)).then_with(|| a.months.cmp(&b.months))

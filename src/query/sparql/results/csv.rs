@@ -1,22 +1,37 @@
 //! Comma-separated values, plain or made safe for a spreadsheet.
 
-use super::{Layout, spell};
+use std::cell::Cell;
+use std::io::Write;
+
+use super::formula::looks_like_formula;
+use super::{Layout, spell, write_rows};
 use crate::error::Result;
 use crate::model::term::{TermKind, TermRef};
-use crate::query::sparql::Row;
+use crate::query::sparql::{Row, Rows, Warning};
 
 const LINE_END: &str = "\r\n";
 
-/// What starts a formula. Some spreadsheets also take the full-width forms of East Asian text.
-const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-
+#[derive(Default)]
 pub(super) struct Csv {
-    /// Whether a `'` goes before a text that looks like a formula.
-    pub(super) guards_formulas: bool,
+    is_for_spreadsheet: bool,
+    /// The texts that have got a `'`, as they look like formulas.
+    guarded_cells: Cell<u64>,
+}
+
+pub(super) fn write_spreadsheet(rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+    let listener = rows.listener();
+    let layout = Csv { is_for_spreadsheet: true, ..Csv::default() };
+    write_rows(rows, &layout, out)?;
+    if let (Some(listener), count @ 1..) = (listener, layout.guarded_cells.get()) {
+        listener.warn(Warning::GuardedCells(count));
+    }
+    Ok(())
 }
 
 impl Layout for Csv {
     fn head(&self, variables: &[String], out: &mut String) {
+        // Without the mark, Excel takes the text for one in a legacy encoding.
+        out.extend(self.is_for_spreadsheet.then_some('\u{FEFF}'));
         out.extend([&variables.join(","), LINE_END]);
     }
 
@@ -38,24 +53,26 @@ impl Csv {
     fn write_term(&self, term: TermRef<'_>, out: &mut String) {
         match term.kind() {
             TermKind::BlankNode(label) => out.extend(["_:", label]),
-            TermKind::Triple(_) => write_field("", &triple_text(term), out),
-            TermKind::Literal(_) if self.guards_formulas && looks_like_formula(term) => {
-                write_field("'", term.text, out);
+            TermKind::Triple(_) => self.write_field("", &triple_text(term), out),
+            TermKind::Literal(_) if self.is_for_spreadsheet && looks_like_formula(term) => {
+                self.guarded_cells.update(|count| count + 1);
+                self.write_field("'", term.text, out);
             }
-            TermKind::Literal(_) | TermKind::Iri(_) => write_field("", term.text, out),
+            TermKind::Literal(_) | TermKind::Iri(_) => self.write_field("", term.text, out),
         }
     }
-}
 
-/// Writes a field that is `mark` and then `text`, in quotes if it needs them.
-fn write_field(mark: &str, text: &str, out: &mut String) {
-    // With no early exit, the compiler can look at many bytes at once.
-    let needs_quotes =
-        text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b',' | b'\n' | b'\r'));
-    if needs_quotes {
-        write_quoted(mark, text, out);
-    } else {
-        out.extend([mark, text]);
+    /// Writes a field that is `mark` and then `text`, in quotes if it needs them.
+    fn write_field(&self, mark: &str, text: &str, out: &mut String) {
+        // A spreadsheet may split a line at these too, and then run what follows one.
+        let is_split = |byte| self.is_for_spreadsheet & matches!(byte, b';' | b'\t');
+        let is_special = |byte| matches!(byte, b'"' | b',' | b'\n' | b'\r') | is_split(byte);
+        // With no early exit, the compiler can look at many bytes at once.
+        if text.bytes().fold(false, |found, byte| found | is_special(byte)) {
+            write_quoted(mark, text, out);
+        } else {
+            out.extend([mark, text]);
+        }
     }
 }
 
@@ -76,12 +93,4 @@ fn triple_text(triple: TermRef<'_>) -> String {
         _ => out.push_str(part.text),
     });
     text
-}
-
-fn looks_like_formula(literal: TermRef<'_>) -> bool {
-    // A spreadsheet may drop white space and control characters before it looks for a sign.
-    let trimmed = literal.text.trim_start_matches(|c: char| c.is_whitespace() || c.is_control());
-    // `-INF` is well formed, but a spreadsheet would read it as the negation of a name.
-    let is_number = || f64::try_from(literal).is_ok_and(f64::is_finite);
-    literal.text.starts_with(['\t', '\r']) || (trimmed.starts_with(FORMULA_SIGNS) && !is_number())
 }

@@ -18,12 +18,14 @@ pub enum ResultsFormat {
     /// A spreadsheet may run a text such as `=1+1` as a formula. For data that you do not trust,
     /// use [`Spreadsheet`](Self::Spreadsheet).
     Csv,
-    /// Tab-separated terms, each as in Turtle, with its control characters escaped.
+    /// Tab-separated terms, each as in Turtle, with its control characters escaped. So is the first
+    /// character of a text that a spreadsheet would take for a formula.
     Tsv,
     /// Aligned columns for a person to read, with the dataset's prefixes and no control character.
     Table,
     /// As [`Csv`](Self::Csv), with a `'` before each text that a spreadsheet would take for a
-    /// formula. A well-formed number, such as `-5`, stays a number.
+    /// formula. A well-formed number, such as `-5`, stays a number. A cell with `;` or a tab is
+    /// quoted, and the text starts with a byte-order mark.
     Spreadsheet,
 }
 
@@ -47,9 +49,9 @@ impl ResultsFormat {
         match self {
             Self::Json => &["srj", "json"],
             Self::Xml => &["srx", "xml"],
-            Self::Csv => &["csv"],
+            Self::Spreadsheet => &["csv"],
             Self::Tsv => &["tsv"],
-            Self::Table | Self::Spreadsheet => &[],
+            Self::Table | Self::Csv => &[],
         }
     }
 
@@ -86,6 +88,8 @@ impl ResultsFormat {
     }
 
     /// The format that a file's extension gives: `.srj` or `.json`, `.srx` or `.xml`, `.csv`, `.tsv`.
+    ///
+    /// A `.csv` file is opened in a spreadsheet, so it gets [`Spreadsheet`](Self::Spreadsheet).
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         Self::find(path.as_ref().extension()?.to_str()?, Self::extensions)
     }

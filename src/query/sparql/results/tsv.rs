@@ -1,5 +1,6 @@
 //! Tab-separated terms.
 
+use super::formula::looks_like_formula;
 use super::{Layout, check_triple};
 use crate::error::Result;
 use crate::model::term::bare::is_bare;
@@ -46,6 +47,7 @@ fn write_term(term: TermRef<'_>, out: &mut String) -> Result<()> {
         }
         Variant::Iri | Variant::BlankNode => _ = term.print(out),
         Variant::Typed(_) if is_bare(term) => out.push_str(term.text),
+        _ if looks_like_formula(term) => write_disarmed(term, out),
         // N-Triples escapes the other control characters, but leaves these.
         _ if term.text.as_bytes().contains(&C1_LEAD_BYTE) => {
             out.push_str(&escaped(term.to_string(), char::is_control));
@@ -53,4 +55,15 @@ fn write_term(term: TermRef<'_>, out: &mut String) -> Result<()> {
         _ => _ = term.print(out),
     }
     Ok(())
+}
+
+/// Writes a literal with its first character as an escape. A spreadsheet drops the quotes, and
+/// would then run the text.
+fn write_disarmed(literal: TermRef<'_>, out: &mut String) {
+    let spelled = escaped(literal.to_string(), char::is_control);
+    let mut rest = spelled["\"".len()..].chars();
+    match rest.next().filter(|&first| first != '\\') {
+        Some(first) => out.extend([&format!("\"\\u{:04X}", u32::from(first)), rest.as_str()]),
+        None => out.push_str(&spelled),
+    }
 }

@@ -8,6 +8,8 @@ use super::parser::Parser;
 use super::term::Context;
 use super::tree::{Comparison, Expression, Function, Operation, TermPattern};
 use crate::error::{Error, Result};
+use crate::model::term::Variant;
+use crate::query::sparql::expression::{RegexPart, regex_fault};
 
 impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> Result<Expression> {
@@ -20,6 +22,7 @@ impl<'a> Parser<'a> {
 
     fn relation(&mut self) -> Result<Expression> {
         let left = self.sum()?;
+        self.part_operator_from_iri();
         let comparison = match self.token.kind {
             Kind::Equal => Comparison::Equal,
             Kind::NotEqual => Comparison::NotEqual,
@@ -192,15 +195,50 @@ impl<'a> Parser<'a> {
         if let Function::Iri(base) = &mut function {
             *base = self.declarations.base().map(Box::from);
         }
-        let arguments = self.arguments()?;
+        let mut places = Vec::new();
+        let arguments = self.placed_arguments(&mut |at| places.push(at))?;
         if !counts.contains(&arguments.len()) {
             return Err(self.wrong_count(name, &counts, arguments.len()));
         }
+        self.check_regex(&function, &arguments, &places)?;
         Ok(Expression::Call(function, arguments))
+    }
+
+    /// Refuses a constant pattern, replacement or set of flags that could give no row a value.
+    fn check_regex(
+        &self,
+        function: &Function,
+        arguments: &[Expression],
+        places: &[usize],
+    ) -> Result<()> {
+        let parts: &[_] = match function {
+            Function::Regex => &[RegexPart::Pattern, RegexPart::Flags],
+            Function::Replace => &[RegexPart::Pattern, RegexPart::Replacement, RegexPart::Flags],
+            _ => return Ok(()),
+        };
+        let Some(flags) = arguments.get(parts.len()).map_or(Some(""), constant_string) else {
+            return Ok(());
+        };
+        for (&part, (argument, &at)) in parts.iter().zip(arguments.iter().zip(places).skip(1)) {
+            let Some(text) = constant_string(argument) else { continue };
+            if let Some(why) = regex_fault(part, text, flags) {
+                let what = match part {
+                    RegexPart::Pattern => "regular expression",
+                    RegexPart::Replacement => "replacement",
+                    RegexPart::Flags => "set of flags",
+                };
+                return Err(self.error(at, format!("this is not a valid {what}: {why}")));
+            }
+        }
+        Ok(())
     }
 
     /// Reads a list of expressions in parentheses, which may be empty.
     fn arguments(&mut self) -> Result<Vec<Expression>> {
+        self.placed_arguments(&mut |_| ())
+    }
+
+    fn placed_arguments(&mut self, note_place: &mut dyn FnMut(usize)) -> Result<Vec<Expression>> {
         self.open(Kind::OpenParenthesis, "'('")?;
         if self.sees(Keyword::Distinct) {
             return Err(self.error(self.token.at, "only the built-in aggregates take DISTINCT"));
@@ -208,6 +246,7 @@ impl<'a> Parser<'a> {
         let mut arguments = Vec::new();
         let mut has_more = !self.sees(Kind::CloseParenthesis);
         while has_more {
+            note_place(self.token.at);
             arguments.push(self.expression()?);
             has_more = self.eat(Kind::Comma);
         }
@@ -224,6 +263,11 @@ impl<'a> Parser<'a> {
         };
         self.error(name.at, format!("expected {expected} for {}, found {found}", name.text))
     }
+}
+
+fn constant_string(expression: &Expression) -> Option<&str> {
+    let Expression::Constant(term) = expression else { return None };
+    matches!(term.as_ref().variant, Variant::String).then(|| term.as_ref().text)
 }
 
 fn not(operand: Expression) -> Expression {

@@ -122,6 +122,10 @@ impl Parser<'_> {
         for (_, key) in &grouping.keys {
             hidden.remove(key);
         }
+        // Both see what the `SELECT` clause assigns.
+        for (_, assigned) in &select.assignments {
+            hidden.remove(assigned);
+        }
         let mut samples = HashMap::default();
         let mut sample = |expression: &mut Expression, hidden: &VariableSet| {
             for_each_variable(expression, &mut |variable| {
@@ -139,10 +143,6 @@ impl Parser<'_> {
             });
         };
         select.having.iter_mut().for_each(|condition| sample(condition, &hidden));
-        // `ORDER BY` comes after the `SELECT` clause, and sees what that assigns.
-        for (_, assigned) in &select.assignments {
-            hidden.remove(assigned);
-        }
         select.order.iter_mut().for_each(|key| sample(&mut key.expression, &hidden));
     }
 }

@@ -13,6 +13,7 @@ mod path;
 mod pattern;
 mod prologue;
 mod query;
+mod review;
 mod scope;
 mod select;
 mod size;
@@ -25,6 +26,7 @@ mod update;
 
 use crate::error::Result;
 use parser::Parser;
+pub(crate) use review::Review;
 pub(crate) use scope::in_scope;
 
 /// What is declared before the text starts.

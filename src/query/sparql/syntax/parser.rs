@@ -87,6 +87,23 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Where an operator is due, reads the start of `<7)&&(?n>` as one. The grammar takes that for an
+    /// IRI, but its brackets do not balance.
+    pub(super) fn part_operator_from_iri(&mut self) {
+        let Token { kind: Kind::Iri, text, at } = self.token else { return };
+        let open_brackets = text.bytes().try_fold(0_usize, |open, byte| match byte {
+            b'(' => Some(open + 1),
+            b')' => open.checked_sub(1),
+            _ => Some(open),
+        });
+        if open_brackets != Some(0) {
+            let (kind, text) =
+                if text.starts_with("<=") { (Kind::LessOrEqual, "<=") } else { (Kind::Less, "<") };
+            self.token = Token { kind, text, at };
+            self.lexer.go_back_to(at + text.len());
+        }
+    }
+
     pub(super) fn sees(&self, kind: impl Into<Kind>) -> bool {
         self.token.kind == kind.into()
     }

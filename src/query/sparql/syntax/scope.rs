@@ -65,7 +65,7 @@ fn add_term(term: &TermPattern, variables: &mut impl Extend<Variable>) {
     }
 }
 
-fn add_in_scope(elements: &[Element], variables: &mut VariableSet) {
+pub(super) fn add_in_scope(elements: &[Element], variables: &mut VariableSet) {
     for element in elements {
         match element {
             Element::Triple(triple) => triple.iter().for_each(|term| add_term(term, variables)),

@@ -81,11 +81,11 @@ impl<'a> Parser<'a> {
         self.group()
     }
 
-    /// The variables that `*` stands for.
+    /// The variables that `*` stands for, as they first come in the text.
     pub(super) fn all_columns(&self, select: &Select) -> Vec<Variable> {
         let mut columns = Vec::from_iter(scope::seen_by_select_clause(select));
         columns.retain(|&variable| self.name_of(variable).is_some());
-        columns.sort_unstable_by_key(|&variable| self.name_of(variable));
+        columns.sort_unstable();
         columns
     }
 

@@ -50,13 +50,14 @@ pub(crate) struct GraphChoice {
 pub(crate) struct Select {
     pub(crate) pattern: Group,
     pub(crate) grouping: Option<Grouping>,
+    /// A condition that names an assigned variable waits for the assignments.
     pub(crate) having: Vec<Expression>,
     /// The `VALUES` clause at the end.
     pub(crate) values: Option<Values>,
     /// Each `(expression AS ?variable)`.
     pub(crate) assignments: Vec<(Expression, Variable)>,
     pub(crate) order: Vec<OrderKey>,
-    /// The columns. For `*`, they are the named variables in scope, sorted by name.
+    /// The columns. For `*`, they are the named variables in scope, as they first come in the text.
     pub(crate) projection: Vec<Variable>,
     /// `REDUCED` leaves this false.
     pub(crate) distinct: bool,

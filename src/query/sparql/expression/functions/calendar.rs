@@ -42,6 +42,32 @@ impl Span {
         Some(Self { months: self.months.negate()?, seconds: self.seconds.negate()? })
     }
 
+    /// Multiplies or divides it. The months are rounded.
+    fn scale(&self, operation: Operation, number: &Number) -> Option<Self> {
+        // A double counts as it is written, so that an hour times `0.1e0` is six minutes.
+        let factor = match number {
+            Number::Integer(exact) | Number::Decimal(exact) => exact.clone(),
+            Number::Float(float) => Decimal::parse(&float.to_string())?,
+            Number::Double(double) => Decimal::parse(&double.to_string())?,
+        };
+        let scaled = |part: &Decimal| match operation {
+            Operation::Multiply => part.multiply(&factor),
+            Operation::Divide => part.divide(&factor),
+            Operation::Add | Operation::Subtract => None,
+        };
+        let months = scaled(&self.months)?.round(Rounding::Nearest)?;
+        Some(Self { months, seconds: scaled(&self.seconds)? })
+    }
+
+    /// Both must be only months, or only seconds.
+    fn ratio(&self, divisor: &Self) -> Option<Decimal> {
+        if self.months.is_zero() && divisor.months.is_zero() {
+            return self.seconds.divide(&divisor.seconds);
+        }
+        let has_no_seconds = self.seconds.is_zero() && divisor.seconds.is_zero();
+        self.months.divide(&divisor.months).filter(|_| has_no_seconds)
+    }
+
     /// No duration has months and seconds of opposite signs.
     fn value(self, duration_type: DurationType) -> Option<Value<'static>> {
         let is_negative = self.months.is_negative() || self.seconds.is_negative();
@@ -167,7 +193,7 @@ fn value_at(instant: &Decimal, parts: Parts, zone: Option<i64>) -> Option<Value<
     }))
 }
 
-/// `+` and `-` on what is not two numbers.
+/// The four operations on what is not two numbers.
 pub(super) fn calculate(
     a: &Operand<'_>,
     operation: Operation,
@@ -180,6 +206,15 @@ pub(super) fn calculate(
     };
     let has_arithmetic = |it: &Moment<'_>| it.parts.has(Parts::DATE) || it.parts == Parts::TIME;
     match (a, b) {
+        (Operand::Duration(duration, duration_type), Operand::Number(number)) => {
+            Span::of(duration)?.scale(operation, number)?.value(*duration_type)
+        }
+        (Operand::Number(_), Operand::Duration(..)) if operation == Operation::Multiply => {
+            calculate(b, operation, a)
+        }
+        (Operand::Duration(a, _), Operand::Duration(b, _)) if operation == Operation::Divide => {
+            Span::of(a)?.ratio(&Span::of(b)?).map(Number::Decimal).map(Value::Number)
+        }
         (Operand::Duration(a, a_type), Operand::Duration(b, b_type)) => {
             let a = Span::of(a)?;
             let b = signed(b)?;

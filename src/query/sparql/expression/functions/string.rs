@@ -9,9 +9,7 @@ use crate::query::sparql::expression::compare::have_same_tag;
 use crate::query::sparql::expression::number::{Rounding, round_double};
 use crate::query::sparql::expression::regex::{Regex, Replacement};
 use crate::query::sparql::expression::value::Value;
-use crate::query::sparql::expression::work::{
-    Failure, OrNoValue, Outcome, PIECE_BYTES, Work, pieces,
-};
+use crate::query::sparql::expression::work::{OrNoValue, Outcome, PIECE_BYTES, Work, pieces};
 use crate::query::sparql::syntax::tree::Function;
 
 /// A function that takes two strings and gives a boolean.
@@ -248,9 +246,6 @@ pub(in super::super) fn replace<'a>(
     replacement: &Replacement,
     work: &mut Work<'_>,
 ) -> Outcome<Value<'a>> {
-    if regex.matches_empty_text() {
-        return Err(Failure::NoValue);
-    }
     match replacement.apply(regex, value.string()?.text, work)? {
         Some(text) => value.with_text(text, work),
         None => Ok(value),

@@ -5,7 +5,7 @@ use regex_syntax::hir::{Capture, Class, Hir, Look, Repetition};
 use smallvec::{SmallVec, smallvec};
 
 use super::Groups;
-use super::parse::{Anchor, Pattern, RANGES_IN_A_UNIT, RegexNode};
+use super::pattern::{Anchor, Pattern, RANGES_IN_A_UNIT, RegexNode};
 use crate::query::sparql::expression::work::{Outcome, Work};
 
 /// At worst, a search takes time in proportion to the *weight* of the pattern times the bytes of
@@ -42,6 +42,7 @@ impl Automaton {
             |class: usize| 1 + pattern.classes[class].ranges().len() / RANGES_IN_A_UNIT;
         let size = pattern.root.size(&class_size);
         if pattern.has_back_references
+            || pattern.has_probes
             || size > MOST_WEIGHT
             || pattern.depth > MOST_DEPTH
             || pattern.last_group > MOST_GROUPS
@@ -146,10 +147,8 @@ fn translate(part: &RegexNode, pattern: &Pattern) -> Hir {
         RegexNode::Anchor(Anchor::LineEnd) => Hir::look(Look::EndLF),
         RegexNode::Anchor(Anchor::WordEdge) => Hir::look(Look::WordUnicode),
         RegexNode::Anchor(Anchor::NoWordEdge) => Hir::look(Look::WordUnicodeNegate),
-        RegexNode::Anchor(Anchor::WordStart) => Hir::look(Look::WordStartUnicode),
-        RegexNode::Anchor(Anchor::WordEnd) => Hir::look(Look::WordEndUnicode),
         // A pattern with one is never translated.
-        RegexNode::BackReference(_) => Hir::fail(),
+        RegexNode::BackReference { .. } | RegexNode::Probe(..) => Hir::fail(),
         RegexNode::Group(number, part) => {
             let sub = Box::new(translate(part, pattern));
             Hir::capture(Capture { index: *number as u32, name: None, sub })

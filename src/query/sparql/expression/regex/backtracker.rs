@@ -1,27 +1,34 @@
 //! A matcher that knows back-references, and that the guard can stop at any step.
 //!
 //! Without back-references it never tries one fork twice at one place of the text, and so a search
-//! takes linear time. With them it may take exponential time, as any matcher may.
+//! takes linear time. With them it may take exponential time, as any matcher may. A probe, such as a
+//! lookahead, is a search of its own at each place.
 
 use regex_syntax::hir::ClassUnicode;
 
-use regex_syntax::is_word_character;
-
-use super::parse::{Anchor, Pattern, Quantifier, RegexNode};
-use super::{Groups, classes};
+use super::Groups;
+use super::pattern::{Anchor, Pattern, Probe, Quantifier, RegexNode};
+use super::search::{Search, UNSET};
 use crate::query::sparql::expression::work::{Outcome, Work};
-
-/// The content of a register that has not been set.
-const UNSET: usize = usize::MAX;
 
 /// The registers `2n` and `2n + 1` hold the ends of the group `n`. Those after the groups' hold
 /// where the current round of a loop began.
 #[derive(Clone, Copy)]
-enum Instruction {
+pub(super) enum Instruction {
     Character(char),
     Class(usize),
     Anchor(Anchor),
-    BackReference(usize),
+    BackReference {
+        group: usize,
+        ignores_case: bool,
+    },
+    /// Its part follows, and ends with a `Match` just before `after`. That takes at most `longest`
+    /// characters.
+    Probe {
+        probe: Probe,
+        longest: u32,
+        after: usize,
+    },
     /// Puts the place into a register.
     Save(usize),
     /// Leaves a loop for `exit` if its round took nothing, as it would go round for ever.
@@ -40,12 +47,11 @@ enum Instruction {
 }
 
 pub(super) struct Backtracker {
-    instructions: Vec<Instruction>,
-    classes: Vec<ClassUnicode>,
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) classes: Vec<ClassUnicode>,
     registers: usize,
-    forks: usize,
-    has_back_references: bool,
-    ignores_case: bool,
+    pub(super) forks: usize,
+    pub(super) has_back_references: bool,
 }
 
 impl Backtracker {
@@ -56,7 +62,6 @@ impl Backtracker {
             registers: 2 * (pattern.last_group + 1),
             forks: 0,
             has_back_references: pattern.has_back_references,
-            ignores_case: pattern.ignores_case,
         };
         program.emit_group(0, &pattern.root, work)?;
         program.push(Instruction::Match);
@@ -93,7 +98,10 @@ impl Backtracker {
             RegexNode::Character(character) => Instruction::Character(*character),
             RegexNode::Class(class) => Instruction::Class(*class),
             RegexNode::Anchor(anchor) => Instruction::Anchor(*anchor),
-            RegexNode::BackReference(group) => Instruction::BackReference(*group),
+            &RegexNode::BackReference { group, ignores_case } => {
+                Instruction::BackReference { group, ignores_case }
+            }
+            RegexNode::Probe(probe, part) => return self.emit_probe(*probe, part, work),
             RegexNode::Group(number, part) => return self.emit_group(*number, part, work),
             RegexNode::Sequence(parts) => {
                 return parts.iter().try_for_each(|it| self.emit(it, work));
@@ -111,6 +119,16 @@ impl Backtracker {
         self.push(Instruction::Save(2 * number));
         self.emit(part, work)?;
         self.push(Instruction::Save(2 * number + 1));
+        Ok(())
+    }
+
+    fn emit_probe(&mut self, probe: Probe, part: &RegexNode, work: &mut Work<'_>) -> Outcome<()> {
+        let start = self.leave_room();
+        self.emit(part, work)?;
+        self.push(Instruction::Match);
+        let longest = part.longest().and_then(|it| it.try_into().ok()).unwrap_or(u32::MAX);
+        let after = self.instructions.len();
+        self.instructions[start] = Instruction::Probe { probe, longest, after };
         Ok(())
     }
 
@@ -176,175 +194,13 @@ impl Backtracker {
         work: &mut Work<'_>,
     ) -> Outcome<bool> {
         work.pass_over(self.registers * size_of::<usize>())?;
-        let mut search = Search {
-            program: self,
-            text,
-            registers: vec![UNSET; self.registers],
-            trail: Vec::new(),
-            tried: Vec::new(),
-            origin: from,
-            furthest: from,
-        };
-        for start in text[from..].char_indices().map(|(at, _)| from + at).chain([text.len()]) {
-            if search.matches_at(start, work)? {
-                for (number, group) in groups.iter_mut().enumerate() {
-                    *group = search.group(number);
-                }
-                return Ok(true);
-            }
+        let mut search = Search::new(self, text, vec![UNSET; self.registers], from);
+        if search.first_match(0, from..=text.len(), work)?.is_none() {
+            return Ok(false);
         }
-        Ok(false)
-    }
-}
-
-/// What to do when the path that is being tried fails.
-enum Undo {
-    Resume { instruction: usize, at: usize },
-    Restore { register: usize, content: usize },
-}
-
-struct Search<'a> {
-    program: &'a Backtracker,
-    text: &'a str,
-    registers: Vec<usize>,
-    trail: Vec<Undo>,
-    /// A bit for each fork at each place from `origin` to `furthest`: whether it has been tried.
-    tried: Vec<u64>,
-    origin: usize,
-    furthest: usize,
-}
-
-impl Search<'_> {
-    fn group(&self, number: usize) -> Option<std::ops::Range<usize>> {
-        let start = self.registers[2 * number];
-        let end = self.registers[2 * number + 1];
-        (end != UNSET).then_some(start..end)
-    }
-
-    fn matches_at(&mut self, start: usize, work: &mut Work<'_>) -> Outcome<bool> {
-        if start > self.furthest {
-            self.tried.clear();
-            self.origin = start;
+        for (number, group) in groups.iter_mut().enumerate() {
+            *group = search.group(number);
         }
-        self.remember(Undo::Resume { instruction: 0, at: start }, work)?;
-        while let Some(undo) = self.trail.pop() {
-            match undo {
-                Undo::Restore { register, content } => self.registers[register] = content,
-                Undo::Resume { instruction, at } => {
-                    if self.follow(instruction, at, work)? {
-                        return Ok(true);
-                    }
-                }
-            }
-        }
-        Ok(false)
-    }
-
-    /// Follows one path until it matches or fails.
-    fn follow(&mut self, mut next: usize, mut at: usize, work: &mut Work<'_>) -> Outcome<bool> {
-        loop {
-            work.spend(1)?;
-            let instruction = self.program.instructions[next];
-            next += 1;
-            let character = || self.text[at..].chars().next();
-            let taken = match instruction {
-                Instruction::Character(expected) => {
-                    character().filter(|&found| found == expected).map(char::len_utf8)
-                }
-                Instruction::Class(class) => character()
-                    .filter(|&found| classes::contains(&self.program.classes[class], found))
-                    .map(char::len_utf8),
-                Instruction::Anchor(anchor) => self.is_at(anchor, at).then_some(0),
-                Instruction::BackReference(group) => self.repeats(group, at, work)?,
-                Instruction::Save(register) => {
-                    let content = std::mem::replace(&mut self.registers[register], at);
-                    self.remember(Undo::Restore { register, content }, work)?;
-                    continue;
-                }
-                Instruction::ExitIfStuck { register, exit } => {
-                    next = if self.registers[register] == at { exit } else { next };
-                    continue;
-                }
-                Instruction::Fork { first, second, number } => {
-                    if !self.program.has_back_references && self.was_tried(number, at, work)? {
-                        return Ok(false);
-                    }
-                    self.remember(Undo::Resume { instruction: second, at }, work)?;
-                    next = first;
-                    continue;
-                }
-                Instruction::Jump(target) => {
-                    next = target;
-                    continue;
-                }
-                Instruction::Match => return Ok(true),
-            };
-            let Some(bytes) = taken else { return Ok(false) };
-            at += bytes;
-        }
-    }
-
-    fn is_at(&self, anchor: Anchor, at: usize) -> bool {
-        let (before, after) = self.text.split_at(at);
-        let words = || (before.ends_with(is_word_character), after.starts_with(is_word_character));
-        match anchor {
-            Anchor::WordEdge => words().0 != words().1,
-            Anchor::NoWordEdge => words().0 == words().1,
-            Anchor::WordStart => words() == (false, true),
-            Anchor::WordEnd => words() == (true, false),
-            Anchor::TextStart => before.is_empty(),
-            Anchor::TextEnd => after.is_empty(),
-            Anchor::LineStart => before.is_empty() || before.ends_with('\n') && !after.is_empty(),
-            Anchor::LineEnd => {
-                after.starts_with('\n') || after.is_empty() && !before.ends_with('\n')
-            }
-        }
-    }
-
-    /// The bytes from a place on that repeat a group. A group that has not matched is empty.
-    fn repeats(&self, group: usize, at: usize, work: &mut Work<'_>) -> Outcome<Option<usize>> {
-        let mut rest = self.text[at..].chars();
-        for expected in self.group(group).and_then(|it| self.text.get(it)).unwrap_or("").chars() {
-            work.spend(1)?;
-            let is_same = |found: char| {
-                found == expected
-                    || self.program.ignores_case
-                        && (found.to_lowercase().eq(expected.to_lowercase())
-                            || found.to_uppercase().eq(expected.to_uppercase()))
-            };
-            if !rest.next().is_some_and(is_same) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(self.text.len() - at - rest.as_str().len()))
-    }
-
-    /// Checks that there is room for the trail and the bits, if both double.
-    fn check_room(&self, tried_words: usize, work: &Work<'_>) -> Outcome<()> {
-        work.check_room(2 * (size_of_val(self.trail.as_slice()) + tried_words * size_of::<u64>()))
-    }
-
-    fn remember(&mut self, undo: Undo, work: &Work<'_>) -> Outcome<()> {
-        if self.trail.len() == self.trail.capacity() {
-            self.check_room(self.tried.len(), work)?;
-        }
-        self.trail.push(undo);
-        Ok(())
-    }
-
-    /// Whether the fork was tried at this place before. From now on it was.
-    fn was_tried(&mut self, fork: usize, at: usize, work: &mut Work<'_>) -> Outcome<bool> {
-        let index = (at - self.origin).saturating_mul(self.program.forks).saturating_add(fork);
-        let word = index / u64::BITS as usize;
-        let bit = 1 << (index % u64::BITS as usize);
-        if word >= self.tried.len() {
-            self.check_room(word + 1, work)?;
-            work.pass_over((word + 1 - self.tried.len()) * size_of::<u64>())?;
-            self.tried.resize(word + 1, 0);
-        }
-        self.furthest = self.furthest.max(at);
-        let was_tried = self.tried[word] & bit != 0;
-        self.tried[word] |= bit;
-        Ok(was_tried)
+        Ok(true)
     }
 }

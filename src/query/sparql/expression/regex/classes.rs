@@ -7,17 +7,6 @@ use unicode_blocks::{UnicodeBlock, find_unicode_block};
 
 use crate::model::xml::{continues_nc_name, starts_nc_name};
 
-/// The general categories that XML Schema has: each letter, alone or with one of these after it.
-const CATEGORIES: [(&str, &str); 7] = [
-    ("L", "ultmo"),
-    ("M", "nce"),
-    ("N", "dlo"),
-    ("P", "cdseifo"),
-    ("Z", "slp"),
-    ("S", "mcko"),
-    ("C", "cfon"),
-];
-
 /// Every Unicode block starts at a multiple of this.
 const BLOCK_ALIGNMENT: usize = 16;
 
@@ -45,7 +34,7 @@ pub(super) fn of_escape(letter: char) -> Option<ClassUnicode> {
     static NAME_START: LazyLock<ClassUnicode> = LazyLock::new(|| of_names(starts_nc_name));
     static NAME: LazyLock<ClassUnicode> = LazyLock::new(|| of_names(continues_nc_name));
     static WORD: LazyLock<Option<ClassUnicode>> =
-        LazyLock::new(|| of_rust_syntax(r"[^\p{P}\p{Z}\p{C}]"));
+        LazyLock::new(|| of_rust_syntax(r"[_[^\p{P}\p{Z}\p{C}]]"));
     let class = match letter.to_ascii_lowercase() {
         's' => of_characters(" \t\n\r"),
         'd' => of_property("Nd")?,
@@ -71,14 +60,26 @@ fn of_names(is_allowed: fn(char) -> bool) -> ClassUnicode {
     of_ranges(ranges)
 }
 
-/// The class of `\p{name}`.
+/// The class of `\p{name}`: a block, a category, a script, or a class of POSIX as Java has them.
 pub(super) fn of_property(name: &str) -> Option<ClassUnicode> {
-    if let Some(block) = name.strip_prefix("Is") {
-        return of_block(block);
+    /// No name is longer.
+    const MOST_BYTES: usize = 64;
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b" _-=".contains(&byte);
+    if name.len() > MOST_BYTES || !name.bytes().all(is_plain) {
+        return None;
     }
-    let (major, minor) = name.split_at_checked(1).filter(|(_, minor)| minor.len() <= 1)?;
-    CATEGORIES.iter().find(|category| category.0 == major && category.1.contains(minor))?;
-    of_rust_syntax(&format!(r"\p{{gc={name}}}"))
+    let block = ["Is", "In"].into_iter().find_map(|start| of_block(name.strip_prefix(start)?));
+    block
+        .or_else(|| of_posix(&name.to_ascii_lowercase()))
+        .or_else(|| of_rust_syntax(&format!(r"\p{{{name}}}")))
+}
+
+/// The class of `[:name:]`, which has only characters of ASCII.
+pub(super) fn of_posix(name: &str) -> Option<ClassUnicode> {
+    const NAMES: &str =
+        "alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit";
+    NAMES.split(' ').find(|&known| known == name.strip_prefix('^').unwrap_or(name))?;
+    of_rust_syntax(&format!("[[:{name}:]]"))
 }
 
 /// regex-syntax gives out its Unicode tables only through its parser.

@@ -1,24 +1,28 @@
-//! XPath's regular expressions, in bounded time.
+//! Regular expressions, in bounded time.
 //!
 //! A pattern is parsed here and given to two matchers. The [`Automaton`] of the crate
-//! regex-automata is fast, but it knows no back-references and cannot be interrupted, so it gets
-//! only the searches that are sure to end soon. The [`Backtracker`] takes all the others.
+//! regex-automata is fast, but it knows no back-references or lookaround and cannot be interrupted,
+//! so it gets only the searches that are sure to end soon. The [`Backtracker`] takes all the others.
 
 mod automaton;
 mod backtracker;
 mod cache;
 mod classes;
-mod extended;
+mod members;
 mod parse;
+mod pattern;
 mod replace;
+mod search;
 
 use std::ops::Range;
 
 use self::automaton::Automaton;
 use self::backtracker::Backtracker;
 pub(super) use self::cache::RegexCache;
+use self::parse::{Fault, Parsed, Parser};
 pub(super) use self::replace::Replacement;
-use super::work::{Failure, Outcome, Work};
+use super::work::{Outcome, Work};
+use crate::query::engine::Guard;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Flags {
@@ -32,19 +36,51 @@ pub(super) struct Flags {
 
 impl Flags {
     pub(super) fn parse(text: &str) -> Outcome<Self> {
-        let mut flags = Self::default();
-        for letter in text.bytes() {
-            match letter {
-                b's' => flags.dot_matches_all = true,
-                b'm' => flags.is_multi_line = true,
-                b'i' => flags.ignores_case = true,
-                b'x' => flags.ignores_space = true,
-                b'q' => flags.is_literal = true,
-                _ => return Err(Failure::NoValue),
-            }
-        }
-        Ok(flags)
+        Ok(Self::read(text)?)
     }
+
+    fn read(text: &str) -> Parsed<Self> {
+        let mut flags = Self::default();
+        text.chars().try_for_each(|letter| flags.set(letter, true)).map(|()| flags)
+    }
+
+    fn set(&mut self, letter: char, is_on: bool) -> Parsed<()> {
+        match letter {
+            's' => self.dot_matches_all = is_on,
+            'm' => self.is_multi_line = is_on,
+            'i' => self.ignores_case = is_on,
+            'x' => self.ignores_space = is_on,
+            'q' => self.is_literal = is_on,
+            _ => return Err(Fault::Invalid("a flag is none of s, m, i, x and q")),
+        }
+        Ok(())
+    }
+}
+
+/// An argument of `REGEX` or `REPLACE`, after the text.
+#[derive(Clone, Copy)]
+pub(crate) enum RegexPart {
+    Pattern,
+    Replacement,
+    Flags,
+}
+
+/// What is wrong with an argument that is written in a query. A limit is left for the run to meet.
+pub(crate) fn regex_fault(part: RegexPart, text: &str, flags: &str) -> Option<&'static str> {
+    let guard = &mut Guard::new("the check", None, usize::MAX);
+    let work = &mut Work::new(guard);
+    let checked = match part {
+        RegexPart::Flags => Flags::read(text).map(drop),
+        RegexPart::Pattern => {
+            let mut parser = Parser::new(text, Flags::read(flags).ok()?, work);
+            parser.is_check = true;
+            parser.parse().map(drop)
+        }
+        RegexPart::Replacement => {
+            Replacement::read(text, Flags::read(flags).ok()?, u32::MAX as usize, work).map(drop)
+        }
+    };
+    if let Err(Fault::Invalid(why)) = checked { Some(why) } else { None }
 }
 
 /// Where each group matched. The first is the whole match.
@@ -56,26 +92,20 @@ pub(super) struct Regex {
     flags: Flags,
     /// The number of the last group.
     last_group: usize,
-    matches_empty_text: bool,
 }
 
 impl Regex {
     /// A pattern that is not valid has no value. One that is too large stops the query.
     pub(super) fn new(text: &str, flags: Flags, work: &mut Work<'_>) -> Outcome<Self> {
-        let pattern = parse::parse(text, flags, work)?;
+        let pattern = Parser::new(text, flags, work).parse()?;
         let automaton = Automaton::new(&pattern, work)?;
         let last_group = pattern.last_group;
-        let matches_empty_text = pattern.root.may_be_empty();
         let backtracker = Backtracker::new(pattern, work)?;
-        Ok(Self { automaton, backtracker, flags, last_group, matches_empty_text })
+        Ok(Self { automaton, backtracker, flags, last_group })
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         self.backtracker.heap_bytes() + self.automaton.as_ref().map_or(0, Automaton::heap_bytes)
-    }
-
-    pub(super) fn matches_empty_text(&self) -> bool {
-        self.matches_empty_text
     }
 
     #[inline]
