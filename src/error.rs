@@ -98,6 +98,8 @@ pub enum ErrorKind {
     /// A [replica](crate::Store::follow) was given a write of its own, or commits that do not follow
     /// those that it has.
     Replica,
+    /// The premises of an [entailment](crate::entailment::Reasoner::entails) contradict themselves.
+    Inconsistent,
     /// A patch deletes from a blank node that the dataset lacks, so it was made for other data.
     Mismatch,
 }
@@ -303,7 +305,9 @@ impl Error {
         match self.kind() {
             InvalidTerm | Profile | Syntax | MissingContext | Query => 400,
             UnknownFormat => 415,
-            Limit | Budget | Unrepresentable | Unsupported | Structure | Value => 422,
+            Limit | Budget | Unrepresentable | Unsupported | Structure | Value | Inconsistent => {
+                422
+            }
             Replica | Mismatch => 409,
             MissingCommits => 410,
             Cancelled | TimedOut | Lagged => 503,

@@ -91,16 +91,29 @@ def check_small_cases(spark: SparkSession, command: str, work: Path) -> None:
     found = compare(command, work / "rounds-inferred", [*INFER, str(folder)])
     assert f"<urn:tom> {TYPE} <urn:Animal> ." in found
 
-    for name, text in [
-        ("literal", f'<urn:a> {TYPE} "Cat" .'),
-        ("derived", f'<urn:is> <{RDFS}subPropertyOf> {TYPE} .\n<urn:a> <urn:is> "Cat" .'),
-    ]:
-        try:
-            rdf_on_spark.infer(spark, command, ingest(name, text), work / f"{name}-inferred")
-        except Refused as error:
-            assert "neither an IRI nor a blank node" in str(error), error
-        else:
-            raise AssertionError(f"{name} is not refused")
+    # A literal as a class is harmless, until a range gives it a superclass.
+    lines = [f'<urn:p> <{RDFS}range> "xsd:string" .', "<urn:a> <urn:p> <urn:b> ."]
+    folder = ingest("literal", "\n".join(lines))
+    rdf_on_spark.infer(spark, command, folder, work / "literal-inferred")
+    compare(command, work / "literal-inferred", [*INFER, str(folder)])
+    lines += [f"<urn:q> <{RDFS}range> <{RDFS}Datatype> .", '<urn:c> <urn:q> "xsd:string" .']
+    try:
+        rdf_on_spark.infer(spark, command, ingest("datatype", "\n".join(lines)), work / "refused")
+    except Refused as error:
+        assert "neither an IRI nor a blank node" in str(error), error
+    else:
+        raise AssertionError("a literal with a superclass is not refused")
+
+
+def check_killed_worker(spark: SparkSession, command: str, work: Path) -> None:
+    """The first attempt writes its part, and is then killed."""
+    dying = work / "dying"
+    dying.write_text(f'#!/bin/sh\n"{command}" "$@" || exit\n! mkdir "$0.once" || kill -9 $$\n')
+    dying.chmod(0o755)
+    file = work / "killed.nt"
+    file.write_text("_:a <urn:p> <urn:o> .")
+    assert rdf_on_spark.ingest(spark, str(dying), [file], work / "killed") == {}
+    assert rdf_on_spark.read(spark, work / "killed").count() == 1
 
 
 def main() -> None:
@@ -115,6 +128,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as work:
             check_steps(spark, command, [first, second], files, Path(work))
             check_small_cases(spark, command, Path(work))
+            check_killed_worker(spark, command, Path(work))
     finally:
         spark.stop()
     print("Spark gives what one process gives.")

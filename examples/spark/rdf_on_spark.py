@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,6 +32,9 @@ SCHEMA_PROPERTIES = [
 # A member of one of these is a subclass or a subproperty of something.
 SCHEMA_CLASSES = [f"<{RDFS}{name}>" for name in ("Datatype", "ContainerMembershipProperty")]
 
+# The rules state these of a literal too, though RDF cannot write such a triple.
+SAID_OF_LITERALS = [TYPE, *SCHEMA_PROPERTIES[:2]]
+
 TRIPLE = ["s", "p", "o"]
 INFER = ["infer", "--scope", "union", "--keep-labels", "--only-inferred"]
 
@@ -39,14 +43,26 @@ class Refused(Exception):
     """The input is bad, or a step's answer would not be exact."""
 
 
+class WorkerFailed(Exception):
+    """The command was killed, or its machine failed it. Spark tries the task again."""
+
+
 def quadrille(command: str, *arguments: str, text: str = "") -> str:
     """Runs the command, with `text` as its input, and gives what it wrote."""
     run = subprocess.run(
         [command, *arguments], input=text.encode(), capture_output=True, check=False
     )
+    message = run.stderr.decode(errors="replace").strip()
+    if run.returncode in (1, 2):
+        raise Refused(message)
     if run.returncode != 0:
-        raise Refused(run.stderr.decode(errors="replace").strip())
+        raise WorkerFailed(f"{command} ended with the status {run.returncode}: {message}")
     return run.stdout.decode()
+
+
+def new_part(folder: Path) -> Path:
+    """A name for one attempt. An attempt that Spark gave up may still be writing to its own."""
+    return folder / f"{uuid.uuid4()}.parquet"
 
 
 def start(master: str) -> SparkSession:
@@ -63,9 +79,9 @@ def start(master: str) -> SparkSession:
     return spark
 
 
-def read(spark: SparkSession, folder: Path) -> DataFrame:
+def read(spark: SparkSession, *paths: Path) -> DataFrame:
     # A file without named graphs has no column g. With the schema given, that reads as null.
-    return spark.read.schema("s STRING, p STRING, o STRING, g STRING").parquet(str(folder))
+    return spark.read.schema("s STRING, p STRING, o STRING, g STRING").parquet(*map(str, paths))
 
 
 def write(rows: DataFrame, folder: Path) -> None:
@@ -88,19 +104,31 @@ def ingest(spark: SparkSession, command: str, files: list[Path], folder: Path) -
     """Makes one Parquet folder of the good files, and gives the error of each bad one."""
     with scratch_beside(folder) as scratch:
 
-        def convert(job: tuple[int, Path]) -> dict[Path, str]:
-            number, file = job
+        def convert(file: Path) -> Path | str:
+            """Gives the part that it wrote, or the error of a bad file."""
+            part = new_part(scratch)
             try:
                 # Each import draws new labels, so no two files share a blank node.
-                quadrille(command, "convert", str(file), "--output", f"{scratch}/{number}.parquet")
+                quadrille(command, "convert", str(file), "--output", str(part))
             except Refused as error:
-                return {file: str(error)}
-            return {}
+                if is_valid(command, file):
+                    raise WorkerFailed(str(error)) from error
+                return str(error)
+            return part
 
-        jobs = spark.sparkContext.parallelize(list(enumerate(files)))
-        errors = jobs.map(convert).collect()
-        write(read(spark, scratch).distinct(), folder)
-    return {file: error for each in errors for file, error in each.items()}
+        outcomes = spark.sparkContext.parallelize(files).map(convert).collect()
+        parts = [outcome for outcome in outcomes if isinstance(outcome, Path)]
+        write(read(spark, *parts).distinct(), folder)
+    return {file: error for file, error in zip(files, outcomes) if isinstance(error, str)}
+
+
+def is_valid(command: str, file: Path) -> bool:
+    """If it is, then a failure to convert it had another cause, such as a full disk."""
+    try:
+        quadrille(command, "validate", str(file))
+    except Refused:
+        return False
+    return True
 
 
 def canonical(command: str, term: str) -> str:
@@ -134,25 +162,50 @@ def schema_of(triples: DataFrame) -> str:
     """The triples that every executor needs, in N-Triples."""
     is_type = col("p") == TYPE
     has_schema_property = col("p").isin(SCHEMA_PROPERTIES)
-    is_no_node = col("o").startswith('"') | col("o").startswith("<<")
-    for row in triples.where((is_type | has_schema_property) & is_no_node).take(1):
-        why = "a class or a property is neither an IRI nor a blank node"
-        raise Refused(f"the closure would not be exact, as {why}: {' '.join(row)}")
     schema = triples.where(has_schema_property | (is_type & col("o").isin(SCHEMA_CLASSES)))
     return "".join(f"{s} {p} {o} .\n" for s, p, o in schema.distinct().collect())
 
 
+def check_exact(triples: DataFrame, schema: str) -> None:
+    """Refuses a literal that is a class or a property, if it may have a superclass or the like.
+
+    That fact could not be written as RDF, so it would not reach the other parts. `triples` are
+    closed, and so is `schema`. A triple term counts as a literal.
+    """
+    facts = [line.removesuffix(" .").split(" ", 2) for line in schema.split("\n") if line]
+    subclass, subproperty, domain, range_ = SCHEMA_PROPERTIES
+    classes = {s for s, p, o in facts if p == subclass and o in SCHEMA_CLASSES}
+    classes.update(SCHEMA_CLASSES)
+    is_no_node = col("o").startswith('"') | col("o").startswith("<<")
+    suspects = triples.where(col("p").isin([TYPE, *SCHEMA_PROPERTIES]) & is_no_node)
+
+    # Data that redefines the vocabulary itself may give any term a superclass.
+    redefines = any(
+        (s in SAID_OF_LITERALS and (p == subproperty and o != s or p == domain and o in classes))
+        or (s.startswith("<http://www.w3.org/") and s in classes and s not in SCHEMA_CLASSES)
+        for s, p, o in facts
+    )
+    if not redefines:
+        typing = [s for s, p, o in facts if p == range_ and o in classes]
+        typed = triples.where(col("p").isin(typing)).select("o")
+        suspects = suspects.join(typed, "o", "left_semi").select(*TRIPLE)
+    for row in suspects.take(1):
+        why = "a class or a property is neither an IRI nor a blank node"
+        raise Refused(f"the closure would not be exact, as {why}: {' '.join(row)}")
+
+
 def close_parts(
     spark: SparkSession, command: str, parts: list[Path], schema: str, out: Path
-) -> None:
-    """Writes what follows from each part together with the schema."""
+) -> list[Path]:
+    """Writes what follows from each part together with the schema, and gives the files."""
     shared = spark.sparkContext.broadcast(schema)
 
-    def close(part: Path) -> None:
-        output = str(out / part.name)
-        quadrille(command, *INFER, str(part), "-", "--output", output, text=shared.value)
+    def close(part: Path) -> Path:
+        output = new_part(out)
+        quadrille(command, *INFER, str(part), "-", "--output", str(output), text=shared.value)
+        return output
 
-    spark.sparkContext.parallelize(parts, max(len(parts), 1)).foreach(close)
+    return spark.sparkContext.parallelize(parts, max(len(parts), 1)).map(close).collect()
 
 
 def infer(spark: SparkSession, command: str, folder: Path, inferred: Path) -> None:
@@ -163,15 +216,17 @@ def infer(spark: SparkSession, command: str, folder: Path, inferred: Path) -> No
     with scratch_beside(inferred) as scratch:
         while True:
             schema += quadrille(command, *INFER, "-", text=schema)
-            close_parts(spark, command, parts, schema, scratch)
+            closed = close_parts(spark, command, parts, schema, scratch)
             # What one part adds to the schema may matter to the others.
-            additions = schema_of(read(spark, scratch).select(*TRIPLE))
+            additions = schema_of(read(spark, *closed).select(*TRIPLE))
             if not additions:
                 break
             schema += additions
-        output = f"{scratch}/schema.parquet"
-        quadrille(command, "convert", "-", "--keep-labels", "--output", output, text=schema)
-        write(read(spark, scratch).select(*TRIPLE).subtract(triples), inferred)
+        output = new_part(scratch)
+        quadrille(command, "convert", "-", "--keep-labels", "--output", str(output), text=schema)
+        found = read(spark, output, *closed).select(*TRIPLE)
+        check_exact(triples.union(found), schema)
+        write(found.subtract(triples), inferred)
 
 
 @contextmanager

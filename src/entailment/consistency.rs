@@ -143,7 +143,7 @@ impl Theory<'_> {
     }
 
     /// Puts a contradiction into words, and finds the asserted triples that it rests on.
-    fn report(
+    pub(super) fn report(
         &self,
         work: &Workspace,
         Contradiction { term, datatypes }: Contradiction,

@@ -13,7 +13,7 @@ use super::theory::{Literals, Theory};
 use super::workspace::{DatasetPart, Workspace};
 use super::{Map, new_map};
 use crate::dataset::Dataset;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::GraphNameRef;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
@@ -22,14 +22,14 @@ use crate::support::budget::Meter;
 use crate::support::threads::Threads;
 
 impl Reasoner {
-    /// Whether the conclusion is true wherever the premises are. Its blank nodes stand for anything,
-    /// and inconsistent premises entail everything.
+    /// Whether the conclusion is true wherever the premises are. Its blank nodes stand for anything.
     ///
     /// With [`Scope::EachGraph`], each graph of the conclusion must follow from the premises' graph
     /// of the same name. With [`Scope::NamedGraph`], a conclusion that lacks the graph is read from its
     /// default one.
     ///
-    /// Fails if the search for the blank nodes runs past the [budget](Self::budget).
+    /// Fails with [`ErrorKind::Inconsistent`] if the premises contradict themselves, as they would then
+    /// entail everything. It also fails if the search for the blank nodes runs past the [budget](Self::budget).
     ///
     /// ```
     /// use quadrille::entailment::{Reasoner, Regime};
@@ -139,10 +139,13 @@ impl<'a> Conclusion<'a> {
             theory.mention(work, &flat)?;
         }
         theory.close(work, meter)?;
-        // Inconsistent premises entail everything. No others entail an ill-typed literal.
-        if theory.contradiction().is_some() {
-            return Ok(true);
+        if let Some(contradiction) = theory.contradiction() {
+            let cause = theory.report(work, contradiction);
+            let message =
+                format!("the premises are inconsistent, so anything would follow: {cause}");
+            return Err(Error::new(ErrorKind::Inconsistent, message));
         }
+        // Consistent premises entail no ill-typed literal.
         if !is_well_typed {
             return Ok(false);
         }

@@ -7,6 +7,9 @@ use crate::model::term::Profile;
 /// The columns, by `Position`.
 pub(super) const COLUMNS: [&str; 4] = ["s", "p", "o", "g"];
 
+/// Other names of the columns. A file that has both kinds is read by the short ones.
+pub(super) const LONG_COLUMNS: [&str; 4] = ["subject", "predicate", "object", "graph"];
+
 /// How the `created_by` of our files starts. Other programs may copy our keys, but not that.
 /// It is also the name of the schema.
 pub(super) const WRITER: &str = "quadrille";
@@ -32,10 +35,11 @@ pub(super) fn value<'a>(footer: &'a FileMetaData, key: &str) -> Option<&'a str> 
     footer.key_value_metadata()?.iter().find(|pair| pair.key == key)?.value.as_deref()
 }
 
-/// Covers what a reader takes from the footer on trust.
+/// Covers what a reader takes from the footer on trust. Other programs may add keys of their own.
 pub(super) fn footer_checksum(pairs: &[KeyValue], groups: &[RowGroupMetaData]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
-    for pair in pairs.iter().filter(|pair| pair.key != CHECKSUMS) {
+    let is_ours = |key: &str| [INDEX, PROFILE, PREFIXES, EMPTY_GRAPHS].contains(&key);
+    for pair in pairs.iter().filter(|pair| is_ours(&pair.key)) {
         hasher.update(pair.key.as_bytes());
         hasher.update(pair.value.as_deref().unwrap_or_default().as_bytes());
     }

@@ -62,7 +62,7 @@ fn lenient_is_not_suggested_where_it_fails_too() {
         ("jsonld", "{\"@id\": oops}".to_owned()),
         ("jsonld", "{\"@id\": 1}".to_owned()),
         ("rdf", rdf_xml("<e:T>")),
-        ("rdf", rdf_xml("text")),
+        ("rdf", rdf_xml("<e:T></e:U>")),
         ("ttl", "<urn:s> <urn:p> '''open .".to_owned()),
         ("trig", "<urn:s> <urn:p> 1 . }".to_owned()),
         ("trig", "{ { <urn:s> <urn:p> 1 } }".to_owned()),

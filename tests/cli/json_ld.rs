@@ -55,3 +55,51 @@ fn expansion_has_a_limit_and_a_search_has_a_budget_in_proportion() {
     folder.fails("canon clique.nq --budget auto", "budget of 2100000 steps");
     assert_eq!(folder.ok("canon people.trig --budget auto"), folder.ok("canon people.trig"));
 }
+
+#[test]
+fn what_json_ld_drops_is_named_and_never_canonical() {
+    let folder = Folder::new();
+    folder.write("role.jsonld", r#"[{"urn:p": 1, "role": "guest"}, {"role": "admin"}]"#);
+    folder.write("iri.jsonld", r#"{"@id": "urn:a b", "urn:p": 1}"#);
+    folder.write(
+        "rtl.jsonld",
+        r#"{"urn:p": {"@value": "a", "@language": "ar", "@direction": "rtl"}}"#,
+    );
+    folder.write("plain.jsonld", r#"{"name": "Oak"}"#);
+    folder.write("items.html", "<!doctype html><p itemscope><b itemprop=name>Oak</b>");
+
+    let run = folder.run("convert role.jsonld");
+    assert_eq!((run.status, run.err.matches("the key \"role\"").count()), (0, 1));
+    assert!(run.err.contains("2 dropped, 1 read"), "{}", run.err);
+    folder.fails("canon role.jsonld", "\"role\"");
+    folder.fails("canon iri.jsonld", "urn:a b");
+    folder.fails("canon rtl.jsonld", "--rdf-direction");
+    folder.ok("canon rtl.jsonld --rdf-direction none");
+    assert_eq!(folder.run("validate iri.jsonld").status, 1);
+    for name in ["plain.jsonld", "items.html"] {
+        let run = folder.run(&format!("convert {name}"));
+        assert!(run.status == 0 && run.err.contains("gives no quad"), "{}", run.err);
+        assert_eq!(folder.run(&format!("validate {name}")).status, 1);
+        folder.fails(&format!("import {name} --store s"), "gives no quad");
+    }
+}
+
+#[test]
+fn a_proxy_that_is_set_is_never_gone_round() {
+    let server = Server::start(|_| Some(response(404, "", "")));
+    let folder = Folder::new();
+    folder.write("a.jsonld", format!(r#"{{"@context": "{}"}}"#, server.url("/context")));
+    let closed = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    for scheme in ["socks5", "socks5h", "http", "unknown"] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_quadrille"));
+        command
+            .args(["convert", "a.jsonld", "--fetch-contexts"])
+            .current_dir(&folder.0)
+            .env_clear();
+        command
+            .env("XDG_CACHE_HOME", folder.0.path())
+            .env("ALL_PROXY", format!("{scheme}://{closed}"));
+        assert_eq!(command.output().unwrap().status.code(), Some(2));
+        assert!(server.requests().is_empty(), "{scheme}");
+    }
+}

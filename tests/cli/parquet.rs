@@ -43,3 +43,43 @@ fn match_loads_only_its_slice() {
     }
     folder.fails("match parts --count --max-quads 3", "more than the 3 quads");
 }
+
+#[test]
+fn files_of_one_folder_that_share_a_label_are_joined_if_they_are_plainly_parts() {
+    let folder = Folder::new();
+    folder.write("a.nt", "<urn:s> <urn:p> _:x .");
+    folder.write("b.nt", "_:x <urn:p> <urn:o> .");
+    let joins = |files: &str| {
+        folder.ok(&format!("query {files} --union --query ASK{{<urn:s><urn:p>/<urn:p><urn:o>}}"))
+            == "true\n"
+    };
+    fs::create_dir_all(folder.0.path().join("t/g=%3Curn%3Ag%3E")).unwrap();
+    let parts = ["t/part-0.parquet", "t/g=%3Curn%3Ag%3E/0.parquet"];
+    for [first, second] in [parts, ["a.parquet", "b.parquet"]] {
+        folder.ok(&format!("convert a.nt --keep-labels --output {first}"));
+        folder.ok(&format!("convert b.nt --keep-labels --output {second}"));
+    }
+    assert!(joins("t") && joins(&parts.join(" ")));
+    assert!(folder.ok(&format!("convert {}", parts[1])).ends_with("<urn:g> .\n"));
+    folder.fails("stats a.parquet b.parquet", "--fresh-labels");
+    assert!(
+        joins("a.parquet b.parquet --keep-labels") && !joins("a.parquet b.parquet --fresh-labels")
+    );
+
+    fs::create_dir(folder.0.path().join("sorted")).unwrap();
+    folder.ok("convert a.nt --sorted --output sorted/a.parquet");
+    folder.ok("convert b.nt --sorted --output sorted/b.parquet");
+    assert!(!joins("sorted") && !joins("sorted/a.parquet sorted/b.parquet"));
+    let both = folder.ok("convert a.nt b.nt --sorted");
+    assert!(
+        both.contains(&folder.ok("convert a.nt --sorted"))
+            && both.contains(&folder.ok("convert b.nt --sorted"))
+    );
+}
+
+#[test]
+fn an_owl_file_of_lines_is_not_taken_for_xml() {
+    let folder = Folder::new();
+    folder.write("a.owl", "<urn:s> <urn:p> <urn:o> .\n");
+    assert_eq!(folder.ok("convert a.owl"), folder.text("a.owl"));
+}

@@ -31,7 +31,6 @@ fn infer_writes_the_inputs_with_what_follows() {
     assert_eq!(folder.ok("infer cats.ttl --regime simple --only-inferred"), "");
     assert!(!folder.ok("infer named.trig --scope each").contains(ANIMAL));
     assert!(folder.ok("infer named.trig --scope each --schema :schema").contains(ANIMAL));
-    assert!(folder.run("infer named.trig").err.contains("--scope"));
 }
 
 #[test]
@@ -76,4 +75,16 @@ fn consistent_names_the_triples() {
     let run = folder.run("consistent cats.ttl range.ttl");
     assert_eq!((run.status, run.out.lines().count()), (1, 3));
     assert!(run.out.starts_with("inconsistent: \"03\"") && run.out.contains("<urn:tom> <urn:age>"));
+}
+
+#[test]
+fn named_graphs_need_a_scope_and_a_contradiction_is_no_proof() {
+    let folder = folder();
+    for command in ["infer", "consistent cats.ttl", "entails cats.ttl"] {
+        folder.fails(&format!("{command} named.trig"), "--scope");
+    }
+    folder.ok("consistent named.trig --scope default");
+    folder.write("year.ttl", format!("{PREFIXES}:tom :born '1990'^^xsd:date ."));
+    folder.fails("entails year.ttl animal.ttl", "\"1990\"");
+    assert_eq!(folder.run("entails year.ttl animal.ttl --no-datatypes").status, 1);
 }

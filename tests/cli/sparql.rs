@@ -41,7 +41,8 @@ fn the_extension_gives_the_results_format_unless_it_is_named() {
     let folder = folder();
     let query = "query people.trig --union --query-file names.rq";
     let extensions = ["srj", "json", "srx", "XML", "csv", "tsv"];
-    for (extension, format) in extensions.iter().zip(["json", "json", "xml", "xml", "csv", "tsv"]) {
+    let formats = ["json", "json", "xml", "xml", "spreadsheet", "tsv"];
+    for (extension, format) in extensions.iter().zip(formats) {
         folder.ok(&format!("{query} --output out.{extension}"));
         let expected = folder.ok(&format!("{query} --results {format}"));
         assert_eq!(folder.read(&format!("out.{extension}")), expected.as_bytes());
@@ -54,7 +55,10 @@ fn the_extension_gives_the_results_format_unless_it_is_named() {
 fn only_the_spreadsheet_format_keeps_a_formula_as_text() {
     let folder = folder();
     let query = "query people.trig --query SELECT*{VALUES?x{'=1+1'␣-5}}";
-    assert_eq!(folder.ok(&format!("{query} --results spreadsheet")), "x\r\n'=1+1\r\n-5\r\n");
+    assert_eq!(
+        folder.run(&format!("{query} --results spreadsheet")).out,
+        "\u{FEFF}x\r\n'=1+1\r\n-5\r\n"
+    );
     assert_eq!(folder.ok(&format!("{query} --results csv")), "x\r\n=1+1\r\n-5\r\n");
     folder.fails(&format!("{query} --output out.spreadsheet"), "no results format");
 }
@@ -189,4 +193,15 @@ fn a_limit_on_memory_names_its_option() {
     folder.fails(&format!("{query} --max-memory 64K --output out.tsv"), "--max-memory BYTES");
     folder.fails(&format!("{query} --max-memory much"), "K, M, G or T");
     folder.ok(&format!("{query} --max-memory 1GiB --output out.tsv"));
+}
+
+#[test]
+fn the_usual_prefixes_serve_and_warnings_are_shown() {
+    let folder = folder();
+    folder.write("a.nq", "<urn:s> <https://schema.org/name> \"=1+1\" <urn:g> .");
+    let query = "query a.nq --query SELECT␣?o{?s␣schema:name|rdfs:label␣?o}";
+    assert!(folder.run(query).err.contains("--union"));
+    assert_eq!(folder.ok(&format!("{query} --union --results csv")), "o\r\n=1+1\r\n");
+    assert!(folder.run(&format!("{query} --union --output a.csv")).err.contains("1 cell got"));
+    assert_eq!(folder.text("a.csv"), "\u{FEFF}o\r\n'=1+1\r\n");
 }

@@ -60,7 +60,10 @@ fn literals_are_values_only_for_recognized_datatypes() {
     assert!(entails(&with(&[xsd::INTEGER, xsd::DECIMAL]), premises, conclusion));
     assert!(!entails(&with(&[xsd::INTEGER]), premises, conclusion));
     assert!(!entails(&with(&[xsd::INTEGER]), ":a :p 1 .", ":a :p 'one'^^xsd:integer ."));
-    assert!(entails(&with(&[xsd::INTEGER]), ":a :p 'one'^^xsd:integer .", ":anything :at :all ."));
+    let contradiction = trig(":a :p 'one'^^xsd:integer .");
+    let error =
+        with(&[xsd::INTEGER]).entails(&contradiction, &trig(":any :thing 1 .")).unwrap_err();
+    assert!(error.kind() == ErrorKind::Inconsistent && error.message().contains("\"one\""));
     assert!(with(&[xsd::INTEGER]).equivalent(&trig(":a :p 1, 01 ."), &trig(":a :p +1 .")).unwrap());
 }
 

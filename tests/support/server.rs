@@ -21,6 +21,10 @@ pub fn response(status: u16, headers: &str, body: &str) -> String {
 impl Server {
     /// Answers each request with what `answer` gives for its path. For `None` it stays silent.
     pub fn start(answer: impl Fn(&str) -> Option<String> + Send + 'static) -> Self {
+        Self::with_bytes(move |path| answer(path).map(String::into_bytes))
+    }
+
+    pub fn with_bytes(answer: impl Fn(&str) -> Option<Vec<u8>> + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap();
         let requests = Arc::new(Mutex::new(Vec::new()));
@@ -37,7 +41,7 @@ impl Server {
                 let response = answer(head.split(' ').nth(1).unwrap_or_default());
                 seen.lock().unwrap().push(head);
                 match response {
-                    Some(response) => _ = stream.write_all(response.as_bytes()),
+                    Some(response) => _ = stream.write_all(&response),
                     None => waiting.push(stream),
                 }
             }

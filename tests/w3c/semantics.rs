@@ -23,7 +23,11 @@ fn run(suite: &Suite, test: Node<'_>, regime: Regime) -> Outcome {
     let datatypes = listed.into_iter().try_fold(Datatypes::none(), Datatypes::with)?;
     let (reasoner, premises) = (Reasoner::new(regime).datatypes(datatypes), read(test.action())?);
     let holds = match property(test, "result").term.as_iri() {
-        Some(conclusion) => reasoner.entails(&premises, &read(conclusion)?)?,
+        Some(conclusion) => match reasoner.entails(&premises, &read(conclusion)?) {
+            // To the specification, a contradiction entails everything.
+            Err(error) if error.kind() == quadrille::ErrorKind::Inconsistent => true,
+            answer => answer?,
+        },
         // The result is `false`, which only a contradiction entails.
         None => match reasoner.inconsistency(&premises)? {
             Some(clash) => {

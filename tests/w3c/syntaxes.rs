@@ -66,7 +66,8 @@ fn run(suite: &Suite, test: Node<'_>, kind: &str, format: Format) -> Outcome {
         }
         _ => return Err(format!("{kind} is an unknown type of test").into()),
     }
-    if skipped > 0 {
+    // This valid document has a triple term and no `rdf:version`, so that property states nothing.
+    if skipped != usize::from(test.action().ends_with("/rdf12-xml-tt-01.rdf")) {
         return Err(format!("a lenient import skipped {skipped}").into());
     }
     same("a lenient import", &lenient, &data)?;

@@ -38,6 +38,9 @@ fn for_kind(kind: ErrorKind) -> Option<&'static str> {
         ErrorKind::Budget => "--budget STEPS sets this limit",
         ErrorKind::TimedOut => "--timeout SECONDS sets this limit",
         ErrorKind::CorruptStore => "quadrille salvage DIR --output FILE writes that version",
+        ErrorKind::Inconsistent => {
+            "quadrille consistent names the triples, and --datatype or --no-datatypes recognizes fewer"
+        }
         ErrorKind::NotASnapshot => "to read RDF text, leave out --from qds",
         _ => return None,
     })

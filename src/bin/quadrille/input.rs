@@ -1,5 +1,6 @@
 //! The inputs of a command, and the options for reading them.
 
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::File;
@@ -13,14 +14,13 @@ use quadrille::{
     State, Store, Term,
 };
 
-use crate::failure::{Failure, Result, report_skipped, visible, warn};
+use crate::failure::{Failure, Result, visible};
 use crate::format::FileFormat;
 use crate::json_ld::JsonLd;
+use crate::losses::{self, Refusal};
+use crate::parts::{self, Siblings};
 use crate::term::TermArg;
 use crate::{progress, values};
-
-/// How many of an input's skipped statements are shown as warnings.
-const SKIPS_SHOWN: usize = 5;
 
 /// A file, a store's folder, a folder of Parquet files, or standard input.
 #[derive(Clone)]
@@ -195,6 +195,13 @@ pub(crate) struct Reading {
     #[arg(long)]
     pub(crate) keep_labels: bool,
 
+    /// Keep the blank nodes of each input apart, even those of the parts of one Parquet table
+    #[arg(long, conflicts_with = "keep_labels")]
+    fresh_labels: bool,
+
+    #[arg(skip)]
+    pub(crate) refusal: Refusal,
+
     /// Whether blank nodes get the labels that a patch names them by.
     #[arg(skip)]
     pub(crate) has_stable_labels: bool,
@@ -217,7 +224,17 @@ pub(crate) struct Reading {
     max_expansion: Option<u64>,
 
     #[command(flatten)]
-    json_ld: JsonLd,
+    pub(crate) json_ld: JsonLd,
+}
+
+/// What an input is read for.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Reading,
+    /// To be joined with others by its labels.
+    Joining,
+    /// To be replaced by the output.
+    Rewriting,
 }
 
 fn absolute_iri(text: &str) -> Result<String, Error> {
@@ -270,21 +287,77 @@ impl Reading {
         merged: &mut Merged,
     ) -> Result<()> {
         Input::check_all(inputs)?;
-        for input in inputs {
-            let is_rewritten = output.is_some_and(|output| input.is_at(output));
-            for &pattern in patterns {
-                let options = self.options(input).matching(pattern);
-                let options = if is_rewritten { options.for_rewriting() } else { options };
-                // A store or a snapshot is read whole.
-                let Some(report) = self.add(input, options, merged)? else { break };
-                if is_rewritten {
-                    merged.rewritten = Some(report);
-                } else {
-                    warn_of_skips(input, report);
-                }
-            }
+        let is_rewritten = |input: &Input| output.is_some_and(|output| input.is_at(output));
+        let is_settled = self.keep_labels || self.fresh_labels;
+        let paths =
+            inputs.iter().map(|it| it.0.as_deref().filter(|_| !is_settled && !is_rewritten(it)));
+        let tables = parts::siblings(paths);
+        let in_tables = HashSet::<_>::from_iter(tables.iter().flat_map(|table| &table.places));
+        for (_, input) in inputs.iter().enumerate().filter(|(place, _)| !in_tables.contains(place))
+        {
+            let purpose = if is_rewritten(input) { Purpose::Rewriting } else { Purpose::Reading };
+            self.add_matches(input, patterns, purpose, merged)?;
+        }
+        for siblings in &tables {
+            let table = self.read_siblings(inputs, siblings, patterns)?;
+            merge(&mut merged.data, table, Dataset::merge)?;
         }
         merged.data.iter_mut().try_for_each(|data| self.declare_prefixes(data))
+    }
+
+    fn add_matches(
+        &self,
+        input: &Input,
+        patterns: &[Pattern<'_>],
+        purpose: Purpose,
+        merged: &mut Merged,
+    ) -> Result<()> {
+        for &pattern in patterns {
+            let options = self.options(input).matching(pattern);
+            let options = match purpose {
+                Purpose::Reading => options,
+                Purpose::Joining => options.keep_labels(),
+                Purpose::Rewriting => options.for_rewriting(),
+            };
+            // A store or a snapshot is read whole.
+            let Some(report) = self.add(input, options, merged)? else { break };
+            match purpose {
+                Purpose::Rewriting => merged.rewritten = Some(report),
+                _ => losses::settle(input, report, self.refusal)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads Parquet files of one folder as one table. If they may not be one, no label may be in two.
+    fn read_siblings(
+        &self,
+        inputs: &[Input],
+        siblings: &Siblings,
+        patterns: &[Pattern<'_>],
+    ) -> Result<Dataset> {
+        let mut table = Merged::default();
+        let mut owners = HashMap::new();
+        for input in siblings.places.iter().map(|&place| &inputs[place]) {
+            if siblings.are_one_table {
+                self.add_matches(input, patterns, Purpose::Joining, &mut table)?;
+                continue;
+            }
+            let mut file = Merged::default();
+            self.add_matches(input, patterns, Purpose::Joining, &mut file)?;
+            let file = file.data.unwrap_or_default();
+            if let Some(other) =
+                parts::labels(&file).into_iter().find_map(|it| owners.insert(it, input))
+            {
+                let message = format!(
+                    "{other} and {input} share labels of blank nodes, and may or may not mean the same nodes"
+                );
+                return Err(Failure::new(message)
+                    .hint("--keep-labels joins them, and --fresh-labels keeps them apart"));
+            }
+            merge(&mut table.data, file, Dataset::union)?;
+        }
+        Ok(table.data.unwrap_or_default())
     }
 
     /// Reads one input, with no word of what it skips.
@@ -320,7 +393,7 @@ impl Reading {
         let data = &mut merged.data;
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
-            merge(data, self.load(input, opened)?)?;
+            merge(data, self.load(input, opened)?, Dataset::union)?;
             return Ok(None);
         }
         let options = options.progress(progress::bar(input.to_string(), opened.size));
@@ -357,7 +430,7 @@ impl Reading {
             let message = format!("{input}: the store has more quads than --max-quads allows");
             return Err(Failure::new(message));
         }
-        merge(data, Dataset::clone(&stored.data))?;
+        merge(data, Dataset::clone(&stored.data), Dataset::union)?;
         merged.store = Some(stored);
         Ok(None)
     }
@@ -425,12 +498,16 @@ fn import(
     // What a document may say does not depend on the profile of a snapshot before it.
     let mut document = Dataset::new();
     let report = run(&mut document)?;
-    merge(data, document)?;
+    merge(data, document, Dataset::union)?;
     Ok(report)
 }
 
 /// Merges in a profile that allows all that either dataset does.
-fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
+fn merge(
+    data: &mut Option<Dataset>,
+    other: Dataset,
+    combine: fn(&Dataset, &Dataset) -> Result<Dataset, Error>,
+) -> Result<(), Error> {
     let Some(data) = data else {
         *data = Some(other);
         return Ok(());
@@ -444,13 +521,6 @@ fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
         let narrow = mem::replace(data, Dataset::with_profile(profile));
         *data = data.union(&narrow)?;
     }
-    *data = data.union(&other)?;
+    *data = combine(data, &other)?;
     Ok(())
-}
-
-pub(crate) fn warn_of_skips(input: &Input, report: ImportReport) {
-    report_skipped("warning", input, report.errors.into_iter().take(SKIPS_SHOWN));
-    if report.skipped > 0 {
-        warn(format_args!("{input}: {} skipped, {} read", report.skipped, report.quads_read));
-    }
 }

@@ -33,6 +33,10 @@ enum Way {
 }
 
 impl JsonLd {
+    pub(crate) fn knows_directions(&self) -> bool {
+        self.rdf_direction.is_some()
+    }
+
     pub(crate) fn apply<'a>(&self, mut options: ImportOptions<'a>) -> ImportOptions<'a> {
         for Context { iri, document } in &self.context {
             options = options.context(iri, document.as_slice());

@@ -3,10 +3,10 @@
 use clap::{Args, ValueEnum};
 use quadrille::entailment::{Reasoner, Regime, Scope};
 use quadrille::value::Datatypes;
-use quadrille::{Dataset, Error};
+use quadrille::{Dataset, Error, GraphName, TermRef};
 
 use crate::budget::BudgetArg;
-use crate::failure::{Result, warn};
+use crate::failure::{Failure, Result, warn};
 use crate::term::TermArg;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -35,7 +35,7 @@ pub(crate) struct Reasoning {
     #[arg(long, value_enum, default_value = "rdfs", ignore_case = true)]
     regime: RegimeArg,
 
-    /// Recognize this datatype. It may be repeated [default: none if simple, else all]
+    /// Recognize this datatype. It may be repeated [default: none if simple, else XML Schema's]
     #[arg(long, value_name = "IRI")]
     datatype: Vec<TermArg>,
 
@@ -43,7 +43,7 @@ pub(crate) struct Reasoning {
     #[arg(long, conflicts_with = "datatype")]
     no_datatypes: bool,
 
-    /// The triples that count [default: default]
+    /// The triples that count. It is needed if named graphs have quads
     #[arg(long, value_enum)]
     scope: Option<ScopeArg>,
 
@@ -79,8 +79,6 @@ impl Reasoning {
                 datatypes = datatypes.with(&iri.term(premises)?)?;
             }
             reasoner = reasoner.datatypes(datatypes);
-        } else if !matches!(self.regime, RegimeArg::Simple) {
-            reasoner = reasoner.datatypes(Datatypes::all());
         }
         if let Some(schema) = &self.schema {
             let name = schema.graph_name(premises)?;
@@ -89,14 +87,22 @@ impl Reasoning {
             }
             reasoner = reasoner.schema(&name);
         }
-        self.warn_of_unread(premises, "the input");
+        self.require_scope(premises, "the input")?;
         self.budget.spend(premises.len(), |budget| question(reasoner.budget(budget)))
     }
 
-    /// Warns if all of a dataset is out of a scope that nobody chose.
-    pub(crate) fn warn_of_unread(&self, data: &Dataset, name: &str) {
-        if self.scope.is_none() && !data.is_empty() && data.default_graph().is_empty() {
-            warn(format_args!("{name} has only named graphs, which do not count without --scope"));
+    /// Fails if a dataset has quads that would be passed over, though nobody chose that.
+    pub(crate) fn require_scope(&self, data: &Dataset, name: &str) -> Result<()> {
+        if self.scope.is_some() {
+            return Ok(());
         }
+        let schema = self.schema.as_ref().and_then(|schema| schema.graph_name(data).ok());
+        let is_schema =
+            |graph: TermRef<'_>| schema.as_ref().and_then(GraphName::as_term) == Some(graph);
+        if data.graph_names().all(|graph| is_schema(graph) || data.graph(graph).is_empty()) {
+            return Ok(());
+        }
+        Err(Failure::new(format!("{name} has quads in named graphs, so say which triples count"))
+            .hint("--scope takes default, union, merge or each"))
     }
 }

@@ -5,6 +5,9 @@ use std::fmt::Write;
 
 use super::ExportOptions;
 use super::selection::IdMap;
+use crate::blank_nodes::content_labels::content_labels;
+use crate::dataset::Dataset;
+use crate::error::Result;
 use crate::model::term::{Term, TermRef, Variant};
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
@@ -15,6 +18,8 @@ pub(super) struct Labels<'a> {
     /// The others are `b0`, `b1` and so on, in the order of first use. Every syntax allows these.
     numbers: RefCell<IdMap<usize>>,
     next: Cell<usize>,
+    /// Labels that take the place of those numbers.
+    given: IdMap<Term>,
 }
 
 /// The nodes that keep their labels.
@@ -31,7 +36,29 @@ impl<'a> Labels<'a> {
             Some(layout) => Kept::Only(&layout.labelled),
             None => Kept::Only(&[]),
         };
-        Self { dictionary, kept, numbers: RefCell::default(), next: Cell::new(0) }
+        Self {
+            dictionary,
+            kept,
+            numbers: RefCell::default(),
+            next: Cell::new(0),
+            given: IdMap::default(),
+        }
+    }
+
+    /// Labels each node by the content of its component in `exported`. So another export has a label
+    /// only for a node that is just like it, and a change to one component leaves the others' alone.
+    pub(super) fn take_from_content(&mut self, exported: &Dataset) -> Result<()> {
+        let own = |(id, label)| Some((self.dictionary.id(exported.dictionary.term(id))?, label));
+        let labels = content_labels(exported, &|_| true, &Dataset::new())?;
+        self.given = labels.into_iter().flatten().filter_map(own).collect();
+        Ok(())
+    }
+
+    /// The nodes that are labelled by their content, each with its place in the order of the labels.
+    pub(super) fn ranks(&self) -> IdMap<u64> {
+        let mut nodes = Vec::from_iter(&self.given);
+        nodes.sort_unstable_by_key(|&(_, label)| label);
+        nodes.into_iter().map(|(&node, _)| node).zip(0..).collect()
     }
 
     pub(super) fn are_all_kept(&self) -> bool {
@@ -52,6 +79,9 @@ impl<'a> Labels<'a> {
     pub(super) fn write(&self, node: TermId, out: &mut String) {
         if self.is_any_kept() && self.is_kept(self.dictionary.term(node)) {
             return out.push_str(self.dictionary.term(node).text);
+        }
+        if let Some(label) = self.given.get(&node) {
+            return out.push_str(label.as_ref().text);
         }
         let number = *self.numbers.borrow_mut().entry(node).or_insert_with(|| self.free_number());
         // Writing to a `String` cannot fail.

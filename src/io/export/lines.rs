@@ -22,7 +22,7 @@ pub(super) fn write(selection: &Selection<'_>, out: &mut Output<'_>) -> Result<(
     })
 }
 
-/// Writes a term, with short labels.
+/// Writes a term, with the labels of the export.
 pub(super) fn relabelled(selection: &Selection<'_>, id: TermId, out: &mut Output<'_>) {
     let term = selection.term(id);
     if let Some(parts) = selection.dictionary().triple_parts(id) {

@@ -64,7 +64,8 @@ impl<'a> ExportOptions<'a> {
         Self { triples: true, ..self }
     }
 
-    /// Sorts by graph, subject, predicate and object, and labels blank nodes `b0`, `b1` and so on.
+    /// Sorts by graph, subject, predicate and object, and labels blank nodes anew. In N-Triples,
+    /// N-Quads and Parquet, a label comes from the content of its node.
     ///
     /// The same quads and prefixes then give the same bytes, in whatever order they were inserted,
     /// and so does the same file on every import. It costs a sort of each graph's subjects, and a

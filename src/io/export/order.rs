@@ -41,6 +41,11 @@ impl<'a> Order<'a> {
         Self { dictionary, colours }
     }
 
+    /// The order in which blank nodes have these ranks.
+    pub(super) fn ranked(dictionary: &'a Dictionary, ranks: IdMap<u64>) -> Self {
+        Self { dictionary, colours: ranks }
+    }
+
     pub(super) fn compare(&self, a: TermId, b: TermId) -> Ordering {
         if a == b {
             return Ordering::Equal;

@@ -51,7 +51,13 @@ impl<'a> Selection<'a> {
         let mut selection =
             Self { data, rdf_type, labels, relative, format, pattern, ids, merged, order: None };
         selection.check()?;
-        if options.sorted {
+        // Files of these are joined by their labels, and compared line by line.
+        let is_table = matches!(format, Format::NTriples | Format::NQuads | Format::Parquet);
+        if options.sorted && is_table && !options.keeps_labels && options.layout.is_none() {
+            let slice = (!selection.is_whole()).then(|| selection.quads_with_blank_nodes());
+            selection.labels.take_from_content(slice.transpose()?.as_ref().unwrap_or(data))?;
+            selection.order = Some(Order::ranked(&data.dictionary, selection.labels.ranks()));
+        } else if options.sorted {
             selection.order = Some(Order::new(&data.dictionary, selection.quads()));
         }
         Ok(selection)
@@ -60,6 +66,21 @@ impl<'a> Selection<'a> {
     #[inline]
     pub(super) fn dictionary(&self) -> &'a Dictionary {
         &self.data.dictionary
+    }
+
+    fn quads_with_blank_nodes(&self) -> Result<Dataset> {
+        let dictionary = self.dictionary();
+        let mut found = Dataset::with_profile(Profile::Generalized);
+        for quad in self.quads() {
+            let mut has_node = false;
+            for id in quad.terms() {
+                each_leaf(dictionary, id, |leaf| has_node |= dictionary.is_blank_node(leaf));
+            }
+            if has_node {
+                found.insert(self.data.quad(quad))?;
+            }
+        }
+        Ok(found)
     }
 
     fn check(&self) -> Result<()> {

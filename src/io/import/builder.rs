@@ -40,6 +40,8 @@ pub(super) struct Builder {
     skipped: usize,
     /// The reasons that the report still has room for.
     room: usize,
+    /// How many parts of the document were dropped, and why the first of each name was.
+    pub(super) drops: (usize, Vec<Fault>),
 }
 
 /// What a builder had before a statement.
@@ -62,6 +64,7 @@ impl Builder {
             reasons: Vec::new(),
             skipped: 0,
             room: ImportReport::ERRORS,
+            drops: Default::default(),
         }
     }
 
@@ -199,18 +202,24 @@ impl Builder {
     pub(super) fn take_skips(&mut self, locate: impl Fn(usize, Error) -> Error) -> Skips {
         self.room -= self.reasons.len();
         let errors = self.reasons.drain(..).map(|fault| locate(fault.at, fault.error)).collect();
-        Skips { errors, count: mem::take(&mut self.skipped) }
+        let (dropped, drops) = mem::take(&mut self.drops);
+        let drops = drops.into_iter().map(|fault| locate(fault.at, fault.error)).collect();
+        Skips { errors, count: mem::take(&mut self.skipped), dropped, drops }
     }
 }
 
-/// How many triples and statements were skipped, and the errors of the first.
+/// How many triples and statements were skipped, and the errors of the first. Likewise of
+/// what was dropped.
 pub(super) struct Skips {
     errors: Vec<Error>,
     count: usize,
+    dropped: usize,
+    drops: Vec<Error>,
 }
 
 impl Skips {
     pub(super) fn report(self, sink: &mut Sink<'_>) {
+        sink.note_drops(self.dropped, self.drops);
         sink.skip_more(self.count - self.errors.len());
         self.errors.into_iter().for_each(|error| sink.skip(|| error));
     }

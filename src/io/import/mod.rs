@@ -88,6 +88,7 @@ impl Dataset {
         let path = path.as_ref();
         let mut report = import_file(self, path, options.into()).map_err(|e| e.in_file(path))?;
         report.errors = report.errors.into_iter().map(|error| error.in_file(path)).collect();
+        report.drops = report.drops.into_iter().map(|error| error.in_file(path)).collect();
         Ok(report)
     }
 }

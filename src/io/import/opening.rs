@@ -59,7 +59,10 @@ pub(super) fn has_directive(text: &[u8]) -> bool {
 
 pub(super) fn has_term(text: &[u8]) -> bool {
     let first_word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    text.starts_with(b"_:") || text.starts_with(b"<") && has(first_word, "://")
+    // RDF/XML would have declared a namespace by now. `<rdf:RDF>` has forgotten to.
+    let is_iri = has(first_word, ":") && !starts_with(text, "<rdf:")
+        || matches!(first_word, [_, b'#' | b'>', ..]);
+    text.starts_with(b"_:") || text.starts_with(b"<") && is_iri
 }
 
 pub(super) fn has(text: &[u8], part: &str) -> bool {

@@ -22,6 +22,13 @@ pub struct ImportReport {
     pub skipped: usize,
     /// The place and the reason of the first hundred that were skipped.
     pub errors: Vec<Error>,
+    /// The parts of the document that its standard passes over, such as a JSON-LD key that is not
+    /// mapped, or a page's microdata if it has nothing else. They are no statements.
+    pub dropped: usize,
+    /// The place and the reason of the first of each name that was dropped, up to a hundred.
+    pub drops: Vec<Error>,
+    /// Whether JSON-LD gave a string a `@direction`, which has no one form in RDF.
+    pub has_directions: bool,
     /// The IRI of each blank node, if the import [skolemized](super::ImportOptions::skolemize).
     pub skolem_iris: BTreeMap<Term, Term>,
     /// Whether the document has comments, which no dataset holds. It is false for a web page.

@@ -114,6 +114,9 @@ impl<'a> Sink<'a> {
                 quads_added: 0,
                 skipped: 0,
                 errors: vec![],
+                dropped: 0,
+                drops: vec![],
+                has_directions: false,
                 skolem_iris: BTreeMap::new(),
                 has_comments: false,
                 layout: Layout::default(),
@@ -202,6 +205,17 @@ impl<'a> Sink<'a> {
         self.report.skipped += statements;
     }
 
+    /// Counts parts of the document that were dropped, and keeps the reasons that there is room for.
+    pub(super) fn note_drops(&mut self, count: usize, reasons: Vec<Error>) {
+        self.report.dropped += count;
+        self.report.drops.extend(reasons);
+        self.report.drops.truncate(ImportReport::ERRORS);
+    }
+
+    pub(super) fn note_directions(&mut self, are_there: bool) {
+        self.report.has_directions |= are_there;
+    }
+
     /// Reads a document that lies inside another. `place` moves its errors to the outer one.
     #[cfg(feature = "rdfa")]
     pub(super) fn embedded(
@@ -210,7 +224,10 @@ impl<'a> Sink<'a> {
         place: impl Fn(Error) -> Error,
     ) -> Result<()> {
         let earlier = self.report.errors.len();
+        let earlier_drops = self.report.drops.len();
         let outcome = read(self);
+        let drops = self.report.drops.split_off(earlier_drops);
+        self.report.drops.extend(drops.into_iter().map(&place));
         let errors = self.report.errors.split_off(earlier);
         self.report.errors.extend(errors.into_iter().map(&place));
         outcome.map_err(place)

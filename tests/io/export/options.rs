@@ -73,7 +73,10 @@ fn lines_keep_their_labels_unless_sorted() {
     data.insert(Quad::new(&node, ex("p"), Term::literal("\r")).in_graph(&node)).unwrap();
     let line = "_:1.mine <http://example.org/p> \"\\r\" _:1.mine .\n";
     assert_eq!(export(&data, ExportOptions::new()), line);
-    assert_eq!(sorted(&data, Format::NQuads), line.replace("1.mine", "b0"));
+    assert_eq!(
+        sorted(&data, Format::NQuads),
+        line.replace("1.mine", "anon-e65bafd95d0fb2639aff40d3-0-0")
+    );
 }
 
 #[test]

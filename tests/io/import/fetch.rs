@@ -142,3 +142,26 @@ fn the_cache_saves_requests_and_works_offline() {
     is_down.store(false, Ordering::SeqCst);
     assert_eq!(fetch(&iri, fresh()).unwrap(), 2);
 }
+
+#[test]
+fn gzip_loose_media_types_and_a_cache_that_cannot_or_may_not_be_written_are_no_obstacle() {
+    use std::io::Write;
+
+    let server = Server::with_bytes(|path| {
+        let control = if path == "/private" { "Cache-Control: private, No-Store\r\n" } else { "" };
+        let headers =
+            "Content-Type: application/ld+json ; charset=utf-8\r\nContent-Encoding: gzip\r\n";
+        let head = response(200, &[headers, control].concat(), "").into_bytes();
+        let mut answer = flate2::write::GzEncoder::new(head, flate2::Compression::fast());
+        answer.write_all(CONTEXT.as_bytes()).unwrap();
+        answer.finish().ok()
+    });
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(
+        fetch(&server.url("/private"), ContextFetcher::new().cache(folder.path())).unwrap(),
+        2
+    );
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert_eq!(fetch(&server.url("/"), ContextFetcher::new().cache(file.path())).unwrap(), 2);
+}

@@ -263,3 +263,29 @@ fn published_syntax_errors_cost_their_statements_alone() {
     }
     assert!(kept == strict(&clean.join("\n"), Turtle).unwrap());
 }
+
+#[test]
+fn well_formed_xml_loses_only_the_elements_that_break_rdfs_rules() {
+    let rdf = quadrille::vocab::rdf::NAMESPACE;
+    let document = |body: &str| {
+        let node = format!("<r:Description r:about='x:s'>{body}<after>1</after></r:Description>");
+        format!("<r:RDF xmlns:r='{rdf}' xmlns='x:'>{node}</r:RDF>")
+    };
+    let (clean, _) = lenient(document(""), Format::RdfXml).unwrap();
+    for body in [
+        "<p r:about='x:o'><Thing><q>1</q></Thing></p>",
+        "<p>text <b>bold</b> more</p>",
+        "<p><Thing r:about='x:o' r:nodeID='o'/></p>",
+        "<p r:ID='1'/>",
+        "<p xmlns=''>1</p>",
+        "<p r:parseType='Triple'><r:Description r:about='x:a'><q>1</q></r:Description></p>",
+        "stray text",
+    ] {
+        let (kept, report) = lenient(document(body), Format::RdfXml).unwrap();
+        assert_eq!((&kept, report.skipped), (&clean, 1), "{body}");
+    }
+    let (members, _) =
+        lenient(document("<r:li r:about='x:o'/><r:li>b</r:li>"), Format::RdfXml).unwrap();
+    assert!(members.iter().any(|line| line.contains("#_2> \"b\"")), "{members:?}");
+    assert!(lenient(document("<p r:about='x:o'><a></b></p>"), Format::RdfXml).is_err());
+}

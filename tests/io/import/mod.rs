@@ -8,6 +8,7 @@ mod hints;
 mod input;
 mod jsonld;
 mod jsonld_contexts;
+mod jsonld_drops;
 mod jsonld_records;
 mod lenient;
 mod nquads;

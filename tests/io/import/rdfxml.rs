@@ -264,7 +264,7 @@ fn prefixes_are_remembered_from_any_element() {
 }
 
 #[test]
-fn a_lenient_import_skips_bad_terms_and_fails_on_bad_syntax() {
+fn a_lenient_import_skips_bad_terms_and_fails_on_bad_xml() {
     let lenient = || ImportOptions::from(RdfXml).base("http://e.org/").lenient();
     let xml = document(
         "<e:p>1</e:p><e:p rdf:resource='a b/../c'/><e:p xml:lang='a b'>2</e:p>\
@@ -274,7 +274,7 @@ fn a_lenient_import_skips_bad_terms_and_fails_on_bad_syntax() {
     let report = data.import(xml.as_bytes(), lenient()).unwrap();
     assert_eq!((report.skipped, report.errors[0].column()), (5, Some(13)));
     assert_eq!(quad_lines(&data), model("e:p '1', e:o"));
-    for bad in ["<e:p></e:q>", "<rdf:Description/>"] {
+    for bad in ["<e:p></e:q>", "<rdf:Description></e:q>"] {
         let error = data.import(document(bad).as_bytes(), lenient()).unwrap_err();
         assert!(error.message().contains("no safe place to resume"), "{error}");
     }

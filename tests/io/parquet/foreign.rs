@@ -149,7 +149,7 @@ fn a_bad_row_is_named_and_can_be_skipped() {
 #[test]
 fn a_table_of_something_else_is_refused() {
     for (bytes, message) in [
-        (table(["s", "p", "object"], &[GOOD]), "there is no column o, only: s, p, object"),
+        (table(["s", "p", "value"], &[GOOD]), "there is no column o, only: s, p, value"),
         (table(["s", "S", "o"], &[GOOD]), "two columns have the name s"),
         (b"<urn:s> <urn:p> <urn:o> .".into(), "this is not Parquet"),
     ] {
@@ -211,4 +211,52 @@ fn a_folder_without_parquet_is_refused_unless_a_job_left_it() {
     assert_eq!(Dataset::new().import_path(&folder).unwrap_err().kind(), ErrorKind::UnknownFormat);
     put(folder.path(), "_SUCCESS", "");
     assert_eq!(Dataset::new().import_path(&folder).unwrap().quads_read, 0);
+}
+
+#[test]
+fn a_column_may_have_its_long_name() {
+    let bytes =
+        table(["s", "predicate", "o", "Graph"], &[["<urn:s>", "<urn:p>", "<urn:o>", "<urn:g>"]]);
+    let data = read(&bytes, ImportOptions::new()).unwrap();
+    assert_eq!(Vec::from_iter(data.graph_names().map(|name| name.to_string())), ["<urn:g>"]);
+}
+
+#[test]
+fn the_folders_of_iceberg_and_of_a_stream_are_refused() {
+    for (mark, named) in [
+        ("metadata/v1.metadata.json", "data"),
+        ("metadata/v1.metadata.json", "data/day=1"),
+        ("data/_spark_metadata/0", "data"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        put(folder.path(), "data/day=1/0.parquet", triples(&[GOOD]));
+        put(folder.path(), mark, "{}");
+        let error = Dataset::new().import_path(folder.path().join(named)).unwrap_err();
+        assert!(error.message().contains("deleted rows"), "{error}");
+    }
+}
+
+#[test]
+fn bare_iris_are_an_error_with_a_pattern_too() {
+    let bytes = triples(&[["urn:s", "urn:p", "urn:o"]]);
+    let predicate = Term::iri("urn:p").unwrap();
+    let options = ImportOptions::new().matching(Pattern::any().predicate(&predicate));
+    assert!(read(&bytes, options).unwrap_err().message().contains("row 1, column s"));
+}
+
+#[test]
+#[ignore = "needs QUADRILLE_DATA"]
+fn odd_offsets_are_read_and_damaged_page_headers_are_errors() {
+    let import = |name| {
+        Dataset::new().import_path(test_support::data_path(&format!("messy/{name}.parquet")))
+    };
+    assert_eq!(import("zero-dictionary-offset").unwrap().quads_read, 9000);
+    for name in ["damaged-page-type", "damaged-page-size"] {
+        let error = import(name).unwrap_err();
+        // A panic that was caught has the second message.
+        assert!(
+            error.message().contains("damaged") && !error.message().contains("cannot be decoded"),
+            "{error}"
+        );
+    }
 }

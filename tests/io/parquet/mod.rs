@@ -187,3 +187,27 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn our_file_is_valid_with_a_key_that_another_tool_has_added() {
+    use parquet::file::metadata::{FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataWriter};
+
+    let mut bytes = write(&people());
+    let reader = SerializedFileReader::new(bytes::Bytes::from(bytes.clone())).unwrap();
+    let old = reader.metadata().file_metadata();
+    let mut pairs = old.key_value_metadata().unwrap().clone();
+    pairs.push(KeyValue::new("owner".to_owned(), "us".to_owned()));
+    let writer = old.created_by().map(str::to_owned);
+    let orders = old.column_orders().cloned();
+    let new = FileMetaData::new(
+        old.version(),
+        old.num_rows(),
+        writer,
+        Some(pairs),
+        old.schema_descr_ptr(),
+        orders,
+    );
+    let footer = ParquetMetaData::new(new, reader.metadata().row_groups().to_vec());
+    ParquetMetaDataWriter::new(&mut bytes, &footer).finish().unwrap();
+    assert!(read(&bytes, ImportOptions::new()).unwrap().is_isomorphic(&people()).unwrap());
+}

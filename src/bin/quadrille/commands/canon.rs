@@ -10,6 +10,7 @@ use crate::budget::BudgetArg;
 use crate::failure::{Failure, Result, Status};
 use crate::format::{FileFormat, is_compressed_name};
 use crate::input::Inputs;
+use crate::losses::Refusal;
 use crate::output::{STDOUT, print};
 
 /// Write RDFC-1.0 canonical N-Quads
@@ -45,7 +46,10 @@ enum Hash {
 }
 
 impl Canon {
-    pub(super) fn run(self) -> Result<Status> {
+    pub(super) fn run(mut self) -> Result<Status> {
+        let reading = &mut self.inputs.reading;
+        let knows_directions = reading.json_ld.knows_directions();
+        reading.refusal = Refusal::Anything { may_skip: reading.lenient, knows_directions };
         let output = self.output.as_deref().filter(|path| *path != "-");
         let is_plain_nquads = |path: &Path| {
             let named = FileFormat::from_path(path);

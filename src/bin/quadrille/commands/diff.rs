@@ -69,7 +69,7 @@ impl Diff {
 }
 
 fn has_file_iri(quads: &[Quad]) -> bool {
-    let mut terms = quads.iter().flat_map(|quad| quad.as_ref().triple().terms());
+    let mut terms = quads.iter().flat_map(|quad| [&quad.subject, &quad.predicate, &quad.object]);
     terms.any(|term| term.as_iri().is_some_and(|iri| iri.starts_with("file:")))
 }
 

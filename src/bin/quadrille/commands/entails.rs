@@ -10,8 +10,8 @@ use crate::reasoning::Reasoning;
 /// Say whether one input follows from another
 #[derive(Args)]
 #[command(after_help = "\
-The exit status is 0 if it follows, and 1 if not. A blank node of the conclusion stands for anything, \
-and an inconsistent premise entails everything.
+The exit status is 0 if it follows, and 1 if not. A blank node of the conclusion stands for anything. \
+An inconsistent premise is an error.
 
 Examples:
   quadrille entails people.ttl claim.ttl
@@ -35,7 +35,7 @@ pub(crate) struct Entails {
 impl Entails {
     pub(super) fn run(self) -> Result<Status> {
         let [premise, conclusion] = self.reading.read_both([self.premise, self.conclusion])?;
-        self.reasoning.warn_of_unread(&conclusion, "the conclusion");
+        self.reasoning.require_scope(&conclusion, "the conclusion")?;
         let follows =
             self.reasoning.ask(&premise, |reasoner| reasoner.entails(&premise, &conclusion))?;
         answer(follows, if follows { "entailed" } else { "not entailed" })

@@ -7,6 +7,7 @@ use quadrille::{Dataset, Profile, Store};
 
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
+use crate::losses::Refusal;
 use crate::store;
 
 /// Add the inputs to a store, in one commit
@@ -28,7 +29,8 @@ pub(crate) struct Import {
 }
 
 impl Import {
-    pub(super) fn run(self) -> Result<Status> {
+    pub(super) fn run(mut self) -> Result<Status> {
+        self.inputs.reading.refusal = Refusal::Everything;
         store::commit(&self.store, |store| self.add_to(store))?;
         Ok(Status::Success)
     }

@@ -8,7 +8,8 @@ use quadrille::value::{NoValue, iri_warnings};
 use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
 
 use crate::failure::{Result, Status, report_skipped, warn};
-use crate::input::{Input, Inputs, warn_of_skips};
+use crate::input::{Input, Inputs};
+use crate::losses::{self, Refusal};
 use crate::output::print;
 
 /// The most warnings that are shown for one input.
@@ -58,12 +59,17 @@ impl Validate {
             }
         };
         let outcome = match report {
-            Some(report) if reading.lenient && report.skipped > 0 => {
+            Some(report) if report.skipped > 0 => {
                 report_skipped("error", input, report.errors.into_iter());
                 (Status::No, format!("invalid, {} skipped", report.skipped))
             }
+            Some(report) if losses::is_all_dropped(&report) => {
+                report_skipped("error", input, report.drops.into_iter());
+                (Status::No, "invalid, as all that it says is dropped".to_owned())
+            }
             report => {
-                report.into_iter().for_each(|report| warn_of_skips(input, report));
+                // Nothing is refused, so this only warns.
+                _ = report.map(|report| losses::settle(input, report, Refusal::Nothing));
                 (Status::Success, "valid".to_owned())
             }
         };

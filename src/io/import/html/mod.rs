@@ -62,6 +62,13 @@ pub(super) fn read(
         source.poll()?;
         page.read_script(&scripts[first..], sink, &mut reader)?;
     }
+    let mut items = page.elements().filter(|(_, element)| element.get("itemscope").is_some());
+    if !has_data && let Some((_, first)) = items.next() {
+        let why = "the page has only microdata, which is not read";
+        let reason = page.locate(first, Error::new(ErrorKind::Unsupported, why));
+        sink.note_drops(1 + items.count(), vec![reason]);
+        return Ok(());
+    }
     // Where nothing but the content said HTML, a page without data is a failed download.
     if has_data || !is_guess { Ok(()) } else { Err(not_rdf_but_page()) }
 }

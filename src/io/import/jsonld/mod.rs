@@ -150,6 +150,7 @@ impl<'a> Reader<'a> {
         }
         outcome?;
         sink.note_references(self.terms.meter());
+        sink.note_directions(self.terms.has_directions);
         for (prefix, namespace) in self.first_context.iter().flat_map(|context| context.prefixes())
         {
             sink.remember_prefix(prefix, namespace);
@@ -195,7 +196,10 @@ impl Reader<'_> {
         let repeated = self.first_context.take_if(is_same);
         let outcome = self.finish(sink, outcome.map(drop));
         self.first_context = self.first_context.take().or(repeated).filter(|_| outcome.is_ok());
-        outcome.inspect_err(|_| self.builder().rewind(mark))?;
+        outcome.inspect_err(|_| {
+            self.builder().rewind(mark);
+            self.builder().drops = Default::default();
+        })?;
         self.builder().hand_over(sink, locate)
     }
 }

@@ -82,8 +82,11 @@ impl<'a> Remote<'a> {
     }
 
     fn read(&mut self, iri: &str, meter: &mut Meter) -> Result<Option<Rc<Source>>> {
-        let Some(Document { bytes, url }) = self.find(iri)? else { return Ok(None) };
+        let Some((Document { bytes, url }, is_well_known)) = self.find(iri)? else {
+            return Ok(None);
+        };
         let source = self.parse(&bytes, Iri::parse(url).ok().map(Rc::new), meter)?;
+        source.is_well_known.set(is_well_known);
         if source.root().get("@context").is_none() {
             let message = "invalid remote context: it has no @context at its top";
             return Err(Error::new(ErrorKind::Syntax, message));
@@ -91,24 +94,27 @@ impl<'a> Remote<'a> {
         Ok(Some(source))
     }
 
-    /// Asks the caller's contexts, the caller's loader, the well-known contexts and the network.
-    fn find(&mut self, iri: &str) -> Result<Option<Document<'a>>> {
-        let here = |bytes| Ok(Some(Document { bytes, url: iri.to_owned() }));
+    /// Asks the caller's contexts, the caller's loader, the well-known contexts and the network. Also
+    /// says whether it is a well-known one.
+    fn find(&mut self, iri: &str) -> Result<Option<(Document<'a>, bool)>> {
+        let here = |bytes, is_well_known| {
+            Ok(Some((Document { bytes, url: iri.to_owned() }, is_well_known)))
+        };
         if let Some(supplied) = self.options.contexts.get(iri) {
-            return here(supplied.into());
+            return here(supplied.into(), false);
         }
         if let Some(loader) = &self.options.loader
             && let Some(loaded) = loader(iri)?
         {
-            return here(loaded.into());
+            return here(loaded.into(), false);
         }
         #[cfg(feature = "well-known-contexts")]
         if let Some(known) = super::well_known::context(iri) {
-            return here(known.as_bytes().into());
+            return here(known.into_bytes().into(), true);
         }
         #[cfg(feature = "fetch-contexts")]
         if let Some(fetcher) = &self.options.fetcher {
-            return fetcher.get(iri, &mut self.fetched).map(Some);
+            return fetcher.get(iri, &mut self.fetched).map(|document| Some((document, false)));
         }
         Ok(None)
     }
@@ -192,6 +198,15 @@ impl<'a> Remote<'a> {
         let message = format!("loading remote context failed: {message}");
         first.reworded(|_| message).with_hint(Hint::Context).with_advice(&advice)
     }
+}
+
+/// The error for a key that a well-known context lacks. Its publisher may have added it since.
+pub(super) fn perhaps_outdated(why: &str, iri: &str) -> Error {
+    let message = format!(
+        "{why}, and would be lost. If <{iri}> has it by now, save a newer copy, and pass that with \
+         `ImportOptions::context`, or to the command as `--context {iri}=FILE`"
+    );
+    Error::new(ErrorKind::MissingContext, message).skippable()
 }
 
 /// Moves an error's place into its message, where it cannot pass for a place in the document.

@@ -3,12 +3,15 @@
 //! JSON-LD drops a statement that has an ill-formed term. Such a term becomes a bad node, so each
 //! of those statements is counted as skipped.
 
+use std::collections::HashSet;
+
 use super::context::{Context, Expanded, RelativeTo};
 use super::json::{Kind, Value};
 use super::literal::{canonical_json, is_rounded, number, rounded_number};
 use super::options::{Options, RdfDirection};
 use crate::dataset::Batch;
 use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::io::import::ImportReport;
 use crate::io::import::builder::{BatchNode, Builder};
 use crate::io::import::expansion::Meter;
 use crate::io::import::relative::{check_iri, has_scheme};
@@ -43,6 +46,9 @@ pub(super) struct TermMaker {
     pub(super) builder: Builder,
     direction: RdfDirection,
     keeps_blank_predicates: bool,
+    pub(super) has_directions: bool,
+    /// The names of what has been dropped, as far as a report has room for them.
+    dropped_names: HashSet<String>,
     /// Room for an IRI, for the form of a number, and for a language tag.
     iri: String,
     form: String,
@@ -55,6 +61,8 @@ impl TermMaker {
             builder,
             direction: options.direction,
             keeps_blank_predicates: options.keeps_blank_predicates,
+            has_directions: false,
+            dropped_names: HashSet::new(),
             iri: String::new(),
             form: String::new(),
             tag: String::new(),
@@ -81,6 +89,25 @@ impl TermMaker {
     /// As [`Settings::leave_out`](crate::io::import::sink::Settings::leave_out), at a byte.
     pub(super) fn leave_out(&self, at: usize, what: impl FnOnce() -> String) -> Lexed<()> {
         self.builder.settings.leave_out(what).map_err(|error| Fault { at, error })
+    }
+
+    /// Counts something that a reader would take for data, and that gives no triple. The first of each
+    /// name is reported.
+    #[cold]
+    pub(super) fn drop_part(
+        &mut self,
+        at: usize,
+        name: &str,
+        why: impl Fn() -> String,
+    ) -> Lexed<()> {
+        self.leave_out(at, &why)?;
+        let (count, reasons) = &mut self.builder.drops;
+        *count += 1;
+        if self.dropped_names.len() < ImportReport::ERRORS && !self.dropped_names.contains(name) {
+            self.dropped_names.insert(name.to_owned());
+            reasons.push(Fault::syntax(at, format!("{}, so it is dropped", why())));
+        }
+        Ok(())
     }
 
     #[inline]
@@ -160,12 +187,8 @@ impl TermMaker {
         annotations: Annotations<'_>,
         at: usize,
     ) -> Lexed<Item> {
-        if annotations.direction.is_some() {
-            let is_native =
-                self.direction == RdfDirection::Native && annotations.language.is_some();
-            if !is_native && annotations.datatype.is_none() {
-                self.leave_out(at, || "the string's @direction is not kept as it is".into())?;
-            }
+        if annotations.direction.is_some() && annotations.datatype.is_none() {
+            self.note_direction(annotations.language.is_some(), at)?;
         }
         let literal = match annotations {
             Annotations { datatype: Some(datatype), .. } => {
@@ -190,6 +213,18 @@ impl TermMaker {
             _ => self.builder.term(TermRef::literal(text), Position::Object, || Ok(())),
         };
         literal.or_else(|error| self.refuse(at, error)).map(Item::Literal)
+    }
+
+    #[cold]
+    fn note_direction(&mut self, has_language: bool, at: usize) -> Lexed<()> {
+        self.has_directions = true;
+        match self.direction {
+            RdfDirection::Native if has_language => Ok(()),
+            RdfDirection::Native => {
+                self.drop_part(at, "@direction", || "this @direction has no language".into())
+            }
+            _ => self.leave_out(at, || "the string's @direction is not kept as it is".into()),
+        }
     }
 
     /// A string with a direction, in one of the two forms that RDF 1.1 can hold.

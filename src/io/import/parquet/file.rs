@@ -8,12 +8,12 @@ use parquet::basic::{LogicalType, Type as PhysicalType};
 use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::ChunkReader;
-use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::SchemaDescriptor;
 
 use super::cells::Cells;
+use super::pages;
 use crate::error::{Error, ErrorKind, Result, excerpt};
-use crate::io::parquet_layout::{self as layout, COLUMNS};
+use crate::io::parquet_layout::{self as layout, COLUMNS, LONG_COLUMNS};
 use crate::model::term::Position;
 
 /// Where the values of one position come from.
@@ -91,6 +91,10 @@ impl<R: ChunkReader + 'static> ParquetFile<R> {
         };
         let row_group = self.footer.row_group(group);
         let chunk = row_group.columns().get(column).ok_or_else(|| damaged("a column is lost"))?;
+        // Some writers give 0 for no offset. No page can be there.
+        let offset = chunk.dictionary_page_offset().filter(|&offset| offset != 0);
+        let chunk =
+            &decode(|| chunk.clone().into_builder().set_dictionary_page_offset(offset).build())?;
         let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
         let length = chunk.compressed_size();
         if start < 0 || length < 0 || start as u64 + length as u64 > self.len() {
@@ -105,7 +109,7 @@ impl<R: ChunkReader + 'static> ParquetFile<R> {
         }
         let rows = row_group.num_rows() as usize;
         Cells::stored(&chunk.column_descr_ptr(), || {
-            Ok(Box::new(SerializedPageReader::new(Arc::clone(&self.bytes), chunk, rows, None)?))
+            pages::open(Arc::clone(&self.bytes), chunk, rows)
         })
     }
 }
@@ -129,11 +133,15 @@ fn checksums(footer: &ParquetMetaData) -> Result<Option<Vec<u32>>> {
 /// A column of the file takes the place of what a folder's name says.
 fn find_columns(schema: &SchemaDescriptor, columns: &mut [Column; 4]) -> Result<()> {
     let refuse = |message: String| Err(Error::new(ErrorKind::Syntax, message));
+    let found = Vec::from_iter(schema.root_schema().get_fields().iter().map(|it| it.name()));
+    let is_found = |name: &str| found.iter().any(|it| it.eq_ignore_ascii_case(name));
+    let names =
+        [0, 1, 2, 3].map(|at| if is_found(COLUMNS[at]) { COLUMNS[at] } else { LONG_COLUMNS[at] });
     for (number, stored) in schema.columns().iter().enumerate() {
         let path = stored.path().parts();
         let is_named = |name: &&str| path.first().is_some_and(|it| it.eq_ignore_ascii_case(name));
-        let Some(at) = COLUMNS.iter().position(is_named) else { continue };
-        let name = COLUMNS[at];
+        let Some(at) = names.iter().position(is_named) else { continue };
+        let name = names[at];
         let is_flat = path.len() == 1 && stored.max_rep_level() == 0;
         columns[at] = match columns[at] {
             Column::Stored(_) => return refuse(format!("two columns have the name {name}")),
@@ -150,6 +158,5 @@ fn find_columns(schema: &SchemaDescriptor, columns: &mut [Column; 4]) -> Result<
     let Some(at) = columns[..3].iter().position(|it| matches!(it, Column::Missing)) else {
         return Ok(());
     };
-    let found = Vec::from_iter(schema.root_schema().get_fields().iter().map(|it| it.name()));
     refuse(format!("there is no column {}, only: {}", COLUMNS[at], excerpt(found.join(", "))))
 }

@@ -1,5 +1,6 @@
 //! Finds the Parquet files in a folder, as Spark, Hive, DuckDB and Polars lay them out.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use super::file::Column;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::format::Format;
 use crate::io::import::source::PARQUET_MAGIC;
-use crate::io::parquet_layout::COLUMNS;
+use crate::io::parquet_layout::{COLUMNS, LONG_COLUMNS};
 
 /// Deeper than this, a link has led in a circle.
 const MOST_LEVELS: usize = 32;
@@ -19,7 +20,7 @@ const MOST_LEVELS: usize = 32;
 const NULLS: [&[u8]; 2] = [b"__HIVE_DEFAULT_PARTITION__", b"NULL"];
 
 /// A table format's log. It says which files count, and the others hold deleted rows.
-const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
+const TABLE_LOGS: [&str; 3] = ["_delta_log", "_spark_metadata", ".hoodie"];
 
 pub(super) struct PartFile {
     pub(super) path: PathBuf,
@@ -38,7 +39,18 @@ pub(crate) fn starts_as_parquet(path: &Path) -> Result<bool> {
 
 /// The file itself, or the files at any depth of the folder, in the order of their names.
 pub(super) fn parts(path: &Path) -> Result<Vec<PartFile>> {
-    let top = PartFile { path: path.to_owned(), partition: Default::default() };
+    let mut top = PartFile { path: path.to_owned(), partition: Default::default() };
+    // A file or a folder that is named directly is still in its partitions.
+    let absolute = std::path::absolute(path)?;
+    let mut folders = absolute.ancestors().skip(usize::from(!path.is_dir())).peekable();
+    while let Some(folder) = folders.next_if(|folder| name_of(folder).contains('=')) {
+        if let Some((at, column)) = partition_of(folder) {
+            top.partition[at] = column;
+        }
+    }
+    if path.is_dir() {
+        folders.take(1).try_for_each(refuse_dead_rows)?;
+    }
     let mut parts = Vec::new();
     collect(top, 0, &mut parts)?;
     let is_parquet = |part: &PartFile| {
@@ -79,15 +91,11 @@ fn collect(entry: PartFile, level: usize, parts: &mut Vec<PartFile>) -> Result<(
 
 /// What a folder holds, without the files in which programs keep their own notes.
 fn children(folder: &Path) -> Result<Vec<PathBuf>> {
+    refuse_dead_rows(folder)?;
     let mut children = Vec::new();
     for child in fs::read_dir(folder)? {
         let path = child?.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        if TABLE_LOGS.contains(&&*name) {
-            let message = format!("{name} marks a table that keeps its deleted rows");
-            let error = Error::new(ErrorKind::Unsupported, message);
-            return Err(error.with_advice("write the table as plain Parquet first"));
-        }
+        let name = name_of(&path);
         let is_note = name.starts_with('.')
             || name.starts_with('_') && !name.contains('=')
             || name.ends_with(".crc");
@@ -99,10 +107,35 @@ fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(children)
 }
 
+fn name_of(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
+}
+
+/// Fails for the folder of a table whose log says which of its files count.
+fn refuse_dead_rows(folder: &Path) -> Result<()> {
+    let is_iceberg = |table: &Path| {
+        let mut files = fs::read_dir(table.join("metadata")).into_iter().flatten().flatten();
+        files.any(|file| name_of(&file.path()).contains(".metadata.json"))
+    };
+    let mark = match TABLE_LOGS.into_iter().find(|log| folder.join(log).exists()) {
+        Some(log) => log,
+        None if is_iceberg(folder)
+            || name_of(folder) == "data" && is_iceberg(&folder.join("..")) =>
+        {
+            "Iceberg's metadata"
+        }
+        None => return Ok(()),
+    };
+    let message = format!("{mark} marks a table that keeps its deleted rows");
+    let error = Error::new(ErrorKind::Unsupported, message);
+    Err(error.with_advice("write the table as plain Parquet first"))
+}
+
 /// The column and the value that a folder such as `p=%3Curn%3Aage%3E` stands for.
 fn partition_of(path: &Path) -> Option<(usize, Column)> {
     let (name, value) = path.file_name()?.to_str()?.split_once('=')?;
-    let at = COLUMNS.iter().position(|column| column.eq_ignore_ascii_case(name))?;
+    let place = |names: [&str; 4]| names.iter().position(|it| it.eq_ignore_ascii_case(name));
+    let at = place(COLUMNS).or(place(LONG_COLUMNS))?;
     let value = Vec::from_iter(percent_decode(value.as_bytes()));
     let value = (!NULLS.contains(&&*value)).then_some(value);
     path.is_dir().then_some((at, Column::Constant(value)))

@@ -9,6 +9,7 @@ mod chunker;
 mod dictionary;
 mod file;
 mod folder;
+mod pages;
 mod skipping;
 
 use std::fs::File;

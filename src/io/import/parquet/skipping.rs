@@ -52,6 +52,12 @@ impl<'a> Bounds<'a> {
         self.may_have_values && self.range.is_none_or(is_within)
     }
 
+    /// Whether the least or the greatest value is plainly no term, as a bare IRI is not.
+    fn shows_a_fault(&self) -> bool {
+        let is_term = |value: &[u8]| matches!(value, [b'<' | b'_' | b'"', ..] | DEFAULT_GRAPH);
+        self.range.is_some_and(|(least, greatest)| !is_term(least) || !is_term(greatest))
+    }
+
     /// In a file of another writer, a term may have any of its spellings.
     fn may_hold(&self, term: &Term, is_canonical: bool) -> bool {
         let canonical = term.to_string().into_bytes();
@@ -76,6 +82,10 @@ pub(super) fn may_match(
     is_canonical: bool,
 ) -> bool {
     let [triple @ .., graph] = columns.each_ref().map(|column| Bounds::of(column, group));
+    // Such rows are read, so that the import says what is wrong with them.
+    if !is_canonical && triple.iter().chain([&graph]).any(Bounds::shows_a_fault) {
+        return true;
+    }
     let may_hold = |(bounds, term): (&Bounds<'_>, &Option<Term>)| {
         term.as_ref().is_none_or(|term| bounds.may_hold(term, is_canonical))
     };

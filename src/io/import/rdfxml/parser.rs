@@ -12,7 +12,7 @@ use super::canonical;
 use super::grammar::{Content, ITS, content_of, is_property, rdf_name, rdf_value};
 use super::tokens::too_long;
 use super::xml::{Element, Event, Name, Xml};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::import::expansion::Meter;
 use crate::io::import::relative;
 use crate::io::import::sink::Sink;
@@ -109,13 +109,76 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
         while let Some(event) = self.xml.next()? {
             self.meter.set_read(self.xml.bytes_read());
             match event {
-                Event::Start(element) => self.start(&element)?,
-                Event::End(_) => self.end()?,
-                Event::Text(text) => self.add_text(&text)?,
+                Event::Start(element) => self.enter(&element)?,
+                Event::End(_) => self.end().or_else(|error| self.reject(error))?,
+                Event::Text(text) => self.add_text(&text).or_else(|error| self.reject(error))?,
                 Event::Aside(text) => self.sink.note_comments(!text.starts_with("<?xml ")),
             }
         }
         self.sink.note_references(&mut self.meter);
+        Ok(())
+    }
+
+    /// Fails with an error against RDF's rules or, in a lenient import, counts it.
+    fn reject(&mut self, error: Error) -> Result<()> {
+        self.sink.reject(error, |error| self.xml.locate(error))
+    }
+
+    fn enter(&mut self, element: &Element) -> Result<()> {
+        let depth = self.outer.len();
+        let members = self.frame.members;
+        match self.start(element) {
+            Ok(()) if self.frame.content == Content::XmlLiteral => {
+                self.text = canonical::literal(&mut self.xml)?;
+                self.meter.set_read(self.xml.bytes_read());
+                self.end().or_else(|error| self.reject(error))
+            }
+            Err(error) if depth > 0 => {
+                self.reject(error)?;
+                if let Some(parent) = self.outer.drain(depth..).next() {
+                    self.frame = parent;
+                }
+                // The members after it keep their numbers.
+                self.frame.members =
+                    members + u64::from(element.name.expanded() == (rdf::NAMESPACE, "li"));
+                self.skip_element()
+            }
+            started => started,
+        }
+    }
+
+    /// Passes over the element that has just begun, so that its parent states nothing false.
+    fn skip_element(&mut self) -> Result<()> {
+        self.pass_to_end()?;
+        match self.frame.property.as_ref().map(|property| &property.object) {
+            // What is left of the property would be taken for a literal.
+            Some(Object::Text(_)) => {
+                self.frame.property = None;
+                self.text.clear();
+                self.pass_to_end()?;
+                self.end()
+            }
+            // Something is at this place of the list.
+            Some(Object::Collection(_)) => {
+                let unknown = self.fresh_node();
+                self.end_node(unknown)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads up to the end of the innermost element that is open.
+    fn pass_to_end(&mut self) -> Result<()> {
+        let mut open = 1_usize;
+        while open > 0
+            && let Some(event) = self.xml.next()?
+        {
+            match event {
+                Event::Start(_) => open += 1,
+                Event::End(_) => open -= 1,
+                Event::Text(_) | Event::Aside(_) => {}
+            }
+        }
         Ok(())
     }
 
@@ -213,11 +276,6 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
             _ => Object::Text(self.iri_of(element, "datatype")?),
         };
         self.frame.property = Some(Property { predicate, object, statement, reifiers });
-        if self.frame.content == Content::XmlLiteral {
-            self.text = canonical::literal(&mut self.xml)?;
-            self.meter.set_read(self.xml.bytes_read());
-            self.end()?;
-        }
         Ok(())
     }
 
@@ -262,7 +320,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
             Object::Text(None) => scope.literal(&text)?,
             Object::Text(Some(datatype)) => match TermRef::typed(&text, datatype.as_ref().text) {
                 Ok(literal) => literal,
-                Err(error) => return self.sink.reject(error, |error| self.xml.locate(error)),
+                Err(error) => return self.reject(error),
             },
             Object::Node(node) => node.as_ref(),
             Object::Collection(None) => rdf::NIL,
@@ -271,9 +329,9 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
             }
             Object::TripleTerm => match self.triple_terms.pop() {
                 _ if !scope.has_triple_terms => {
-                    let what =
-                        || "rdf:parseType=\"Triple\" states nothing without rdf:version".into();
-                    return self.sink.settings.leave_out(what);
+                    let why = "rdf:parseType=\"Triple\" states nothing without rdf:version=\"1.2\"";
+                    self.sink.skip(|| self.xml.locate(syntax(why)));
+                    return Ok(());
                 }
                 Some((Some(only), false)) => {
                     node = only;
@@ -335,7 +393,7 @@ impl<'a, 'k, 's> Parser<'a, 'k, 's> {
             return Ok(());
         }
         let pushed = self.sink.push(QuadRef::new(subject, predicate, object));
-        pushed.or_else(|error| self.sink.reject(error, |error| self.xml.locate(error)))
+        pushed.or_else(|error| self.reject(error))
     }
 
     /// The node that an element names with `rdf:nodeID` or another attribute, or else a new one.

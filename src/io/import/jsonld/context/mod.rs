@@ -39,6 +39,8 @@ pub(super) struct Context {
     has_aliases: bool,
     /// Whether a term may have a scoped context.
     pub(super) has_scopes: bool,
+    /// The IRI of the last context in it that is a built-in copy.
+    pub(super) well_known: Option<Rc<Iri<String>>>,
 }
 
 /// The terms that a context adds to those below it. So a small context costs little, even on top
@@ -143,6 +145,15 @@ impl Context {
             let definition = self.definition(term).filter(|definition| definition.is_prefix)?;
             Some((&**term, definition.target.iri()?))
         })
+    }
+
+    /// Whether nothing is set but perhaps a base.
+    fn is_bare(&self) -> bool {
+        let has_defaults = self.language.is_some() || self.direction.is_some();
+        self.terms.is_none()
+            && self.vocabulary.is_none()
+            && self.previous.is_none()
+            && !has_defaults
     }
 
     fn begin_layer(&mut self) {

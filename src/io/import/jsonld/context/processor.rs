@@ -3,7 +3,7 @@
 //! Records tend to name the same contexts again and again. Each result is kept under the context
 //! that it was made from, so a repeat costs one lookup.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::mem;
 use std::rc::Rc;
@@ -50,19 +50,41 @@ pub(crate) struct Source {
     /// The scoped contexts in it that have been checked. Once is enough, and so a context can name
     /// itself in one.
     checked: RefCell<HashSet<usize>>,
+    pub(crate) is_well_known: Cell<bool>,
+    ignores_base: OnceCell<bool>,
 }
 
 impl Source {
     pub(crate) fn parse(text: String, url: Option<Rc<Iri<String>>>) -> Result<Rc<Self>> {
         let mut tape = Tape::default();
         let parsed = tape.parse_whole(&text);
-        let source = Self { text, tape, url, checked: RefCell::default() };
+        let source = Self {
+            text,
+            tape,
+            url,
+            checked: RefCell::default(),
+            is_well_known: false.into(),
+            ignores_base: OnceCell::new(),
+        };
         parsed.map_err(|fault| source.locate(fault))?;
         Ok(Rc::new(source))
     }
 
     pub(crate) fn root(&self) -> Value<'_> {
         self.tape.value(&self.text, 0)
+    }
+
+    /// Whether, as a remote context, it is sure to give the same terms under every base.
+    fn ignores_base(&self) -> bool {
+        *self.ignores_base.get_or_init(|| {
+            let local = self.root().get("@context").unwrap_or(self.root());
+            let vocabulary = local.get("@vocab").and_then(Value::as_str);
+            // A scoped context may have a relative `@vocab` too.
+            local.kind() == Kind::Object
+                && vocabulary.is_none_or(has_scheme)
+                && local.get("@import").or(local.get("@propagate")).is_none()
+                && local.entries().all(|term| term.value.get("@context").is_none())
+        })
     }
 
     fn locate(&self, fault: Fault) -> Error {
@@ -337,6 +359,14 @@ impl<'a> Processor<'a> {
         }
         let source = self.remote.load(&iri, meter)?;
         let local = source.root().get("@context").unwrap_or(source.root());
+        // Records that each have their own base can then share one large context.
+        if is_outermost && active.base.is_some() && active.is_bare() && source.ignores_base() {
+            let baseless = self.named(&Rc::default(), referrer, reference, reach, meter)?;
+            let result =
+                self.number(Context { base: active.base.clone(), ..Context::clone(&baseless) });
+            self.made.entry(key).or_default().by_text.insert(iri.into(), Rc::clone(&result));
+            return Ok(result);
+        }
         self.chain.push(iri.clone());
         // Whoever named it has seen to it that a type's context does not propagate.
         let inner =
@@ -377,6 +407,9 @@ impl<'a> Processor<'a> {
             entries.into_iter().partition(|written| SETTINGS.contains(&written.entry.key));
 
         let mut context = active.clone();
+        if let Some(copy) = imported.iter().chain([source]).find(|it| it.is_well_known.get()) {
+            context.well_known.clone_from(&copy.url);
+        }
         let protects = self.apply_settings(&mut context, &settings, meter)?;
         context.begin_layer();
         let mut definer = Definer::new(context, self, meter, protects, reach == Reach::Property);

@@ -37,7 +37,8 @@ impl<'j> Expander<'_, '_, 'j> {
             let literal = self.terms.json(value)?;
             self.add(place, literal, value.at()).map(|()| Shape::One)?
         } else if is_map && container.has(Language) {
-            self.language_map(context, definition, value).map(|()| Shape::Array)?
+            let scoped = self.apply_scope(context, place.role, value.at())?;
+            self.language_map([context, &scoped], definition, value).map(|()| Shape::Array)?
         } else if is_map && has_keys {
             self.map(context, place, definition, value).map(|()| Shape::Array)?
         } else {
@@ -98,16 +99,18 @@ impl<'j> Expander<'_, '_, 'j> {
         self.add(place, Item::List(members), object.value.at()).map(|()| Shape::One)
     }
 
+    /// The term's own context may give `@none` an alias too.
     #[inline(never)]
     fn language_map(
         &mut self,
-        context: &Context,
+        contexts @ [context, _]: [&Context; 2],
         definition: &Definition,
         map: Value<'_>,
     ) -> Lexed<()> {
         let direction = definition.direction.unwrap_or(context.direction);
         for Entry { key, value } in map.entries() {
-            let language = (context.keyword(key) != Some(Keyword::None)).then_some(key);
+            let language =
+                contexts.iter().all(|it| it.keyword(key) != Some(Keyword::None)).then_some(key);
             for item in value.items().filter(|item| !item.is_null()) {
                 let message = "invalid language map value: expected a string";
                 let text = item.as_str().ok_or_else(|| invalid(item, message))?;

@@ -18,7 +18,8 @@ use smallvec::SmallVec;
 
 use super::context::{Context, Definition, Processor, Reach, direction};
 use super::json::{Entry, Kind, Value};
-use super::keyword::{Keyword, Keywords};
+use super::keyword::{Keyword, Keywords, has_keyword_form};
+use super::remote::perhaps_outdated;
 use super::terms::{Item, TermMaker};
 use crate::error::{Result, excerpt};
 use crate::io::import::builder::{BatchNode, Builder};
@@ -194,27 +195,39 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
 
     /// JSON-LD drops a value that belongs to no property.
     #[cold]
-    fn free_value(&self, value: Value<'_>) -> Lexed<Shape> {
-        self.terms.leave_out(value.at(), || "this value belongs to no property".into())?;
+    fn free_value(&mut self, value: Value<'_>) -> Lexed<Shape> {
+        self.terms
+            .drop_part(value.at(), "@value", || "this value belongs to no property".into())?;
         Ok(Shape::Null)
     }
 
-    /// JSON-LD drops a key that is not mapped, an index, and a keyword that is out of its place.
+    /// JSON-LD drops a key that is not mapped, and a keyword that is out of its place.
     #[cold]
-    fn check_is_kept(&self, context: &Context, entry: Entry<'_>) -> Lexed<()> {
-        use Keyword::{Direction, Graph, Id, Included, Language, List, Nest, Reverse, Set, Type};
-        let is_kept = match context.keyword(entry.key) {
-            None => context.maps(entry.key, Role::of(context, entry.key).definition()),
-            Some(Keyword::Context | Keyword::Value | Id | Type | Graph | Included | Reverse) => {
-                true
-            }
-            Some(keyword) => matches!(keyword, Language | Direction | List | Set | Nest),
-        };
-        if is_kept {
+    fn drop_key(&mut self, context: &Context, entry: Entry<'_>) -> Lexed<()> {
+        if entry.value.is_null() {
             return Ok(());
         }
-        self.terms
-            .leave_out(entry.at(), || format!("the key \"{}\" is not mapped", excerpt(entry.key)))
+        let why = || format!("the key \"{}\" is not mapped", excerpt(entry.key));
+        let could_be_newer =
+            !has_keyword_form(entry.key) && context.definition(entry.key).is_none();
+        match &context.well_known {
+            Some(iri) if could_be_newer && !self.terms.builder.settings.lenient => {
+                Err(Fault { at: entry.at(), error: perhaps_outdated(&why(), iri) })
+            }
+            _ => self.terms.drop_part(entry.at(), entry.key, why),
+        }
+    }
+
+    /// Drops the keys of an object that is no node, and so has no properties.
+    #[inline]
+    fn drop_other_keys(&mut self, object: &Object<'_>) -> Lexed<()> {
+        for index in object.members.clone() {
+            if self.members[index].keyword.is_none() {
+                let Member { entry, context, .. } = self.members[index].clone();
+                self.drop_key(&context, entry)?;
+            }
+        }
+        Ok(())
     }
 
     fn array(
@@ -258,13 +271,16 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
         }
         let object = Object { value, members: start..self.members.len(), keywords, type_context };
         let shape = if keywords.has(Keyword::Value) {
-            self.value_object(&object, place)?
+            Some(self.value_object(&object, place)?)
         } else if keywords.has(Keyword::List) || keywords.has(Keyword::Set) {
-            self.list_or_set(&object, place)?
-        } else if keywords == Keywords::of(&[Keyword::Language]) && !self.has_properties(&object) {
-            Shape::Null
+            Some(self.list_or_set(&object, place)?)
         } else {
-            self.node(&object, place).map(|()| Shape::One)?
+            let is_only_language = keywords == Keywords::of(&[Keyword::Language]);
+            (is_only_language && !self.has_properties(&object)).then_some(Shape::Null)
+        };
+        let shape = match shape {
+            Some(shape) => self.drop_other_keys(&object).map(|()| shape)?,
+            None => self.node(&object, place).map(|()| Shape::One)?,
         };
         self.members.truncate(start);
         Ok(shape)
@@ -346,9 +362,6 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
     ) -> Lexed<Keywords> {
         let mut has_context = false;
         for entry in object.entries() {
-            if self.terms.keeps_layout() {
-                self.check_is_kept(context, entry)?;
-            }
             let keyword = context.keyword(entry.key);
             match keyword {
                 None => {}
@@ -362,6 +375,11 @@ impl<'a, 'p, 'j> Expander<'a, 'p, 'j> {
                     }
                     if check_keyword(keyword, entry.value)? {
                         seen = seen.with(keyword);
+                    } else {
+                        self.drop_key(context, entry)?;
+                    }
+                    if keyword == Keyword::Index {
+                        self.terms.leave_out(entry.at(), || "an @index is no RDF".into())?;
                     }
                 }
             }

@@ -116,7 +116,7 @@ impl<'j> Expander<'_, '_, 'j> {
     ) -> Lexed<bool> {
         let role = Role::of(context, entry.key);
         if !context.maps(entry.key, role.definition()) {
-            return Ok(false);
+            return self.drop_key(context, entry).map(|()| false);
         }
         let start = self.items.len();
         if self.values(context, ValuePlace::new(role, subject.graph), entry.value)? == Shape::Null {
@@ -152,7 +152,6 @@ impl<'j> Expander<'_, '_, 'j> {
         let context = self.enter(outer, ValuePlace::new(Role::Keyword, subject.graph), map)?;
         let mut has_properties = false;
         for entry in map.entries() {
-            self.check_is_kept(&context, entry)?;
             match context.keyword(entry.key) {
                 None => has_properties |= self.property(&context, subject, entry, true)?,
                 Some(Keyword::Context) => {}

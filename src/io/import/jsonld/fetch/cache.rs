@@ -34,6 +34,10 @@ impl<'a> Cache<'a> {
         is_context(&document).then_some((document, age))
     }
 
+    pub(super) fn remove(&self) -> Result<()> {
+        Ok(fs::remove_file(&self.path)?)
+    }
+
     pub(super) fn write(&self, document: &Document<'_>) -> Result<()> {
         fs::create_dir_all(self.folder).map_err(|error| Error::from(error).in_file(self.folder))?;
         file::replace(&self.path, |file| {

@@ -3,9 +3,9 @@
 mod cache;
 mod link;
 
+use std::env;
 use std::fmt::Display;
 use std::io::Read;
-use std::net::IpAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -15,7 +15,7 @@ use oxiri::{Iri, IriRef};
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use ureq::http::{Response, StatusCode, header};
 use ureq::tls::TlsConfig;
-use ureq::{Agent, Body};
+use ureq::{Agent, Body, Proxy};
 
 use super::context::Source;
 use super::remote::Document;
@@ -63,7 +63,10 @@ impl Default for ContextFetcher {
 
 /// What a server said.
 enum Answer {
-    Json(Vec<u8>),
+    Json {
+        bytes: Vec<u8>,
+        may_be_kept: bool,
+    },
     /// Ask this address, which then is the document's own.
     Moved(String),
     /// Ask this address. The document keeps the one that it had.
@@ -115,16 +118,20 @@ impl ContextFetcher {
             Some((copy, age)) if age < self.max_age => return Ok(copy),
             copy => copy.map(|(copy, _)| copy),
         };
-        match (self.fetch(iri), cache) {
-            (Ok(document), Some(cache)) if is_context(&document) => {
-                cache.write(&document).map(|()| document)
-            }
+        let (document, may_be_kept) = match self.fetch(iri) {
+            Ok((document, may_be_kept)) if is_context(&document) => (document, may_be_kept),
             // A network's login page is no reason to forget a context.
-            (fetched, _) => stale.map_or(fetched, Ok),
+            fetched => return stale.map_or(fetched.map(|(document, _)| document), Ok),
+        };
+        if let Some(cache) = cache {
+            // The import has its context, whether or not the next one will.
+            _ = if may_be_kept { cache.write(&document) } else { cache.remove() };
         }
+        Ok(document)
     }
 
-    fn fetch(&self, iri: &str) -> Result<Document<'static>> {
+    /// Also says whether the server lets it be cached.
+    fn fetch(&self, iri: &str) -> Result<(Document<'static>, bool)> {
         let start = Instant::now();
         let mut address = Iri::parse(iri.to_owned()).map_err(failure)?;
         let mut url = iri.to_owned();
@@ -132,7 +139,9 @@ impl ContextFetcher {
             let answer = self.ask(&address, self.timeout.saturating_sub(start.elapsed()))?;
             let reference = match &answer {
                 Answer::Moved(reference) | Answer::SeeOther(reference) => reference,
-                Answer::Json(bytes) => return Ok(Document { bytes: bytes.clone().into(), url }),
+                Answer::Json { bytes, may_be_kept } => {
+                    return Ok((Document { bytes: bytes.clone().into(), url }, *may_be_kept));
+                }
             };
             let reference = IriRef::parse(reference.as_str()).map_err(failure)?;
             address = address.resolve(&reference).map_err(failure)?;
@@ -149,16 +158,13 @@ impl ContextFetcher {
         }
         #[allow(deprecated, reason = "contexts are public, so no post-quantum key is needed")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let mut config = Agent::config_builder()
+        let config = Agent::config_builder()
+            .proxy(proxy()?)
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
             .timeout_global(Some(timeout))
             .max_redirects(0)
             .http_status_as_error(false)
             .user_agent(concat!("quadrille/", env!("CARGO_PKG_VERSION")));
-        if is_loopback(address) {
-            // A proxy would reach its own loopback.
-            config = config.proxy(None);
-        }
         let request =
             config.build().new_agent().get(as_uri(address)).header(header::ACCEPT, ACCEPT);
         let response = request.call().map_err(failure)?;
@@ -178,7 +184,11 @@ impl ContextFetcher {
     }
 
     fn read(&self, response: Response<Body>) -> Result<Answer> {
-        let media_type = response.body().mime_type().unwrap_or_default().to_ascii_lowercase();
+        let media_type =
+            response.body().mime_type().unwrap_or_default().trim().to_ascii_lowercase();
+        let may_be_kept = headers(&response, header::CACHE_CONTROL)
+            .flat_map(|value| value.split(','))
+            .all(|directive| !directive.trim().eq_ignore_ascii_case("no-store"));
         let links = Vec::from_iter(headers(&response, header::LINK).flat_map(link::parse));
         if media_type != "application/json" && !media_type.ends_with("+json") {
             let alternate = links.iter().find(|link| link.is("alternate") && link.is_json_ld());
@@ -201,7 +211,7 @@ impl ContextFetcher {
             let message = format!("it has more than the {} bytes allowed", self.max_bytes);
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        Ok(Answer::Json(bytes))
+        Ok(Answer::Json { bytes, may_be_kept })
     }
 }
 
@@ -216,10 +226,16 @@ fn as_uri(address: &Iri<String>) -> String {
     utf8_percent_encode(without_fragment, CONTROLS).to_string()
 }
 
-fn is_loopback(address: &Iri<String>) -> bool {
-    let uri = as_uri(address).parse::<ureq::http::Uri>().unwrap_or_default();
-    let host = uri.host().unwrap_or_default().trim_matches(['[', ']']);
-    host.eq_ignore_ascii_case("localhost") || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+/// The proxy of the environment. One that is set and cannot be used must not be gone round.
+fn proxy() -> Result<Option<Proxy>> {
+    let proxy = Proxy::try_from_env();
+    let names =
+        ["ALL_PROXY", "all_proxy", "HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy"];
+    let is_set = |name: &&str| env::var_os(name).is_some_and(|value| !value.is_empty());
+    match names.into_iter().find(is_set) {
+        Some(name) if proxy.is_none() => Err(failure(format_args!("{name} names no usable proxy"))),
+        _ => Ok(proxy),
+    }
 }
 
 fn is_context(document: &Document<'_>) -> bool {
