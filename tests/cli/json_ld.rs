@@ -75,6 +75,8 @@ fn what_json_ld_drops_is_named_and_never_canonical() {
     folder.fails("canon iri.jsonld", "urn:a b");
     folder.fails("canon rtl.jsonld", "--rdf-direction");
     folder.ok("canon rtl.jsonld --rdf-direction none");
+    folder.write("og.html", "<!doctype html><meta property=og:title content=Oak><p itemscope>");
+    folder.fails("canon og.html", "microdata");
     assert_eq!(folder.run("validate iri.jsonld").status, 1);
     for name in ["plain.jsonld", "items.html"] {
         let run = folder.run(&format!("convert {name}"));

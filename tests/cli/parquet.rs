@@ -61,7 +61,10 @@ fn files_of_one_folder_that_share_a_label_are_joined_if_they_are_plainly_parts()
     }
     assert!(joins("t") && joins(&parts.join(" ")));
     assert!(folder.ok(&format!("convert {}", parts[1])).ends_with("<urn:g> .\n"));
-    folder.fails("stats a.parquet b.parquet", "--fresh-labels");
+    assert!(joins("t/part-0.parquet t/g=%3Curn%3Ag%3E"));
+    folder.write("data_2023", folder.read("a.parquet"));
+    folder.write("data_2024", folder.read("b.parquet"));
+    folder.fails("stats data_2023 data_2024", "--fresh-labels");
     assert!(
         joins("a.parquet b.parquet --keep-labels") && !joins("a.parquet b.parquet --fresh-labels")
     );

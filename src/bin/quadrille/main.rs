@@ -78,7 +78,21 @@ fn name_quoted_line_feeds(error: &clap::Error, text: String) -> String {
     quoted.fold(text, |text, quoted| text.replace(&quoted, &failure::visible(&quoted)))
 }
 
+/// The `parquet` crate panics on some damaged pages. The import catches that and gives an error,
+/// which is all that a user needs to see.
+fn hide_caught_panics() {
+    let show = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let is_crate =
+            |folder: &str| folder.starts_with("parquet-") || folder.starts_with("bytes-");
+        if !panic.location().is_some_and(|place| place.file().split(['/', '\\']).any(is_crate)) {
+            show(panic);
+        }
+    }));
+}
+
 fn main() -> ExitCode {
+    hide_caught_panics();
     let cli = Cli::try_parse().unwrap_or_else(|error| exit_with(&error));
     match cli.command.run() {
         Ok(status) => status.into(),

@@ -53,7 +53,7 @@ pub(crate) struct Destination {
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Sort, and label blank nodes b0, b1 and so on, so that the same input gives the same bytes
+    /// Sort, and label blank nodes anew, so that the same input gives the same bytes
     #[arg(long)]
     sorted: bool,
 }

@@ -1,9 +1,11 @@
 //! Parquet files of one folder that are named one by one, as `t/*.parquet` names them.
 
 use std::collections::{BTreeMap, HashSet};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use quadrille::{Dataset, Format, TermRef, TripleRef};
+use quadrille::{Dataset, TermRef, TripleRef};
 
 /// Some inputs that lie in one folder, or in its partitions.
 pub(crate) struct Siblings {
@@ -15,32 +17,52 @@ pub(crate) struct Siblings {
 
 /// `paths` has `None` for each input that is read alone in any case.
 pub(crate) fn siblings<'a>(paths: impl Iterator<Item = Option<&'a Path>>) -> Vec<Siblings> {
-    let mut folders = BTreeMap::<PathBuf, Siblings>::new();
-    let is_parquet =
-        |path: &&Path| Format::from_path(path) == Some(Format::Parquet) && path.is_file();
+    let mut folders = BTreeMap::<PathBuf, Vec<(usize, PathBuf)>>::new();
     for (place, path) in paths.enumerate() {
-        let Some(Ok(path)) = path.filter(is_parquet).map(std::path::absolute) else { continue };
-        let is_partition = |folder: &&Path| name_of(folder).contains('=');
-        let Some(folder) = path.ancestors().skip(1).find(|it| !is_partition(it)) else { continue };
-        let is_part = path.parent() != Some(folder)
-            || has_name_of_part(name_of(&path))
-            || folder.join("_SUCCESS").exists();
-        let new = || Siblings { places: Vec::new(), are_one_table: true };
-        let siblings = folders.entry(folder.to_owned()).or_insert_with(new);
-        siblings.places.push(place);
-        siblings.are_one_table &= is_part;
+        let Some(Ok(path)) = path.filter(|it| is_parquet(it)).map(std::path::absolute) else {
+            continue;
+        };
+        if let Some(folder) = path.ancestors().skip(1).find(|it| !is_partition(it)) {
+            folders.entry(folder.to_owned()).or_default().push((place, path));
+        }
     }
-    folders.into_values().filter(|siblings| siblings.places.len() > 1).collect()
+    let shared = folders.into_iter().filter(|(_, inputs)| inputs.len() > 1);
+    let siblings = shared.map(|(folder, inputs)| {
+        let (places, paths): (_, Vec<_>) = inputs.into_iter().unzip();
+        Siblings { places, are_one_table: are_one_table(&folder, &paths) }
+    });
+    siblings.collect()
+}
+
+fn is_parquet(path: &Path) -> bool {
+    let mut start = [0; 4];
+    let read =
+        path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok();
+    read && start == *b"PAR1" || is_partition(path)
+}
+
+fn is_partition(path: &Path) -> bool {
+    name_of(path).contains('=') && path.is_dir()
+}
+
+/// Numbered files must count from 0, so that `data_2023` and `data_2024` are not taken for parts.
+fn are_one_table(folder: &Path, paths: &[PathBuf]) -> bool {
+    let loose = paths.iter().filter(|path| path.parent() == Some(folder) && path.is_file());
+    let numbers: Option<Vec<&str>> = loose.map(|path| number_of_part(name_of(path))).collect();
+    let starts_at_zero = |number: &&str| number.bytes().all(|digit| digit == b'0');
+    folder.join("_SUCCESS").exists()
+        || numbers.is_some_and(|numbers| numbers.is_empty() || numbers.iter().any(starts_at_zero))
 }
 
 fn name_of(path: &Path) -> &str {
     path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
 }
 
-/// Spark, Arrow and Dask write `part-0…` or `part.0…`, and DuckDB writes `data_0`.
-fn has_name_of_part(name: &str) -> bool {
-    let number = ["part-", "part.", "data_"].into_iter().find_map(|start| name.strip_prefix(start));
-    number.is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+/// Spark, Arrow and Dask write `part-0…` or `part.0…`, DuckDB `data_0`, and Hive and Polars `000…`.
+fn number_of_part(name: &str) -> Option<&str> {
+    let rest =
+        ["part-", "part.", "data_", ""].into_iter().find_map(|start| name.strip_prefix(start))?;
+    rest.split(|it: char| !it.is_ascii_digit()).next().filter(|digits| !digits.is_empty())
 }
 
 /// The label of each blank node in a dataset's quads.

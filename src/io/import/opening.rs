@@ -62,6 +62,8 @@ pub(super) fn has_term(text: &[u8]) -> bool {
     // RDF/XML would have declared a namespace by now. `<rdf:RDF>` has forgotten to.
     let is_iri = has(first_word, ":") && !starts_with(text, "<rdf:")
         || matches!(first_word, [_, b'#' | b'>', ..]);
+    let first_line = text.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let is_iri = is_iri || first_line.trim_ascii_end().ends_with(b" .");
     text.starts_with(b"_:") || text.starts_with(b"<") && is_iri
 }
 

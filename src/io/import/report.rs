@@ -23,7 +23,7 @@ pub struct ImportReport {
     /// The place and the reason of the first hundred that were skipped.
     pub errors: Vec<Error>,
     /// The parts of the document that its standard passes over, such as a JSON-LD key that is not
-    /// mapped, or a page's microdata if it has nothing else. They are no statements.
+    /// mapped, or a page's microdata if it has no JSON-LD. They are no statements.
     pub dropped: usize,
     /// The place and the reason of the first of each name that was dropped, up to a hundred.
     pub drops: Vec<Error>,

@@ -227,6 +227,7 @@ fn the_folders_of_iceberg_and_of_a_stream_are_refused() {
         ("metadata/v1.metadata.json", "data"),
         ("metadata/v1.metadata.json", "data/day=1"),
         ("data/_spark_metadata/0", "data"),
+        ("data/_delta_log/0.json", "data/day=1/0.parquet"),
     ] {
         let folder = tempfile::tempdir().unwrap();
         put(folder.path(), "data/day=1/0.parquet", triples(&[GOOD]));

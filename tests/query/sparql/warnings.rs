@@ -62,6 +62,7 @@ fn a_date_that_meets_a_date_time_is_told_once() {
     let data = ":a :on '2020-01-01T10:00:00'^^xsd:dateTime, '2021-01-01T10:00:00'^^xsd:dateTime .";
     let with = |filter| warnings(data, &format!("SELECT * {{ ?s :on ?on FILTER ({filter}) }}"));
     assert_eq!(with("?on > '2019-01-01'^^xsd:date"), [Warning::MixedDates]);
+    assert_eq!(with("?on IN (1, '2020-01-01'^^xsd:date)"), [Warning::MixedDates]);
     assert_eq!(with("xsd:date(?on) > '2019-01-01'^^xsd:date"), []);
     assert_eq!(
         with("?on > '2019-01-01'^^xsd:date || ?on > '2019-01-01T00:00:00'^^xsd:dateTime"),

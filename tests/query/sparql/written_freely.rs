@@ -6,7 +6,12 @@ use super::{ordered, query, select, trig};
 #[test]
 fn having_sees_what_select_assigns() {
     let data = trig(":a :p :x . :b :p :x . :c :p :y .");
-    for having in ["(?n > 1)", "(?n > 1 && ?v != :z) (COUNT(*) < 3)", "(?twice = 4)"] {
+    for having in [
+        "(?n > 1)",
+        "(?n > 1 && ?v != :z) (COUNT(*) < 3)",
+        "(?twice = 4)",
+        "EXISTS { FILTER (?n > 1) }",
+    ] {
         let text = format!(
             "SELECT ?v (COUNT(?s) AS ?n) (?n * 2 AS ?twice) {{ ?s :p ?v }} GROUP BY ?v HAVING {having}"
         );

@@ -63,9 +63,10 @@ pub(super) fn read(
         page.read_script(&scripts[first..], sink, &mut reader)?;
     }
     let mut items = page.elements().filter(|(_, element)| element.get("itemscope").is_some());
-    if !has_data && let Some((_, first)) = items.next() {
-        let why = "the page has only microdata, which is not read";
-        let reason = page.locate(first, Error::new(ErrorKind::Unsupported, why));
+    // A page that has JSON-LD gives its data there. One with RDFa may have just a title in it.
+    if let Some((_, first)) = items.next().filter(|_| scripts.is_empty()) {
+        let reason =
+            page.locate(first, Error::new(ErrorKind::Unsupported, "microdata is not read"));
         sink.note_drops(1 + items.count(), vec![reason]);
         return Ok(());
     }

@@ -48,9 +48,7 @@ pub(super) fn parts(path: &Path) -> Result<Vec<PartFile>> {
             top.partition[at] = column;
         }
     }
-    if path.is_dir() {
-        folders.take(1).try_for_each(refuse_dead_rows)?;
-    }
+    folders.take(1).try_for_each(refuse_dead_rows)?;
     let mut parts = Vec::new();
     collect(top, 0, &mut parts)?;
     let is_parquet = |part: &PartFile| {

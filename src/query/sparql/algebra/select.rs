@@ -147,12 +147,13 @@ impl Lowering<'_, '_> {
     }
 }
 
-/// Whether an expression has a variable that the `SELECT` clause assigns.
+/// Whether an expression may read a variable that the `SELECT` clause assigns.
 fn reads_assigned(expression: &Expression, select: &Select) -> bool {
     match expression {
         Expression::Variable(variable) | Expression::Bound(variable) => {
             select.assignments.iter().any(|(_, assigned)| assigned == variable)
         }
+        Expression::Exists(..) => !select.assignments.is_empty(),
         _ => expression.operands().into_iter().any(|operand| reads_assigned(operand, select)),
     }
 }

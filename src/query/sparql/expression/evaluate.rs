@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::compare::{compare, equal, holds};
+use super::compare::{compare, holds};
 use super::environment::Environment;
 use super::functions::{self, TextTest};
 use super::members::Members;
@@ -212,7 +212,9 @@ impl<'a, 'run> Evaluator<'a, 'run> {
             if found == Some(true) {
                 break;
             }
-            match self.value(node).and_then(|other| equal(&sought, &other.operand()).or_no_value())
+            let other = self.value(node);
+            match other
+                .and_then(|it| self.compare_operands(&sought, Comparison::Equal, &it.operand()))
             {
                 Ok(true) => found = Some(true),
                 Ok(false) => {}
