@@ -222,7 +222,7 @@ fn an_edited_string_keeps_the_language_of_its_own_place() {
 #[test]
 fn a_set_is_known_inside_a_newtype_and_not_by_a_name() {
     #[derive(Serialize, Deserialize)]
-    struct Tags(Box<BTreeSet<String>>);
+    struct Tags(BTreeSet<String>);
     #[derive(Serialize, Deserialize)]
     struct RuleSet<T> {
         #[serde(rename = "urn:name")]
