@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let options = ParseOptions::new().base(BASE).prefix("", BASE).prefix("xsd", xsd::NAMESPACE);
     let cancel = Cancel::after(Duration::from_millis(100));
     if let Ok(query) = Query::parse_with(text, &options) {
-        let query = query.cancellable(&cancel).max_memory(MAX_MEMORY);
+        let query = query.cancellable(&cancel).max_memory(MAX_MEMORY).on_warning(drop);
         _ = query.explain(&DATA).map(|plan| plan.to_string());
         match DATA.query(&query) {
             Ok(Answer::Graph(graph)) => graph.check().unwrap(),
