@@ -3,7 +3,7 @@
 use super::{Dataset, Graph};
 use crate::error::Result;
 use crate::model::term::{Term, TermRef, TripleRef, Variant};
-use crate::storage::id::{IdPattern, IdQuad, TermId};
+use crate::storage::id::{IdPattern, IdQuad};
 use crate::support::random::UniqueNames;
 
 impl Dataset {
@@ -40,17 +40,24 @@ impl Dataset {
     /// whose labels this one has too get fresh labels.
     pub fn merge(&self, other: &Self) -> Result<Self> {
         let ours = self.settled();
-        let other = other.settled();
-        let theirs = &other.dictionary;
-        let mut names = UniqueNames::new();
-        let is_shared = |&id: &TermId| {
-            theirs.is_blank_node(id) && ours.dictionary.id(theirs.term(id)).is_some()
-        };
-        let mut fresh = |number| Term::from(TermRef::new(names.get(number), Variant::BlankNode));
-        let shared = theirs.ids().filter(is_shared).zip(0..);
-        let mut apart = Self::clone(&other);
-        apart.replace_terms(&Vec::from_iter(shared.map(|(id, number)| (id, fresh(number)))))?;
+        let mut apart = other.clone();
+        apart.relabel_where(|node| ours.dictionary.id(node).is_some())?;
         self.union(&apart)
+    }
+
+    /// Gives every blank node a fresh label, as an import does. It then shares none with other data.
+    pub fn relabel(&mut self) -> Result<()> {
+        self.relabel_where(|_| true)
+    }
+
+    fn relabel_where(&mut self, is_chosen: impl Fn(TermRef<'_>) -> bool) -> Result<()> {
+        self.settle();
+        let dictionary = &self.dictionary;
+        let mut names = UniqueNames::new();
+        let mut fresh = |number| Term::from(TermRef::new(names.get(number), Variant::BlankNode));
+        let nodes = dictionary.ids().filter(|&id| dictionary.is_blank_node(id));
+        let chosen = nodes.filter(|&id| is_chosen(dictionary.term(id))).zip(0..);
+        self.replace_terms(&Vec::from_iter(chosen.map(|(id, number)| (id, fresh(number)))))
     }
 
     /// The quads and named graphs that both have, with blank nodes compared by label.

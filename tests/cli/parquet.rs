@@ -60,6 +60,7 @@ fn files_of_one_folder_that_share_a_label_are_joined_if_they_are_plainly_parts()
         folder.ok(&format!("convert b.nt --keep-labels --output {second}"));
     }
     assert!(joins("t") && joins(&parts.join(" ")));
+    assert!(!folder.ok(&format!("convert {}", parts.join(" "))).contains("_:x "));
     assert!(folder.ok(&format!("convert {}", parts[1])).ends_with("<urn:g> .\n"));
     assert!(joins("t/part-0.parquet t/g=%3Curn%3Ag%3E"));
     folder.write("data_2023", folder.read("a.parquet"));

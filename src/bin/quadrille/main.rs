@@ -14,7 +14,6 @@ mod input;
 mod json_ld;
 mod losses;
 mod output;
-mod parts;
 mod progress;
 mod reasoning;
 mod sparql;

@@ -1,130 +1,29 @@
-//! The inputs of a command, and the options for reading them.
+//! Reads the inputs of a command into one dataset.
 
 use std::collections::{HashMap, HashSet};
-use std::ffi::OsString;
-use std::fmt;
-use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::Read;
 use std::mem::{self, ManuallyDrop};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use clap::Args;
 use quadrille::{
     Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Pattern, Profile,
-    State, Store, Term,
+    State, Store,
 };
 
-use crate::failure::{Failure, Result, visible};
+use super::parts::{self, Siblings};
+use super::{Input, Opened, Reading};
+use crate::failure::{Failure, Result};
 use crate::format::FileFormat;
-use crate::json_ld::JsonLd;
-use crate::losses::{self, Refusal};
-use crate::parts::{self, Siblings};
-use crate::term::TermArg;
-use crate::{progress, values};
-
-/// A file, a store's folder, a folder of Parquet files, or standard input.
-#[derive(Clone)]
-pub(crate) struct Input(Option<PathBuf>);
-
-impl From<OsString> for Input {
-    fn from(argument: OsString) -> Self {
-        Self((argument != "-").then(|| argument.into()))
-    }
-}
-
-/// The name for a message, a verdict or a progress bar. It has no control character.
-impl fmt::Display for Input {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        visible(self.0.as_deref().unwrap_or(Path::new("standard input")).display()).fmt(f)
-    }
-}
-
-impl Input {
-    /// Refuses a second `-`, which would read as an empty document.
-    pub(crate) fn check_all(inputs: &[Self]) -> Result<()> {
-        match inputs.iter().filter(|input| input.0.is_none()).count() {
-            0 | 1 => Ok(()),
-            _ => Err(Failure::new("standard input can be read only once: give - once")),
-        }
-    }
-
-    /// Whether a pattern may let an import skip most of it, and it can be read twice.
-    pub(crate) fn is_folder_or_parquet(&self) -> bool {
-        let is_parquet = |path: &Path| Format::from_path(path) == Some(Format::Parquet);
-        self.0.as_deref().is_some_and(|path| path.is_dir() || path.is_file() && is_parquet(path))
-    }
-
-    /// Whether it is the file that a path leads to.
-    fn is_at(&self, path: &Path) -> bool {
-        let real = |path: &Path| path.canonicalize().ok().filter(|real| real.is_file());
-        self.0.as_deref().and_then(real).is_some_and(|own| Some(own) == real(path))
-    }
-
-    pub(crate) fn reader(&self) -> Result<Box<dyn Read>> {
-        let Some(path) = &self.0 else { return Ok(Box::new(io::stdin().lock())) };
-        Ok(Box::new(File::open(path).map_err(|error| Failure::at(self, error))?))
-    }
-
-    fn open(&self) -> io::Result<Opened> {
-        let mut rest: Box<dyn Read> = match &self.0 {
-            None => Box::new(io::stdin().lock()),
-            Some(path) => {
-                let mut file = File::open(path)?;
-                let metadata = file.metadata()?;
-                if metadata.is_file() {
-                    let is_snapshot = starts_as_snapshot(&head(&mut file)?);
-                    // On some systems, opening /dev/fd/N again shares this position.
-                    file.rewind()?;
-                    let size = Some(metadata.len());
-                    return Ok(Opened { reader: Box::new(file), is_snapshot, size });
-                }
-                Box::new(file)
-            }
-        };
-        let start = head(&mut rest)?;
-        let is_snapshot = starts_as_snapshot(&start);
-        Ok(Opened { reader: Box::new(Cursor::new(start).chain(rest)), is_snapshot, size: None })
-    }
-}
-
-struct Opened {
-    reader: Box<dyn Read>,
-    is_snapshot: bool,
-    /// Known for a regular file, which unlike a pipe can be opened again.
-    size: Option<u64>,
-}
-
-/// A snapshot may be cut short inside its first bytes, so a load is asked about those.
-fn starts_as_snapshot(head: &[u8]) -> bool {
-    let is_cut = |error: Error| error.kind() == ErrorKind::TruncatedSnapshot;
-    !head.is_empty() && Dataset::load_from(head).is_err_and(is_cut)
-}
-
-fn head(reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    reader.take(8).read_to_end(&mut head)?;
-    Ok(head)
-}
-
-/// Inputs that a command merges into one dataset.
-#[derive(Args)]
-pub(crate) struct Inputs {
-    /// RDF files, snapshots, stores, folders of Parquet files, or - for standard input
-    #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::AnyPath)]
-    pub(crate) inputs: Vec<Input>,
-
-    #[command(flatten)]
-    pub(crate) reading: Reading,
-}
+use crate::{losses, progress};
 
 /// The merged inputs.
 #[derive(Default)]
 pub(crate) struct Merged {
-    data: Option<Dataset>,
+    pub(super) data: Option<Dataset>,
     /// The import of the input that the output will replace.
     pub(crate) rewritten: Option<ImportReport>,
     /// The state of the last input that was a store.
-    store: Option<State>,
+    pub(super) store: Option<State>,
 }
 
 impl Merged {
@@ -132,99 +31,6 @@ impl Merged {
     pub(crate) fn take_data(&mut self) -> ManuallyDrop<Dataset> {
         ManuallyDrop::new(self.data.take().unwrap_or_default())
     }
-}
-
-impl Inputs {
-    pub(crate) fn read(&self) -> Result<ManuallyDrop<Dataset>> {
-        self.reading.read(&self.inputs)
-    }
-
-    /// Reads the inputs for a command that will replace a file, which may be one of them.
-    pub(crate) fn read_before(&self, output: Option<&Path>) -> Result<Merged> {
-        self.reading.merge(&self.inputs, &[Pattern::any()], output)
-    }
-
-    /// Reads the inputs, and gives the store's state too if they are one store as it stands.
-    pub(crate) fn read_with_state(&self) -> Result<(ManuallyDrop<Dataset>, Option<State>)> {
-        let mut merged = self.read_before(None)?;
-        let Reading { into_graph, prefix, .. } = &self.reading;
-        let is_alone = self.inputs.len() == 1 && into_graph.is_none() && prefix.is_empty();
-        Ok((merged.take_data(), merged.store.filter(|_| is_alone)))
-    }
-
-    /// Adds the inputs to a dataset, which keeps its profile.
-    pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<()> {
-        if data.profile() == Profile::default() && self.reading.into_graph.is_none() {
-            // Read in place, the inputs are never in memory twice.
-            let mut merged = Merged { data: Some(data.clone()), ..Merged::default() };
-            self.reading.add_all(&self.inputs, &[Pattern::any()], None, &mut merged)?;
-            let merged = merged.data.unwrap_or_default();
-            *data = if merged.profile() == data.profile() { merged } else { data.union(&merged)? };
-        } else {
-            *data = data.union(&*self.read()?)?;
-        }
-        Ok(())
-    }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading")]
-pub(crate) struct Reading {
-    /// The format of the inputs, whatever their names or contents say: nt, nq, ttl, trig, rdf, jsonld, html, parquet or qds
-    #[arg(long, value_name = "FORMAT")]
-    from: Option<FileFormat>,
-
-    /// The encoding of text that has no byte-order mark, such as windows-1252 [default: utf-8, or
-    /// what XML or HTML declares]
-    #[arg(long, value_name = "LABEL")]
-    encoding: Option<String>,
-
-    /// The base for relative IRIs [default: a file's own file: IRI]
-    #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
-    pub(crate) base: Option<String>,
-
-    /// Declare a prefix for terms, queries and output. May be repeated
-    #[arg(long, value_name = "NAME=IRI", value_parser = values::prefix)]
-    pub(crate) prefix: Vec<(String, String)>,
-
-    /// Skip the statements that are wrong, and report them
-    #[arg(long)]
-    pub(crate) lenient: bool,
-
-    /// Keep the documents' blank node labels, so that one label is one node in all inputs
-    #[arg(long)]
-    pub(crate) keep_labels: bool,
-
-    /// Keep the blank nodes of each input apart, even those of the parts of one Parquet table
-    #[arg(long, conflicts_with = "keep_labels")]
-    fresh_labels: bool,
-
-    #[arg(skip)]
-    pub(crate) refusal: Refusal,
-
-    /// Whether blank nodes get the labels that a patch names them by.
-    #[arg(skip)]
-    pub(crate) has_stable_labels: bool,
-
-    /// Put the inputs' default graph into this named graph
-    #[arg(long, value_name = "TERM")]
-    pub(crate) into_graph: Option<TermArg>,
-
-    /// Fail on an input that states more quads than this
-    #[arg(long, value_name = "N")]
-    max_quads: Option<usize>,
-
-    /// Fail on an input that has more bytes than this, once decompressed
-    #[arg(long, value_name = "N")]
-    max_bytes: Option<u64>,
-
-    /// Let prefixes, bases, contexts and entities expand to this much, such as 1G, besides some for
-    /// each byte of the input [default: 32M]
-    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
-    max_expansion: Option<u64>,
-
-    #[command(flatten)]
-    pub(crate) json_ld: JsonLd,
 }
 
 /// What an input is read for.
@@ -235,10 +41,6 @@ enum Purpose {
     Joining,
     /// To be replaced by the output.
     Rewriting,
-}
-
-fn absolute_iri(text: &str) -> Result<String, Error> {
-    Term::iri(text).map(|_| text.to_owned())
 }
 
 impl Reading {
@@ -261,7 +63,7 @@ impl Reading {
         Ok(self.merge(inputs, patterns, None)?.take_data())
     }
 
-    fn merge(
+    pub(super) fn merge(
         &self,
         inputs: &[Input],
         patterns: &[Pattern<'_>],
@@ -279,7 +81,7 @@ impl Reading {
         Ok(merged)
     }
 
-    fn add_all(
+    pub(super) fn add_all(
         &self,
         inputs: &[Input],
         patterns: &[Pattern<'_>],
@@ -299,8 +101,9 @@ impl Reading {
             self.add_matches(input, patterns, purpose, merged)?;
         }
         for siblings in &tables {
-            let table = self.read_siblings(inputs, siblings, patterns)?;
-            merge(&mut merged.data, table, Dataset::merge)?;
+            let mut table = self.read_siblings(inputs, siblings, patterns)?;
+            table.relabel()?;
+            merge(&mut merged.data, table)?;
         }
         merged.data.iter_mut().try_for_each(|data| self.declare_prefixes(data))
     }
@@ -355,7 +158,7 @@ impl Reading {
                 return Err(Failure::new(message)
                     .hint("--keep-labels joins them, and --fresh-labels keeps them apart"));
             }
-            merge(&mut table.data, file, Dataset::union)?;
+            merge(&mut table.data, file)?;
         }
         Ok(table.data.unwrap_or_default())
     }
@@ -393,7 +196,7 @@ impl Reading {
         let data = &mut merged.data;
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
-            merge(data, self.load(input, opened)?, Dataset::union)?;
+            merge(data, self.load(input, opened)?)?;
             return Ok(None);
         }
         let options = options.progress(progress::bar(input.to_string(), opened.size));
@@ -430,7 +233,7 @@ impl Reading {
             let message = format!("{input}: the store has more quads than --max-quads allows");
             return Err(Failure::new(message));
         }
-        merge(data, Dataset::clone(&stored.data), Dataset::union)?;
+        merge(data, Dataset::clone(&stored.data))?;
         merged.store = Some(stored);
         Ok(None)
     }
@@ -448,43 +251,6 @@ impl Reading {
         }
         Ok(data)
     }
-
-    fn options(&self, input: &Input) -> ImportOptions<'static> {
-        let mut options = ImportOptions::new();
-        match (self.from, &input.0) {
-            (Some(FileFormat::Text(format)), _) => options = options.format(format),
-            // A named pipe is read as a stream, so the library never sees its name.
-            (_, Some(path)) if !path.is_file() => {
-                options = Format::from_path(path).map_or(options, ImportOptions::from);
-            }
-            _ => {}
-        }
-        if let Some(label) = &self.encoding {
-            options = options.encoding(label);
-        }
-        if let Some(base) = &self.base {
-            options = options.base(base);
-        }
-        if self.lenient {
-            options = options.lenient();
-        }
-        if self.keep_labels {
-            options = options.keep_labels();
-        }
-        if self.has_stable_labels {
-            options = options.stable_labels();
-        }
-        if let Some(quads) = self.max_quads {
-            options = options.max_quads(quads);
-        }
-        if let Some(bytes) = self.max_bytes {
-            options = options.max_bytes(bytes);
-        }
-        if let Some(bytes) = self.max_expansion {
-            options = options.max_expansion(bytes);
-        }
-        self.json_ld.apply(options)
-    }
 }
 
 /// Runs an import on the dataset, or on a new one that is then merged in.
@@ -498,16 +264,12 @@ fn import(
     // What a document may say does not depend on the profile of a snapshot before it.
     let mut document = Dataset::new();
     let report = run(&mut document)?;
-    merge(data, document, Dataset::union)?;
+    merge(data, document)?;
     Ok(report)
 }
 
 /// Merges in a profile that allows all that either dataset does.
-fn merge(
-    data: &mut Option<Dataset>,
-    other: Dataset,
-    combine: fn(&Dataset, &Dataset) -> Result<Dataset, Error>,
-) -> Result<(), Error> {
+fn merge(data: &mut Option<Dataset>, other: Dataset) -> Result<(), Error> {
     let Some(data) = data else {
         *data = Some(other);
         return Ok(());
@@ -521,6 +283,6 @@ fn merge(
         let narrow = mem::replace(data, Dataset::with_profile(profile));
         *data = data.union(&narrow)?;
     }
-    *data = combine(data, &other)?;
+    *data = data.union(&other)?;
     Ok(())
 }

@@ -8,15 +8,15 @@ use std::path::{Path, PathBuf};
 use quadrille::{Dataset, TermRef, TripleRef};
 
 /// Some inputs that lie in one folder, or in its partitions.
-pub(crate) struct Siblings {
+pub(super) struct Siblings {
     /// Their places among the inputs.
-    pub(crate) places: Vec<usize>,
+    pub(super) places: Vec<usize>,
     /// Whether a program has plainly written them as the parts of one table.
-    pub(crate) are_one_table: bool,
+    pub(super) are_one_table: bool,
 }
 
 /// `paths` has `None` for each input that is read alone in any case.
-pub(crate) fn siblings<'a>(paths: impl Iterator<Item = Option<&'a Path>>) -> Vec<Siblings> {
+pub(super) fn siblings<'a>(paths: impl Iterator<Item = Option<&'a Path>>) -> Vec<Siblings> {
     let mut folders = BTreeMap::<PathBuf, Vec<(usize, PathBuf)>>::new();
     for (place, path) in paths.enumerate() {
         let Some(Ok(path)) = path.filter(|it| is_parquet(it)).map(std::path::absolute) else {
@@ -66,7 +66,7 @@ fn number_of_part(name: &str) -> Option<&str> {
 }
 
 /// The label of each blank node in a dataset's quads.
-pub(crate) fn labels(data: &Dataset) -> HashSet<String> {
+pub(super) fn labels(data: &Dataset) -> HashSet<String> {
     fn parts(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
         [triple.subject, triple.predicate, triple.object]
     }
