@@ -113,7 +113,8 @@ pub(crate) fn usual_prefixes(data: &Dataset) -> Vec<(&'static str, &'static str)
         iris.any(|iri| iri.starts_with(namespace))
     };
     let mut prefixes = Vec::from_iter(USUAL_PREFIXES.iter().copied().rev());
-    prefixes.sort_by_cached_key(|(_, namespace)| is_used(namespace));
+    let has_rival = |name| USUAL_PREFIXES.iter().filter(|(other, _)| *other == name).count() > 1;
+    prefixes.sort_by_cached_key(|&(name, namespace)| has_rival(name) && is_used(namespace));
     prefixes
 }
 

@@ -9,7 +9,7 @@ use quadrille::{Dataset, Error, ErrorKind, TermKind, TermRef};
 
 use crate::failure::{Result, Status, report_skipped, warn};
 use crate::input::{Input, Inputs};
-use crate::losses::{self, Refusal};
+use crate::losses;
 use crate::output::print;
 
 /// The most warnings that are shown for one input.
@@ -68,8 +68,7 @@ impl Validate {
                 (Status::No, "invalid, as all that it says is dropped".to_owned())
             }
             report => {
-                // Nothing is refused, so this only warns.
-                _ = report.map(|report| losses::settle(input, report, Refusal::Nothing));
+                report.into_iter().for_each(|report| losses::warn_of(input, report));
                 (Status::Success, "valid".to_owned())
             }
         };

@@ -90,7 +90,7 @@ impl Reading {
     ) -> Result<()> {
         Input::check_all(inputs)?;
         let is_rewritten = |input: &Input| output.is_some_and(|output| input.is_at(output));
-        let is_settled = self.keep_labels || self.fresh_labels;
+        let is_settled = inputs.len() == 1 || self.keep_labels || self.fresh_labels;
         let paths =
             inputs.iter().map(|it| it.0.as_deref().filter(|_| !is_settled && !is_rewritten(it)));
         let tables = parts::siblings(paths);

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use quadrille::{Dataset, TermRef, TripleRef};
+
+use super::head;
 
 /// Some inputs that lie in one folder, or in its partitions.
 pub(super) struct Siblings {
@@ -35,10 +36,8 @@ pub(super) fn siblings<'a>(paths: impl Iterator<Item = Option<&'a Path>>) -> Vec
 }
 
 fn is_parquet(path: &Path) -> bool {
-    let mut start = [0; 4];
-    let read =
-        path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok();
-    read && start == *b"PAR1" || is_partition(path)
+    let has_magic = || File::open(path).and_then(head).is_ok_and(|it| it.starts_with(b"PAR1"));
+    path.is_file() && has_magic() || is_partition(path)
 }
 
 fn is_partition(path: &Path) -> bool {
