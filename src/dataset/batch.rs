@@ -3,8 +3,8 @@
 use hashbrown::HashTable;
 
 use crate::error::Result;
+use crate::model::term::TermHash;
 use crate::model::term::{FlatVariant, Position, Profile, QuadRef, Term, TermRef};
-use crate::storage::term_hash::TermHash;
 
 /// A batch is handed on when it reaches one of these sizes, so that it stays in a core's cache.
 const FULL_QUADS: usize = 1 << 13;

@@ -8,10 +8,10 @@ use super::batch::{Entry, Local};
 use super::ids::role;
 use super::{Batch, Dataset};
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::term::TermHash;
 use crate::model::term::{Position, Term, TermRef, Variant};
 use crate::storage::id::{IdQuad, TermId};
 use crate::storage::index::Pending;
-use crate::storage::term_hash::TermHash;
 use crate::support::random::{UniqueNames, hasher};
 use crate::support::threads::Threads;
 
@@ -162,7 +162,8 @@ impl<'a> Bulk<'a> {
         let dictionary = &self.data.dictionary;
         let searches = window.iter().map(|entry| dictionary.start_lookup(entry.hash));
         let searches: ArrayVec<_, WINDOW> = searches.collect();
-        let guesses = searches.into_iter().filter_map(|search| dictionary.guess(search));
+        let guesses = searches.into_iter().filter_map(|search| dictionary.likely(search));
+        let guesses = guesses.inspect(|guess| guess.prefetch_entry());
         for guess in guesses.collect::<ArrayVec<_, WINDOW>>() {
             guess.prefetch_text();
         }

@@ -64,14 +64,14 @@ impl<'a> Graph<'a> {
 
     /// The triples that match, each once, in no particular order.
     pub fn matching(self, pattern: Pattern<'_>) -> Triples<'a> {
-        let ids = self.pattern_ids(pattern);
-        let index = &self.data.index;
-        let scan = ids.map_or_else(Scan::empty, |ids| index.scan(ids));
-        let graphs = ids.map_or(Graphs::Any, |ids| ids.graphs);
-        Triples {
-            quads: Quads::new(self.data, scan),
-            distinct: DistinctTriples::new(index, graphs),
-        }
+        let quads = match self.graphs {
+            Some(among) => Quads::matching(self.data, &pattern, among),
+            None => Quads::new(self.data, Scan::empty()),
+        };
+        // A pattern that says where to look never spans both the default graph and the others.
+        let widest = self.graphs.filter(|_| pattern.graphs == Graphs::Any);
+        let distinct = DistinctTriples::new(&self.data.index, widest.unwrap_or(Graphs::AnyNamed));
+        Triples { quads, distinct }
     }
 
     /// The exact number of triples that match.

@@ -16,6 +16,7 @@ mod graph;
 mod graph_mut;
 mod graphs;
 mod ids;
+mod lookup;
 pub mod mapping;
 mod pattern;
 mod prefixes;

@@ -3,13 +3,18 @@
 //! Decoding a term takes two cache misses: one for its entry in the dictionary, and one for its
 //! text. So matches pass through a ring of three blocks. While one block is decoded, the text of
 //! the next is fetched, and so are the entries of the one after.
+//!
+//! A pattern such as `SP??` has few matches as a rule, and its caller often wants only the first. So
+//! its first match is taken alone, and the ring is filled only when another is asked for.
 
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::Dataset;
+use arrayvec::ArrayVec;
+
+use super::{Dataset, Pattern};
 use crate::model::term::{Position, QuadRef, TermRef};
-use crate::storage::id::{GraphId, IdQuad, TermId};
+use crate::storage::id::{GraphId, Graphs, IdQuad, TermId};
 use crate::storage::index::Scan;
 
 /// The matches in a block, whose cache misses overlap.
@@ -22,10 +27,22 @@ const MIN_SHARING_LEN: usize = 3;
 /// The index of the graph, after those of the subject, the predicate and the object.
 const GRAPH: usize = Position::GraphName as usize;
 
+/// No term has the id 0, so no match is taken for this.
+const NO_QUAD: IdQuad = IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT };
+
 /// The block that is this many steps further round the ring.
 #[inline(always)]
 fn block_after(block: usize, steps: usize) -> usize {
     (block + steps) % BLOCKS
+}
+
+/// What the next block of matches comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    FirstAlone,
+    EmptyRing,
+    Ring,
+    Ended,
 }
 
 /// The quads that match a pattern, from [`Dataset::matching`]. They borrow from the dataset.
@@ -34,13 +51,15 @@ fn block_after(block: usize, steps: usize) -> usize {
 pub struct Quads<'a> {
     data: &'a Dataset,
     scan: Scan<'a>,
-    ring: [[IdQuad; BLOCK_LEN]; BLOCKS],
+    /// The blocks, one after the other. It grows to its full length when it is first needed.
+    ring: ArrayVec<IdQuad, RING_LEN>,
     /// The matches in each block. Every block is full until the scan ends.
     lens: [usize; BLOCKS],
-    /// The next match, as an index into the flattened ring.
+    /// The next match, as an index into the ring.
     at: usize,
-    /// Where the matches of the current block end. It is 0 only before the first block.
+    /// Where the matches of the current block end.
     end: usize,
+    stage: Stage,
     cache: Cache<'a>,
     /// For each position, whether the current block starts and ends with the same term. Such a term
     /// nearly always fills the block, so it is decoded once, into the cache.
@@ -55,19 +74,38 @@ struct Cache<'a> {
 }
 
 impl<'a> Quads<'a> {
+    /// The matches of a pattern among the quads of some graphs.
     #[inline]
+    pub(super) fn matching(
+        data: &'a Dataset,
+        pattern: &Pattern<'_>,
+        among: Graphs<GraphId>,
+    ) -> Self {
+        // Few quads share a subject and another term of the triple, as a rule.
+        let stage = match pattern.triple {
+            [Some(_), Some(_), _] | [Some(_), _, Some(_)] => Stage::FirstAlone,
+            _ => Stage::EmptyRing,
+        };
+        Self::starting(data, stage, || data.scan(pattern, among))
+    }
+
     pub(crate) fn new(data: &'a Dataset, scan: Scan<'a>) -> Self {
-        // No term has the id 0, so the cache starts with nothing that a match could find.
-        let ids = IdQuad { triple: [TermId(0); 3], graph: GraphId::DEFAULT };
+        Self::starting(data, Stage::EmptyRing, || scan)
+    }
+
+    /// The scan is made where it is to lie, as it is too large to move cheaply.
+    #[inline(always)]
+    fn starting(data: &'a Dataset, stage: Stage, scan: impl FnOnce() -> Scan<'a>) -> Self {
         let term = TermRef::literal("");
         Self {
             data,
-            scan,
-            ring: [[ids; BLOCK_LEN]; BLOCKS],
+            stage,
+            scan: scan(),
+            ring: ArrayVec::new(),
             lens: [0; BLOCKS],
             at: 0,
             end: 0,
-            cache: Cache { ids, terms: QuadRef::new(term, term, term) },
+            cache: Cache { ids: NO_QUAD, terms: QuadRef::new(term, term, term) },
             steady: [false; 4],
         }
     }
@@ -76,7 +114,7 @@ impl<'a> Quads<'a> {
     /// stay in the processor's cache.
     #[inline(always)]
     fn each_term(&self, block: usize, visit: impl Fn(TermId)) {
-        let quads = &self.ring[block][..self.lens[block]];
+        let quads = &self.ring[block * BLOCK_LEN..][..self.lens[block]];
         let (Some(first), Some(last)) = (quads.first(), quads.last()) else { return };
         // A term that starts and ends a block nearly always fills it.
         let unsteady = |is_steady: bool| if is_steady { &quads[..1] } else { quads };
@@ -92,47 +130,82 @@ impl<'a> Quads<'a> {
 
     /// Takes the next matches into a block, and fetches their entries in the dictionary.
     fn fill(&mut self, block: usize) {
-        let is_first = self.end == 0 && block == 0;
-        let previous = block_after(block, BLOCKS - 1);
-        let goes_on = is_first || self.lens[previous] == BLOCK_LEN;
-        self.lens[block] = if goes_on { self.scan.fill(&mut self.ring[block]) } else { 0 };
+        self.lens[block] = self.scan.fill(&mut self.ring[block * BLOCK_LEN..][..BLOCK_LEN]);
         self.each_term(block, |id| self.data.dictionary.prefetch_entry(id));
     }
 
+    /// Fills the block after this one, unless the scan has ended.
+    #[inline(always)]
+    fn fill_after(&mut self, block: usize) {
+        let next = block_after(block, 1);
+        self.lens[next] = 0;
+        if self.lens[block] == BLOCK_LEN {
+            self.fill(next);
+        }
+    }
+
+    /// Fetches the text of a block. It reads the entries, which should have been fetched before.
+    #[inline(always)]
     fn prefetch_text(&self, block: usize) {
-        self.each_term(block, |id| self.data.dictionary.prefetch_text(id));
+        if self.lens[block] > 0 {
+            self.each_term(block, |id| self.data.dictionary.prefetch_text(id));
+        }
     }
 
     /// Goes on to the next block, and says whether it has a match.
     fn advance(&mut self) -> bool {
-        // A block that is not full was the last.
-        if !self.end.is_multiple_of(BLOCK_LEN) {
+        let block = match self.stage {
+            Stage::FirstAlone => return self.take_first(),
+            Stage::EmptyRing => 0,
+            Stage::Ring => self.end % RING_LEN / BLOCK_LEN,
+            Stage::Ended => return false,
+        };
+        self.turn_ring(block)
+    }
+
+    #[inline(always)]
+    fn take_first(&mut self) -> bool {
+        let Some(quad) = self.scan.next() else {
+            self.stage = Stage::Ended;
             return false;
-        }
-        let block = self.end % RING_LEN / BLOCK_LEN;
-        if self.end == 0 {
+        };
+        self.stage = Stage::EmptyRing;
+        self.ring.push(quad);
+        self.end = 1;
+        true
+    }
+
+    // Out of line, it leaves `advance` quick for the first match and for the end.
+    #[inline(never)]
+    fn turn_ring(&mut self, block: usize) -> bool {
+        if self.stage == Stage::EmptyRing {
+            self.ring = [NO_QUAD; RING_LEN].into();
             self.fill(0);
-            self.fill(1);
+            if self.lens[0] == 0 {
+                self.stage = Stage::Ended;
+                return false;
+            }
+            self.fill_after(0);
             self.prefetch_text(0);
         }
-        if self.lens[block] == 0 {
-            return false;
-        }
-        self.fill(block_after(block, 2));
+        self.fill_after(block_after(block, 1));
         self.prefetch_text(block_after(block, 1));
-        if self.lens[block] >= MIN_SHARING_LEN {
+        let len = self.lens[block];
+        if len >= MIN_SHARING_LEN {
             self.cache_steady_terms(block);
         }
+        // A block that is not full is the last.
+        self.stage = if len == BLOCK_LEN { Stage::Ring } else { Stage::Ended };
         self.at = block * BLOCK_LEN;
-        self.end = self.at + self.lens[block];
-        true
+        self.end = self.at + len;
+        len > 0
     }
 
     /// Decodes the terms that a block both starts and ends with, unless the cache has them.
     #[inline(always)]
     fn cache_steady_terms(&mut self, block: usize) {
-        let first = self.ring[block][0];
-        let last = self.ring[block][self.lens[block] - 1];
+        let first = self.ring[block * BLOCK_LEN];
+        let last = self.ring[block * BLOCK_LEN + self.lens[block] - 1];
         let is_steady = |at: usize| first.triple[at] == last.triple[at];
         self.steady = [is_steady(0), is_steady(1), is_steady(2), first.graph == last.graph];
 
@@ -156,17 +229,20 @@ impl<'a> Quads<'a> {
             return None;
         }
         self.at += 1;
-        Some(self.ring.as_flattened()[self.at - 1])
+        Some(self.ring[self.at - 1])
     }
 
     /// The matches that are left, without decoding or prefetching any more.
     pub(super) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
-        let Self { scan, ring, lens, at, end, .. } = self;
+        let Self { scan, ring, mut lens, at, end, stage, .. } = self;
+        if stage != Stage::Ring {
+            lens = [0; BLOCKS];
+        }
         // The rest of this block comes first, then the two that were filled ahead, then the scan.
         let blocks = [0, 1].map(|steps| block_after(end.div_ceil(BLOCK_LEN), steps));
         let indexes = move |block: usize| block * BLOCK_LEN..block * BLOCK_LEN + lens[block];
         let ahead = blocks.into_iter().flat_map(indexes);
-        (at..end).chain(ahead).map(move |at| ring.as_flattened()[at]).chain(scan)
+        (at..end).chain(ahead).map(move |at| ring[at]).chain(scan)
     }
 
     #[inline(always)]

@@ -2,12 +2,12 @@
 
 use super::{Dataset, Pattern, Quads, TermSet};
 use crate::model::term::{AsQuad, IntoObject, Object, Position, QuadRef, TermRef};
-use crate::storage::index::Scan;
+use crate::storage::id::Graphs;
 
 impl Dataset {
     /// Whether the quad is in the dataset, in logarithmic time.
     pub fn contains(&self, quad: impl AsQuad) -> bool {
-        self.find_quad(&quad.as_quad()).is_some()
+        self.contains_borrowed(&quad.as_quad(), quad.kept_hashes())
     }
 
     /// Every quad, in no particular order.
@@ -22,8 +22,7 @@ impl Dataset {
     /// the terms or in the graph alone, whichever are fewer.
     #[inline]
     pub fn matching(&self, pattern: Pattern<'_>) -> Quads<'_> {
-        let scan = self.pattern_ids(&pattern).map_or_else(Scan::empty, |ids| self.index.scan(ids));
-        Quads::new(self, scan)
+        Quads::matching(self, &pattern, Graphs::Any)
     }
 
     /// The exact number of quads that match.
@@ -31,7 +30,7 @@ impl Dataset {
     /// It decodes no term, and takes logarithmic time however many there are, apart from the quads
     /// that [`matching`](Self::matching) would step over.
     pub fn count(&self, pattern: Pattern<'_>) -> usize {
-        self.pattern_ids(&pattern).map_or(0, |ids| self.index.count(ids))
+        self.with_pattern_ids(&pattern, |ids| self.index.count(ids), || 0)
     }
 
     /// The subjects that have this predicate and object, in any graph.

@@ -1,29 +1,42 @@
 //! Frees the terms that fall out of use.
 //!
-//! A removed quad waits in the indexes' buffers for a while, and its terms are looked at when it
+//! A removed quad may wait in the indexes' buffers for a while, and its terms are looked at when it
 //! leaves them. Until then the dictionary may hold terms that nothing uses. No pattern can find
 //! those. Code that walks the dictionary has to [settle](Dataset::settle) the dataset first.
 
 use std::borrow::Cow;
 
 use super::Dataset;
-use crate::model::term::{Profile, TermRef};
+use crate::model::term::{Position, Profile, TermRef};
 use crate::storage::id::{IdQuad, TermId};
+use crate::storage::index::MaybeUnused;
 
 impl Dataset {
     /// Removes a quad that is here. This may free terms of earlier removals too, so the caller must hold no id
     /// that the indexes do not mention.
     pub(crate) fn remove_ids(&mut self, quad: IdQuad) {
-        let mut maybe_unused = Vec::new();
-        self.index.remove_present(quad, &mut maybe_unused);
+        let mut maybe_unused = MaybeUnused::new();
+        _ = self.index.remove(quad, None, &mut maybe_unused);
+        self.release_after_removal(quad, &mut maybe_unused);
+    }
+
+    /// Frees those of some terms that are unused, after a quad's removal has told of them.
+    #[inline]
+    pub(super) fn release_after_removal(&mut self, quad: IdQuad, maybe_unused: &mut MaybeUnused) {
         // These never wait. So the index of triple terms always lists just those that are in use.
-        maybe_unused.extend(quad.triple.into_iter().filter(|&id| self.dictionary.is_costly(id)));
-        self.release_together(&maybe_unused);
+        for id in quad.triple {
+            if self.dictionary.is_costly(id) {
+                maybe_unused.push(id);
+            }
+        }
+        if !maybe_unused.is_empty() {
+            self.release_together(maybe_unused);
+        }
     }
 
     /// Frees every term that waits for it, so that the dictionary holds only terms in use.
     pub(crate) fn settle(&mut self) {
-        let mut maybe_unused = Vec::new();
+        let mut maybe_unused = MaybeUnused::new();
         self.index.flush_removals(&mut maybe_unused);
         self.release_together(&maybe_unused);
     }
@@ -40,12 +53,11 @@ impl Dataset {
     /// As [`release_all`](Self::release_all), with the cache misses of the terms overlapped.
     #[inline]
     fn release_together(&mut self, ids: &[TermId]) {
-        let in_use = || ids.iter().copied().filter(|&id| self.dictionary.contains(id));
-        for id in in_use() {
-            self.dictionary.prefetch_text(id);
-        }
-        for id in in_use() {
-            self.dictionary.prefetch_removal(id);
+        // The terms of a quad that was just looked up are in the cache.
+        if ids.len() > Position::QUAD.len() {
+            let in_use = || ids.iter().copied().filter(|&id| self.dictionary.contains(id));
+            in_use().for_each(|id| self.dictionary.prefetch_text(id));
+            in_use().for_each(|id| self.dictionary.prefetch_removal(id));
         }
         self.release_all(ids.iter().copied());
     }

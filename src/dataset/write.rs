@@ -1,11 +1,12 @@
 //! Inserting and removing quads.
 
+use super::lookup::{Guesses, hashes_of, terms_of};
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
 use crate::error::Result;
-use crate::model::term::{AsQuad, QuadRef};
+use crate::model::term::{AsQuad, QuadHashes, QuadRef};
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{IdPattern, IdQuad};
-use crate::storage::index::Index;
+use crate::storage::index::{Index, MaybeUnused, Skipped};
 use crate::support::threads::Threads;
 
 /// A bulk insert costs a fraction of a removal for each quad. So when more than one quad in this
@@ -21,12 +22,24 @@ impl Dataset {
     /// or one of the [`limits`](crate::limits) is passed.
     #[inline]
     pub fn insert(&mut self, quad: impl AsQuad) -> Result<bool> {
-        self.insert_borrowed(&quad.as_quad())
+        self.insert_borrowed(&quad.as_quad(), quad.kept_hashes())
     }
 
-    fn insert_borrowed(&mut self, quad: &QuadRef<'_>) -> Result<bool> {
+    fn insert_borrowed(&mut self, quad: &QuadRef<'_>, kept: Option<QuadHashes>) -> Result<bool> {
         self.profile.check_quad(*quad)?;
-        self.insert_checked(quad)
+        let terms = terms_of(quad);
+        let hashes = hashes_of(&self.dictionary, terms, kept);
+        let guesses = Guesses::new(&self.dictionary, terms, hashes);
+        match guesses.quad().map(|likely| self.index.insert_guessed(likely, Some(&guesses))) {
+            Some(Ok(())) => Ok(true),
+            Some(Err(Skipped::Needless)) => Ok(false),
+            // A term is new, and so is the quad.
+            Some(Err(Skipped::WrongGuess)) | None => {
+                let ids = self.intern_missing(terms, hashes, guesses.confirmed())?;
+                self.index.insert_new(ids);
+                Ok(true)
+            }
+        }
     }
 
     /// Adds all the quads or, if one would fail to [`insert`](Self::insert), none.
@@ -67,9 +80,20 @@ impl Dataset {
     /// stays, even if it is now empty.
     #[inline]
     pub fn remove(&mut self, quad: impl AsQuad) -> bool {
-        let Some(quad) = self.find_quad(&quad.as_quad()) else { return false };
-        self.remove_ids(quad);
-        true
+        self.remove_borrowed(&quad.as_quad(), quad.kept_hashes())
+    }
+
+    fn remove_borrowed(&mut self, quad: &QuadRef<'_>, kept: Option<QuadHashes>) -> bool {
+        let terms = terms_of(quad);
+        let guesses =
+            Guesses::new(&self.dictionary, terms, hashes_of(&self.dictionary, terms, kept));
+        let Some(likely) = guesses.quad() else { return false };
+        let mut maybe_unused = MaybeUnused::new();
+        let was_here = self.index.remove(likely, Some(&guesses), &mut maybe_unused).is_ok();
+        if was_here {
+            self.release_after_removal(likely, &mut maybe_unused);
+        }
+        was_here
     }
 
     /// Removes the quads that match, and gives their number. Their graphs stay.

@@ -61,6 +61,7 @@ pub(crate) enum Graphs<G> {
 
 impl Graphs<GraphId> {
     /// The graphs that are among both `self` and `asked`, or `None` if there can be none.
+    #[inline]
     pub(crate) fn narrowed(self, asked: Self) -> Option<Self> {
         match (self, asked) {
             (narrow, Self::Any) | (Self::Any, narrow) => Some(narrow),

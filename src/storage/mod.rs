@@ -6,4 +6,3 @@ pub(crate) mod dictionary;
 pub(crate) mod id;
 pub(crate) mod index;
 pub(crate) mod shared;
-pub(crate) mod term_hash;

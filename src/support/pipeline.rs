@@ -1,7 +1,8 @@
 //! Does jobs on other threads, and takes their results back in order.
 //!
-//! [`run`] serves a caller that can load a job whenever one is wanted. A caller that comes upon its
-//! jobs in the middle of other work gives them to a [`Pipeline`] itself.
+//! [`map_in_order`] serves a caller that has an iterator of jobs, and `run` one that uses each job's
+//! memory again. A caller that comes upon its jobs in the middle of other work gives them to a
+//! [`Pipeline`] itself.
 
 use std::cell::Cell;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -10,10 +11,11 @@ use std::thread::{self, Scope};
 use crate::error::Result;
 use crate::support::threads::Threads;
 
-/// One thread feeds the workers and takes their results, and cannot keep up with more.
+/// In [`run`], one thread feeds the workers and takes their results, and cannot keep up with more.
+#[cfg(feature = "syntaxes")]
 const MOST_WORKERS: usize = 8;
 
-/// A worker of [`run`] has one job in hand, and one that waits.
+/// A worker has one job in hand, and one that waits.
 const JOBS_PER_WORKER: usize = 2;
 
 /// Gives jobs to its workers in turn. With no worker, it does each job at once.
@@ -89,7 +91,23 @@ impl<J, R> Pipeline<'_, J, R> {
     }
 }
 
+/// Gives `take` the result of each job, in order. The jobs are drawn and their results are taken on
+/// the calling thread, and only a few are under way at once.
+pub(crate) fn map_in_order<J: Send, R: Send, E>(
+    threads: Threads,
+    jobs: impl IntoIterator<Item = J>,
+    work: impl Fn(J) -> R + Sync,
+    mut take: impl FnMut(R) -> Result<(), E>,
+) -> Result<(), E> {
+    let workers = if threads == Threads::ONE { 0 } else { threads.0 };
+    with_workers(workers, JOBS_PER_WORKER, work, |pipeline| {
+        jobs.into_iter().filter_map(|job| pipeline.give(job)).try_for_each(&mut take)?;
+        std::iter::from_fn(|| pipeline.take()).try_for_each(take)
+    })
+}
+
 /// The stages that run on the calling thread.
+#[cfg(feature = "syntaxes")]
 pub(crate) trait Ends<J> {
     /// Loads the next job, and says whether it is the last.
     fn load(&mut self, job: &mut J) -> Result<bool>;
@@ -98,6 +116,7 @@ pub(crate) trait Ends<J> {
 }
 
 /// Runs every job through `work`. Of several errors, it gives the one that comes first in order.
+#[cfg(feature = "syntaxes")]
 pub(crate) fn run<J: Send>(
     threads: Threads,
     ends: &mut impl Ends<J>,

@@ -20,7 +20,7 @@ pub(crate) type Hasher = SeedableRandomState;
 
 /// The hasher of every table. It has one seed for the process, so any thread can hash a term
 /// for any dictionary.
-#[inline]
+#[inline(always)]
 pub(crate) fn hasher() -> Hasher {
     static SEED: LazyLock<(u64, SharedSeed)> =
         LazyLock::new(|| (random_bits() as u64, SharedSeed::from_u64(random_bits() as u64)));

@@ -6,6 +6,7 @@ mod mapping;
 mod mapping_edits;
 mod random_operations;
 mod reads_and_writes;
+mod scattered_writes;
 mod structures;
 mod values;
 mod waiting_writes;

@@ -50,6 +50,8 @@ fn after_removing(quads: &[Quad]) -> (Dataset, Dataset) {
     let kept = || (0..5_000).map(|n| Quad::new(iri(n), iri("p"), iri(n % 10)));
     let kept = || kept().chain([Quad::new(blank("kept"), iri("p"), skolem("kept"))]);
     let mut data = dataset(kept().chain(quads.iter().cloned()));
+    // Removals wait only while the trees are shared.
+    let _reader = data.clone();
     for quad in quads {
         assert!(data.remove(quad));
     }

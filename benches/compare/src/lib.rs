@@ -7,6 +7,7 @@ mod blank_nodes;
 mod durable;
 mod files;
 mod growth;
+mod instructions;
 mod peers;
 mod queries;
 mod sharing;
@@ -31,6 +32,8 @@ struct Command {
 enum Suite {
     /// How Quadrille's costs grow with the size, the history and the shape of its data
     Growth(growth::Options),
+    /// The instructions of lookups, single writes and a load, and the slowest write. Needs valgrind
+    Instructions(instructions::Options),
     /// What Quadrille's frozen states, transactions and reading threads cost
     Sharing(sharing::Options),
     /// Commits that last, beside a bare sync and beside SQLite
@@ -49,6 +52,7 @@ pub fn main() -> Result<()> {
     match command.suite {
         None => peers::run(&command.peers),
         Some(Suite::Growth(options)) => growth::run(&options),
+        Some(Suite::Instructions(options)) => instructions::run(&options),
         Some(Suite::Sharing(options)) => sharing::run(&options),
         Some(Suite::Durable(options)) => durable::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
@@ -61,6 +65,7 @@ fn serve(suite: &str, job: &str) -> Result<()> {
     match suite {
         peers::Job::SUITE => worker::serve::<peers::Job>(job),
         growth::Job::SUITE => worker::serve::<growth::Job>(job),
+        instructions::Job::SUITE => worker::serve::<instructions::Job>(job),
         sharing::Job::SUITE => worker::serve::<sharing::Job>(job),
         durable::Job::SUITE => worker::serve::<durable::Job>(job),
         blank_nodes::Job::SUITE => worker::serve::<blank_nodes::Job>(job),

@@ -24,6 +24,13 @@ pub(crate) trait Work: Debug + Serialize + DeserializeOwned {
         ask(self, Command::new(env::current_exe()?))
     }
 
+    /// Does the job in a worker that a tool runs, such as valgrind.
+    fn under(&self, tool: &str, options: &[String]) -> Result<Self::Answer> {
+        let mut command = Command::new(tool);
+        command.args(options).arg(env::current_exe()?);
+        ask(self, command)
+    }
+
     /// Does the job in a worker, on the counting allocator.
     fn counted(&self) -> Result<Self::Answer> {
         static BUILT: OnceLock<bool> = OnceLock::new();

@@ -1,9 +1,9 @@
 //! The pattern of an import that keeps only some quads.
 
 use crate::dataset::{Batch, Local, Pattern};
+use crate::model::term::TermHash;
 use crate::model::term::{GraphName, Term, TermRef};
 use crate::storage::id::Graphs;
-use crate::storage::term_hash::TermHash;
 
 #[derive(Clone, Debug)]
 pub(super) struct Filter {

@@ -10,9 +10,9 @@ use crate::dataset::{Batch, Local};
 use crate::error::{Error, ErrorKind, Hint, Result};
 use crate::io::format::Format;
 use crate::limits;
+use crate::model::term::TermHash;
 use crate::model::term::lexer::{Fault, Lexed, Lexer, Scratch};
 use crate::model::term::{Position, Profile, TermRef, Variant};
-use crate::storage::term_hash::TermHash;
 use crate::support::pipeline::{self, Ends};
 use crate::support::text_position::{TextPosition, not_utf8};
 

@@ -9,6 +9,7 @@ use std::io::{Read, Write};
 use crc32fast::Hasher;
 
 use crate::error::{Error, ErrorKind, Location, Result};
+use crate::support::threshold;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89QDS\r\n\x1a\n";
 const CHECKSUM_BYTES: usize = size_of::<u32>();
@@ -18,7 +19,7 @@ const TAG_BYTES: usize = 4;
 /// The tag of a section and the length of its content.
 const SECTION_HEADER_BYTES: usize = TAG_BYTES + size_of::<u32>();
 /// A writer ends a section once it has this much in it.
-pub(super) const SECTION_BYTES: usize = 256 << 10;
+pub(super) const SECTION_BYTES: usize = threshold(256 << 10, 256);
 /// Room for the longest term, or prefix, after a section's worth of others.
 pub(super) const MAX_SECTION_BYTES: usize = 128 << 20;
 
@@ -139,20 +140,27 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn at_offset(error: Error, offset: u64) -> Error {
-    error.at(Location { offset: Some(offset), ..Location::default() })
+/// Where a section starts in the file.
+#[derive(Clone, Copy)]
+pub(super) struct SectionStart(u64);
+
+impl SectionStart {
+    /// Gives an error the place of the section.
+    pub(super) fn locate(self, error: Error) -> Error {
+        error.at(Location { offset: Some(self.0), ..Location::default() })
+    }
 }
 
 /// The content of a section, to be read later or on another thread.
 pub(super) struct Content {
-    start: u64,
+    pub(super) start: SectionStart,
     bytes: Vec<u8>,
 }
 
 impl Content {
     /// Gives the bytes to `read`, and its error the place of the section.
     pub(super) fn read<T>(&self, read: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-        read(&self.bytes).map_err(|error| at_offset(error, self.start))
+        read(&self.bytes).map_err(|error| self.start.locate(error))
     }
 }
 
@@ -241,7 +249,7 @@ impl<'a> Reader<'a> {
 
     /// Gives an error the offset of the current section.
     fn at_section(&self, error: Error) -> Error {
-        at_offset(error, self.start)
+        SectionStart(self.start).locate(error)
     }
 
     /// Reads this many bytes into `content`, and checks the checksum that follows them.
@@ -267,8 +275,9 @@ impl<'a> Reader<'a> {
         if bytes > MAX_SECTION_BYTES {
             return Err(self.at_section(corrupt(format_args!("a section claims {bytes} bytes"))));
         }
+        self.block(bytes)?;
         self.tag = tag;
-        self.block(bytes)
+        Ok(())
     }
 
     /// Gives `take` the content of each section of one kind that comes next.
@@ -285,13 +294,15 @@ impl<'a> Reader<'a> {
     }
 
     /// The content of the next section, if it is of this kind.
-    pub(super) fn take(&mut self, section: Section) -> Result<Option<Content>> {
+    pub(super) fn take(&mut self, section: Section) -> Option<Result<Content>> {
         if self.tag != section.tag() {
-            return Ok(None);
+            return None;
         }
-        let content = Content { start: self.start, bytes: std::mem::take(&mut self.content) };
-        self.next_section()?;
-        Ok(Some(content))
+        // After an error there is no next section.
+        self.tag = [0; TAG_BYTES];
+        let content =
+            Content { start: SectionStart(self.start), bytes: std::mem::take(&mut self.content) };
+        Some(self.next_section().map(|()| content))
     }
 
     pub(super) fn finish(mut self) -> Result<()> {

@@ -8,6 +8,7 @@ mod format1;
 mod format2;
 mod header;
 mod load;
+mod numbering;
 mod record;
 mod save;
 mod uses;
@@ -18,7 +19,15 @@ use std::path::Path;
 
 use crate::dataset::Dataset;
 use crate::error::{Error, Result};
-use crate::support::file;
+use crate::support::threads::Threads;
+use crate::support::{file, threshold};
+
+/// The threads that a snapshot of this many terms and quads is worth.
+fn threads_for(terms: u64, quads: u64) -> Threads {
+    /// Less work than this is done sooner than threads start.
+    const THREADED: u64 = threshold(1 << 15, 400) as u64;
+    if terms.saturating_add(quads) < THREADED { Threads::ONE } else { Threads::available() }
+}
 
 /// Whether bytes start as a snapshot does. The first eight are enough to tell.
 pub fn is_snapshot(start: &[u8]) -> bool {
@@ -35,7 +44,8 @@ impl Dataset {
     /// prefixes. Every later release of Quadrille will load it.
     ///
     /// The file is written beside `path`, synced and renamed, so after a crash or an error the old
-    /// file is still whole. It keeps its permissions. The usual extension is `.qds`.
+    /// file is still whole. It keeps its permissions. A large dataset is encoded on every
+    /// core. The usual extension is `.qds`.
     ///
     /// ```
     /// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
@@ -61,7 +71,7 @@ impl Dataset {
     /// Loads a snapshot, and checks all of it, so the file need not be trusted. It takes linear time.
     ///
     /// The error's [kind](Error::kind) says whether the file is foreign, cut short, damaged or from
-    /// a newer release. A large file is loaded on more than one thread, where there is one to spare.
+    /// a newer release. A large file is loaded on every core.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let loaded = File::open(&path).map_err(Error::from).and_then(Self::load_from);
         loaded.map_err(|error| error.in_file(path.as_ref()))

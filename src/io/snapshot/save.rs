@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
+use std::ops::Range;
 
 use roaring::RoaringBitmap;
 use serde::Serialize;
@@ -9,12 +10,19 @@ use serde::Serialize;
 use super::container::{SECTION_BYTES, Section, Writer};
 use super::format2;
 use super::header::{self, Head};
+use super::numbering::Numbering;
 use super::record::{Number, Record, SHARED_TAG_BYTES};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Variant;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
+use crate::support::pipeline::map_in_order;
+use crate::support::threads::Threads;
+
+/// The memory of the terms that one thread encodes at a time. Most of their text is shared, so they
+/// make a section or two.
+const JOB_BYTES: usize = 2 * SECTION_BYTES;
 
 pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     let data = &*data.settled();
@@ -23,23 +31,18 @@ pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
     write_values(&mut out, Section::Head, [Head::of(data)])?;
     write_values(&mut out, Section::Prefixes, data.prefixes())?;
 
-    let mut tags = BTreeSet::new();
-    for id in dictionary.ids() {
-        if let Some(tag) = dictionary.term(id).as_literal().and_then(|literal| literal.language()) {
-            tags.insert(ListedTag::new(tag, id));
-        }
-    }
+    let threads = super::threads_for(dictionary.len() as u64, data.len() as u64);
+    let tags = listed_tags(dictionary, threads)?;
     write_values(&mut out, Section::Tags, tags.iter().map(|tag| tag.text))?;
 
-    let mut numbers = vec![0; dictionary.id_end()];
-    for (id, number) in dictionary.ids().zip(1..) {
-        numbers[id.0 as usize] = number;
-    }
-    let terms = NumberedTerms { dictionary, tags: Vec::from_iter(tags), numbers };
-    terms.write(&mut out)?;
-    let number = |id| terms.number(id);
+    let numbering = &Numbering::of(dictionary);
+    let terms = NumberedTerms { dictionary, tags, numbering };
+    let encode = |ids| terms.sections(ids);
+    map_in_order(threads, dictionary.id_ranges(JOB_BYTES), encode, |sections| {
+        sections.iter().try_for_each(|section| out.section(Section::Terms, section))
+    })?;
 
-    let mut names: Vec<Number> = index.graph_names().map(number).collect();
+    let mut names: Vec<Number> = index.graph_names().map(|id| numbering.number(id)).collect();
     names.sort_unstable();
     for names in names.chunks(SECTION_BYTES) {
         let mut bytes = Vec::new();
@@ -47,7 +50,7 @@ pub(super) fn save(data: &Dataset, out: &mut dyn Write) -> Result<()> {
         out.section(Section::Graphs, &bytes)?;
     }
 
-    format2::quads::write(index, number, &mut out)?;
+    format2::quads::write(index, numbering, threads, &mut out)?;
     out.finish()
 }
 
@@ -73,31 +76,43 @@ impl<'a> ListedTag<'a> {
     }
 }
 
+/// The language tags in use, sorted.
+fn listed_tags(dictionary: &Dictionary, threads: Threads) -> Result<Vec<ListedTag<'_>>> {
+    let tags_among = |ids: Range<u32>| {
+        let mut tags = BTreeSet::new();
+        for id in dictionary.ids_in(ids) {
+            tags.extend(dictionary.language(id).map(|tag| ListedTag::new(tag, id)));
+        }
+        tags
+    };
+    let mut tags = BTreeSet::new();
+    map_in_order(threads, dictionary.id_ranges(JOB_BYTES), tags_among, |more| -> Result<()> {
+        tags.extend(more);
+        Ok(())
+    })?;
+    Ok(Vec::from_iter(tags))
+}
+
 struct NumberedTerms<'a> {
     dictionary: &'a Dictionary,
-    /// The language tags in use, sorted.
     tags: Vec<ListedTag<'a>>,
-    /// The number of each term in the file, by its id.
-    numbers: Vec<Number>,
+    numbering: &'a Numbering,
 }
 
 impl NumberedTerms<'_> {
-    #[inline]
-    fn number(&self, id: TermId) -> Number {
-        self.numbers[id.0 as usize]
-    }
-
-    fn write(&self, out: &mut Writer<'_>) -> Result<()> {
-        let mut ids = self.dictionary.ids().peekable();
+    /// The contents of the sections that hold the terms of some ids.
+    fn sections(&self, ids: Range<u32>) -> Vec<Vec<u8>> {
+        let mut sections = Vec::new();
+        let mut ids = self.dictionary.ids_in(ids).peekable();
         while ids.peek().is_some() {
             let mut section = format2::terms::Section::default();
             while let Some(id) = ids.next_if(|_| section.len() < SECTION_BYTES) {
                 let term = self.dictionary.term(id);
                 section.push(self.record(id, term.variant), term.text);
             }
-            out.section(Section::Terms, &section.into_bytes())?;
+            sections.push(section.into_bytes());
         }
-        Ok(())
+        sections
     }
 
     fn record(&self, id: TermId, variant: Variant<'_>) -> Record {
@@ -107,7 +122,7 @@ impl NumberedTerms<'_> {
             Variant::String => Record::String,
             Variant::Typed(_) => {
                 let datatype = self.dictionary.datatype(id).expect("the literal is typed");
-                Record::Typed { datatype: self.number(datatype) }
+                Record::Typed { datatype: self.numbering.number(datatype) }
             }
             Variant::Tagged(tag, direction) => {
                 let listed = ListedTag::new(tag, id);
@@ -116,7 +131,7 @@ impl NumberedTerms<'_> {
             }
             Variant::Triple(..) => {
                 let parts = self.dictionary.triple_parts(id).expect("it is a triple term");
-                Record::Triple(parts.map(|part| self.number(part)))
+                Record::Triple(parts.map(|part| self.numbering.number(part)))
             }
         }
     }

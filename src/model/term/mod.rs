@@ -3,6 +3,7 @@
 pub(crate) mod bare;
 mod borrowed;
 mod constant;
+mod hash;
 pub(crate) mod label;
 pub(crate) mod lexer;
 mod literal;
@@ -23,6 +24,7 @@ pub(crate) mod validate;
 
 pub use borrowed::{TermKind, TermRef};
 pub(crate) use borrowed::{TripleSource, Variant};
+pub(crate) use hash::{QuadHashes, TermHash};
 pub use literal::{Direction, LiteralRef};
 pub(crate) use object::each_owned_object;
 pub use object::{IntoObject, Object};

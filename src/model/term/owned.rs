@@ -5,8 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{
-    Direction, IntoObject, LiteralRef, TermKind, TermRef, Triple, TripleRef, TripleSource, Variant,
-    validate,
+    Direction, IntoObject, LiteralRef, TermHash, TermKind, TermRef, Triple, TripleRef,
+    TripleSource, Variant, validate,
 };
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits;
@@ -37,6 +37,8 @@ enum Repr {
         parts: Arc<str>,
         split: usize,
         variant: FlatVariant,
+        /// It lies in what would be padding, and spares each lookup a pass over the text.
+        hash: TermHash,
     },
     Triple(Arc<TripleTerm>),
 }
@@ -178,14 +180,31 @@ impl Term {
     }
 
     /// Borrows the term.
-    #[inline]
+    #[inline(always)]
     pub fn as_ref(&self) -> TermRef<'_> {
         match &self.0 {
-            Repr::Flat { parts, split, variant } => {
+            // These need no splitting, which would read their text.
+            Repr::Flat { parts, variant: FlatVariant::Iri, .. } => {
+                TermRef::new(parts, Variant::Iri)
+            }
+            Repr::Flat { parts, variant: FlatVariant::BlankNode, .. } => {
+                TermRef::new(parts, Variant::BlankNode)
+            }
+            Repr::Flat { parts, variant: FlatVariant::String, .. } => TermRef::literal(parts),
+            Repr::Flat { parts, split, variant, .. } => {
                 let (text, datatype_or_tag) = parts.split_at(*split);
                 variant.term(text, datatype_or_tag)
             }
             Repr::Triple(nested) => TermRef::new("", Variant::Triple(&**nested, 0)),
+        }
+    }
+
+    /// Its hash, unless it is a triple term.
+    #[inline(always)]
+    pub(super) fn kept_hash(&self) -> Option<TermHash> {
+        match self.0 {
+            Repr::Flat { hash, .. } => Some(hash),
+            Repr::Triple(_) => None,
         }
     }
 
@@ -240,7 +259,12 @@ impl From<TermRef<'_>> for Term {
                     "" => term.text.into(),
                     datatype_or_tag => [term.text, datatype_or_tag].concat().into(),
                 };
-                Self(Repr::Flat { parts, split: term.text.len(), variant })
+                Self(Repr::Flat {
+                    parts,
+                    split: term.text.len(),
+                    variant,
+                    hash: TermHash::of(term),
+                })
             }
             Err(triple) => Self::nest(triple.into()),
         }

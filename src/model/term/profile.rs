@@ -59,7 +59,7 @@ impl Profile {
         self.check_within(term, position, "")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check_quad(self, quad: QuadRef<'_>) -> Result<()> {
         self.check(quad.subject, Position::Subject)?;
         self.check(quad.predicate, Position::Predicate)?;
@@ -69,8 +69,17 @@ impl Profile {
 
     /// `within` follows the position in a message. It is empty, or says that this is a triple
     /// term's.
-    #[inline]
+    #[inline(always)]
     fn check_within(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
+        // Most terms are IRIs, which may stand anywhere.
+        if matches!(term.variant, Variant::Iri) && term.text.len() <= limits::TERM_BYTES {
+            return Ok(());
+        }
+        self.check_other(term, position, within)
+    }
+
+    #[inline]
+    fn check_other(self, term: TermRef<'_>, position: Position, within: &str) -> Result<()> {
         if !self.allows(term, position) {
             Err(self.refusal(term, position, within))
         } else if term.text.len() + term.datatype_or_tag().len() > limits::TERM_BYTES

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{IntoObject, Term, TermRef, Triple, TripleRef};
+use super::{IntoObject, QuadHashes, Term, TermHash, TermRef, Triple, TripleRef};
 
 /// The graph of a quad. For serde it is an `Option` of a term.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -65,6 +65,13 @@ pub struct QuadRef<'a> {
 pub trait AsQuad {
     /// Borrows the quad.
     fn as_quad(&self) -> QuadRef<'_>;
+
+    /// The hashes of its terms, if it keeps them.
+    #[doc(hidden)]
+    #[inline]
+    fn kept_hashes(&self) -> Option<QuadHashes> {
+        None
+    }
 }
 
 impl GraphName {
@@ -155,10 +162,24 @@ impl<'a> TripleRef<'a> {
     }
 }
 
+#[inline(always)]
+fn kept_hashes([s, p, o]: [&Term; 3], graph: &GraphName) -> Option<QuadHashes> {
+    let g = match graph {
+        GraphName::Default => TermHash::default(),
+        GraphName::Named(name) => name.kept_hash()?,
+    };
+    Some(QuadHashes([s.kept_hash()?, p.kept_hash()?, o.kept_hash()?, g]))
+}
+
 impl AsQuad for Quad {
     #[inline]
     fn as_quad(&self) -> QuadRef<'_> {
         self.as_ref()
+    }
+
+    #[inline]
+    fn kept_hashes(&self) -> Option<QuadHashes> {
+        kept_hashes([&self.subject, &self.predicate, &self.object], &self.graph)
     }
 }
 
@@ -173,6 +194,11 @@ impl AsQuad for Triple {
     fn as_quad(&self) -> QuadRef<'_> {
         self.as_ref().into()
     }
+
+    #[inline]
+    fn kept_hashes(&self) -> Option<QuadHashes> {
+        kept_hashes([&self.subject, &self.predicate, &self.object], &GraphName::Default)
+    }
 }
 
 impl AsQuad for TripleRef<'_> {
@@ -185,6 +211,11 @@ impl<T: AsQuad + ?Sized> AsQuad for &T {
     #[inline]
     fn as_quad(&self) -> QuadRef<'_> {
         T::as_quad(self)
+    }
+
+    #[inline]
+    fn kept_hashes(&self) -> Option<QuadHashes> {
+        T::kept_hashes(self)
     }
 }
 

@@ -5,11 +5,11 @@ use hashbrown::HashTable;
 use super::expression::term_bytes;
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::term::TermHash;
 use crate::model::term::{FlatVariant, Term, TermRef, Variant};
 use crate::model::vocab::xsd;
 use crate::query::engine::{Guard, Held, UNBOUND};
 use crate::storage::id::TermId;
-use crate::storage::term_hash::TermHash;
 
 /// The table of computed terms is split, so that growing one part is a short pause.
 const SHARDS: usize = 64;

@@ -8,14 +8,16 @@
 //! the first entry that is too high, and a table grows in one pass. Clones share both forks and
 //! tables.
 
-use std::{array, iter};
+use std::{array, iter, mem};
 
 use triomphe::{Arc, UniqueArc};
 
+use crate::model::term::TermHash;
 use crate::storage::id::TermId;
 use crate::storage::shared::arc_bytes;
-use crate::storage::term_hash::TermHash;
-use crate::support::prefetch;
+use crate::support::pipeline::map_in_order;
+use crate::support::threads::Threads;
+use crate::support::{prefetch, threshold};
 
 /// The bits of a hash that each level of the trie forks on.
 const BITS_PER_LEVEL: u32 = 4;
@@ -23,7 +25,7 @@ const FANOUT: usize = 1 << BITS_PER_LEVEL;
 /// A table that has used this many bits grows and never splits, because it needs the rest.
 const MAX_USED_BITS: u32 = 24;
 /// A table that has to grow splits if it has this many entries. That bounds what a write to a shared one copies.
-const FULL: usize = 2048;
+const FULL: usize = threshold(2048, 64);
 /// The first table has room for the terms of a small document.
 const FIRST_ENTRIES: usize = 32;
 /// The free slots after the last home, for the entries that are pushed past it.
@@ -136,7 +138,7 @@ impl Table {
         }
         let mut carried = entry;
         for slot in &mut self.slots_mut()[at..] {
-            carried = std::mem::replace(slot, carried);
+            carried = mem::replace(slot, carried);
             if carried == FREE {
                 break;
             }
@@ -159,65 +161,108 @@ impl Table {
     }
 }
 
-/// Ids with their hashes, for [`IdTable::build`].
-pub(super) struct Unsorted(Vec<Entry>);
-
-impl Unsorted {
-    pub(super) fn with_capacity(ids: usize) -> Self {
-        Self(Vec::with_capacity(ids))
-    }
-
-    #[inline]
-    pub(super) fn push(&mut self, hash: TermHash, id: TermId) {
-        self.0.push(entry(hash, id));
+/// Sorts entries that are in the order of their ids, and that share the bits of the trie's first
+/// level. It is a radix sort, which takes linear time.
+fn sort_by_hash(entries: &mut Vec<Entry>) {
+    const DIGIT_BITS: u32 = 10;
+    let mut sorted = vec![0; entries.len()];
+    for shift in (0..u32::BITS - BITS_PER_LEVEL).step_by(DIGIT_BITS as usize) {
+        let digit = |entry: Entry| (hash_bits(entry) >> shift) as usize % (1 << DIGIT_BITS);
+        // For each digit, this first counts its entries. Then it says where the next of them goes.
+        let mut next = [0; 1 << DIGIT_BITS];
+        entries.iter().for_each(|&entry| next[digit(entry)] += 1);
+        let mut start = 0;
+        for slot in &mut next {
+            start += mem::replace(slot, start);
+        }
+        for &entry in &*entries {
+            let slot = &mut next[digit(entry)];
+            sorted[*slot] = entry;
+            *slot += 1;
+        }
+        mem::swap(entries, &mut sorted);
     }
 }
 
-/// The slots that a search for a hash has yet to read.
+/// An id among sorted entries that is the same as another, if there is one.
+fn repeated(entries: &[Entry], are_same: impl Fn(TermId, TermId) -> bool) -> Option<TermId> {
+    let id = |entry: Entry| TermId(entry as u32);
+    let suspects =
+        (1..entries.len()).filter(|&at| hash_bits(entries[at - 1]) == hash_bits(entries[at]));
+    suspects.map(|at| (&entries[..at], entries[at])).find_map(|(earlier, entry)| {
+        let same_hash = earlier.iter().rev();
+        let mut same_hash = same_hash.take_while(|&&other| hash_bits(other) == hash_bits(entry));
+        same_hash.any(|&other| are_same(id(other), id(entry))).then_some(id(entry))
+    })
+}
+
+/// A search for a hash in its table.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
     slots: &'a [Entry],
+    /// The next slot to read.
+    at: usize,
     hash: TermHash,
 }
 
 impl Search<'_> {
     #[inline(always)]
-    fn next_id(&mut self) -> Option<TermId> {
+    pub(super) fn next_id(&mut self) -> Option<TermId> {
         let lowest = entry(self.hash, TermId(0));
         loop {
+            let entry = self.slots.get(self.at)?;
+            self.at += 1;
             // For an entry with this hash, the difference is the id.
-            if let Some(difference) = self.slots.split_off_first()?.checked_sub(lowest) {
+            if let Some(difference) = entry.checked_sub(lowest) {
                 return (difference < Entry::from(u32::MAX)).then_some(TermId(difference as u32));
             }
         }
     }
 
+    /// Whether another id has the hash, after one that was just given.
     #[inline(always)]
-    pub(super) fn first(mut self) -> Option<TermId> {
-        self.next_id()
+    pub(super) fn has_more(&self) -> bool {
+        self.slots.get(self.at).is_some_and(|&next| hash_bits(next) == self.hash.bits())
     }
 }
 
 impl IdTable {
-    /// A table of many ids at once. It is sorted and then filled in order, as inserts all over a large
-    /// table would each miss the cache.
+    /// A table of consecutive ids, given their hashes. They are sorted and then put in in order, as
+    /// inserts all over a large table would each miss the cache.
     ///
     /// If `are_same` accepts two ids that have the same hash, it fails with one of them.
     pub(super) fn build(
-        ids: Unsorted,
-        are_same: impl Fn(TermId, TermId) -> bool,
+        hashes: Vec<TermHash>,
+        first: TermId,
+        threads: Threads,
+        are_same: impl Fn(TermId, TermId) -> bool + Sync,
     ) -> Result<Self, TermId> {
-        let Unsorted(mut entries) = ids;
-        entries.sort_unstable();
-        let id = |entry: Entry| TermId(entry as u32);
-        for same_hash in entries.chunk_by(|&a, &b| hash_bits(a) == hash_bits(b)) {
-            for (at, &entry) in same_hash.iter().enumerate().skip(1) {
-                if same_hash[..at].iter().any(|&earlier| are_same(id(earlier), id(entry))) {
-                    return Err(id(entry));
-                }
-            }
+        let len = hashes.len();
+        let entries = hashes.into_iter().zip(first.0..).map(|(hash, id)| entry(hash, TermId(id)));
+        let checked = |sorted: &[Entry], expected: usize, used_bits: u32| {
+            repeated(sorted, &are_same)
+                .map_or_else(|| Ok(Self::of(sorted, expected, used_bits)), Err)
+        };
+        if len < FULL {
+            let mut entries = Vec::from_iter(entries);
+            entries.sort_unstable();
+            return checked(&entries, len, 0);
         }
-        Ok(Self::of(&entries, entries.len(), 0))
+        // Hashes are spread evenly, so a child is very unlikely to outgrow this.
+        let share = len / FANOUT;
+        let mut shares: [_; FANOUT] = array::from_fn(|_| Vec::with_capacity(share + share / 8));
+        for entry in entries {
+            shares[child_index(hash_bits(entry), 0)].push(entry);
+        }
+        let build_child = |(at, mut own): (usize, Vec<Entry>)| {
+            sort_by_hash(&mut own);
+            (at, checked(&own, own.len().max(share), BITS_PER_LEVEL))
+        };
+        let mut children: [Self; FANOUT] = Default::default();
+        map_in_order(threads, shares.into_iter().enumerate(), build_child, |(at, child)| {
+            child.map(|child| children[at] = child)
+        })?;
+        Ok(Self::Fork(Arc::new(children)))
     }
 
     /// A node for sorted entries that share their first `used_bits`.
@@ -233,15 +278,19 @@ impl IdTable {
         })))
     }
 
+    /// The slots of the table of a hash, and its home there.
     #[inline(always)]
-    fn table(&self, hash: TermHash) -> Option<&Table> {
+    fn slots_and_home(&self, hash: TermHash) -> (&[Entry], usize) {
         let mut node = self;
-        let mut used_bits = 0;
-        while let Self::Fork(nodes) = node {
-            node = &nodes[child_index(hash.bits(), used_bits)];
-            used_bits += BITS_PER_LEVEL;
+        let mut unused = hash.bits();
+        loop {
+            match node {
+                Self::Fork(nodes) => node = &nodes[child_index(unused, 0)],
+                Self::Table(table) => return (&table.slots, home(unused, 0, table.homes)),
+                Self::Empty => return (&[], 0),
+            }
+            unused <<= BITS_PER_LEVEL;
         }
-        if let Self::Table(table) = node { Some(table) } else { None }
     }
 
     /// The node at the end of a hash's path, and the bits that lead to it. The forks above it are
@@ -262,12 +311,10 @@ impl IdTable {
     pub(super) fn search(&self, hash: TermHash) -> Search<'_> {
         /// Few entries are further than this from their home.
         const REACH: usize = 5;
-        let from_home =
-            self.table(hash).and_then(|table| table.slots.get(table.home(hash.bits())..));
-        let slots = from_home.unwrap_or_default();
-        prefetch::slot(slots, 0);
-        prefetch::slot(slots, REACH);
-        Search { slots, hash }
+        let (slots, at) = self.slots_and_home(hash);
+        prefetch::slot(slots, at);
+        prefetch::slot(slots, at + REACH);
+        Search { slots, at, hash }
     }
 
     /// The first id with this hash that `is_it` accepts.

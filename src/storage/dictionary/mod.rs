@@ -10,20 +10,23 @@ mod page;
 mod pages;
 mod record;
 
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, Segment, TagKeys};
 use id_table::IdTable;
+pub(crate) use lookup::Guess;
 use page::Kind;
 use pages::Pages;
 pub(crate) use pages::{FIRST_DATA_ID, Role};
-use record::{Digits, ID_DIGITS, TAG_DIGITS, Tags};
+use record::{ID_DIGITS, TAG_DIGITS, Tags};
+
+use std::ops::Range;
 
 use roaring::RoaringBitmap;
 
 use crate::error::Result;
+use crate::model::term::TermHash;
 use crate::model::term::{FlatVariant, TermRef, TripleRef, TripleSource, Variant};
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
-use crate::storage::term_hash::TermHash;
 use crate::support::random::hash;
 
 /// A dictionary spells out language tags until it has this many terms. The interner of tags would
@@ -111,7 +114,7 @@ impl Records {
     fn hash(&self, id: TermId) -> TermHash {
         match self.term(id) {
             TermRef { variant: Variant::Triple(..), .. } => {
-                TermHash::of(record::triple_parts(self.pages.get(id).1))
+                TermHash::of_parts(record::triple_parts(self.pages.get(id).1))
             }
             term => TermHash::of(term),
         }
@@ -153,16 +156,34 @@ impl Dictionary {
     }
 
     /// Whether a term may hold much memory: it is long, or it is a triple term.
+    #[inline(always)]
     pub(crate) fn is_costly(&self, id: TermId) -> bool {
         /// The terms that wait to be freed are a few thousand at most, so they hold a few megabytes.
         const COSTLY_BYTES: usize = 1024;
         let (page, slot) = self.records.pages.find(id);
-        page.kind(slot) == Kind::Triple || page.get(slot).1.len() >= COSTLY_BYTES
+        page.is_triple_or_longer(slot, COSTLY_BYTES)
     }
 
     /// The ids in use, in order.
     pub(crate) fn ids(&self) -> impl Iterator<Item = TermId> {
-        self.records.pages.ids()
+        self.ids_in(0..u32::MAX)
+    }
+
+    /// The ids in use in one of the [`id_ranges`](Self::id_ranges), in order.
+    pub(crate) fn ids_in(&self, range: Range<u32>) -> impl Iterator<Item = TermId> {
+        self.records.pages.ids(range)
+    }
+
+    /// Cuts the ids into ranges whose terms take about this much memory.
+    pub(crate) fn id_ranges(&self, bytes: usize) -> impl Iterator<Item = Range<u32>> {
+        self.records.pages.id_ranges(bytes)
+    }
+
+    /// The language tag, if the id is that of a literal that has one.
+    #[inline]
+    pub(crate) fn language(&self, id: TermId) -> Option<&str> {
+        let has_tag = matches!(self.records.pages.kind(id), Kind::Tagged | Kind::SpelledTag);
+        has_tag.then(|| self.term(id).datatype_or_tag())
     }
 
     /// Whether neither has been written to since one was cloned from the other.
@@ -215,24 +236,20 @@ impl Dictionary {
     #[inline]
     pub(crate) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
         match term.variant {
-            Variant::Triple(source, key) => self.triple_term_id(source.triple(key)),
+            Variant::Triple(source, key) => self.find_triple(self.part_ids(source.triple(key))?),
             _ => self.find(TermHash::of(term), term),
         }
     }
 
     #[cold]
-    fn triple_term_id(&self, triple: TripleRef<'_>) -> Option<TermId> {
-        self.find_triple([
-            self.id(triple.subject)?,
-            self.id(triple.predicate)?,
-            self.id(triple.object)?,
-        ])
+    fn part_ids(&self, triple: TripleRef<'_>) -> Option<[TermId; 3]> {
+        Some([self.id(triple.subject)?, self.id(triple.predicate)?, self.id(triple.object)?])
     }
 
     /// Looks up a term that is no triple term, given its hash.
     #[inline]
     pub(crate) fn find(&self, hash: TermHash, term: TermRef<'_>) -> Option<TermId> {
-        self.ids.find(hash, |id| self.term(id) == term)
+        self.finish_lookup(self.start_lookup(hash), &term)
     }
 
     /// Fetches the entry that says where an id's text is.
@@ -258,7 +275,7 @@ impl Dictionary {
     }
 
     pub(crate) fn find_triple(&self, parts: [TermId; 3]) -> Option<TermId> {
-        self.ids.find(TermHash::of(parts), |id| self.triple_parts(id) == Some(parts))
+        self.ids.find(TermHash::of_parts(parts), |id| self.triple_parts(id) == Some(parts))
     }
 
     /// The id of a term that is no triple term, given its hash. The term is added if it is new.
@@ -275,7 +292,7 @@ impl Dictionary {
     /// Adds a term that is new and is no triple term. Nothing changes if that fails.
     fn add(&mut self, hash: TermHash, term: TermRef<'_>, role: Role) -> Result<TermId> {
         let id = match term.variant {
-            Variant::Typed(datatype) => self.store_with_datatype(term.text, datatype)?,
+            Variant::Typed(datatype) => self.store_with_datatype(term.text, datatype, role)?,
             _ => self.store(term, role)?,
         };
         Ok(self.make_findable(hash, id))
@@ -283,11 +300,11 @@ impl Dictionary {
 
     /// Stores a typed literal, and adds its datatype if that is new. Nothing changes if that fails.
     #[inline]
-    fn store_with_datatype(&mut self, text: &str, datatype: &str) -> Result<TermId> {
+    fn store_with_datatype(&mut self, text: &str, datatype: &str, role: Role) -> Result<TermId> {
         let iri = TermRef::new(datatype, Variant::Iri);
         let len_before = self.len;
         let datatype = self.intern(TermHash::of(iri), iri, Role::Vocabulary)?;
-        let stored = self.store_typed(text, datatype);
+        let stored = self.store_typed(text, datatype, role);
         let datatype_is_new = self.len > len_before;
         if stored.is_err() && datatype_is_new {
             self.remove(datatype);
@@ -298,7 +315,7 @@ impl Dictionary {
     /// Adds a triple term that is new.
     pub(crate) fn add_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {
         let id = self.store_triple(parts)?;
-        Ok(self.make_findable(TermHash::of(parts), id))
+        Ok(self.make_findable(TermHash::of_parts(parts), id))
     }
 
     /// Makes a stored term findable.
@@ -313,39 +330,30 @@ impl Dictionary {
     #[inline]
     fn store(&mut self, term: TermRef<'_>, role: Role) -> Result<TermId> {
         let Records { pages, tags } = &mut self.records;
-        let mut trailer = Digits::new();
-        let kind = match term.variant {
-            Variant::Iri => Kind::Iri,
-            Variant::BlankNode => Kind::BlankNode,
-            Variant::String => Kind::String,
-            Variant::Tagged(tag, direction) => {
-                let is_large = self.len >= TERMS_BEFORE_INTERNED_TAGS;
-                let Some(key) = is_large.then(|| tags.intern(tag)).flatten() else {
-                    record::push_direction(&mut trailer, direction);
-                    let trailer = ["@", tag, &trailer].concat();
-                    return pages.insert(Kind::SpelledTag, term.text, &trailer, role);
-                };
-                record::push_number(&mut trailer, key, TAG_DIGITS);
-                record::push_direction(&mut trailer, direction);
-                Kind::Tagged
-            }
-            Variant::Typed(_) | Variant::Triple(..) => unreachable!("these are stored with ids"),
-        };
-        pages.insert(kind, term.text, &trailer, role)
+        let mut insert = |kind, trailer: &str| pages.insert(kind, term.text, trailer, role);
+        if let Variant::Tagged(tag, direction) = term.variant {
+            let is_large = self.len >= TERMS_BEFORE_INTERNED_TAGS;
+            let key = is_large.then(|| tags.intern(tag)).flatten();
+            return record::with_tag(tag, key, direction, insert);
+        }
+        insert(Kind::of_simple(&term).expect("the other terms are stored with ids"), "")
     }
 
-    fn store_typed(&mut self, text: &str, datatype: TermId) -> Result<TermId> {
-        let mut trailer = Digits::new();
-        record::push_number(&mut trailer, datatype.0, ID_DIGITS);
-        let id = self.records.pages.insert(Kind::Typed, text, &trailer, Role::Data)?;
+    fn store_typed(&mut self, text: &str, datatype: TermId, role: Role) -> Result<TermId> {
+        let trailer = record::datatype_trailer(datatype);
+        let id = self.records.pages.insert(Kind::Typed, text, &trailer, role)?;
+        self.count_literals(datatype, 1);
+        Ok(id)
+    }
+
+    fn count_literals(&mut self, datatype: TermId, literals: u32) {
         match self.datatypes.find_mut(hash(datatype), |count| count.datatype == datatype) {
-            Some(count) => count.literals += 1,
+            Some(count) => count.literals += literals,
             None => {
-                let count = DatatypeCount { datatype, literals: 1 };
+                let count = DatatypeCount { datatype, literals };
                 self.datatypes.insert(hash(datatype), count, rehash_datatype);
             }
         }
-        Ok(id)
     }
 
     fn store_triple(&mut self, parts: [TermId; 3]) -> Result<TermId> {

@@ -1,9 +1,11 @@
 //! The records of 256 consecutive ids, with their text in one string.
 
+use std::mem;
 use std::ops::Range;
 
 use triomphe::Arc;
 
+use crate::model::term::{TermRef, Variant};
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
 
@@ -21,6 +23,8 @@ const MAX_START: usize = (1 << START_BITS) - 1;
 const APART: usize = (1 << LENGTH_BITS) - 1;
 /// A page's text grows by at least this many bytes, and a copy of it has as many to spare.
 const MIN_GROWTH: usize = 256;
+/// A text that grows keeps its garbage, if that is at most one part in this many.
+const KEPT_GARBAGE_PARTS: usize = 16;
 /// The room in the text of a copy is a multiple of this.
 const COPY_STEP: usize = 1024;
 /// The first text of a page that has no other to go by. It holds about twenty terms.
@@ -39,6 +43,19 @@ pub(super) enum Kind {
     Tagged,
     SpelledTag,
     Triple,
+}
+
+impl Kind {
+    /// The kind of a term that is nothing but its text.
+    #[inline(always)]
+    pub(super) fn of_simple(term: &TermRef<'_>) -> Option<Self> {
+        match term.variant {
+            Variant::Iri => Some(Self::Iri),
+            Variant::BlankNode => Some(Self::BlankNode),
+            Variant::String => Some(Self::String),
+            Variant::Typed(_) | Variant::Tagged(..) | Variant::Triple(..) => None,
+        }
+    }
 }
 
 /// The start of a record in its page's text, its length and its kind.
@@ -62,6 +79,18 @@ impl Entry {
     #[inline(always)]
     fn length(self) -> usize {
         (self.0 >> KIND_BITS) as usize & APART
+    }
+
+    /// Whether it has this length and this kind, in one comparison.
+    #[inline(always)]
+    fn is_like(self, length: usize, kind: Kind) -> bool {
+        self.0 << START_BITS == Self::new(0, length, kind).0 << START_BITS
+    }
+
+    /// Unlike a comparison with [`kind`](Self::kind), it compiles to no table of jumps.
+    #[inline(always)]
+    fn is(self, kind: Kind) -> bool {
+        self.0 % (1 << KIND_BITS) == kind as u32
     }
 
     #[inline(always)]
@@ -131,10 +160,42 @@ impl Page {
         (entry.kind(), &self.text[entry.start()..entry.start() + entry.length()])
     }
 
+    /// Whether a slot has this record.
+    #[inline(always)]
+    pub(super) fn holds(&self, slot: usize, kind: Kind, text: &str) -> bool {
+        let entry = self.entries[slot];
+        if text.len() >= APART || !entry.is_like(text.len(), kind) {
+            std::hint::cold_path();
+            return self.holds_apart(slot, kind, text);
+        }
+        // Bytes are cut out faster than text, whose ends have to be those of characters.
+        self.text.as_bytes()[entry.start()..entry.start() + text.len()] == *text.as_bytes()
+    }
+
+    // The rare case. Out of line, it is not copied into each lookup.
+    #[inline(never)]
+    fn holds_apart(&self, slot: usize, kind: Kind, text: &str) -> bool {
+        self.get(slot) == (kind, text)
+    }
+
+    /// Whether a record is a triple term's, or is longer than some bytes. It reads no text.
+    #[inline(always)]
+    pub(super) fn is_triple_or_longer(&self, slot: usize, bytes: usize) -> bool {
+        let entry = self.entries[slot];
+        // A record that is kept apart has the greatest length in its entry, but may be short.
+        entry.is(Kind::Triple) || entry.length() > bytes && self.get(slot).1.len() > bytes
+    }
+
     #[inline(always)]
     pub(super) fn prefetch_entry(&self, slot: usize) {
         prefetch::start(&self.text);
         prefetch::start(&self.entries[slot]);
+    }
+
+    /// As [`prefetch_text`](Self::prefetch_text), in fewer instructions and less exactly.
+    #[inline(always)]
+    pub(super) fn prefetch_text_start(&self, slot: usize) {
+        prefetch::short(self.text.as_bytes(), self.entries[slot].start());
     }
 
     #[inline(always)]
@@ -146,6 +207,19 @@ impl Page {
 
     pub(super) fn is_empty(&self) -> bool {
         self.used == [0; _]
+    }
+
+    /// The slots in use, in order.
+    pub(super) fn used_slots(&self) -> impl Iterator<Item = usize> {
+        (0..SLOTS).filter(|&slot| self.kind(slot) != Kind::Free)
+    }
+
+    /// Moves the records to a page that has no room to spare. This one keeps its memory.
+    pub(super) fn take(&mut self) -> Self {
+        let taken = Self { text: self.text.clone(), apart: mem::take(&mut self.apart), ..*self };
+        self.text.clear();
+        *self = Self { text: mem::take(&mut self.text), ..Self::with_capacity(0) };
+        taken
     }
 
     /// The first of these slots that is free. The ends of the range are multiples of 64.
@@ -183,11 +257,14 @@ impl Page {
         self.text.len() - self.garbage
     }
 
-    /// Grows the text by a quarter. So a small dataset has little to spare.
+    /// Grows the text by what the free slots are likely to need, but by a quarter at most. So a small
+    /// dataset has little to spare.
     #[cold]
     fn make_room(&mut self, length: usize) {
-        let more = length + MIN_GROWTH.max(self.text_bytes() / 4);
-        if self.garbage == 0 {
+        let used = self.used.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        let likely = self.text_bytes() / used * (SLOTS - used);
+        let more = length + MIN_GROWTH.max(likely.min(self.text_bytes() / 4));
+        if self.garbage <= self.text.len() / KEPT_GARBAGE_PARTS && self.text.len() <= MAX_START {
             self.text.reserve_exact(more);
         } else {
             self.compact(more);
@@ -219,13 +296,19 @@ impl Page {
     /// Drops the garbage, and leaves room for `more` bytes.
     fn compact(&mut self, more: usize) {
         let mut text = String::with_capacity(self.text_bytes() + more);
+        // Records that lie side by side are copied together.
+        let mut run = 0..0;
         for entry in &mut self.entries {
             if entry.kind() != Kind::Free && entry.length() != APART {
-                let record = &self.text[entry.start()..entry.start() + entry.length()];
-                *entry = Entry::new(text.len(), record.len(), entry.kind());
-                text.push_str(record);
+                if entry.start() != run.end {
+                    text.push_str(&self.text[run]);
+                    run = entry.start()..entry.start();
+                }
+                *entry = Entry::new(text.len() + run.len(), entry.length(), entry.kind());
+                run.end += entry.length();
             }
         }
+        text.push_str(&self.text[run]);
         self.text = text;
         self.garbage = 0;
     }
@@ -234,6 +317,12 @@ impl Page {
     pub(super) fn shrink(&mut self) {
         self.text.shrink_to_fit();
         self.apart.shrink_to_fit();
+    }
+
+    /// The bytes of the records and of their entries, without any spare room.
+    pub(super) fn record_bytes(&self) -> usize {
+        let apart = self.apart.iter().map(|(_, record)| record.len());
+        size_of_val(&self.entries) + self.text_bytes() + apart.sum::<usize>()
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Records by id: which page takes a new one, and the reuse of ids.
 
+use std::iter;
 use std::ops::Range;
 
 use roaring::RoaringBitmap;
@@ -28,6 +29,9 @@ pub(crate) enum Role {
     /// A predicate or a datatype. These get ids close together, which pack into few bits.
     Vocabulary,
     Data,
+    /// Data in a quad with this term. It takes a freed id beside that term's, if there is one. So a
+    /// value that replaces another fits the leaves that the other was in.
+    Beside(TermId),
 }
 
 #[derive(Clone)]
@@ -105,13 +109,44 @@ impl Pages {
         self.page(page as u32).map_or(Kind::Free, |page| page.kind(slot))
     }
 
-    /// The ids in use, in order.
-    pub(super) fn ids(&self) -> impl Iterator<Item = TermId> {
-        let pages = (0..self.end).filter_map(|at| Some((at, self.page(at)?)));
+    /// The ids in use in the pages that a range covers whole, in order.
+    pub(super) fn ids(&self, range: Range<u32>) -> impl Iterator<Item = TermId> {
+        let numbers = range.start / SLOTS as u32..self.end.min(range.end / SLOTS as u32);
+        let pages = numbers.filter_map(|at| Some((at, self.page(at)?)));
         pages.flat_map(|(at, page)| {
-            let slots = (0..SLOTS).filter(|&slot| page.kind(slot) != Kind::Free);
-            slots.map(move |slot| TermId(at * SLOTS as u32 + slot as u32))
+            page.used_slots().map(move |slot| TermId(at * SLOTS as u32 + slot as u32))
         })
+    }
+
+    /// Cuts the ids into ranges of whole pages, whose records take about this many bytes.
+    pub(super) fn id_ranges(&self, bytes: usize) -> impl Iterator<Item = Range<u32>> {
+        let mut next = 0;
+        iter::from_fn(move || {
+            let first = next;
+            let mut taken = 0;
+            while next < self.end && taken < bytes {
+                taken += self.page(next).map_or(0, Page::record_bytes);
+                next += 1;
+            }
+            (first < next).then(|| first * SLOTS as u32..next * SLOTS as u32)
+        })
+    }
+
+    /// Adds the records of a page, which get the ids after the last. None may have been removed.
+    ///
+    /// If the page that is being filled has a free slot, the new page must start at that slot.
+    pub(super) fn append(&mut self, page: Arc<Page>) -> Result<()> {
+        self.free_data_slot()?;
+        let Some(open) = &mut self.open else {
+            self.open = Some(page);
+            return Ok(());
+        };
+        let open = Arc::make_mut(open);
+        for slot in page.used_slots() {
+            let (kind, record) = page.get(slot);
+            open.insert(slot, kind, record, "");
+        }
+        Ok(())
     }
 
     /// Whether neither has been written to since one was cloned from the other.
@@ -162,6 +197,15 @@ impl Pages {
         }
     }
 
+    /// A free slot in the page of a term, unless a write would have to copy that page.
+    #[inline]
+    fn freed_slot_beside(&self, id: TermId) -> Option<(u32, usize)> {
+        let (number, _) = page_and_slot(id);
+        self.reusable.as_ref().filter(|_| number > FIRST_PAGE as usize)?;
+        let page = self.pages.get_unshared(number).filter(|page| page.is_unique())?;
+        Some((number as u32, page.free_slot(0..SLOTS)?))
+    }
+
     /// Stores a record that is `text` and then `trailer`. A predicate or a datatype is stored as
     /// data once the slots that are kept for those are full.
     ///
@@ -179,6 +223,7 @@ impl Pages {
                 VOCABULARY_SLOTS.into_iter().find_map(|(at, slots)| self.free_slot(at, slots))
             }
             Role::Data => None,
+            Role::Beside(other) => self.freed_slot_beside(other),
         };
         let (at, slot) = reserved.map_or_else(|| self.free_data_slot(), Ok)?;
         let capacity = if at == self.filling { self.expected_bytes as usize } else { 0 };

@@ -16,6 +16,7 @@ use arrayvec::ArrayString;
 use lasso::{Capacity, Key, MiniSpur, Rodeo};
 use triomphe::Arc;
 
+use super::page::Kind;
 use crate::model::term::Direction;
 use crate::storage::id::TermId;
 use crate::storage::shared::arc_bytes;
@@ -34,7 +35,7 @@ const DIRECTION_DIGITS: usize = 1;
 pub(super) type Digits = ArrayString<{ 3 * ID_DIGITS }>;
 
 #[inline]
-pub(super) fn push_number(out: &mut Digits, number: u32, digits: usize) {
+fn push_number(out: &mut Digits, number: u32, digits: usize) {
     for place in (0..digits).rev() {
         out.push(char::from((number >> (DIGIT_BITS * place)) as u8 & DIGIT_MASK));
     }
@@ -59,8 +60,33 @@ pub(super) fn triple_parts(record: &str) -> [TermId; 3] {
     [1, 2, 3].map(|count| TermId(pop_number(&record[..count * ID_DIGITS], ID_DIGITS).1))
 }
 
-pub(super) fn push_direction(out: &mut Digits, direction: Option<Direction>) {
-    push_number(out, direction.map_or(0, |direction| direction as u32 + 1), DIRECTION_DIGITS);
+/// What follows the lexical form of a typed literal.
+#[inline]
+pub(super) fn datatype_trailer(datatype: TermId) -> Digits {
+    let mut trailer = Digits::new();
+    push_number(&mut trailer, datatype.0, ID_DIGITS);
+    trailer
+}
+
+/// Gives `store` the kind of a tagged literal, and what follows its lexical form. A tag that has no
+/// key is spelled out.
+#[inline]
+pub(super) fn with_tag<T>(
+    tag: &str,
+    key: Option<u32>,
+    direction: Option<Direction>,
+    store: impl FnOnce(Kind, &str) -> T,
+) -> T {
+    let mut digits = Digits::new();
+    if let Some(key) = key {
+        push_number(&mut digits, key, TAG_DIGITS);
+    }
+    let direction = direction.map_or(0, |direction| direction as u32 + 1);
+    push_number(&mut digits, direction, DIRECTION_DIGITS);
+    match key {
+        Some(_) => store(Kind::Tagged, &digits),
+        None => store(Kind::SpelledTag, &["@", tag, &digits].concat()),
+    }
 }
 
 #[inline]

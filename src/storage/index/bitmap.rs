@@ -38,8 +38,11 @@ fn shrink_to_fit(piece: &mut Arc<RoaringBitmap>) {
 }
 
 impl GroupBitmap {
-    pub(super) fn new() -> Self {
-        Self { pieces: vec![Piece { start: 0, ids: Arc::default() }], len: 0 }
+    /// The set of some ids in ascending order, which may repeat.
+    pub(super) fn of(ids: &[u32]) -> Self {
+        let mut bitmap = Self { pieces: vec![Piece { start: 0, ids: Arc::default() }], len: 0 };
+        bitmap.extend(ids);
+        bitmap
     }
 
     pub(super) fn len(&self) -> usize {
@@ -98,11 +101,11 @@ impl GroupBitmap {
         if piece.len() <= MAX_PIECE_LEN {
             return;
         }
-        let container = |rank: u64| piece.select(rank as u32).unwrap_or(0) / CONTAINER_IDS;
-        let first = container(0);
-        let last = container(piece.len() - 1);
-        if first < last {
-            let start = container(piece.len() / 2).max(first + 1) * CONTAINER_IDS;
+        let container = |id: Option<u32>| id.unwrap_or(0) / CONTAINER_IDS;
+        let first = container(piece.min());
+        if first < container(piece.max()) {
+            let median = container(piece.select((piece.len() / 2) as u32));
+            let start = median.max(first + 1) * CONTAINER_IDS;
             let mut low = RoaringBitmap::clone(piece);
             let mut high = RoaringBitmap::clone(piece);
             low.remove_range(start..);

@@ -4,7 +4,7 @@ use std::mem;
 
 use triomphe::Arc;
 
-use super::key::{Key, KeyRange, count_before};
+use super::key::{Key, KeyRange, rank};
 use crate::storage::shared::arc_bytes;
 
 /// A short list grows by this many keys at a time.
@@ -19,16 +19,27 @@ pub(super) enum Write {
     Remove,
 }
 
+impl Write {
+    /// Changes a count of rows by this many such writes.
+    #[inline(always)]
+    pub(super) fn count(self, rows: &mut usize, writes: usize) {
+        match self {
+            Self::Insert => *rows += writes,
+            Self::Remove => *rows -= writes,
+        }
+    }
+}
+
 /// Two sorted lists of rows: those to insert, and those to remove. No row is in both.
 ///
 /// Clones share the lists until one of them changes. An empty buffer holds no memory.
 #[derive(Clone, Default)]
 pub(super) struct Buffer(Option<Arc<[Vec<Key>; 2]>>);
 
-/// How many of some sorted keys are less than `key`.
-#[inline(always)]
-pub(super) fn rank(keys: &[Key], key: Key) -> usize {
-    count_before(keys, |other| other < key)
+// Out of line, it keeps the test for an empty buffer short wherever that is inlined.
+#[inline(never)]
+fn is_among(keys: &[Key], key: Key) -> bool {
+    keys.get(rank(keys, key)) == Some(&key)
 }
 
 /// The room in a copy of a list. Each transaction makes one and frees the one before. If they come
@@ -57,10 +68,15 @@ impl Buffer {
         &keys[rank(keys, range.start)..rank(keys, range.end)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn has(&self, write: Write, key: Key) -> bool {
         let keys = self.keys(write);
-        keys.last().is_some_and(|&last| key <= last) && keys[rank(keys, key)] == key
+        keys.last().is_some_and(|&last| key <= last) && is_among(keys, key)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_either(&self, key: Key) -> bool {
+        self.0.is_some() && (self.has(Write::Insert, key) || self.has(Write::Remove, key))
     }
 
     /// The lists, unshared.
@@ -94,8 +110,10 @@ impl Buffer {
             Write::Insert => (inserts, removals),
             Write::Remove => (removals, inserts),
         };
-        let at = rank(opposite, key);
-        if opposite.get(at) == Some(&key) {
+        if !opposite.is_empty()
+            && let at = rank(opposite, key)
+            && opposite.get(at) == Some(&key)
+        {
             opposite.remove(at);
             self.free_if_empty();
             return 0;

@@ -24,10 +24,10 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(tree: &'a Tree, KeyRange { start, end }: KeyRange) -> Self {
         let mut cursor = Self { tree, leaves: &[], starts: &[], branch_end: end, end, at: 0 };
-        cursor.descend(start);
+        cursor.descend_inline(start);
         cursor
     }
 
@@ -37,16 +37,21 @@ impl<'a> Cursor<'a> {
         self.end
     }
 
-    #[inline]
     fn descend(&mut self, key: Key) {
+        self.descend_inline(key);
+    }
+
+    /// Inlined into [`new`](Self::new), it writes each field once, where the cursor is to lie.
+    #[inline(always)]
+    fn descend_inline(&mut self, key: Key) {
         if let Some((branch, end)) = self.tree.bottom_branch(key) {
-            let at = branch.route(key);
+            let at = branch.starts.route(key);
             self.leaves = &branch.children[at..];
             self.starts = &branch.starts[at + 1..];
             self.branch_end = end;
             self.leaves[0].prefetch();
             self.prefetch_next();
-            self.at = self.leaves[0].rank(key);
+            self.at = self.leaves[0].rank_inline(key);
         }
     }
 
@@ -136,14 +141,15 @@ impl<'a> Cursor<'a> {
 impl Iterator for Cursor<'_> {
     type Item = Row;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Row> {
         loop {
             let leaf = self.leaves.first()?;
             if self.at < leaf.rows() {
                 let row = leaf.get(self.at);
-                self.at += 1;
-                return (key(row) < self.end).then_some(row);
+                let is_inside = key(row) < self.end;
+                self.at += usize::from(is_inside);
+                return is_inside.then_some(row);
             }
             self.next_leaf();
         }

@@ -6,38 +6,36 @@
 //! For example, in POSG order the rows that start with `rdf:type` and `ex:Person` are a group. Its
 //! members are their subjects, which are all the people.
 //!
-//! The bitmaps describe the tree, and are updated when writes are flushed into it. A read of a group
+//! The bitmaps describe the tree, and are updated when writes reach it. A read of a group
 //! makes up for the writes that still wait.
 
 use roaring::RoaringBitmap;
 use triomphe::Arc;
 
+use super::MaybeUnused;
 use super::bitmap::GroupBitmap;
 use super::buffer::Write;
 use super::builder::Builder;
+use super::descent::{Counts, Descent};
 use super::key::{KeyRange, Row, row};
-use super::neighbours::Run;
+use super::leaf::Inserted;
+use super::neighbours::{GROUP_COLUMNS, Groups, LARGE_GROUP_ROWS, Neighbours};
 use super::rows::{MIN_TREE_ROWS, Removal, Rows};
 use crate::storage::id::TermId;
 use crate::storage::shared::SharedTable;
 use crate::support::random::hash;
 
-/// The leading columns that the rows of a group share. The next column holds its members.
-const GROUP_COLUMNS: usize = 2;
-/// A group of this many rows or more always has a bitmap.
+/// A group of this many rows or more always has a bitmap. A smaller one keeps it while it is large,
+/// so that inserting and removing one row does not build and drop a bitmap each time.
 pub(super) const DENSE_ROWS: usize = 64;
 // Rows that are too few for a tree are too few for a bitmap.
 const _: () = assert!(MIN_TREE_ROWS <= DENSE_ROWS);
-/// A group of fewer rows than this never has one. A group between the two sizes stays as it is, so
-/// that inserting and removing one row does not build and drop a bitmap each time.
-const MIN_BITMAP_ROWS: usize = 32;
-/// The groups that may have a bitmap, as the tree is asked about them.
-const LARGE_GROUP: Run = Run { columns: GROUP_COLUMNS, rows: MIN_BITMAP_ROWS };
 /// This many entries fill a hashbrown table of 32 buckets. It is small because copying it
 /// increments the reference count of each bitmap.
 const BITMAPS_PER_TABLE: usize = 28;
 
 type Group = [u32; GROUP_COLUMNS];
+type Bitmaps = SharedTable<Entry, BITMAPS_PER_TABLE>;
 
 #[derive(Clone)]
 struct Entry {
@@ -48,7 +46,7 @@ struct Entry {
 #[derive(Clone)]
 pub(super) struct GroupedRows {
     rows: Rows,
-    bitmaps: SharedTable<Entry, BITMAPS_PER_TABLE>,
+    bitmaps: Bitmaps,
 }
 
 #[inline]
@@ -69,34 +67,34 @@ fn rehash(entry: &Entry) -> u64 {
     hash_group(entry.group)
 }
 
+fn bitmap_mut(bitmaps: &mut Bitmaps, row: Row) -> Option<&mut GroupBitmap> {
+    let hash = hash_group(group(row));
+    let is_it = |entry: &Entry| entry.group == group(row);
+    // Looking first saves copying a shared table for a group that is not in it.
+    bitmaps.find(hash, is_it)?;
+    bitmaps.find_mut(hash, is_it).map(|entry| Arc::make_mut(&mut entry.bitmap))
+}
+
 impl Default for GroupedRows {
     fn default() -> Self {
-        Self { rows: Rows::default(), bitmaps: SharedTable::Empty }
+        Self::without_bitmaps(Rows::default())
     }
 }
 
 impl GroupedRows {
+    /// The caller then [adds](Self::add_bitmap) those that the rows need.
+    pub(super) fn without_bitmaps(rows: Rows) -> Self {
+        Self { rows, bitmaps: SharedTable::Empty }
+    }
+
     #[inline(always)]
     pub(super) fn rows(&self) -> &Rows {
         &self.rows
     }
 
-    /// The same bitmaps, with the rows that they describe.
-    pub(super) fn with_rows(self, rows: Rows) -> Self {
-        Self { rows, ..self }
-    }
-
     fn bitmap(&self, row: Row) -> Option<&GroupBitmap> {
         let entry = self.bitmaps.find(hash_group(group(row)), |entry| entry.group == group(row));
         entry.map(|entry| &*entry.bitmap)
-    }
-
-    fn bitmap_mut(&mut self, row: Row) -> Option<&mut GroupBitmap> {
-        // Looking first saves copying a shared table for a group that is not in it.
-        self.bitmap(row)?;
-        let entry =
-            self.bitmaps.find_mut(hash_group(group(row)), |entry| entry.group == group(row));
-        entry.map(|entry| Arc::make_mut(&mut entry.bitmap))
     }
 
     /// The members of a row's group, in order, from the tree. Each comes once for each of its
@@ -109,16 +107,17 @@ impl GroupedRows {
         self.rows.tree().count(KeyRange::prefix(row, GROUP_COLUMNS))
     }
 
-    pub(super) fn add_bitmap(&mut self, row: Row, members: &[u32]) {
-        let mut bitmap = GroupBitmap::new();
-        bitmap.extend(members);
+    pub(super) fn add_bitmap(&mut self, row: Row, bitmap: GroupBitmap) {
         let entry = Entry { group: group(row), bitmap: Arc::new(bitmap) };
         self.bitmaps.insert(hash_group(entry.group), entry, rehash);
     }
 
-    fn add_bitmap_if_dense(&mut self, row: Row) {
-        if self.group_len(row) >= DENSE_ROWS {
-            self.add_bitmap(row, &self.members(row).collect::<Vec<_>>());
+    /// Follows up an insert of some members into a row's group, which may be large.
+    fn add_members(&mut self, row: Row, members: &[u32]) {
+        if let Some(bitmap) = bitmap_mut(&mut self.bitmaps, row) {
+            bitmap.extend(members);
+        } else if self.group_len(row) >= DENSE_ROWS {
+            self.add_bitmap(row, GroupBitmap::of(&self.members(row).collect::<Vec<_>>()));
         }
     }
 
@@ -141,18 +140,49 @@ impl GroupedRows {
         set
     }
 
-    /// Inserts a row that is not here.
-    #[inline]
-    pub(super) fn insert_new(&mut self, row: Row) {
-        if self.rows.insert_new(row) {
-            self.flush_inserts();
+    /// Starts a write, as [`Rows::reach`] does.
+    #[inline(always)]
+    pub(super) fn reach<'a>(
+        &'a mut self,
+        row: Row,
+        write: Write,
+        counts: &mut Counts<'a>,
+    ) -> Option<Descent<'a>> {
+        self.rows.reach(row, write, counts)
+    }
+
+    /// Ends an insert that was given a leaf by [`reach`](Self::reach), or else buffers it.
+    #[inline(always)]
+    pub(super) fn finish_insert(&mut self, row: Row, inserted: Option<Inserted>) {
+        match inserted {
+            Some(Inserted { may_be_in_large_group, split_off, .. }) => {
+                self.rows.tree_mut().mend_after_insert(row, split_off);
+                if may_be_in_large_group {
+                    self.add_members(row, &[member(row)]);
+                }
+            }
+            None if self.rows.insert_new(row) => self.flush_inserts(),
+            None => {}
         }
     }
 
-    /// Removes a row that is here. Each id that may no longer lead a row is added to
-    /// `maybe_unused`, now or when the removal is flushed.
-    #[inline]
-    pub(super) fn remove_present(&mut self, row: Row, maybe_unused: &mut Vec<TermId>) {
+    /// Ends a removal that was given a leaf by [`reach`](Self::reach), or else buffers it.
+    ///
+    /// Each id that may no longer lead a row is added to `maybe_unused`, now or when the removal is
+    /// flushed.
+    #[inline(always)]
+    pub(super) fn finish_removal(
+        &mut self,
+        row: Row,
+        removed: Option<Neighbours>,
+        maybe_unused: &mut MaybeUnused,
+    ) {
+        if let Some(neighbours) = removed {
+            if neighbours.are_few {
+                self.rows.tree_mut().mend_after_removal(&[row]);
+            }
+            return self.note_removals(&[(row, neighbours)], maybe_unused);
+        }
         match self.rows.remove_present(row) {
             Removal::Done => maybe_unused.push(TermId(row[0])),
             Removal::Waits => {}
@@ -165,49 +195,52 @@ impl GroupedRows {
         self.merge_into_tree(&rows);
     }
 
-    pub(super) fn flush_removals(&mut self, maybe_unused: &mut Vec<TermId>) {
-        let removed = self.rows.flush_removals(LARGE_GROUP);
-        let mut gone = Vec::new();
+    pub(super) fn flush_removals(&mut self, maybe_unused: &mut MaybeUnused) {
+        let removed = self.rows.flush_removals(Groups::Watched);
         for in_group in removed.chunk_by(|a, b| group(a.0) == group(b.0)) {
-            let (last, beside_last) = in_group[in_group.len() - 1];
-            // A neighbour that shares the first column still uses the term.
-            if beside_last.shared_columns == 0 {
-                maybe_unused.push(TermId(last[0]));
-            }
-            // A group with a bitmap was large when the first of these rows left it.
-            if !in_group[0].1.may_be_in_run || self.bitmap(last).is_none() {
-                continue;
-            }
-            // A member leaves the bitmap only when no other graph has its triple.
-            gone.clear();
-            for &(row, neighbours) in in_group {
-                if !self.rows.tree().has_neighbour(row, neighbours, GROUP_COLUMNS + 1) {
-                    gone.push(member(row));
-                }
-            }
-            self.remove_members(last, &gone);
-        }
-        if self.rows.tree().len() == 0 {
-            self.bitmaps = SharedTable::Empty;
+            self.note_removals(in_group, maybe_unused);
         }
     }
 
-    /// Takes members out of the bitmap of a row's group, and drops it if the group is now small.
-    fn remove_members(&mut self, row: Row, members: &[u32]) {
-        let Some(bitmap) = self.bitmap_mut(row) else { return };
-        for &member in members {
-            bitmap.remove(member);
+    /// Follows up the removal from the tree of some rows of one group.
+    #[inline(always)]
+    fn note_removals(&mut self, removed: &[(Row, Neighbours)], maybe_unused: &mut MaybeUnused) {
+        let (last, beside_last) = removed[removed.len() - 1];
+        // A neighbour that shares the first column still uses the term.
+        if !beside_last.share_first {
+            maybe_unused.push(TermId(last[0]));
+        }
+        // A group with a bitmap was large when the first of these rows left it.
+        if removed[0].1.may_be_in_large_group {
+            self.remove_members(removed);
+        }
+    }
+
+    /// Takes removed rows out of their group's bitmap, and drops that if the group is now small.
+    fn remove_members(&mut self, removed: &[(Row, Neighbours)]) {
+        let (row, _) = removed[0];
+        let Some(bitmap) = bitmap_mut(&mut self.bitmaps, row) else { return };
+        for &(row, neighbours) in removed {
+            // A member leaves the bitmap only when no other graph has its triple.
+            let is_in_next_leaf = || self.rows.tree().has_prefix(row, GROUP_COLUMNS + 1);
+            if !(neighbours.share_triple || neighbours.at_edge && is_in_next_leaf()) {
+                bitmap.remove(member(row));
+            }
         }
         // A group has no fewer rows than members, so a large bitmap spares counting the rows.
-        if bitmap.len() < MIN_BITMAP_ROWS && self.group_len(row) < MIN_BITMAP_ROWS {
+        if bitmap.len() < LARGE_GROUP_ROWS && self.group_len(row) < LARGE_GROUP_ROWS {
             let is_it = |entry: &Entry| entry.group == group(row);
             self.bitmaps.remove(hash_group(group(row)), is_it, rehash);
+            if self.bitmaps.iter().next().is_none() {
+                self.bitmaps = SharedTable::Empty;
+            }
         }
     }
 
     /// Inserts sorted, distinct rows.
     pub(super) fn merge(&mut self, rows: &[Row]) {
         self.flush_inserts();
+        self.rows.cancel_removals(rows);
         self.merge_into_tree(rows);
     }
 
@@ -222,16 +255,12 @@ impl GroupedRows {
             return;
         }
         let mut members = Vec::new();
-        for row in self.rows.merge(rows, LARGE_GROUP) {
-            let Some(bitmap) = self.bitmap_mut(row) else {
-                self.add_bitmap_if_dense(row);
-                continue;
-            };
+        for row in self.rows.merge(rows, Groups::Watched) {
             rows = &rows[rows.partition_point(|&other| group(other) < group(row))..];
             let in_group = rows.iter().copied().take_while(|&other| group(other) == group(row));
             members.clear();
             members.extend(in_group.map(member));
-            bitmap.extend(&members);
+            self.add_members(row, &members);
         }
     }
 
@@ -259,7 +288,7 @@ impl GroupedRows {
                 None => len < DENSE_ROWS,
                 Some(bitmap) => {
                     with_bitmap += 1;
-                    len >= MIN_BITMAP_ROWS
+                    len >= LARGE_GROUP_ROWS
                         && bitmap.len() == members.len()
                         && bitmap.iter().eq(members)
                 }

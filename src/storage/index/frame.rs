@@ -1,6 +1,10 @@
 //! How the rows of one leaf are packed.
 
+use std::cmp::Ordering;
+
 use super::key::{COLUMN_BITS, COLUMNS, Row};
+use super::packed::Packed;
+use crate::support::simd::vectorized;
 
 /// The columns that are offered a spare bit, in turn. Rounding a row up to whole bytes leaves at
 /// most 7 such bits.
@@ -17,6 +21,30 @@ const SPARE_BIT_ORDER: [usize; 8] = [0, 2, 1, 3, 0, 2, 1, 3];
 pub(super) struct Frame {
     base: Row,
     bits: [u8; COLUMNS],
+}
+
+/// A narrow frame with one column made wider, and how to convert the rows of the old frame. That
+/// takes a third of the work of unpacking them, fitting a frame and packing them again.
+pub(super) struct Stretch {
+    pub(super) frame: Frame,
+    /// The bits of that column and of those after it, which stay where they are.
+    kept: u64,
+    /// The bits of the columns before it, and the factor that moves them up.
+    moved: u64,
+    scale: u64,
+    /// What the column's field gains, as its base is lower.
+    added: u64,
+}
+
+impl Stretch {
+    pub(super) fn convert(&self, old: &[u8], old_width: u8, rows: u8, new: &mut [u8]) {
+        let new_width = usize::from(self.frame.width() as u8);
+        for at in 0..usize::from(rows) {
+            let packed = u64::read(old, at * usize::from(old_width));
+            let converted = (packed & self.moved) * self.scale + (packed & self.kept) + self.added;
+            converted.write(new, at * new_width);
+        }
+    }
 }
 
 /// Room that a frame leaves for rows that are not there yet.
@@ -38,28 +66,21 @@ fn columns<T>(of: impl Fn(usize) -> T) -> [T; COLUMNS] {
     [of(0), of(1), of(2), of(3)]
 }
 
-/// The `N` bytes from `at` on. Rows are followed by enough padding for that.
-#[inline(always)]
-pub(super) fn read<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    *bytes[at..].first_chunk().expect("padding follows the rows")
-}
-
 impl Frame {
-    /// The narrowest frame for some sorted rows.
+    /// The narrowest frame for some rows.
     pub(super) fn fit(rows: &[Row], slack: Slack) -> Self {
-        // As `u64`s these stay in plain registers. Baseline x86-64 has no vector minimum of `u32`s,
-        // and its stand-in is slower.
-        let mut low = columns(|at| u64::from(rows[0][at]));
-        let mut high = columns(|at| u64::from(rows[rows.len() - 1][at]));
-        // The rows are sorted, so the first column has its ends in the first and the last row.
-        for row in rows {
-            for at in 1..COLUMNS {
-                low[at] = low[at].min(row[at].into());
-                high[at] = high[at].max(row[at].into());
-            }
-        }
-        let low = columns(|at| low[at] as u32);
-        let high = columns(|at| high[at] as u32);
+        let (low, high) = vectorized(
+            #[inline(always)]
+            || {
+                let mut low = [u32::MAX; COLUMNS];
+                let mut high = [0; COLUMNS];
+                for row in rows {
+                    low = columns(|at| low[at].min(row[at]));
+                    high = columns(|at| high[at].max(row[at]));
+                }
+                (low, high)
+            },
+        );
         let span = columns(|at| high[at] - low[at]);
         let bits = columns(|at| (COLUMN_BITS - span[at].leading_zeros()) as u8);
         let mut frame = Self { base: low, bits };
@@ -102,69 +123,113 @@ impl Frame {
         self.total_bits() < u64::BITS as usize
     }
 
-    /// The bits of a narrow packed row that hold its first column, its first two, and so on.
+    /// The bits of a packed row that follow its first `count` columns.
     #[inline(always)]
-    pub(super) fn prefix_masks(&self) -> [u64; COLUMNS] {
-        let [a, b, c, d] = self.bits;
-        let all = mask(a + b + c + d);
-        [all & !mask(b + c + d), all & !mask(c + d), all & !mask(d), all]
-    }
-
-    /// Joins the four fields of a row into one number.
-    #[inline(always)]
-    fn join(&self, [a, b, c, d]: [u64; COLUMNS]) -> u128 {
-        let [_, b_bits, c_bits, d_bits] = self.bits;
-        u128::from(a << b_bits | b) << (c_bits + d_bits) | u128::from(c << d_bits | d)
+    pub(super) fn bits_after(&self, count: usize) -> u32 {
+        (0..COLUMNS).map(|at| if at < count { 0 } else { u32::from(self.bits[at]) }).sum()
     }
 
     /// Packs rows that are known to fit.
     pub(super) fn pack(self, rows: &[Row], bytes: &mut [u8]) {
         let width = self.width();
-        let [_, b_bits, c_bits, d_bits] = self.bits;
-        let fields = rows.iter().map(|row| columns(|at| u64::from(row[at] - self.base[at])));
-        if self.is_narrow() {
-            // Multiplying is cheaper than shifting by a number in a register.
-            let a_scale = 1 << (b_bits + c_bits + d_bits);
-            let b_scale = 1 << (c_bits + d_bits);
-            let c_scale = 1 << d_bits;
-            for (at, [a, b, c, d]) in fields.enumerate() {
-                let packed = a * a_scale + b * b_scale + c * c_scale + d;
-                bytes[at * width..][..size_of::<u64>()].copy_from_slice(&packed.to_le_bytes());
+        if !self.is_narrow() {
+            let [_, b_bits, c_bits, d_bits] = self.bits;
+            for (at, row) in rows.iter().enumerate() {
+                let [a, b, c, d] = columns(|at| u64::from(row[at] - self.base[at]));
+                let high = u128::from(a << b_bits | b) << (c_bits + d_bits);
+                (high | u128::from(c << d_bits | d)).write(bytes, at * width);
             }
-        } else {
-            for (at, fields) in fields.enumerate() {
-                bytes[at * width..][..size_of::<u128>()]
-                    .copy_from_slice(&self.join(fields).to_le_bytes());
-            }
+            return;
+        }
+        // Multiplying is cheaper than shifting by a number in a register.
+        let scales = columns(|at| 1_u64 << self.bits_after(at + 1));
+        let scaled = |row: Row| {
+            let parts = columns(|at| u64::from(row[at]).wrapping_mul(scales[at]));
+            parts[0].wrapping_add(parts[1]).wrapping_add(parts[2]).wrapping_add(row[3].into())
+        };
+        let base = scaled(self.base);
+        for (at, &row) in rows.iter().enumerate() {
+            scaled(row).wrapping_sub(base).write(bytes, at * width);
         }
     }
 
-    /// Packs a row.
+    /// Packs a row, and says how the row compares with the result.
     ///
-    /// If the row does not fit, the error is a number that divides the packed rows as the row
-    /// would. Every row before it packs to less, and no row after it does.
+    /// The two are equal if the row fits. If not, the result is the nearest number that a row of this
+    /// frame could pack to. So the row has a place among packed rows either way.
     #[inline(always)]
-    pub(super) fn locate(&self, row: Row) -> Result<u128, u128> {
-        let fields = columns(|at| u64::from(row[at]).wrapping_sub(self.base[at].into()));
-        let Some(misfit) = (0..COLUMNS).find(|&at| fields[at] >> self.bits[at] != 0) else {
-            return Ok(self.join(fields));
-        };
-        // The columns before the misfit are kept. The rest become all ones if the misfit is too
-        // high for the frame, and all zeros if it is too low.
-        let is_above = row[misfit] > self.base[misfit];
-        let rest = |at: usize| if is_above { mask(self.bits[at]) } else { 0 };
-        let bound = self.join(columns(|at| if at < misfit { fields[at] } else { rest(at) }));
-        Err(bound.saturating_add(is_above.into()))
+    pub(super) fn locate<P: Packed>(&self, row: Row) -> (P, Ordering) {
+        let mut packed = P::from(0);
+        for (at, id) in row.into_iter().enumerate() {
+            let field = u64::from(id).wrapping_sub(self.base[at].into());
+            if field >> self.bits[at] != 0 {
+                // The columns before the misfit are kept. The rest become all ones or all zeros.
+                let rest = self.bits_after(at);
+                let kept = packed.shifted(rest);
+                return if id > self.base[at] {
+                    (kept | P::ones(rest), Ordering::Greater)
+                } else {
+                    (kept, Ordering::Less)
+                };
+            }
+            packed = packed.shifted(self.bits[at].into()) | P::from(field as u32);
+        }
+        (packed, Ordering::Equal)
+    }
+
+    /// Widens the first column that a row does not fit, if the frame then stays narrow.
+    ///
+    /// The column gets the rest of the last byte too, on the side of the row. So ids that keep
+    /// rising need few stretches.
+    pub(super) fn stretch_to(&self, row: Row) -> Option<Stretch> {
+        let low = |at: usize| u64::from(self.base[at]);
+        let high = |at: usize| low(at) + mask(self.bits[at]);
+        let at = (0..COLUMNS).find(|&at| !(low(at)..=high(at)).contains(&row[at].into()))?;
+        let id = u64::from(row[at]);
+        let needed = (high(at).max(id) - low(at).min(id)).ilog2() + 1;
+        let others = self.bits_after(0) - u32::from(self.bits[at]);
+        let total = (others + needed).next_multiple_of(u8::BITS).min(u64::BITS - 1);
+        let bits = total.checked_sub(others)?.min(COLUMN_BITS);
+        if bits < needed {
+            return None;
+        }
+        let mut frame = *self;
+        frame.bits[at] = bits as u8;
+        if id < low(at) {
+            frame.base[at] = high(at).saturating_sub(mask(bits as u8)) as u32;
+        }
+        let kept = u64::ones(self.bits_after(at));
+        Some(Stretch {
+            frame,
+            kept,
+            moved: u64::ones(self.bits_after(0)) & !kept,
+            scale: 1 << (bits - u32::from(self.bits[at])),
+            added: u64::from(self.base[at] - frame.base[at]) << self.bits_after(at + 1),
+        })
     }
 
     /// Appends the first `count` rows of some bytes.
     pub(super) fn unpack_all(self, bytes: &[u8], count: usize, rows: &mut Vec<Row>) {
         let width = self.width();
+        if !self.is_narrow() {
+            rows.extend((0..count).map(|at| self.unpack(bytes, at * width)));
+            return;
+        }
         let start = rows.len();
         rows.resize(start + count, [0; COLUMNS]);
-        for (at, row) in rows[start..].iter_mut().enumerate() {
-            *row = self.unpack(bytes, at * width);
-        }
+        let rows = &mut rows[start..];
+        vectorized(
+            #[inline(always)]
+            move || {
+                let shifts = columns(|at| u64::from(self.bits_after(at + 1)));
+                let masks = columns(|at| mask(self.bits[at]) as u32);
+                for (index, row) in rows.iter_mut().enumerate() {
+                    let packed = u64::read(bytes, index * width);
+                    *row =
+                        columns(|at| self.base[at] + ((packed >> shifts[at]) as u32 & masks[at]));
+                }
+            },
+        );
     }
 
     /// Unpacks the row that starts at a byte.
@@ -173,10 +238,10 @@ impl Frame {
         let [_, b_bits, c_bits, d_bits] = self.bits;
         // `high` ends with the first two fields, and `low` with the last two.
         let (high, low) = if self.is_narrow() {
-            let packed = u64::from_le_bytes(read(bytes, at));
+            let packed = u64::read(bytes, at);
             (packed >> (c_bits + d_bits), packed)
         } else {
-            let packed = u128::from_le_bytes(read(bytes, at));
+            let packed = u128::read(bytes, at);
             ((packed >> (c_bits + d_bits)) as u64, packed as u64)
         };
         let fields = [high >> b_bits, high, low >> d_bits, low];

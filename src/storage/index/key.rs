@@ -30,23 +30,40 @@ pub(super) fn shared_columns(a: Row, b: Row) -> usize {
     ((key(a) ^ key(b)).leading_zeros() / COLUMN_BITS) as usize
 }
 
-/// How many of some sorted keys `is_before` accepts. It must accept a first part of them.
+/// A key that is searched for, cut in two.
 ///
-/// `partition_point` compiles to a jump for each comparison of two `u128`s, and half of those jumps
-/// are mispredicted. This adds up the results of three comparisons at a time, which takes no jump.
-#[inline(always)]
-pub(super) fn count_before(mut keys: &[Key], is_before: impl Fn(Key) -> bool) -> usize {
-    const PARTS: usize = 4;
-    let mut before = 0;
-    while keys.len() >= PARTS {
-        let part = keys.len() / PARTS;
-        let is_passed = |parts: usize| usize::from(is_before(keys[parts * part]));
-        let passed = (is_passed(1) + is_passed(2) + is_passed(3)) * part;
-        // The last part takes the remainder, so that length is enough for any of them.
-        keys = &keys[passed..][..keys.len() - (PARTS - 1) * part];
-        before += passed;
+/// A choice that hangs on comparing two `u128`s compiles to a jump, whatever hint it is given. In a
+/// search half of those jumps are mispredicted. A choice on these halves compiles to none.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    /// It is below `u64::MAX`, so a carry can be added. No row is that high, as no id is `u32::MAX`.
+    high: u64,
+    low: u64,
+}
+
+impl Probe {
+    #[inline(always)]
+    pub(super) fn new(key: Key) -> Self {
+        Self { high: ((key >> u64::BITS) as u64).min(u64::MAX - 1), low: key as u64 }
     }
-    before + keys.iter().map(|&key| usize::from(is_before(key))).sum::<usize>()
+
+    #[inline(always)]
+    fn is_above(self, other: Key) -> bool {
+        ((other >> u64::BITS) as u64) < self.high + u64::from((other as u64) < self.low)
+    }
+
+    /// It is false for `Key::MAX`.
+    #[inline(always)]
+    pub(super) fn is_at_least(self, other: Key) -> bool {
+        ((other >> u64::BITS) as u64) < self.high + u64::from(other as u64 <= self.low)
+    }
+}
+
+/// How many of some sorted keys are less than `key`.
+#[inline(always)]
+pub(super) fn rank(keys: &[Key], key: Key) -> usize {
+    let probe = Probe::new(key);
+    keys.partition_point(|&other| probe.is_above(other))
 }
 
 /// The rows from `start` up to, and without, `end`.

@@ -5,14 +5,15 @@ use std::cmp::Ordering;
 use triomphe::{Arc, UniqueArc};
 
 use super::child::{Child, Siblings, Splits, even_chunks};
-use super::frame::{Frame, Slack, read};
-use super::key::{Key, Row, key, row, shared_columns};
-use super::neighbours::{Neighbours, Run, Runs};
+use super::frame::{Frame, Slack};
+use super::key::{Key, Row, key, row};
+use super::neighbours::{Groups, GrownGroups, Neighbours, Surroundings};
+use super::node::underfull;
+use super::packed::{MAX_ROWS, Packed, PackedRows};
 use crate::support::prefetch;
 
-/// The most rows in a leaf. A write to a shared leaf copies them all.
-const MAX_ROWS: usize = 128;
-/// Rows are read and written up to 16 bytes at a time, so this many bytes follow the last.
+/// Rows are read and written up to 16 bytes at a time, so a new leaf has this many after its
+/// last. Narrow rows need only half, which leaves room for the first inserts.
 const PADDING: usize = size_of::<u128>();
 /// The rows that a leaf makes room for when it grows by one.
 const GROWTH: usize = 12;
@@ -21,7 +22,7 @@ const MAX_SPARE_ROWS: usize = 3 * GROWTH;
 
 /// Up to this many rows go in one by one, if they fit the frame. That costs less than packing the leaf
 /// again.
-const MAX_SINGLE_INSERTS: usize = 16;
+const MAX_SINGLE_INSERTS: usize = 24;
 /// A leaf that is at least this full is left as it is, if too many rows come after its last.
 const MIN_KEPT_ROWS: usize = MAX_ROWS * 3 / 4;
 
@@ -38,19 +39,31 @@ pub(super) struct Leaf {
     width: u8,
 }
 
-/// Finds the last of `len` sorted items that is at most `target`, or else the first item. It gives
-/// the index of that item, and how the item compares with `target`.
-#[inline(always)]
-fn bisect<T: Ord>(len: usize, target: T, item: impl Fn(usize) -> T) -> (usize, Ordering) {
-    let mut at = 0;
-    let mut size = len;
-    while size > 1 {
-        let half = size / 2;
-        at = std::hint::select_unpredictable(item(at + half) <= target, at + half, at);
-        size -= half;
-    }
-    (at, item(at).cmp(&target))
+/// A row that was to be inserted is there already.
+struct Repeat;
+
+/// What became of a single insert.
+pub(super) struct Inserted {
+    /// False if the row is surely in no large group. It is found out only if groups are watched.
+    pub(super) may_be_in_large_group: bool,
+    /// True only if a neighbour has the same first column. It is found out only if they are not.
+    pub(super) shares_first: bool,
+    pub(super) split_off: Siblings<Leaf>,
 }
+
+impl Inserted {
+    #[inline(always)]
+    fn at(at: usize, around: &impl Surroundings, groups: Groups) -> Self {
+        Self {
+            may_be_in_large_group: groups == Groups::Watched && around.may_be_in_large_group(at),
+            shares_first: groups == Groups::Ignored && Neighbours::of(at, around).share_first,
+            split_off: Vec::new(),
+        }
+    }
+}
+
+/// Removed rows, in order. Each has what its leaf saw around it once the rows before it were gone.
+pub(super) type Removed = Vec<(Row, Neighbours)>;
 
 /// Room for this many packed rows.
 fn zeroed(rows: usize, width: usize) -> UniqueArc<[u8]> {
@@ -87,7 +100,7 @@ impl Leaf {
         (start..self.rows()).map(move |at| frame.unpack(bytes, at * width))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefetch(&self) {
         self.prefetch_ref_count();
         prefetch::slots(&self.bytes, self.bytes.len());
@@ -106,130 +119,202 @@ impl Leaf {
         self.iter_from(0)
     }
 
+    /// `P` must be wide enough for the frame.
+    #[inline(always)]
+    fn packed<P: Packed>(&self) -> PackedRows<'_, P> {
+        let Self { bytes, frame, len, width } = self;
+        PackedRows { bytes, frame, len: *len, width: *width, mask: P::ones(frame.bits_after(0)) }
+    }
+
     /// Where a row is, or else where it would go.
-    #[inline]
-    pub(super) fn search(&self, row: Row) -> Result<usize, usize> {
-        self.search_located(self.frame.locate(row))
+    #[inline(always)]
+    fn search_as<P: Packed>(&self, row: Row) -> Result<usize, usize> {
+        self.packed::<P>().search(self.frame.locate(row))
+    }
+
+    // Few rows are wide. Out of line, they keep the searches that are inlined small.
+    #[cold]
+    #[inline(never)]
+    fn search_wide(&self, row: Row) -> Result<usize, usize> {
+        self.search_as::<u128>(row)
     }
 
     #[inline(always)]
-    fn search_located(&self, located: Result<u128, u128>) -> Result<usize, usize> {
-        // A row that does not fit the frame is not here, but it still has a place in the order.
-        let (Ok(target) | Err(target)) = located;
-        let bytes = &*self.bytes;
-        let width = usize::from(self.width);
-        let bits = self.frame.total_bits();
-        let found = if self.frame.is_narrow() {
-            let packed =
-                |at: usize| u64::from_le_bytes(read(bytes, at * width)) & ((1 << bits) - 1);
-            bisect(self.rows(), target as u64, packed)
-        } else {
-            let mask = u128::MAX >> (u128::BITS as usize - bits);
-            bisect(self.rows(), target, |at| u128::from_le_bytes(read(bytes, at * width)) & mask)
-        };
-        match found {
-            (at, Ordering::Equal) if located.is_ok() => Ok(at),
-            (at, Ordering::Less) => Err(at + 1),
-            (at, _) => Err(at),
+    pub(super) fn contains(&self, row: Row) -> bool {
+        if !self.frame.is_narrow() {
+            return self.search_wide(row).is_ok();
         }
+        let located @ (_, Ordering::Equal) = self.frame.locate::<u64>(row) else { return false };
+        self.packed().search(located).is_ok()
     }
 
     /// How many rows sort before a key.
-    #[inline]
     pub(super) fn rank(&self, key: Key) -> usize {
-        self.search(row(key)).unwrap_or_else(|at| at)
+        self.rank_inline(key)
     }
 
-    /// Tells how many leading columns the row at an index shares with the row at another.
     #[inline(always)]
-    fn shared_with(&self, at: usize) -> impl Fn(usize) -> usize {
-        let width = usize::from(self.width);
-        let packed = move |at: usize| u64::from_le_bytes(read(&self.bytes, at * width));
-        let own = packed(at);
-        let prefixes = self.frame.is_narrow().then(|| self.frame.prefix_masks());
-        #[inline(always)]
-        move |other| match prefixes {
-            Some(prefixes) => {
-                let differing = own ^ packed(other);
-                prefixes.into_iter().map(|prefix| usize::from(differing & prefix == 0)).sum()
-            }
-            None => self.shared_by_unpacking(at, other),
-        }
-    }
-
-    // Only for wide rows. Out of line, it keeps the inlined closure of `shared_with` small.
-    #[inline(never)]
-    fn shared_by_unpacking(&self, at: usize, other: usize) -> usize {
-        shared_columns(self.get(at), self.get(other))
+    pub(super) fn rank_inline(&self, key: Key) -> usize {
+        let row = row(key);
+        let (Ok(at) | Err(at)) =
+            if self.frame.is_narrow() { self.search_as::<u64>(row) } else { self.search_wide(row) };
+        at
     }
 
     /// The bytes, unshared, with room for `rows` rows and not much more.
-    #[inline]
-    fn bytes_mut(&mut self, rows: usize) -> &mut [u8] {
+    #[inline(always)]
+    fn bytes_mut<P: Packed>(&mut self, rows: usize) -> &mut [u8] {
         let width = usize::from(self.width);
-        let fitting = rows * width + PADDING..=(rows + MAX_SPARE_ROWS) * width + PADDING;
-        if !self.bytes.is_unique() || !fitting.contains(&self.bytes.len()) {
-            let mut bytes = zeroed(MAX_ROWS.min(rows + GROWTH), width);
-            let used = self.rows() * width;
-            bytes[..used].copy_from_slice(&self.bytes[..used]);
-            self.bytes = bytes.shareable();
+        let least = (rows - 1) * width + size_of::<P>();
+        let most = (rows + MAX_SPARE_ROWS) * width + PADDING;
+        if !self.bytes.is_unique() || !(least..=most).contains(&self.bytes.len()) {
+            self.copy_bytes(rows);
         }
         Arc::get_mut(&mut self.bytes).expect("the bytes were just made unique")
     }
 
-    /// Puts a packed row in at an index, without repacking the others.
-    #[inline]
-    fn insert_packed(&mut self, at: usize, packed: u128) {
-        let len = self.rows();
+    #[cold]
+    fn copy_bytes(&mut self, rows: usize) {
         let width = usize::from(self.width);
-        let bytes = self.bytes_mut(len + 1);
-        bytes.copy_within(at * width..len * width, (at + 1) * width);
-        bytes[at * width..][..width].copy_from_slice(&packed.to_le_bytes()[..width]);
-        self.len += 1;
+        let mut bytes = zeroed(MAX_ROWS.min(rows + GROWTH), width);
+        let used = self.rows() * width;
+        bytes[..used].copy_from_slice(&self.bytes[..used]);
+        self.bytes = bytes.shareable();
     }
 
     /// Inserts sorted, distinct rows, and says how many were new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn merge(
         &mut self,
-        rows: &[Row],
-        runs: &mut Runs,
+        mut rows: &[Row],
+        grown: &mut GrownGroups,
         siblings: &mut Siblings<Self>,
     ) -> usize {
-        let overflows = self.rows() + rows.len() > MAX_ROWS;
+        let before = self.rows();
+        let overflows = before + rows.len() > MAX_ROWS;
         let are_many = rows.len() > MAX_SINGLE_INSERTS;
-        let is_kept = self.rows() >= MIN_KEPT_ROWS;
-        if overflows && are_many && is_kept && key(self.get(self.rows() - 1)) < key(rows[0]) {
-            return start_leaves_after(rows, runs, siblings);
+        let is_kept = before >= MIN_KEPT_ROWS;
+        if overflows && are_many && is_kept && key(self.get(before - 1)) < key(rows[0]) {
+            return start_leaves_after(rows, grown, siblings);
         }
-        if overflows || are_many {
-            return self.repack_with(rows, runs, siblings);
-        }
-        let mut added = 0;
-        for (done, &row) in rows.iter().enumerate() {
-            let Ok(packed) = self.frame.locate(row) else {
-                return added + self.repack_with(&rows[done..], runs, siblings);
-            };
-            if let Err(at) = self.search_located(Ok(packed)) {
-                self.insert_packed(at, packed);
-                runs.note(row, at, self.rows(), self.shared_with(at));
-                added += 1;
+        while !overflows
+            && !are_many
+            && let [row, rest @ ..] = rows
+            && let Some(outcome) = self.insert_in_place(*row)
+        {
+            rows = rest;
+            match outcome {
+                Ok(at) if self.frame.is_narrow() => grown.note(*row, at, &self.packed::<u64>()),
+                Ok(at) => grown.note(*row, at, &self.packed::<u128>()),
+                Err(Repeat) => {}
             }
         }
-        added
+        let in_place = self.rows() - before;
+        if rows.is_empty() { in_place } else { in_place + self.repack_with(rows, grown, siblings) }
     }
 
-    /// Removes sorted rows that are all there, and adds each to `removed` with its neighbours.
-    #[inline]
-    pub(super) fn remove(&mut self, rows: &[Row], run: Run, removed: &mut Vec<(Row, Neighbours)>) {
-        let width = usize::from(self.width);
-        for &row in rows {
-            let at = self.search(row).expect("a row that waits to be removed is in the tree");
-            let len = self.rows();
-            removed.push((row, Neighbours::of(at, len, self.shared_with(at), run)));
-            self.bytes_mut(len).copy_within((at + 1) * width..len * width, at * width);
-            self.len -= 1;
+    /// Puts a row in without unpacking the others, and gives its index. The leaf must not be full.
+    /// It gives `None` if the row needs a new frame.
+    #[inline(always)]
+    fn insert_in_place(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
+        if !self.frame.is_narrow() {
+            return self.insert_wide(row);
         }
+        loop {
+            match self.insert_as::<u64>(row) {
+                None if self.stretch_to(row) => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    #[cold]
+    fn insert_wide(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
+        self.insert_as::<u128>(row)
+    }
+
+    #[inline(always)]
+    fn insert_as<P: Packed>(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
+        let located @ (packed, Ordering::Equal) = self.frame.locate::<P>(row) else { return None };
+        let old = self.packed::<P>();
+        let len = self.rows();
+        // New terms have the highest ids, so their rows often sort last.
+        let Err(at) = (if old.last() < packed { Err(len) } else { old.search(located) }) else {
+            return Some(Err(Repeat));
+        };
+        let others = !old.mask;
+        let width = usize::from(self.width);
+        let bytes = self.bytes_mut::<P>(len + 1);
+        if at < len {
+            bytes.copy_within(at * width..len * width, (at + 1) * width);
+        }
+        (P::read(bytes, at * width) & others | packed).write(bytes, at * width);
+        self.len += 1;
+        Some(Ok(at))
+    }
+
+    /// Widens a narrow frame in the first column that a row does not fit. Says whether it could do
+    /// so and stay narrow.
+    fn stretch_to(&mut self, row: Row) -> bool {
+        let Some(stretch) = self.frame.stretch_to(row) else { return false };
+        let width = stretch.frame.width();
+        let mut bytes = zeroed(MAX_ROWS.min(self.rows() + GROWTH), width);
+        stretch.convert(&self.bytes, self.width, self.len, &mut bytes);
+        *self = Self {
+            bytes: bytes.shareable(),
+            frame: stretch.frame,
+            len: self.len,
+            width: width as u8,
+        };
+        true
+    }
+
+    /// Inserts a row that is not here.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, row: Row, groups: Groups) -> Inserted {
+        let outcome = if self.rows() < MAX_ROWS { self.insert_in_place(row) } else { None };
+        match outcome {
+            Some(Ok(at)) if self.frame.is_narrow() => {
+                Inserted::at(at, &self.packed::<u64>(), groups)
+            }
+            Some(Ok(at)) => Inserted::at(at, &self.packed::<u128>(), groups),
+            _ => {
+                let mut grown = GrownGroups::new(groups);
+                let mut split_off = Vec::new();
+                self.repack_with(&[row], &mut grown, &mut split_off);
+                let may_be_in_large_group = !grown.found.is_empty();
+                Inserted { may_be_in_large_group, shares_first: false, split_off }
+            }
+        }
+    }
+
+    /// Removes a row that is here.
+    #[inline(always)]
+    pub(super) fn remove(&mut self, row: Row, groups: Groups) -> Neighbours {
+        if self.frame.is_narrow() {
+            self.remove_as::<u64>(row, groups)
+        } else {
+            self.remove_wide(row, groups)
+        }
+    }
+
+    #[cold]
+    fn remove_wide(&mut self, row: Row, groups: Groups) -> Neighbours {
+        self.remove_as::<u128>(row, groups)
+    }
+
+    #[inline(always)]
+    fn remove_as<P: Packed>(&mut self, row: Row, groups: Groups) -> Neighbours {
+        let at = self.search_as::<P>(row).expect("a row that is to be removed is in the tree");
+        let neighbours = match groups {
+            Groups::Watched => Neighbours::of(at, &self.packed::<P>()),
+            Groups::Ignored => Neighbours::default(),
+        };
+        let len = self.rows();
+        let width = usize::from(self.width);
+        self.bytes_mut::<P>(len).copy_within((at + 1) * width..len * width, at * width);
+        self.len -= 1;
+        Neighbours { are_few: self.rows() <= underfull(MAX_ROWS), ..neighbours }
     }
 
     /// Packs the leaf again with more rows, and says how many were new. It becomes the first leaf
@@ -237,11 +322,11 @@ impl Leaf {
     fn repack_with(
         &mut self,
         rows: &[Row],
-        runs: &mut Runs,
+        grown: &mut GrownGroups,
         siblings: &mut Siblings<Self>,
     ) -> usize {
         let mut merged = Vec::with_capacity(self.rows() + rows.len());
-        let mut old = Vec::new();
+        let mut old = Vec::with_capacity(self.rows());
         self.unpack_into(&mut old);
         let mut old = &old[..];
         let mut new_places = Vec::with_capacity(rows.len().min(MAX_ROWS));
@@ -268,8 +353,7 @@ impl Leaf {
             return 0;
         }
         for at in new_places.into_iter().chain(appended) {
-            let row = merged[at];
-            runs.note(row, at, merged.len(), |other| shared_columns(merged[other], row));
+            grown.note(merged[at], at, &merged[..]);
         }
         let mut leaves = leaves(&merged, slack_after(rows));
         *self = leaves.next().expect("there are rows").1;
@@ -285,9 +369,13 @@ fn slack_after(merged: &[Row]) -> Slack {
 
 /// Puts rows in leaves of their own, and gives their number. Rows that keep coming at the end of a
 /// range so leave full leaves behind, where splitting would leave them half empty.
-fn start_leaves_after(rows: &[Row], runs: &mut Runs, siblings: &mut Siblings<Leaf>) -> usize {
+fn start_leaves_after(
+    rows: &[Row],
+    grown: &mut GrownGroups,
+    siblings: &mut Siblings<Leaf>,
+) -> usize {
     for (at, &row) in rows.iter().enumerate() {
-        runs.note(row, at, rows.len(), |other| shared_columns(rows[other], row));
+        grown.note(row, at, rows);
     }
     siblings.extend(leaves(rows, slack_after(rows)));
     rows.len()

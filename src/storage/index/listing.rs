@@ -2,13 +2,9 @@
 
 use super::Index;
 use super::builder::Builder;
-use super::child::Siblings;
-use super::frame::Slack;
-use super::key::{KeyRange, Order, Row};
-use super::leaf::{self, Leaf};
+use super::key::{Key, KeyRange, Order, Row, key};
 use super::orders::Orders;
 use super::rows::Rows;
-use super::tree::Tree;
 
 /// The quads of the default graph, or those of all named graphs, in one order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +30,38 @@ impl Index {
         }
     }
 
-    /// The rows of a listing, in ascending order.
-    pub(crate) fn list(&self, listing: Listing) -> impl Iterator<Item = Row> {
-        self.rows(listing).range(KeyRange::ALL)
+    pub(crate) fn listing_len(&self, listing: Listing) -> usize {
+        self.rows(listing).len()
+    }
+
+    /// Fills `rows` with those of a listing, in ascending order, from the one that has `skipped`
+    /// before it. The listing must have that many.
+    pub(crate) fn list(&self, listing: Listing, skipped: usize, rows: &mut [Row]) {
+        let all = self.rows(listing);
+        let start = all.row_after(0, skipped).map_or(Key::MAX, key);
+        let mut slots = rows.iter_mut();
+        all.range(KeyRange { start, ..KeyRange::ALL })
+            .feed(|row| slots.next().map(|slot| *slot = row).is_some());
+    }
+}
+
+/// Consecutive rows of one listing, packed apart from the rest and so on any thread.
+pub(crate) struct SortedPart {
+    listing: Listing,
+    builder: Builder,
+}
+
+impl SortedPart {
+    pub(crate) fn new(listing: Listing) -> Self {
+        Self { listing, builder: Builder::default() }
+    }
+
+    /// Adds rows in ascending order, above all that it has so far.
+    pub(crate) fn push(&mut self, rows: &[Row]) {
+        match self.listing.order() {
+            Order::Gpos => self.builder.push_plain(rows),
+            _ => self.builder.push(rows),
+        }
     }
 }
 
@@ -45,23 +70,24 @@ impl Index {
 pub(crate) struct SortedLoad {
     default: [Builder; 3],
     named: [Builder; 3],
-    by_graph: Siblings<Leaf>,
+    by_graph: Builder,
 }
 
 impl SortedLoad {
-    /// Adds rows in ascending order, above all that the listing has so far.
-    pub(crate) fn push(&mut self, listing: Listing, rows: &[Row]) {
-        match listing {
-            Listing::Default(order) => self.default[order as usize].push(rows),
-            Listing::Named(Order::Gpos) => self.by_graph.extend(leaf::leaves(rows, Slack::None)),
-            Listing::Named(order) => self.named[order as usize].push(rows),
-        }
+    /// Adds a part whose rows are above all that its listing has so far.
+    pub(crate) fn append(&mut self, part: SortedPart) {
+        let builder = match part.listing {
+            Listing::Default(order) => &mut self.default[order as usize],
+            Listing::Named(Order::Gpos) => &mut self.by_graph,
+            Listing::Named(order) => &mut self.named[order as usize],
+        };
+        builder.append(part.builder);
     }
 
     /// Gives the quads to an index that has none.
     pub(crate) fn finish(self, index: &mut Index) {
         index.default = Orders(self.default.map(Builder::finish));
         index.named = Orders(self.named.map(Builder::finish));
-        index.by_graph = Tree::of_leaves(self.by_graph).into();
+        index.by_graph = self.by_graph.finish_plain();
     }
 }

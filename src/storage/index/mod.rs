@@ -7,11 +7,11 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `key`, `frame` | rows of four ids, and how they are packed |
-//! | `leaf`, `node`, `child`, `neighbours`, `descent`, `tree`, `cursor` | a B+tree of rows |
+//! | `key`, `frame`, `packed` | rows of four ids, and how they are packed and searched |
+//! | `leaf`, `node`, `starts`, `child`, `neighbours`, `descent`, `tree`, `cursor` | a B+tree of rows |
 //! | `rows`, `buffer` | a tree, with its latest writes waiting in front of it |
 //! | `dense`, `bitmap`, `builder` | such rows, with a bitmap for each large group of them |
-//! | `orders`, `sort`, `pending` | one set of quads in three such orders, and bulk inserts |
+//! | `orders`, `single`, `sort`, `pending` | one set of quads in three such orders, and its single and bulk writes |
 //! | `scan`, `read`, `distinct` | the answers to patterns |
 //! | `listing` | whole orders, out to a snapshot and in from one |
 //! | `difference` | what a clone has changed |
@@ -32,23 +32,30 @@ mod listing;
 mod neighbours;
 mod node;
 mod orders;
+mod packed;
 mod pending;
 mod read;
 mod rows;
 mod scan;
+mod single;
 mod sort;
+mod starts;
 mod tree;
+
+use smallvec::SmallVec;
 
 use buffer::Write;
 pub(crate) use difference::Unshared;
 pub(crate) use distinct::DistinctTriples;
 use key::KeyRange;
 pub(crate) use key::{Order, Row, key};
-pub(crate) use listing::{Listing, SortedLoad};
+pub(crate) use listing::{Listing, SortedLoad, SortedPart};
 use orders::Orders;
 pub(crate) use pending::Pending;
 use rows::{Approach, Rows};
 pub(crate) use scan::Scan;
+use single::SingleWrite;
+pub(crate) use single::{Guessed, Skipped};
 
 use crate::storage::id::{GraphId, IdQuad, TermId};
 use crate::support::threads::Threads;
@@ -56,6 +63,9 @@ use crate::support::threads::Threads;
 /// A merge of fewer quads than this goes through the buffers. So many small merges share their
 /// visits to the trees, as single inserts do.
 const MIN_MERGED_QUADS: usize = 128;
+
+/// Terms that may have lost their last use. Those of one quad take no allocation.
+pub(crate) type MaybeUnused = SmallVec<[TermId; 6]>;
 
 /// The quads, the named graphs and the triple terms of a dataset.
 ///
@@ -89,13 +99,13 @@ impl Index {
         self.orders_for(quad).contains(quad)
     }
 
-    #[inline]
+    #[inline(always)]
     fn orders_for(&self, quad: IdQuad) -> &Orders {
         if quad.graph.name().is_some() { &self.named } else { &self.default }
     }
 
     /// Finds the leaf that tells whether a quad is here, and starts to fetch it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn approach(&self, quad: IdQuad) -> Approach<'_> {
         self.orders_for(quad).rows(Order::Spog).approach(Order::Spog.row(quad))
     }
@@ -111,13 +121,35 @@ impl Index {
     }
 
     /// Inserts a quad that is not here. Its graph is created if need be.
+    #[inline]
     pub(crate) fn insert_new(&mut self, quad: IdQuad) {
-        let Some(name) = quad.graph.name() else { return self.default.insert_new(quad) };
-        self.named.insert_new(quad);
-        self.by_graph.insert_plain(Order::Gpos.row(quad));
-        if self.last_graph.replace(name) != Some(name) {
+        _ = self.insert_guessed(quad, None);
+    }
+
+    /// Inserts a quad if it is new and its ids are right. Without `guessed`, both are known.
+    #[inline]
+    pub(crate) fn insert_guessed(
+        &mut self,
+        quad: IdQuad,
+        guessed: Option<&dyn Guessed>,
+    ) -> Result<(), Skipped> {
+        let graph_exists = self.single_write(quad).insert(guessed)?;
+        if let Some(name) = quad.graph.name()
+            && self.last_graph.replace(name) != Some(name)
+            && !graph_exists
+        {
             self.create_graph(name);
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn single_write(&mut self, quad: IdQuad) -> SingleWrite<'_> {
+        let (orders, by_graph) = match quad.graph.name() {
+            Some(_) => (&mut self.named, Some(&mut self.by_graph)),
+            None => (&mut self.default, None),
+        };
+        SingleWrite::new(quad, orders, by_graph)
     }
 
     /// Inserts the pending quads, which leaves none, and says how many were new.
@@ -145,19 +177,20 @@ impl Index {
         added
     }
 
-    /// Removes a quad that is here. Its graph stays, even if it is now empty.
+    /// Removes a quad if it is here and its ids are right. Without `guessed`, both are known. Its graph
+    /// stays, even if it is now empty.
     ///
     /// Terms that may have lost their last use are added to `maybe_unused`. They can be this
     /// quad's or those of earlier removals. Each such term is told of by the time that its removal
     /// is [flushed](Self::flush_removals).
     #[inline]
-    pub(crate) fn remove_present(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) {
-        if quad.graph.name().is_some() {
-            self.named.remove_present(quad, maybe_unused);
-            self.by_graph.remove_plain(Order::Gpos.row(quad));
-        } else {
-            self.default.remove_present(quad, maybe_unused);
-        }
+    pub(crate) fn remove(
+        &mut self,
+        quad: IdQuad,
+        guessed: Option<&dyn Guessed>,
+        maybe_unused: &mut MaybeUnused,
+    ) -> Result<(), Skipped> {
+        self.single_write(quad).remove(guessed, maybe_unused)
     }
 
     /// Whether some removed quads have not told of their terms yet.
@@ -166,8 +199,8 @@ impl Index {
         orders.any(|grouped| grouped.rows().waiting(Write::Remove) > 0)
     }
 
-    /// Takes the removed quads out of the trees, and tells of their terms as `remove_present` does.
-    pub(crate) fn flush_removals(&mut self, maybe_unused: &mut Vec<TermId>) {
+    /// Takes the removed quads out of the trees, and tells of their terms as `remove` does.
+    pub(crate) fn flush_removals(&mut self, maybe_unused: &mut MaybeUnused) {
         for grouped in self.default.0.iter_mut().chain(&mut self.named.0) {
             grouped.flush_removals(maybe_unused);
         }
@@ -225,13 +258,15 @@ impl Index {
 
     /// Adds a triple term that is new.
     pub(crate) fn add_triple_term(&mut self, id: TermId, triple: [TermId; 3]) {
-        self.triple_terms.insert_new(IdQuad { triple, graph: GraphId::from(id) });
+        let quad = IdQuad { triple, graph: GraphId::from(id) };
+        _ = SingleWrite::new(quad, &mut self.triple_terms, None).insert(None);
     }
 
     /// Removes a triple term that is here. Any of its parts may then be unused.
     pub(crate) fn remove_triple_term(&mut self, id: TermId, triple: [TermId; 3]) {
         let quad = IdQuad { triple, graph: GraphId::from(id) };
-        self.triple_terms.remove_present(quad, &mut Vec::new());
+        _ = SingleWrite::new(quad, &mut self.triple_terms, None)
+            .remove(None, &mut MaybeUnused::new());
     }
 
     /// Whether the term is the object of a quad or of a triple term.

@@ -6,13 +6,11 @@ use arrayvec::ArrayVec;
 use triomphe::Arc;
 
 use super::child::{Child, Siblings, Splits, even_chunks};
-use super::key::{Key, Row, count_before, key};
+use super::key::{Key, Row};
 use super::leaf::Leaf;
+use super::starts::{FANOUT, Starts};
 use crate::storage::shared::arc_bytes;
 use crate::support::prefetch;
-
-/// The most children of a branch. A write to a shared branch copies a pointer to each.
-const FANOUT: usize = 32;
 
 /// A child with at most a quarter of its slots in use is joined to a neighbour, if they fit.
 pub(super) const fn underfull(slots: usize) -> usize {
@@ -25,34 +23,15 @@ const fn fullest_join(slots: usize) -> usize {
     slots * 3 / 4
 }
 
-/// The child that may hold a key, given the [`starts`](Branch::starts) of a branch.
-#[inline(always)]
-fn route(starts: &[Key], key: Key) -> usize {
-    count_before(&starts[1..], |start| start <= key)
-}
-
-/// The child that may hold the first of some sorted rows, and how many of them fall in it.
-#[inline(always)]
-pub(super) fn route_rows(starts: &[Key], rows: &[Row]) -> (usize, usize) {
-    let at = route(starts, key(rows[0]));
-    let end = starts.get(at + 1).copied().unwrap_or(Key::MAX);
-    let count = match rows.get(1) {
-        Some(&second) if key(second) < end => rows.partition_point(|&row| key(row) < end),
-        _ => 1,
-    };
-    (at, count)
-}
-
 /// An inner node. It has at least one child, and its three vectors are equally long.
 ///
 /// Child `i` holds the rows from `starts[i]` up to, and without, `starts[i + 1]`.
 #[repr(C)]
 pub(super) struct Branch<C> {
-    /// The least key that each child may hold. The first is never read: the parent knows it.
-    pub(super) starts: ArrayVec<Key, FANOUT>,
+    pub(super) starts: Starts,
+    pub(super) children: ArrayVec<C, FANOUT>,
     /// The number of rows below each child.
     pub(super) counts: ArrayVec<usize, FANOUT>,
-    pub(super) children: ArrayVec<C, FANOUT>,
 }
 
 impl<C: Child> Clone for Branch<C> {
@@ -72,7 +51,7 @@ impl<C: Child> Clone for Branch<C> {
 
 impl<C: Child> Branch<C> {
     fn new() -> Self {
-        Self { starts: ArrayVec::new(), counts: ArrayVec::new(), children: ArrayVec::new() }
+        Self { starts: Starts::EMPTY, counts: ArrayVec::new(), children: ArrayVec::new() }
     }
 
     /// Spreads children over evenly filled branches.
@@ -99,18 +78,16 @@ impl<C: Child> Branch<C> {
         (self.starts.remove(at), self.children.remove(at))
     }
 
-    #[inline]
+    /// Fetches what a search reads.
+    #[inline(always)]
     pub(super) fn prefetch(&self) {
-        // The slots in use are not known until the length has arrived.
-        prefetch::slots(&self.starts, FANOUT);
-        prefetch::start(&self.counts);
-        prefetch::start(&self.children);
+        self.starts.prefetch_branch(mem::offset_of!(Self, counts));
     }
 
-    /// The child that may hold a key.
-    #[inline]
-    pub(super) fn route(&self, key: Key) -> usize {
-        route(&self.starts, key)
+    /// Fetches what a count or a write reads.
+    #[inline(always)]
+    pub(super) fn prefetch_whole(&self) {
+        self.starts.prefetch_branch(size_of::<Self>());
     }
 
     /// Takes in the nodes that its children split off, and splits in turn if they don't fit. `wrap`
@@ -124,12 +101,12 @@ impl<C: Child> Branch<C> {
     ) {
         if self.children.len() + split_off.len() <= FANOUT {
             for (start, child) in split_off {
-                self.insert_child(self.route(start) + 1, start, child);
+                self.insert_child(self.starts.route(start) + 1, start, child);
             }
             return;
         }
         let Self { starts, children, .. } = mem::replace(self, Self::new());
-        let mut all: Siblings<C> = starts.into_iter().zip(children).chain(split_off).collect();
+        let mut all: Siblings<C> = starts.iter().copied().zip(children).chain(split_off).collect();
         // The first child stays first, and its start is not to be trusted.
         all[1..].sort_by_key(|entry| entry.0);
         let mut branches = Self::group(all);
@@ -146,7 +123,7 @@ impl<C: Child> Branch<C> {
     ) {
         let mut split_off = Vec::new();
         while !rows.is_empty() {
-            let (at, count) = route_rows(&self.starts, rows);
+            let (at, count) = self.starts.route_rows(rows);
             self.children[at].mend_after_merge(&rows[..count], splits, &mut split_off);
             self.counts[at] = self.children[at].len();
             rows = &rows[count..];
@@ -158,7 +135,7 @@ impl<C: Child> Branch<C> {
 
     fn mend_after_removal(&mut self, mut rows: &[Row]) {
         while !rows.is_empty() {
-            let (at, count) = route_rows(&self.starts, rows);
+            let (at, count) = self.starts.route_rows(rows);
             self.children[at].mend_after_removal(&rows[..count]);
             if self.children[at].used_slots() <= underfull(C::SLOTS) {
                 self.rebalance(at);
@@ -185,7 +162,9 @@ impl<C: Child> Branch<C> {
     }
 
     fn append(&mut self, start: Key, right: &Self) {
-        self.starts.extend([start].into_iter().chain(right.starts[1..].iter().copied()));
+        for &start in [start].iter().chain(&right.starts[1..]) {
+            self.starts.insert(self.starts.len(), start);
+        }
         self.counts.extend(right.counts.iter().copied());
         self.children.extend(right.children.iter().cloned());
     }
@@ -236,15 +215,14 @@ macro_rules! either {
 }
 
 impl TreeNode {
-    /// Fetches what a search reads, and the reference count that a write tests.
-    #[inline]
-    pub(super) fn prefetch_for_write(&self) {
-        /// The index wraps round to two keys before the first. The count and the length lie there.
-        const BEFORE_STARTS: usize = usize::MAX - 1;
-        either!(self, branch => {
-            prefetch::slot(&branch.starts, BEFORE_STARTS);
-            branch.prefetch();
-        });
+    #[inline(always)]
+    pub(super) fn prefetch_whole(&self) {
+        either!(self, branch => branch.prefetch_whole());
+    }
+
+    #[inline(always)]
+    pub(super) fn is_shared(&self) -> bool {
+        either!(self, branch => !branch.is_unique())
     }
 
     /// Two nodes have the same address if they are shared, and then they have the same rows.

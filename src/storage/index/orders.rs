@@ -41,24 +41,6 @@ impl Orders {
         self.rows(order).has_prefix([id.0, 0, 0, 0], 1)
     }
 
-    /// Inserts a quad that is not here.
-    #[inline]
-    pub(super) fn insert_new(&mut self, quad: IdQuad) {
-        let [spog, ospg, posg] = &mut self.0;
-        spog.insert_new(Order::Spog.row(quad));
-        ospg.insert_new(Order::Ospg.row(quad));
-        posg.insert_new(Order::Posg.row(quad));
-    }
-
-    /// Removes a quad that is here. See `Index::remove_present` for `maybe_unused`.
-    #[inline]
-    pub(super) fn remove_present(&mut self, quad: IdQuad, maybe_unused: &mut Vec<TermId>) {
-        let [spog, ospg, posg] = &mut self.0;
-        spog.remove_present(Order::Spog.row(quad), maybe_unused);
-        ospg.remove_present(Order::Ospg.row(quad), maybe_unused);
-        posg.remove_present(Order::Posg.row(quad), maybe_unused);
-    }
-
     /// Inserts SPOG rows, which may be unsorted and may repeat, and says how many were new.
     ///
     /// Each order is packed while the next is sorted from it, so both vectors are overwritten. If

@@ -16,30 +16,29 @@ const SKIPPING_GAIN: usize = 2;
 /// After this many repeats of a term, a seek past the rest is likely to beat stepping.
 const REPEATS_BEFORE_SEEK: usize = 8;
 
-#[inline]
+#[inline(always)]
 fn row_pattern(order: Order, [s, p, o]: [Option<TermId>; 3], graph: Option<GraphId>) -> RowPattern {
     let id = |term: Option<TermId>| term.map(|term| term.0);
     RowPattern::new(order, [id(s), id(p), id(o), graph.map(|graph| graph.0)])
 }
 
 impl Index {
-    #[inline]
     pub(crate) fn scan(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
         let default = self.default.rows(order);
         let named = self.named.rows(order);
         let rows = row_pattern(order, triple, None);
-        match graphs {
-            Graphs::One(GraphId::DEFAULT) => Scan::new(default, rows, None),
-            Graphs::One(graph) => {
-                let (tree, rows) = self.choose_tree(triple, graph);
-                Scan::new(tree, rows, None)
+        let ((tree, rows), next_tree) = match graphs {
+            Graphs::One(GraphId::DEFAULT) => ((default, rows), None),
+            Graphs::One(graph) => (self.choose_tree(triple, graph), None),
+            Graphs::Any if named.is_unused() => ((default, rows), None),
+            Graphs::Any if !default.is_unused() => {
+                named.tree().prefetch(rows.row());
+                ((default, rows), Some(named))
             }
-            Graphs::Any if default.len() > 0 => {
-                Scan::new(default, rows, (named.len() > 0).then_some(named))
-            }
-            Graphs::Any | Graphs::AnyNamed => Scan::new(named, rows, None),
-        }
+            Graphs::Any | Graphs::AnyNamed => ((named, rows), None),
+        };
+        Scan::new_inline(tree, rows, next_tree)
     }
 
     /// Replaces a scan by a new one. That is faster than `scan` if the new pattern's matches lie a

@@ -1,24 +1,32 @@
 //! A sorted set of rows: a tree, and a buffer of the latest writes in front of it.
 //!
-//! A write to a large tree is a chain of cache misses, and in a transaction it copies a path as
-//! well. So a write only goes in the buffer. A full buffer is flushed into the tree at once: the
-//! misses of its rows overlap, and rows that are close share one copy and one repacking.
+//! A write waits in the buffer where that saves work, and a full buffer is flushed at once:
+//!
+//! - A write to a shared tree has to copy a path, and a flush copies each branch only once.
+//! - Inserts often lie close together, and a flush visits and repacks each leaf only once.
+//!
+//! Other writes go straight to their leaf. Those are removals from a tree that is not shared, and
+//! inserts into one whose last flush was scattered.
 //!
 //! Every read here gives the tree's rows, less those that wait to be removed, and with those that
 //! wait to be inserted. So no caller can tell when a flush happens.
 
-use super::buffer::{Buffer, Write, rank};
+use super::buffer::{Buffer, Write};
 use super::cursor::Cursor;
-use super::key::{Key, KeyRange, Row, key, row};
-use super::leaf::Leaf;
-use super::neighbours::{Neighbours, Run};
-use super::tree::Tree;
+use super::descent::{Counts, Descent};
+use super::key::{Key, KeyRange, Row, key, rank, row};
+use super::leaf::{Inserted, Leaf, Removed};
+use super::neighbours::{Groups, GrownRows, Neighbours};
+use super::tree::{Merged, Tree};
+use crate::support::threshold;
 
 /// The most writes of one kind that wait. A transaction copies them, and a read searches them.
-const MAX_WAITING: usize = 256;
+const MAX_WAITING: usize = threshold(256, 4);
 /// One write may wait for this many rows of the tree. That keeps the buffer's memory a small share,
 /// and the memory of the terms that wait to be freed too.
 const ROWS_PER_WAITING: usize = 64;
+/// After a scattered flush, this many inserts go straight to the tree. Then the buffer is tried again.
+const DIRECT_INSERTS: u32 = threshold(64 * MAX_WAITING, 24) as u32;
 /// A set gets a tree when it has this many rows. Until then they all lie in the buffer, which is
 /// smaller than a single branch.
 pub(super) const MIN_TREE_ROWS: usize = 64;
@@ -38,10 +46,13 @@ pub(super) enum Removal {
 pub(super) struct Rows {
     tree: Tree,
     buffer: Buffer,
+    /// How many more inserts are to go straight to the tree.
+    direct_inserts: u32,
 }
 
 impl Rows {
-    pub(super) const EMPTY: Self = Self { tree: Tree::EMPTY, buffer: Buffer::EMPTY };
+    pub(super) const EMPTY: Self =
+        Self { tree: Tree::EMPTY, buffer: Buffer::EMPTY, direct_inserts: 0 };
 
     /// The rows as they were at the last flush.
     #[inline(always)]
@@ -59,24 +70,32 @@ impl Rows {
         self.tree.len() + self.waiting(Write::Insert) - self.waiting(Write::Remove)
     }
 
+    /// Whether it holds nothing, not even rows that wait to be removed.
+    #[inline(always)]
+    pub(super) fn is_unused(&self) -> bool {
+        self.tree.len() == 0 && self.waiting(Write::Insert) == 0
+    }
+
     #[inline]
     pub(super) fn waiting(&self, write: Write) -> usize {
         self.buffer.keys(write).len()
     }
 
-    #[inline]
     pub(super) fn contains(&self, row: Row) -> bool {
         self.approach(row).is_there()
     }
 
     /// Finds the leaf that may hold a row, and starts to fetch it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn approach(&self, row: Row) -> Approach<'_> {
-        let leaf = self.tree.leaf(key(row)).map(|(leaf, _)| leaf).inspect(|leaf| leaf.prefetch());
+        let leaf = self.tree.leaf(key(row)).map(|(leaf, _)| leaf);
+        if let Some(leaf) = leaf {
+            leaf.prefetch();
+        }
         Approach { leaf, buffer: &self.buffer, row }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn range(&self, range: KeyRange) -> RowCursor<'_> {
         RowCursor {
             tree: self.tree.range(range),
@@ -96,13 +115,12 @@ impl Rows {
     #[inline(always)]
     fn waiting_from(&self, write: Write, start: Key) -> &[Key] {
         let keys = self.buffer.keys(write);
-        &keys[rank(keys, start)..]
+        if keys.is_empty() { keys } else { &keys[rank(keys, start)..] }
     }
 
     /// Whether any row shares its first `columns` with `row`.
-    #[inline]
     pub(super) fn has_prefix(&self, row: Row, columns: usize) -> bool {
-        self.len() > 0 && self.range(KeyRange::prefix(row, columns)).next().is_some()
+        !self.is_unused() && self.range(KeyRange::prefix(row, columns)).next().is_some()
     }
 
     pub(super) fn count(&self, range: KeyRange) -> usize {
@@ -129,13 +147,43 @@ impl Rows {
         self.tree.row_at(kept + removed_before)
     }
 
-    /// Inserts a row that is not in the set. Says whether the inserts should now be flushed.
+    /// Whether a write goes straight to the tree. If so, the row is in the set only if it is in
+    /// its leaf.
+    #[inline(always)]
+    pub(super) fn goes_direct(&self, row: Row, write: Write) -> bool {
+        (write == Write::Remove || self.direct_inserts > 0)
+            && self.tree.has_own_root()
+            && !self.buffer.has_either(key(row))
+    }
+
+    /// The way to the leaf of a write, if that [goes direct](Self::goes_direct). If the caller then
+    /// writes to the leaf, it must change the counts and [mend](Self::tree_mut) the tree.
+    #[inline(always)]
+    pub(super) fn reach<'a>(
+        &'a mut self,
+        row: Row,
+        write: Write,
+        counts: &mut Counts<'a>,
+    ) -> Option<Descent<'a>> {
+        if !self.goes_direct(row, write) {
+            return None;
+        }
+        self.direct_inserts -= u32::from(write == Write::Insert);
+        self.tree.reach(row, counts)
+    }
+
+    #[inline(always)]
+    pub(super) fn tree_mut(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    /// Buffers a row that is not in the set. Says whether the inserts should now be flushed.
     #[inline]
     pub(super) fn insert_new(&mut self, row: Row) -> bool {
         self.buffer.write(Write::Insert, key(row)) >= self.allowed_to_wait()
     }
 
-    /// Removes a row that is in the set.
+    /// Buffers the removal of a row that is in the set.
     #[inline]
     pub(super) fn remove_present(&mut self, row: Row) -> Removal {
         match self.buffer.write(Write::Remove, key(row)) {
@@ -159,23 +207,30 @@ impl Rows {
         self.buffer.take(Write::Insert).into_iter().map(row).collect()
     }
 
-    /// Puts sorted, distinct rows in the tree, as [`Tree::merge`] does. No insert may be waiting.
-    pub(super) fn merge(&mut self, rows: &[Row], run: Run) -> Vec<Row> {
-        debug_assert_eq!(self.waiting(Write::Insert), 0);
+    /// Takes back the waiting removals of some sorted rows, which are about to be merged.
+    pub(super) fn cancel_removals(&mut self, rows: &[Row]) {
         let is_back = |&removed: &Key| rows.binary_search_by_key(&removed, |&row| key(row)).is_ok();
         let back: Vec<Key> =
             self.buffer.keys(Write::Remove).iter().copied().filter(is_back).collect();
         for key in back {
             self.buffer.write(Write::Insert, key);
         }
-        self.tree.merge(rows, run)
     }
 
-    /// Takes the rows that wait to be removed out of the tree. Gives each, in order, with what its
-    /// leaf saw around it.
-    pub(super) fn flush_removals(&mut self, run: Run) -> Vec<(Row, Neighbours)> {
+    /// Puts sorted, distinct rows in the tree, as [`Tree::merge`] does. None of them may be waiting.
+    pub(super) fn merge(&mut self, rows: &[Row], groups: Groups) -> GrownRows {
+        let Merged { grown, leaves } = self.tree.merge(rows, groups);
+        // With under two rows for each leaf, waiting has cost more than it has saved.
+        if rows.len() >= MAX_WAITING && 2 * leaves > rows.len() {
+            self.direct_inserts = DIRECT_INSERTS;
+        }
+        grown
+    }
+
+    /// Takes the rows that wait to be removed out of the tree. It gives them as [`Tree::remove`] does.
+    pub(super) fn flush_removals(&mut self, groups: Groups) -> Removed {
         let rows: Vec<Row> = self.buffer.take(Write::Remove).into_iter().map(row).collect();
-        self.tree.remove(&rows, run)
+        self.tree.remove(&rows, groups)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
@@ -197,33 +252,54 @@ impl Rows {
 
 /// The writes of a set that has no bitmaps to keep in step.
 impl Rows {
-    /// Inserts a row that is not in the set, and flushes if that is due.
-    #[inline]
+    /// Buffers a row that is not in the set.
     pub(super) fn insert_plain(&mut self, row: Row) {
-        if self.insert_new(row) {
-            self.merge_plain(&[]);
+        self.finish_plain_insert(row, None);
+    }
+
+    /// Ends an insert that was given a leaf by [`reach`](Self::reach), or else buffers it.
+    #[inline(always)]
+    pub(super) fn finish_plain_insert(&mut self, row: Row, inserted: Option<Inserted>) {
+        match inserted {
+            Some(inserted) => self.tree.mend_after_insert(row, inserted.split_off),
+            None if self.insert_new(row) => self.flush_plain(),
+            None => {}
         }
     }
 
-    /// Removes a row that is in the set, and flushes if that is due.
-    #[inline]
+    /// Buffers the removal of a row that is in the set.
     pub(super) fn remove_plain(&mut self, row: Row) {
-        if self.remove_present(row) == Removal::FlushIsDue {
-            self.flush_removals(Run::NONE);
+        self.finish_plain_removal(row, None);
+    }
+
+    /// Ends a removal that was given a leaf by [`reach`](Self::reach), or else buffers it.
+    #[inline(always)]
+    pub(super) fn finish_plain_removal(&mut self, row: Row, removed: Option<Neighbours>) {
+        match removed {
+            Some(left) if left.are_few => self.tree.mend_after_removal(&[row]),
+            None if self.remove_present(row) == Removal::FlushIsDue => {
+                self.flush_removals(Groups::Ignored);
+            }
+            _ => {}
         }
     }
 
     /// Flushes the waiting inserts, and then merges sorted, distinct rows.
     pub(super) fn merge_plain(&mut self, rows: &[Row]) {
+        self.flush_plain();
+        self.cancel_removals(rows);
+        self.merge(rows, Groups::Ignored);
+    }
+
+    fn flush_plain(&mut self) {
         let waiting = self.take_inserts();
-        self.merge(&waiting, Run::NONE);
-        self.merge(rows, Run::NONE);
+        self.merge(&waiting, Groups::Ignored);
     }
 }
 
 impl From<Tree> for Rows {
     fn from(tree: Tree) -> Self {
-        Self { tree, buffer: Buffer::EMPTY }
+        Self { tree, ..Self::EMPTY }
     }
 }
 
@@ -235,13 +311,11 @@ pub(crate) struct Approach<'a> {
 }
 
 impl Approach<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_there(&self) -> bool {
-        if self.leaf.is_some_and(|leaf| leaf.search(self.row).is_ok()) {
-            !self.buffer.has(Write::Remove, key(self.row))
-        } else {
-            self.buffer.has(Write::Insert, key(self.row))
-        }
+        let is_in_tree = matches!(self.leaf, Some(leaf) if leaf.contains(self.row));
+        let opposite = if is_in_tree { Write::Remove } else { Write::Insert };
+        is_in_tree != self.buffer.has(opposite, key(self.row))
     }
 }
 
@@ -254,7 +328,13 @@ pub(super) struct RowCursor<'a> {
     removed: &'a [Key],
 }
 
-impl RowCursor<'_> {
+impl<'a> RowCursor<'a> {
+    /// The cursor in the tree, if no waiting write lies ahead of it.
+    #[inline(always)]
+    pub(super) fn plain(&mut self) -> Option<&mut Cursor<'a>> {
+        (self.inserted.is_empty() && self.removed.is_empty()).then_some(&mut self.tree)
+    }
+
     /// Goes forward to the first row at or after a key.
     pub(super) fn seek(&mut self, key: Key) {
         self.tree.seek(key);

@@ -1,5 +1,6 @@
 //! Answers a pattern from the trees.
 
+use super::cursor::Cursor;
 use super::key::{COLUMN_BITS, COLUMNS, Key, KeyRange, Order, Row, key, row};
 use super::rows::{RowCursor, Rows};
 use crate::model::term::Position;
@@ -23,7 +24,7 @@ pub(super) struct RowPattern {
 
 impl RowPattern {
     /// `bound` is subject, predicate, object and graph.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(order: Order, bound: [Option<u32>; 4]) -> Self {
         let [a, b, c, d] = order.arrange(bound);
         let mask = |id: Option<u32>| if id.is_some() { u32::MAX } else { 0 };
@@ -46,16 +47,26 @@ impl RowPattern {
         (self.mask.leading_ones() / COLUMN_BITS) as usize
     }
 
+    /// All ones in the first free column, and in the columns after it.
+    #[inline(always)]
+    fn free_bits(self) -> Key {
+        let free = !self.mask;
+        let smeared = free | free >> COLUMN_BITS;
+        smeared | smeared >> (2 * COLUMN_BITS)
+    }
+
     /// The rows that match in the leading bound columns.
-    #[inline]
+    #[inline(always)]
     pub(super) fn range(self) -> KeyRange {
-        KeyRange::prefix(self.row(), self.prefix_columns())
+        // No id is `u32::MAX`, so no row is lost where the end saturates.
+        let end = (self.values | self.free_bits()).saturating_add(1);
+        KeyRange { start: self.values & !self.free_bits(), end }
     }
 
     /// Whether every row in the range matches.
     #[inline]
     pub(super) fn is_prefix(self) -> bool {
-        self.mask.leading_ones() + self.mask.trailing_zeros() == Key::BITS
+        self.mask & self.free_bits() == 0
     }
 
     /// The least key that could match, above a row that does not.
@@ -155,8 +166,16 @@ pub(crate) struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    #[inline]
     pub(super) fn new(tree: &'a Rows, pattern: RowPattern, next_tree: Option<&'a Rows>) -> Self {
+        Self::new_inline(tree, pattern, next_tree)
+    }
+
+    #[inline(always)]
+    pub(super) fn new_inline(
+        tree: &'a Rows,
+        pattern: RowPattern,
+        next_tree: Option<&'a Rows>,
+    ) -> Self {
         Self { rows: tree, cursor: tree.range(pattern.range()), pattern, next_tree }
     }
 
@@ -178,10 +197,28 @@ impl<'a> Scan<'a> {
         is_further
     }
 
+    /// The cursor in the tree, if the rest of the scan is just the rest of its rows. Most scans have
+    /// nothing to skip or to merge in, and are quicker for not looking.
+    #[inline(always)]
+    fn plain(&mut self) -> Option<(&mut Cursor<'a>, Order)> {
+        let is_one_range = self.next_tree.is_none() && self.pattern.is_prefix();
+        Some((self.cursor.plain().filter(|_| is_one_range)?, self.pattern.order))
+    }
+
     /// Fills a buffer with the next matches, and gives their number. Fewer means that it has ended.
+    /// The buffer must not be empty.
     pub(crate) fn fill(&mut self, buffer: &mut [IdQuad]) -> usize {
         let pattern = self.pattern;
         let mut filled = 0;
+        if let Some((tree, order)) = self.plain() {
+            let mut take = |row| {
+                buffer[filled] = order.quad(row);
+                filled += 1;
+                filled < buffer.len()
+            };
+            tree.feed_until(tree.end(), &mut take);
+            return filled;
+        }
         while filled < buffer.len() {
             let is_full = pattern.feed(
                 &mut self.cursor,
@@ -304,8 +341,18 @@ impl<'a> Scan<'a> {
 impl Iterator for Scan<'_> {
     type Item = IdQuad;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<IdQuad> {
+        match self.plain() {
+            Some((tree, order)) => tree.next().map(|row| order.quad(row)),
+            None => self.next_of_any(),
+        }
+    }
+}
+
+impl Scan<'_> {
+    /// As `next`, for a scan that is not [plain](Self::plain).
+    fn next_of_any(&mut self) -> Option<IdQuad> {
         loop {
             if let Some(row) = self.pattern.next_match(&mut self.cursor) {
                 return Some(self.pattern.order.quad(row));

@@ -3,12 +3,12 @@
 use super::buffer::Write;
 use super::child::{Child, Siblings};
 use super::cursor::Cursor;
-use super::descent::visit_leaves;
+use super::descent::{Counts, Descent, visit_leaves};
 use super::frame::Slack;
 use super::key::{Key, KeyRange, Row, key};
-use super::leaf::{self, Leaf};
-use super::neighbours::{Neighbours, Run, Runs};
-use super::node::{Branch, TreeNode, underfull};
+use super::leaf::{self, Leaf, Removed};
+use super::neighbours::{Groups, GrownGroups, GrownRows};
+use super::node::{Branch, TreeNode};
 
 /// Up to this size, the branches above the lowest are few enough to stay in the cache.
 const CACHED_ROWS: usize = 1 << 21;
@@ -18,6 +18,16 @@ const CACHED_ROWS: usize = 1 << 21;
 pub(super) struct Tree {
     root: Option<TreeNode>,
     len: usize,
+}
+
+/// What a merge has seen.
+#[derive(Default)]
+pub(super) struct Merged {
+    /// The large groups that may have grown, if groups are watched. An empty tree tells of none,
+    /// because the caller can see its groups in the rows.
+    pub(super) grown: GrownRows,
+    /// How many of the tree's leaves the rows fell in.
+    pub(super) leaves: usize,
 }
 
 impl Tree {
@@ -33,7 +43,7 @@ impl Tree {
     }
 
     /// The lowest branch that may hold a key, and the key at which the next such branch starts.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bottom_branch(&self, key: Key) -> Option<(&Branch<Leaf>, Key)> {
         let mut node = self.root.as_ref()?;
         let mut end = Key::MAX;
@@ -47,8 +57,8 @@ impl Tree {
                     if self.len > CACHED_ROWS {
                         branch.prefetch();
                     }
-                    let at = branch.route(key);
-                    end = branch.starts.get(at + 1).copied().unwrap_or(end);
+                    let at = branch.starts.route(key);
+                    end = end.min(branch.starts.after(at));
                     node = &branch.children[at];
                 }
             }
@@ -56,14 +66,13 @@ impl Tree {
     }
 
     /// The leaf that may hold a key, and the key at which the next leaf starts.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaf(&self, key: Key) -> Option<(&Leaf, Key)> {
         let (branch, end) = self.bottom_branch(key)?;
-        let at = branch.route(key);
-        Some((&branch.children[at], branch.starts.get(at + 1).copied().unwrap_or(end)))
+        let at = branch.starts.route(key);
+        Some((&branch.children[at], end.min(branch.starts.after(at))))
     }
 
-    #[inline]
     pub(super) fn prefetch(&self, row: Row) {
         if let Some((leaf, _)) = self.leaf(key(row)) {
             leaf.prefetch();
@@ -72,16 +81,15 @@ impl Tree {
 
     #[inline]
     pub(super) fn contains(&self, row: Row) -> bool {
-        self.leaf(key(row)).is_some_and(|(leaf, _)| leaf.search(row).is_ok())
+        self.leaf(key(row)).is_some_and(|(leaf, _)| leaf.contains(row))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn range(&self, range: KeyRange) -> Cursor<'_> {
         Cursor::new(self, range)
     }
 
     /// Whether any row shares its first `columns` with `row`.
-    #[inline]
     pub(super) fn has_prefix(&self, row: Row, columns: usize) -> bool {
         self.len > 0 && self.range(KeyRange::prefix(row, columns)).next().is_some()
     }
@@ -93,13 +101,13 @@ impl Tree {
         while let Some(node) = next {
             match node {
                 TreeNode::Upper(branch) => {
-                    let at = branch.route(key);
+                    let at = branch.starts.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
                     next = Some(&branch.children[at]);
                 }
                 TreeNode::Bottom(branch) => {
-                    branch.prefetch();
-                    let at = branch.route(key);
+                    branch.prefetch_whole();
+                    let at = branch.starts.route(key);
                     before += branch.counts[..at].iter().sum::<usize>();
                     return (before, Some(&branch.children[at]));
                 }
@@ -166,36 +174,72 @@ impl Tree {
     }
 
     /// Inserts sorted, distinct rows. It visits only the nodes that they fall in.
-    ///
-    /// It gives one row of each [`Run`] that may have gained a row, in order. An empty tree gives
-    /// none, because the caller can see its runs in `rows`.
-    pub(super) fn merge(&mut self, rows: &[Row], run: Run) -> Vec<Row> {
+    pub(super) fn merge(&mut self, rows: &[Row], groups: Groups) -> Merged {
         if rows.is_empty() {
-            return Vec::new();
+            return Merged::default();
         }
         let Some(root) = &mut self.root else {
             *self = Self::of_leaves(leaf::leaves(rows, Slack::None).collect());
-            return Vec::new();
+            return Merged::default();
         };
-        let mut runs = Runs::new(run);
+        let mut grown = GrownGroups::new(groups);
         // A row of each leaf that did not simply grow by its rows, and what that leaf split off.
         let mut to_mend = Vec::new();
         let mut splits = Vec::new();
-        visit_leaves(root, rows, Write::Insert, |leaf, rows| {
-            let mut split_off = Vec::new();
-            let added = leaf.merge(rows, &mut runs, &mut split_off);
-            self.len += added;
-            if added < rows.len() || !split_off.is_empty() {
-                to_mend.push(rows[0]);
-                splits.push(split_off);
-            }
-        });
+        let mut leaves = 0;
+        visit_leaves(
+            root,
+            rows,
+            Write::Insert,
+            #[inline(always)]
+            |leaf, rows| {
+                let mut split_off = Vec::new();
+                let added = leaf.merge(rows, &mut grown, &mut split_off);
+                self.len += added;
+                leaves += 1;
+                if added < rows.len() || !split_off.is_empty() {
+                    to_mend.push(rows[0]);
+                    splits.push(split_off);
+                }
+            },
+        );
+        self.mend_after_merge(&to_mend, splits);
+        Merged { grown: grown.found, leaves }
+    }
+
+    /// Whether it has a root that a write need not copy.
+    #[inline(always)]
+    pub(super) fn has_own_root(&self) -> bool {
+        self.root.as_ref().is_some_and(|root| !root.is_shared())
+    }
+
+    /// Starts to write one row. An empty tree cannot be written so.
+    #[inline(always)]
+    pub(super) fn reach<'a>(
+        &'a mut self,
+        row: Row,
+        counts: &mut Counts<'a>,
+    ) -> Option<Descent<'a>> {
+        let root = self.root.as_mut()?;
+        counts.push(&mut self.len);
+        Some(Descent::start(root, key(row), counts))
+    }
+
+    /// Takes in the leaves that were split off the one that a row was inserted into.
+    #[inline(always)]
+    pub(super) fn mend_after_insert(&mut self, row: Row, split_off: Siblings<Leaf>) {
+        if !split_off.is_empty() {
+            self.mend_after_merge(&[row], vec![split_off]);
+        }
+    }
+
+    fn mend_after_merge(&mut self, rows: &[Row], splits: Vec<Siblings<Leaf>>) {
+        let Some(root) = &mut self.root else { return };
         let mut siblings = Vec::new();
-        root.mend_after_merge(&to_mend, &mut splits.into_iter(), &mut siblings);
+        root.mend_after_merge(rows, &mut splits.into_iter(), &mut siblings);
         if !siblings.is_empty() {
             self.grow(siblings);
         }
-        runs.found
     }
 
     /// Adds levels above the root and its siblings until one node is left.
@@ -211,20 +255,38 @@ impl Tree {
         self.root = level.pop().map(|(_, root)| root);
     }
 
-    /// Removes sorted rows that are all there. Gives each, in order, with what its leaf saw around
-    /// it once the rows before it were gone.
-    pub(super) fn remove(&mut self, rows: &[Row], run: Run) -> Vec<(Row, Neighbours)> {
+    /// Removes sorted rows that are all there. It gives them back, with their neighbours.
+    pub(super) fn remove(&mut self, rows: &[Row], groups: Groups) -> Removed {
         let Some(root) = self.root.as_mut().filter(|_| !rows.is_empty()) else { return Vec::new() };
         let mut removed = Vec::with_capacity(rows.len());
         let mut to_mend = Vec::new();
-        visit_leaves(root, rows, Write::Remove, |leaf, rows| {
-            leaf.remove(rows, run, &mut removed);
-            if leaf.rows() <= underfull(Leaf::SLOTS) {
-                to_mend.push(rows[0]);
-            }
-        });
-        root.mend_after_removal(&to_mend);
+        visit_leaves(
+            root,
+            rows,
+            Write::Remove,
+            #[inline(always)]
+            |leaf, rows| {
+                let mut are_few = false;
+                for &row in rows {
+                    let neighbours = leaf.remove(row, groups);
+                    are_few = neighbours.are_few;
+                    removed.push((row, neighbours));
+                }
+                if are_few {
+                    to_mend.push(rows[0]);
+                }
+            },
+        );
         self.len -= rows.len();
+        self.mend_after_removal(&to_mend);
+        removed
+    }
+
+    /// Drops or joins the leaves that have few rows left. `rows` has a row that each held, in order.
+    pub(super) fn mend_after_removal(&mut self, rows: &[Row]) {
+        if let Some(root) = &mut self.root {
+            root.mend_after_removal(rows);
+        }
         if self.len == 0 {
             self.root = None;
         }
@@ -233,15 +295,6 @@ impl Tree {
         {
             self.root = Some(only.clone());
         }
-        removed
-    }
-
-    /// Whether any row shares its first `columns` with one that was just removed. It searches only
-    /// if the `neighbours` from that removal cannot tell.
-    #[inline]
-    pub(super) fn has_neighbour(&self, row: Row, neighbours: Neighbours, columns: usize) -> bool {
-        neighbours.shared_columns >= columns
-            || (neighbours.at_edge && self.has_prefix(row, columns))
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -35,6 +35,14 @@ impl<T: Clone> SharedVec<T> {
         self.chunks().get(index / CHUNK_LEN)?[index % CHUNK_LEN].as_ref()
     }
 
+    /// The item at an index, if a change to it would copy nothing of the vector.
+    #[inline]
+    pub(crate) fn get_unshared(&self, index: usize) -> Option<&T> {
+        let chunks = self.0.as_ref().filter(|chunks| chunks.is_unique())?;
+        let chunk = chunks.get(index / CHUNK_LEN).filter(|chunk| chunk.is_unique())?;
+        chunk[index % CHUNK_LEN].as_ref()
+    }
+
     /// The slot at an index, for a change. The vector grows to have it.
     #[inline]
     pub(crate) fn slot(&mut self, index: usize) -> &mut Option<T> {

@@ -67,6 +67,63 @@ fn a_term_may_share_its_start_and_refer_to_a_later_term() {
     assert_holds(&bytes, &dataset([Quad::new(iri("é2"), iri("é1"), object)]));
 }
 
+/// The sections are read apart from each other, on threads if the file is large.
+#[test]
+fn sections_may_be_cut_anywhere() {
+    const TERMS: u32 = 700;
+    let texts = Vec::from_iter((1..=TERMS).map(|n| format!("urn:{n}")));
+    // Two groups that get a bitmap, with groups of one row between them.
+    let triples = Vec::from_iter(
+        (3..=TERMS).map(|s| [s, 1, if s % 7 == 0 { s } else { [2, TERMS][s as usize % 2] }]),
+    );
+    let expected = dataset(triples.iter().map(|&[s, p, o]| Quad::new(iri(s), iri(p), iri(o))));
+    for cut in [1, 5, 63, 128, 300] {
+        let mut sections = vec![head(1, [TERMS.into(), 0, triples.len() as u64])];
+        for texts in texts.chunks(cut) {
+            sections.push(shared_terms(&Vec::from_iter(
+                texts.iter().map(|text| (0, 0, &**text, &[][..])),
+            )));
+        }
+        let arrangements: [(_, fn([u32; 3]) -> [u32; 3]); 3] = [
+            (b"SPO.", |row| row),
+            (b"OSP.", |[s, p, o]| [o, s, p]),
+            (b"POS.", |[s, p, o]| [p, o, s]),
+        ];
+        for (tag, arrange) in arrangements {
+            let mut rows = Vec::from_iter(triples.iter().copied().map(arrange));
+            rows.sort_unstable();
+            sections.push((tag, Vec::new()));
+            sections.extend(rows.chunks(cut).map(|rows| (tag, blocks(rows))));
+        }
+        assert_holds(&file_2(&sections), &expected);
+
+        let refusal = |sections: &[Section]| Dataset::load_from(&file_2(sections)[..]).unwrap_err();
+        let mut swapped = sections.clone();
+        swapped.swap(sections.len() - 2, sections.len() - 1);
+        assert!(refusal(&swapped).to_string().contains("out of order"));
+        let mut repeated = sections.clone();
+        repeated.insert(2, sections[1].clone());
+        assert!(refusal(&repeated).to_string().contains("twice"));
+    }
+}
+
+#[test]
+fn a_dataset_with_many_sections_of_each_kind_comes_back_whole() {
+    let quad = |n: u32| {
+        let object = match n % 4 {
+            0 => Term::typed_literal(n.to_string(), &iri(format!("type{}", n % 40))).unwrap(),
+            _ => iri("class"),
+        };
+        Quad::new(iri(format!("{n:x}{n:o}{n}")), iri("p"), object)
+    };
+    let mut data = dataset((0..80_000).map(quad));
+    // These leave gaps among the ids.
+    for n in (0..80_000).step_by(37) {
+        data.remove(quad(n));
+    }
+    assert_holds(&saved(&data), &data);
+}
+
 /// An IRI that shares the start of a valid one is checked by a shorter way.
 #[test]
 fn an_iri_is_valid_or_not_whatever_it_shares() {

@@ -41,15 +41,24 @@ fn multiply(a: u64, b: u64) -> u64 {
     (once & PRIME) + (once >> PRIME_BITS)
 }
 
+#[inline(always)]
+fn factor(row: &Row, constant: u64, weights: [u64; 4]) -> u64 {
+    let term = |at: usize| u128::from(weights[at]) * u128::from(row[at]);
+    fold(u128::from(constant) + term(0) + term(1) + term(2) + term(3))
+}
+
 impl Fingerprint {
     pub(super) const OF_NOTHING: Self = Self(1);
 
+    /// The fingerprint of two lists together.
+    pub(super) fn and(self, other: Self) -> Self {
+        Self(multiply(self.0, other.0) % PRIME)
+    }
+
+    #[inline(always)]
     pub(super) fn add(&mut self, rows: &[Row], order: Order, keys: &Keys) {
         let weights = order.arrange(keys.weights);
-        let factor = |row: &Row| {
-            let term = |at: usize| u128::from(weights[at]) * u128::from(row[at]);
-            fold(u128::from(keys.constant) + term(0) + term(1) + term(2) + term(3))
-        };
+        let factor = |row: &Row| factor(row, keys.constant, weights);
         // Two products run side by side, so that neither waits for its last multiplication.
         let mut even = self.0;
         let mut odd = 1;

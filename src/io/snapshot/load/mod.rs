@@ -4,28 +4,22 @@
 mod terms;
 
 use std::io::Read;
-use std::sync::mpsc::{self, Sender};
 
 use roaring::RoaringBitmap;
 
-use super::container::{Content, FileFormat, Reader, Section, corrupt};
+use super::container::{FileFormat, Reader, Section, corrupt};
 use super::header::{Head, decode_each};
-use super::record::Parts;
 use super::uses::{IS_PART, NAMES_GRAPH, Uses, bit, id_of};
-use super::{format1, format2};
+use super::{format1, format2, threads_for};
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::model::term::{Position, validate};
 use crate::storage::index::Index;
 use crate::support::threads::Threads;
-use terms::{LoadedTerms, Tag};
-
-/// Fewer terms than this are not worth starting a thread for.
-const THREADED_TERMS: u64 = 1 << 13;
+use terms::{ListedTerms, LoadedTerms, Tag};
 
 pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
     let mut input = Reader::start(input)?;
-    let format = input.format();
     let head = read_head(&mut input)?;
     let profile = head.profile()?;
     let mut data = Dataset::with_profile(profile);
@@ -34,15 +28,17 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Dataset> {
     })?;
     let tags = read_tags(&mut input)?;
 
-    // The quads need only the terms' numbers, so they are indexed while the terms are loaded.
-    let threads = if head.terms < THREADED_TERMS { Threads::ONE } else { Threads::available() };
-    let (term_sections, receiver) = mpsc::channel();
+    let threads = threads_for(head.terms, head.quads);
+    let terms = ListedTerms::read(&mut input, &head, &tags, threads)?;
+
+    // The quads need only the terms' numbers, so they are indexed while the terms are made findable.
+    let mut uses = Uses(vec![0; terms.len()]);
     let (terms, quads) = threads.join(
-        || terms::load(receiver, format, profile, tags),
-        || read_rest(input, term_sections, &mut data.index, threads),
+        || terms.finish(profile, threads),
+        || read_rest(input, &mut uses, &mut data.index, threads),
     );
-    // A file that is cut short or damaged may have left the terms incomplete, so that comes first.
-    let (uses, quads) = quads?;
+    // A section that is out of place leaves the terms incomplete, so that error comes first.
+    let quads = quads?;
     let terms = terms?;
     check_uses(&uses, &terms)?;
     data.dictionary = terms.dictionary;
@@ -85,36 +81,27 @@ fn read_tags(input: &mut Reader<'_>) -> Result<Vec<Tag>> {
             if tag.bytes().any(|byte| byte.is_ascii_uppercase()) {
                 return Err(corrupt("a language tag is not in lower case"));
             }
-            tags.push(Tag { text: tag.to_owned(), is_used: false });
+            tags.push(Tag::new(tag));
             Ok(())
         })
     })?;
     Ok(tags)
 }
 
-/// Hands on the sections of terms, and reads the rest of the file into an index. Gives the uses of
-/// the terms, and the number of quads that the file lists.
+/// Reads what follows the terms into an index, and gives the number of quads that the file lists.
 fn read_rest(
     mut input: Reader<'_>,
-    term_sections: Sender<Content>,
+    uses: &mut Uses,
     index: &mut Index,
     threads: Threads,
-) -> Result<(Uses, usize)> {
-    let mut terms = 0;
-    while let Some(section) = input.take(Section::Terms)? {
-        terms += section.read(|bytes| Parts(bytes).count())?;
-        // The other side stops listening only when it has an error to give.
-        _ = term_sections.send(section);
-    }
-    drop(term_sections);
-    let mut uses = Uses(vec![0; terms]);
-    input.each(Section::Graphs, |section| add_graphs(section, &mut uses, index))?;
+) -> Result<usize> {
+    input.each(Section::Graphs, |section| add_graphs(section, uses, index))?;
     let quads = match input.format() {
-        FileFormat::V1 => format1::quads::read(&mut input, &mut uses, index, threads),
-        FileFormat::V2 => format2::quads::read(&mut input, &mut uses, index),
+        FileFormat::V1 => format1::quads::read(&mut input, uses, index, threads),
+        FileFormat::V2 => format2::quads::read(&mut input, uses, index, threads),
     }?;
     input.finish()?;
-    Ok((uses, quads))
+    Ok(quads)
 }
 
 fn add_graphs(mut section: &[u8], uses: &mut Uses, index: &mut Index) -> Result<()> {

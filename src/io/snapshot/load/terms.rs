@@ -1,20 +1,35 @@
 //! Builds the dictionary from the terms of a file, and checks each.
+//!
+//! Each section is checked and stored on any thread. A term may refer to a later one. So until the
+//! references are checked, no typed literal is decoded, and no triple term is looked into.
 
-use roaring::RoaringBitmap;
+use std::collections::BTreeMap;
+use std::iter;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Result, excerpt};
-use crate::io::snapshot::container::{Content, FileFormat, corrupt};
-use crate::io::snapshot::record::{Number, Record, SHARED_TAG_BYTES};
+use crate::io::snapshot::container::{Content, FileFormat, Reader, Section, corrupt};
+use crate::io::snapshot::header::Head;
+use crate::io::snapshot::record::{Number, Parts, Record, SHARED_TAG_BYTES};
 use crate::io::snapshot::uses::{IS_PART, NAMES_GRAPH, Uses, bit, id_of};
 use crate::io::snapshot::{format1, format2};
 use crate::limits;
 use crate::model::term::validate::{self, IriSeries};
 use crate::model::term::{Position, Profile, TermRef, Variant, too_nested};
-use crate::storage::dictionary::{Builder, Dictionary};
+use crate::storage::dictionary::{Builder, Dictionary, Segment, TagKeys};
+use crate::support::pipeline::map_in_order;
+use crate::support::threads::Threads;
 
 pub(super) struct Tag {
-    pub(super) text: String,
-    pub(super) is_used: bool,
+    text: String,
+    /// It is kept only for a tag that is too long to share.
+    is_used: AtomicBool,
+}
+
+impl Tag {
+    pub(super) fn new(text: &str) -> Self {
+        Self { text: text.to_owned(), is_used: AtomicBool::new(false) }
+    }
 }
 
 pub(super) struct LoadedTerms {
@@ -25,109 +40,188 @@ pub(super) struct LoadedTerms {
     pub(super) triple_terms: Vec<(Number, [Number; 3])>,
 }
 
-pub(super) fn load(
-    sections: impl IntoIterator<Item = Content>,
-    format: FileFormat,
-    profile: Profile,
-    tags: Vec<Tag>,
-) -> Result<LoadedTerms> {
-    let mut loader = Loader {
-        profile,
-        tags,
-        builder: Builder::default(),
-        iris: IriSeries::default(),
-        allowed: Uses(Vec::new()),
-        datatypes: RoaringBitmap::new(),
-        triple_terms: Vec::new(),
-    };
-    for section in sections {
-        section.read(|bytes| match format {
-            FileFormat::V1 => format1::terms::read(bytes, |record, text| {
-                let listed = loader.allowed.terms();
-                match record.parts().iter().find(|&&part| part as usize > listed) {
-                    Some(later) => Err(corrupt(format_args!("there is no term {later} yet"))),
-                    None => loader.add(record, text, 0),
-                }
-            }),
-            FileFormat::V2 => {
-                format2::terms::read(bytes, |record, text, shared| loader.add(record, text, shared))
-            }
-        })?;
-    }
-    loader.finish()
-}
-
-/// A term may refer to a later one. So until the references are checked, no typed literal is
-/// decoded, and no triple term is looked into.
-struct Loader {
-    profile: Profile,
-    tags: Vec<Tag>,
-    builder: Builder,
-    iris: IriSeries,
-    allowed: Uses,
-    datatypes: RoaringBitmap,
+/// What is noted of some consecutive terms, for the checks that need them all.
+#[derive(Default)]
+struct Notes {
+    /// For each term, the uses that it allows. A triple term's are filled in at the end.
+    allowed: Vec<u8>,
+    /// For each datatype, the length and the number of its longest literal.
+    datatypes: BTreeMap<Number, (usize, Number)>,
     triple_terms: Vec<(Number, [Number; 3])>,
 }
 
-impl Loader {
+impl Notes {
+    fn add_literal(&mut self, datatype: Number, literal: (usize, Number)) {
+        let longest = self.datatypes.entry(datatype).or_insert(literal);
+        *longest = literal.max(*longest);
+    }
+
+    fn append(&mut self, next: Self) {
+        self.allowed.extend(next.allowed);
+        self.triple_terms.extend(next.triple_terms);
+        for (datatype, longest) in next.datatypes {
+            self.add_literal(datatype, longest);
+        }
+    }
+}
+
+/// Reads one section.
+struct SectionLoader<'a> {
+    profile: Profile,
+    tags: &'a [Tag],
+    tag_keys: &'a TagKeys,
+    /// The terms of the sections before this one.
+    before: usize,
+    iris: IriSeries,
+    segment: Segment,
+    notes: Notes,
+}
+
+impl SectionLoader<'_> {
+    fn read(&mut self, bytes: &[u8], format: FileFormat) -> Result<()> {
+        match format {
+            FileFormat::V1 => format1::terms::read(bytes, |record, text| {
+                match record.parts().iter().find(|&&part| part >= self.next_number()) {
+                    Some(later) => Err(corrupt(format_args!("there is no term {later} yet"))),
+                    None => self.add(record, text, 0),
+                }
+            }),
+            FileFormat::V2 => format2::terms::read(
+                bytes,
+                #[inline(always)]
+                |record, text, shared| self.add(record, text, shared),
+            ),
+        }
+    }
+
+    /// The dictionary refuses so many terms that this would wrap round.
+    fn next_number(&self) -> Number {
+        (self.before + self.notes.allowed.len() + 1) as Number
+    }
+
     /// `shared` bytes of the text are those of the last term of its kind.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, record: Record, text: &str, shared: usize) -> Result<()> {
-        let variant = match record {
+        let allowed = match record {
             Record::Iri => {
                 self.iris.check_next(text, shared).map_err(corrupt)?;
-                Variant::Iri
+                self.add_simple(TermRef::new(text, Variant::Iri))?
             }
             Record::BlankNode => {
                 validate::blank_node_label(text).map_err(corrupt)?;
-                Variant::BlankNode
+                self.add_simple(TermRef::new(text, Variant::BlankNode))?
             }
-            Record::String => Variant::String,
-            Record::Tagged { tag, direction } => {
-                let tag = self.tags.get_mut(tag as usize);
+            Record::String => self.add_simple(TermRef::literal(text))?,
+            Record::Tagged { tag: index, direction } => {
+                let tag = self.tags.get(index as usize);
                 let tag = tag.ok_or_else(|| corrupt("a language tag is missing"))?;
-                if tag.is_used && tag.text.len() > SHARED_TAG_BYTES {
+                if tag.text.len() > SHARED_TAG_BYTES && tag.is_used.swap(true, Ordering::Relaxed) {
                     return Err(corrupt("two literals share a long language tag"));
                 }
-                tag.is_used = true;
-                Variant::Tagged(&tag.text, direction)
+                let term = TermRef::new(text, Variant::Tagged(&tag.text, direction));
+                self.profile.check(term, Position::Object).map_err(corrupt)?;
+                self.segment.push_tagged(term, self.tag_keys, index as usize);
+                allowed_uses(self.profile, term)
             }
             Record::Typed { datatype } => {
-                self.datatypes.insert(datatype);
-                self.builder.push_typed(text, id_of(datatype))?;
-                let literal = TermRef::new(text, Variant::String);
-                self.allowed.0.push(allowed_uses(self.profile, literal));
-                return Ok(());
+                self.notes.add_literal(datatype, (text.len(), self.next_number()));
+                self.segment.push_typed(text, id_of(datatype));
+                allowed_uses(self.profile, TermRef::literal(text))
             }
             Record::Triple(parts) => {
-                let id = self.builder.push_triple(parts.map(id_of))?;
-                self.allowed.0.push(allowed_uses(self.profile, self.builder.term(id)));
-                self.triple_terms.push((self.allowed.terms() as Number, parts));
-                return Ok(());
+                self.notes.triple_terms.push((self.next_number(), parts));
+                self.segment.push_triple(parts.map(id_of));
+                0
             }
         };
-        let term = TermRef::new(text, variant);
-        self.builder.push(term)?;
-        self.allowed.0.push(allowed_uses(self.profile, term));
+        self.notes.allowed.push(allowed);
         Ok(())
     }
 
-    fn finish(mut self) -> Result<LoadedTerms> {
-        self.check_datatypes()?;
-        self.check_triple_terms()?;
-        let Self { profile, builder, allowed, triple_terms, .. } = self;
-        let check = |term: TermRef<'_>| match term.variant {
-            // Their parts are terms of the file too, and are checked as such.
-            Variant::Triple(..) => Ok(()),
-            _ => profile.check(term, Position::Object).map_err(corrupt),
+    #[inline(always)]
+    fn add_simple(&mut self, term: TermRef<'_>) -> Result<u8> {
+        self.profile.check(term, Position::Object).map_err(corrupt)?;
+        self.segment.push_simple(term);
+        Ok(allowed_uses(self.profile, term))
+    }
+}
+
+/// The terms of a file, each well formed by itself.
+pub(super) struct ListedTerms {
+    builder: Builder,
+    notes: Notes,
+}
+
+impl ListedTerms {
+    pub(super) fn read(
+        input: &mut Reader<'_>,
+        head: &Head,
+        tags: &[Tag],
+        threads: Threads,
+    ) -> Result<Self> {
+        let format = input.format();
+        let profile = head.profile()?;
+        let mut builder = Builder::default();
+        let tag_keys = &builder.add_tags(tags.iter().map(|tag| &*tag.text), head.terms);
+
+        // Each section comes with the number of terms before it, and with its own.
+        let mut listed = 0;
+        let sections = iter::from_fn(|| input.take(Section::Terms)).map(|content| {
+            let content = content?;
+            let terms = content.read(|bytes| Parts(bytes).count())?;
+            listed += terms;
+            Ok((content, listed - terms, terms))
+        });
+        let load = |section: Result<(Content, usize, usize)>| {
+            let (content, before, terms) = section?;
+            let mut loader = SectionLoader {
+                profile,
+                tags,
+                tag_keys,
+                before,
+                iris: IriSeries::default(),
+                segment: Segment::new(before, terms),
+                notes: Notes::default(),
+            };
+            content.read(|bytes| loader.read(bytes, format))?;
+            Ok((loader.segment, loader.notes))
         };
-        let repeated =
-            |term: TermRef<'_>| corrupt(format_args!("it lists {} twice", excerpt(term)));
-        Ok(LoadedTerms { dictionary: builder.finish(check, repeated)?, allowed, triple_terms })
+        let mut notes = Notes::default();
+        map_in_order(threads, sections, load, |loaded: Result<(Segment, Notes)>| {
+            let (segment, more) = loaded?;
+            notes.append(more);
+            builder.append(segment)
+        })?;
+        Ok(Self { builder, notes })
     }
 
-    fn check_datatypes(&mut self) -> Result<()> {
-        for datatype in &self.datatypes {
+    pub(super) fn len(&self) -> usize {
+        self.notes.allowed.len()
+    }
+
+    /// Checks what the terms refer to, and that they all differ.
+    pub(super) fn finish(self, profile: Profile, threads: Threads) -> Result<LoadedTerms> {
+        let Self { builder, notes: Notes { allowed, datatypes, triple_terms } } = self;
+        let mut references = References { builder: &builder, profile, allowed: Uses(allowed) };
+        references.check_datatypes(datatypes)?;
+        references.check_triple_terms(&triple_terms)?;
+        let allowed = references.allowed;
+        let repeated =
+            |term: TermRef<'_>| corrupt(format_args!("it lists {} twice", excerpt(term)));
+        Ok(LoadedTerms { dictionary: builder.finish(threads, repeated)?, allowed, triple_terms })
+    }
+}
+
+/// Checks the terms that refer to others.
+struct References<'a> {
+    builder: &'a Builder,
+    profile: Profile,
+    allowed: Uses,
+}
+
+impl References<'_> {
+    fn check_datatypes(&mut self, datatypes: BTreeMap<Number, (usize, Number)>) -> Result<()> {
+        for (datatype, (_, longest)) in datatypes {
             *self.allowed.of(datatype)? |= IS_PART;
             let literal = self.builder.iri(id_of(datatype)).map(|iri| TermRef::typed("", iri));
             if !matches!(literal, Some(Ok(TermRef { variant: Variant::Typed(_), .. }))) {
@@ -135,12 +229,18 @@ impl Loader {
                     "term {datatype} cannot be listed as a datatype"
                 )));
             }
+            let longest = self.builder.term(id_of(longest));
+            self.profile.check(longest, Position::Object).map_err(corrupt)?;
         }
         Ok(())
     }
 
-    fn check_triple_terms(&mut self) -> Result<()> {
-        for &(_, parts) in &self.triple_terms {
+    fn check_triple_terms(&mut self, triple_terms: &[(Number, [Number; 3])]) -> Result<()> {
+        for &(number, _) in triple_terms {
+            *self.allowed.of(number)? |=
+                allowed_uses(self.profile, self.builder.term(id_of(number)));
+        }
+        for &(_, parts) in triple_terms {
             for (part, position) in parts.into_iter().zip(Position::QUAD) {
                 let allowed = self.allowed.of(part)?;
                 if *allowed & bit(position) == 0 {
@@ -149,7 +249,7 @@ impl Loader {
                 *allowed |= IS_PART;
             }
         }
-        for &(number, _) in &self.triple_terms {
+        for &(number, _) in triple_terms {
             let mut room = limits::TRIPLE_TERM_NESTING;
             self.count_nested(number, &mut room)?;
         }
@@ -165,7 +265,7 @@ impl Loader {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn allowed_uses(profile: Profile, term: TermRef<'_>) -> u8 {
     let mut uses = 0;
     for position in Position::QUAD {
