@@ -27,6 +27,16 @@ pub const EXPANSION_BYTES: usize = 32 << 20;
 /// Beyond [`EXPANSION_BYTES`], the bytes that they may expand to for each byte of the document.
 pub const EXPANSION_FACTOR: usize = 64;
 
+/// The bytes that compressed input may come to, whatever its own size: 16 MiB. An import with a
+/// cap on bytes has that cap instead, and none of these three limits.
+pub const DECOMPRESSED_BYTES: u64 = 16 << 20;
+
+/// Beyond [`DECOMPRESSED_BYTES`], the bytes that each byte of gzip may come to. Real RDF has 5 to 40.
+pub const GZIP_FACTOR: u64 = 256;
+
+/// The same for bzip2, xz and zstd, which can pack real RDF several times as tightly.
+pub const COMPRESSION_FACTOR: u64 = 1024;
+
 /// The deepest nesting of XML elements.
 pub const XML_NESTING: usize = 1024;
 
@@ -38,6 +48,10 @@ pub const HTML_NESTING: usize = 1024;
 
 /// The most attributes in one tag of HTML. The parser compares every pair of them.
 pub const HTML_ATTRIBUTES: usize = 1 << 15;
+
+/// The most distinct names of elements and attributes in a web page, not counting those of under
+/// eight bytes. The parser keeps them in a table that does not grow.
+pub const HTML_NAMES: usize = 1 << 16;
 
 /// The bytes that a page's RDFa may expand to, whatever the size of the page: 128 MiB. Nested
 /// properties, hanging links and patterns all state one text many times.
@@ -80,6 +94,13 @@ pub const SPARQL_DIGITS: usize = 4096;
 /// repetitions are written out. A class counts once more for every 16 ranges in it. Its brackets
 /// may nest as deep as [`SPARQL_NESTING`].
 pub const SPARQL_REGEX_SIZE: usize = 1 << 17;
+
+/// The steps that a regular expression with a back-reference may take to find one match, whatever the
+/// length of the text. They last about a second. Other expressions cannot take exponential time.
+pub const SPARQL_REGEX_STEPS: u64 = 100_000_000;
+
+/// Beyond [`SPARQL_REGEX_STEPS`], the steps that it may take for each byte of the text.
+pub const SPARQL_REGEX_STEPS_PER_BYTE: u64 = 256;
 
 /// The bytes in one line of an RDF Patch. That is room for four of the longest terms, with escapes.
 pub const PATCH_LINE_BYTES: usize = 1 << 30;

@@ -198,6 +198,43 @@ mod import {
     }
 
     #[test]
+    fn a_gzip_bomb_is_refused_unless_a_cap_allows_it() {
+        let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        member.write_all(&vec![b'\n'; 1 << 20]).unwrap();
+        let member = member.finish().unwrap();
+        for options in every_mode() {
+            let bomb = Endless { text: member.clone(), taken: 0, budget: 1 << 20 };
+            refused(|data| data.import(bomb, options));
+        }
+        let large = member.repeat(40);
+        refused(|data| data.import(&large[..], NQuads));
+        refused(|data| data.apply_patch(&large[..]));
+        Dataset::new().import(&large[..], ImportOptions::from(NQuads).max_bytes(40 << 20)).unwrap();
+        Dataset::new().import(&member.repeat(16)[..], NQuads).unwrap();
+    }
+
+    #[cfg(feature = "rdfa")]
+    #[test]
+    fn a_page_with_too_many_distinct_names_is_refused() {
+        use quadrille::limits::HTML_NAMES;
+
+        let page = |names| String::from_iter((0..names).map(|n| format!("<p data-name-{n}></p>")));
+        Dataset::new().import(page(HTML_NAMES - 1).as_bytes(), Format::Html).unwrap();
+        refused(|data| data.import(page(HTML_NAMES + 1).as_bytes(), Format::Html));
+    }
+
+    #[cfg(feature = "rdfa")]
+    #[test]
+    fn a_long_html_literal_is_read_whole() {
+        let text = "°&nbsp;&lt;".repeat(300_000);
+        let page = format!("<p about='x:s' property='x:p' datatype='rdf:HTML'>{text}</p>");
+        let mut data = Dataset::new();
+        data.import(page.as_bytes(), Format::Html).unwrap();
+        let quad = data.iter().next().unwrap();
+        assert!(quad.object.as_literal().unwrap().lexical_form() == text);
+    }
+
+    #[test]
     fn a_document_at_its_caps_is_read() {
         let text = document("<x:o>");
         for options in every_mode() {

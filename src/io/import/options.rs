@@ -153,7 +153,8 @@ impl<'a> ImportOptions<'a> {
         Self { max_quads: Some(quads), ..self }
     }
 
-    /// Fails if the document has more bytes than this once it is decompressed.
+    /// Fails if the document has more bytes than this once it is decompressed. The cap takes the
+    /// place of the [limit](crate::limits::DECOMPRESSED_BYTES) on how much compressed input may grow.
     pub fn max_bytes(self, bytes: u64) -> Self {
         Self { max_bytes: Some(bytes), ..self }
     }

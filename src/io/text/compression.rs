@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader, Read};
 use flate2::bufread::GzDecoder;
 
 use super::Peekable;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::limits::{COMPRESSION_FACTOR, DECOMPRESSED_BYTES, GZIP_FACTOR};
 
 /// An xz or zstd header asks for its window, and may have 256 MiB. No preset needs over half that.
 const WINDOW_BITS: u32 = 28;
@@ -41,6 +42,21 @@ impl Compression {
         }
     }
 
+    /// Fails if so many bytes of it have come to more than real data does.
+    fn check_growth(self, compressed: u64, decompressed: u64) -> Result<()> {
+        let factor = if matches!(self, Self::Gzip) { GZIP_FACTOR } else { COMPRESSION_FACTOR };
+        if decompressed <= DECOMPRESSED_BYTES + factor.saturating_mul(compressed) {
+            return Ok(());
+        }
+        let message = format!(
+            "the {} data grows more than {factor} times, far beyond real data: its first {compressed} bytes come to {decompressed}",
+            self.name()
+        );
+        let error = Error::new(ErrorKind::Limit, message)
+            .with_advice("if it is meant, decompress it first");
+        Err(error.with_hint(Hint::MaxBytes))
+    }
+
     /// Words a decoder's error. An [`Error`] only passed through the decoder.
     fn explain(self, error: io::Error) -> io::Error {
         let name = self.name();
@@ -69,12 +85,19 @@ enum Content<R> {
 
 impl<R: Read> Decompressed<R> {
     pub(crate) fn new(reader: R) -> Result<Self> {
-        let mut input = Peekable::new(Origin { reader, has_ended: false });
+        let mut input = Peekable::new(Origin { reader, has_ended: false, bytes: 0 });
         let Some(compression) = Compression::of(input.peek(MAGIC_BYTES)?) else {
             return Ok(Self(Content::Plain(input)));
         };
         let member = Member::new(compression, BufReader::with_capacity(32 << 10, input))?;
-        Ok(Self(Content::Compressed(Members { compression, member: Some(member) })))
+        Ok(Self(Content::Compressed(Members { compression, member: Some(member), bytes: Some(0) })))
+    }
+
+    /// Lifts the limit on how much the bytes may grow, for a caller that has a cap of its own.
+    pub(crate) fn allow_any_growth(&mut self) {
+        if let Content::Compressed(members) = &mut self.0 {
+            members.bytes = None;
+        }
     }
 
     pub(crate) fn is_compressed(&self) -> bool {
@@ -96,6 +119,8 @@ struct Origin<R> {
     reader: R,
     /// A terminal would wait for more if it were read again after its end.
     has_ended: bool,
+    /// How many it has given.
+    bytes: u64,
 }
 
 impl<R: Read> Read for Origin<R> {
@@ -107,6 +132,7 @@ impl<R: Read> Read for Origin<R> {
                 Err(error) => return Err(Error::from(error).into()),
                 Ok(bytes) => {
                     self.has_ended = bytes == 0;
+                    self.bytes += bytes as u64;
                     return Ok(bytes);
                 }
             }
@@ -171,6 +197,20 @@ impl<R: Read> Member<R> {
         }
     }
 
+    /// How many bytes of the caller's reader have been taken, by all members.
+    fn bytes_taken(&self) -> u64 {
+        let input = match self {
+            Self::Gzip(decoder) => decoder.get_ref(),
+            #[cfg(feature = "compression")]
+            Self::Bzip2(decoder) => decoder.get_ref(),
+            #[cfg(feature = "compression")]
+            Self::Xz(decoder) => decoder.get_ref(),
+            #[cfg(feature = "compression")]
+            Self::Zstd(decoder) => decoder.get_ref(),
+        };
+        input.get_ref().get_ref().bytes - input.buffer().len() as u64
+    }
+
     fn into_input(self) -> Input<R> {
         match self {
             Self::Gzip(decoder) => decoder.into_inner(),
@@ -188,12 +228,18 @@ impl<R: Read> Member<R> {
 struct Members<R> {
     compression: Compression,
     member: Option<Member<R>>,
+    /// How many bytes they have come to, if their growth is limited.
+    bytes: Option<u64>,
 }
 
 impl<R: Read> Read for Members<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = &mut self.member {
             let bytes = member.decoder().read(buffer).map_err(|e| self.compression.explain(e))?;
+            if let Some(total) = &mut self.bytes {
+                *total += bytes as u64;
+                self.compression.check_growth(member.bytes_taken(), *total)?;
+            }
             if bytes > 0 || buffer.is_empty() {
                 return Ok(bytes);
             }

@@ -15,7 +15,7 @@ pub(super) fn value(form: &str) -> Value {
             let is_faithful = |html: &String| {
                 html == form || Tree::fragment(html).is_ok_and(|tree| describe(&tree) == identity)
             };
-            (tree.to_html().ok().filter(is_faithful), identity)
+            (Some(tree.to_html()).filter(is_faithful), identity)
         }
         // It has a value all the same, which is known to be that of the same text.
         Err(_) => (None, format!("?{form}")),

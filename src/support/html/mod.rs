@@ -1,18 +1,18 @@
 //! HTML as a tree, parsed by html5ever. Nodes lie in one vector, so nothing recurses on depth.
 
 mod parse;
+mod serialize;
 mod tags;
 mod xhtml;
 
 use std::borrow::Cow;
 use std::cell::{Cell, Ref, RefCell};
 use std::collections::{HashMap, HashSet};
-use std::{io, iter};
+use std::iter;
 
-use html5ever::serialize::{HtmlSerializer, SerializeOpts, Serializer, TraversalScope};
 use html5ever::tendril::StrTendril;
 use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeSink};
-use html5ever::{Attribute, QualName};
+use html5ever::{Attribute, LocalName, QualName};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct NodeId(usize);
@@ -110,34 +110,6 @@ impl Tree {
         })
     }
 
-    /// The standard's serialization.
-    pub(crate) fn to_html(&self) -> io::Result<String> {
-        self.inner_html(self.root)
-    }
-
-    /// The standard's serialization of what is under a node.
-    pub(crate) fn inner_html(&self, root: NodeId) -> io::Result<String> {
-        let traversal_scope =
-            TraversalScope::ChildrenOnly(self.element(root).map(|e| e.name.clone()));
-        let options =
-            SerializeOpts { scripting_enabled: false, traversal_scope, ..SerializeOpts::default() };
-        let mut out = HtmlSerializer::new(Vec::new(), options);
-        for (_, step) in self.walk_under(root) {
-            match step {
-                Step::Enter(Content::Element(Element { name, attributes, .. })) => {
-                    out.start_elem(name.clone(), attributes.iter().map(|a| (&a.name, &*a.value)))?;
-                }
-                Step::Leave(Content::Element(Element { name, .. })) => {
-                    out.end_elem(name.clone())?
-                }
-                Step::Enter(Content::Text(text)) => out.write_text(text)?,
-                Step::Enter(Content::Comment(text)) => out.write_comment(text)?,
-                _ => {}
-            }
-        }
-        String::from_utf8(out.writer).map_err(io::Error::other)
-    }
-
     fn element(&self, id: NodeId) -> Option<&Element> {
         if let Content::Element(element) = &self.node(id).content { Some(element) } else { None }
     }
@@ -201,19 +173,30 @@ struct Sink {
     newest: Cell<Option<NodeId>>,
     /// The attributes of `html` and `body`, to which later tags may add.
     merged: RefCell<HashMap<NodeId, HashSet<QualName>>>,
+    /// The names of elements and attributes that html5ever keeps in its table of names.
+    long_names: RefCell<HashSet<LocalName>>,
 }
 
 impl Sink {
     fn new() -> Self {
         let mut tree = Tree { nodes: Vec::new(), root: DOCUMENT };
         tree.add(Content::Document);
-        let (weight, offset, newest, merged) = Default::default();
-        Self { tree: RefCell::new(tree), weight, offset, newest, merged }
+        let (weight, offset, newest, merged, long_names) = Default::default();
+        Self { tree: RefCell::new(tree), weight, offset, newest, merged, long_names }
     }
 
     fn weigh(&self, attributes: &[Attribute]) {
         let bytes: usize = attributes.iter().map(|a| a.name.local.len() + a.value.len()).sum();
         self.weight.update(|weight| weight + bytes);
+        attributes.iter().for_each(|attribute| self.note_name(&attribute.name.local));
+    }
+
+    fn note_name(&self, name: &LocalName) {
+        /// A name of up to this many bytes is held inline, and is in no table.
+        const INLINE_BYTES: usize = 7;
+        if name.len() > INLINE_BYTES && !self.long_names.borrow().contains(name) {
+            self.long_names.borrow_mut().insert(name.clone());
+        }
     }
 
     fn insert(&self, parent: NodeId, next: Option<NodeId>, child: NodeOrText<NodeId>) {
@@ -249,6 +232,7 @@ impl TreeSink for Sink {
     fn create_element(&self, name: QualName, attrs: Vec<Attribute>, flags: ElementFlags) -> NodeId {
         let holds_html = flags.mathml_annotation_xml_integration_point;
         self.weigh(&attrs);
+        self.note_name(&name.local);
         let element = Element { name, attributes: attrs, offset: self.offset.get(), holds_html };
         let id = self.tree.borrow_mut().add(Content::Element(element));
         self.newest.set(Some(id));

@@ -11,7 +11,7 @@ use super::tags::OpenTags;
 use super::xhtml::Builder;
 use super::{Content, DOCUMENT, NodeId, Sink, Tree};
 use crate::error::{Error, ErrorKind, Location, Result};
-use crate::limits::{HTML_ATTRIBUTES, HTML_NESTING};
+use crate::limits::{HTML_ATTRIBUTES, HTML_NAMES, HTML_NESTING};
 
 /// The bytes that are parsed between two checks of the limits.
 const CHUNK: usize = 256;
@@ -106,6 +106,11 @@ impl Feeder {
                 (weight, tags, scanned) = (self.sink().weight.get(), OpenTags::default(), start);
             } else if tags.read(&html[std::mem::replace(&mut scanned, at)..at]) > HTML_ATTRIBUTES {
                 return limit(format!("an HTML tag has more than {HTML_ATTRIBUTES} attributes"));
+            }
+            if self.sink().long_names.borrow().len() > HTML_NAMES {
+                return limit(format!(
+                    "the HTML has more than {HTML_NAMES} distinct names of elements and attributes"
+                ));
             }
             if weight > GROWTH * (html.len() + CHUNK) {
                 return limit(format!("the HTML grows more than {GROWTH} times as it is repaired"));

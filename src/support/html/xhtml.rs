@@ -11,7 +11,7 @@ use html5ever::{LocalName, ns};
 use super::{NodeId, Sink};
 
 /// The elements that have no end tag.
-const VOID: [&str; 18] = [
+pub(super) const VOID: [&str; 18] = [
     "area", "base", "basefont", "bgsound", "br", "col", "embed", "frame", "hr", "img", "input",
     "keygen", "link", "meta", "param", "source", "track", "wbr",
 ];

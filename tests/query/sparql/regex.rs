@@ -89,6 +89,19 @@ fn nested_repeats_take_no_exponential_time() {
     assert_values(&[(&format!("REGEX('{text}', '^(a+)+(a|aa)*b')"), NO)]);
 }
 
+#[test]
+fn a_back_reference_that_takes_exponential_time_is_refused() {
+    let ask = |text: String| {
+        let query = super::query(&format!(r"ASK {{ FILTER REGEX('{text}', '^(a+)+\\1$') }}"));
+        quadrille::Dataset::new().query(&query)?.into_boolean()
+    };
+    assert!(ask("a".repeat(60)).unwrap());
+    assert!(!ask("a".repeat(12) + "b").unwrap());
+    let error = ask("a".repeat(60) + "b").unwrap_err();
+    assert_eq!(error.kind(), quadrille::ErrorKind::Limit);
+    assert!(error.message().contains("back-reference"), "{error}");
+}
+
 fn pattern() -> impl Strategy<Value = String> {
     let atom =
         proptest::sample::select(&["a", "b", ".", "[ab]", "[^a]"][..]).prop_map(String::from);

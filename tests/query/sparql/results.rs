@@ -1,5 +1,7 @@
 //! The results of a query, as text.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, io};
 
 use quadrille::sparql::Query;
@@ -226,6 +228,22 @@ fn a_long_table_and_a_wide_cell_lose_nothing() {
     assert_eq!(lines.iter().filter(|line| line.ends_with("rdf:nil")).count(), 20_001);
     assert_eq!(lines.iter().filter(|line| line.starts_with("?o")).count(), 2);
     assert_eq!(lines.last().unwrap().matches('z').count(), 70_000);
+}
+
+#[test]
+fn a_table_of_wide_cells_is_written_as_its_rows_come() {
+    let mut data = holding(&format!("\"{}\"", "z".repeat(250_000)));
+    data.try_extend((0..200).map(|n| Quad::new(rdf::NIL, rdf::FIRST, Term::from(n)))).unwrap();
+    let rows_made = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&rows_made);
+    let text = "SELECT ?wide { ?a ?b ?wide FILTER(STRLEN(STR(?wide)) > 9) ?s ?p ?o, ?n FILTER(<urn:seen>(?o, ?n)) }";
+    let query = Query::parse(text).unwrap().function("urn:seen", move |_| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        Some(true.into())
+    });
+    // The first write fails, so the rows that were made are those that the table held back.
+    data.query(&query).unwrap().write(&mut [0; 0][..], Table).unwrap_err();
+    assert!(rows_made.load(Ordering::Relaxed) < 5000);
 }
 
 #[test]

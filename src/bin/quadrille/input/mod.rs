@@ -196,7 +196,8 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "N")]
     max_quads: Option<usize>,
 
-    /// Fail on an input that has more bytes than this, once decompressed
+    /// Fail on an input that has more bytes than this, once decompressed [default: 16M, and 256
+    /// for each byte of gzip or 1024 for each byte of bzip2, xz or zstd]
     #[arg(long, value_name = "N")]
     max_bytes: Option<u64>,
 

@@ -314,7 +314,7 @@ impl<'a> Walker<'a, '_, '_, '_> {
                 literal::xml(tree, id, self.names.prefixes(), |bytes| self.graph.spend(bytes))?
                     .into()
             }
-            (Some(iri), None) if iri == rdf::HTML.text => tree.inner_html(id)?.into(),
+            (Some(iri), None) if iri == rdf::HTML.text => tree.inner_html(id).into(),
             (_, Some(text)) => text.into(),
             (_, None) => descend().map(|()| self.page.text_under(id))?.into(),
         };

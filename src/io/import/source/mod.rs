@@ -46,7 +46,10 @@ impl<'a> Source<'a> {
         let raw = Counted::new(reader, &watch);
         let watch = Rc::new(RefCell::new(watch));
 
-        let input = Decompressed::new(raw)?;
+        let mut input = Decompressed::new(raw)?;
+        if options.max_bytes.is_some() {
+            input.allow_any_growth();
+        }
         let is_compressed = input.is_compressed();
         let limit = options.max_bytes;
         let mut bytes = Peekable::new(Watched { input, limit, watch: Rc::clone(&watch) });

@@ -16,6 +16,8 @@ use crate::support::escape::escaped;
 
 /// So many rows are held and aligned together. The head is repeated where a column then widens.
 const PAGE: usize = 10_000;
+/// A page also ends once its cells have this many bytes.
+const PAGE_BYTES: usize = 4 << 20;
 /// A wider cell pushes the rest of its row aside, and does not widen every other row.
 const WIDEST: usize = 120;
 const GAP: usize = 2;
@@ -27,11 +29,16 @@ pub(super) fn write(mut rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
     let mut widths = vec![0; head.len()];
     loop {
         let mut page = Vec::new();
-        for row in rows.by_ref().take(PAGE) {
+        let mut bytes = 0;
+        let mut is_full = false;
+        while !is_full && let Some(row) = rows.next() {
             let cell = |term: Option<TermRef<'_>>| {
                 term.map_or_else(String::new, |term| cell(term, &mut prefixes))
             };
-            page.push(row?.values().map(cell).collect::<Vec<_>>());
+            let cells: Vec<_> = row?.values().map(cell).collect();
+            bytes += size_of_val(&cells[..]) + cells.iter().map(String::len).sum::<usize>();
+            page.push(cells);
+            is_full = page.len() == PAGE || bytes >= PAGE_BYTES;
         }
         let before = widths.clone();
         for row in page.iter().chain([&head]) {
@@ -45,7 +52,7 @@ pub(super) fn write(mut rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
             line(&rule, &widths, out)?;
         }
         page.iter().try_for_each(|row| line(row, &widths, out))?;
-        if page.len() < PAGE {
+        if !is_full {
             return Ok(());
         }
     }

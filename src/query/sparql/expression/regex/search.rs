@@ -7,6 +7,8 @@ use regex_syntax::is_word_character;
 use super::backtracker::{Backtracker, Instruction};
 use super::classes;
 use super::pattern::{Anchor, Probe};
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::limits::{SPARQL_REGEX_STEPS, SPARQL_REGEX_STEPS_PER_BYTE};
 use crate::query::sparql::expression::work::{Outcome, Work};
 
 /// The content of a register that has not been set.
@@ -29,6 +31,23 @@ pub(super) struct Search<'a> {
     furthest: usize,
     /// Where a match has to end, if it is that of a lookbehind.
     end: Option<usize>,
+    /// How many more steps it may take. Only back-references can make it take exponential time.
+    steps_left: u64,
+}
+
+fn allowed_steps(text: &str) -> u64 {
+    SPARQL_REGEX_STEPS + SPARQL_REGEX_STEPS_PER_BYTE * text.len() as u64
+}
+
+#[cold]
+fn too_many_steps(text: &str) -> Error {
+    let message = format!(
+        "a regular expression with a back-reference takes more than {} steps on the text \"{}\"",
+        allowed_steps(text),
+        excerpt(text)
+    );
+    Error::new(ErrorKind::Limit, message)
+        .with_advice("a repetition inside a repetition is the usual cause")
 }
 
 impl<'a> Search<'a> {
@@ -40,7 +59,25 @@ impl<'a> Search<'a> {
     ) -> Self {
         let trail = Vec::new();
         let tried = Vec::new();
-        Self { program, text, registers, trail, tried, origin: from, furthest: from, end: None }
+        let steps_left = if program.has_back_references { allowed_steps(text) } else { u64::MAX };
+        Self {
+            program,
+            text,
+            registers,
+            trail,
+            tried,
+            origin: from,
+            furthest: from,
+            end: None,
+            steps_left,
+        }
+    }
+
+    #[inline]
+    fn spend(&mut self, steps: usize, work: &mut Work<'_>) -> Outcome<()> {
+        let left = self.steps_left.checked_sub(steps as u64);
+        self.steps_left = left.ok_or_else(|| too_many_steps(self.text))?;
+        work.spend(steps)
     }
 
     pub(super) fn group(&self, number: usize) -> Option<Range<usize>> {
@@ -92,7 +129,9 @@ impl<'a> Search<'a> {
         let mut inner =
             Search::new(self.program, self.text, std::mem::take(&mut self.registers), from);
         inner.end = is_behind.then_some(at);
+        inner.steps_left = self.steps_left;
         let end = inner.first_match(instruction, from..=at, work)?;
+        self.steps_left = inner.steps_left;
         self.registers = inner.registers;
         // Its groups stay set for as long as this path is followed.
         for undo in inner.trail.into_iter().filter(|undo| matches!(undo, Undo::Restore { .. })) {
@@ -114,7 +153,7 @@ impl<'a> Search<'a> {
         work: &mut Work<'_>,
     ) -> Outcome<Option<usize>> {
         loop {
-            work.spend(1)?;
+            self.spend(1, work)?;
             let instruction = self.program.instructions[next];
             next += 1;
             let character = || self.text[at..].chars().next();
@@ -180,15 +219,16 @@ impl<'a> Search<'a> {
 
     /// The bytes from a place on that repeat a group. A group that has not matched is empty.
     fn repeats(
-        &self,
+        &mut self,
         group: usize,
         ignores_case: bool,
         at: usize,
         work: &mut Work<'_>,
     ) -> Outcome<Option<usize>> {
-        let mut rest = self.text[at..].chars();
-        for expected in self.group(group).and_then(|it| self.text.get(it)).unwrap_or("").chars() {
-            work.spend(1)?;
+        let text = self.text;
+        let mut rest = text[at..].chars();
+        for expected in self.group(group).and_then(|it| text.get(it)).unwrap_or("").chars() {
+            self.spend(1, work)?;
             let is_same = |found: char| {
                 found == expected
                     || ignores_case
