@@ -9,17 +9,21 @@ use crate::error::{Error, ErrorKind, Result};
 /// outcome on every machine. A step takes some tens of nanoseconds.
 ///
 /// The default of 200 million steps lasts some seconds. Work that needs no search is not counted,
-/// so real data stays far below it at any size.
+/// so real data stays far below it at any size. For [RDFC-1.0](crate::Dataset::canonicalize), which a
+/// few dozen quads can keep busy for ever, the default is [`for_quads`](Self::for_quads).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Budget(u64);
+pub struct Budget {
+    steps: u64,
+    is_default: bool,
+}
 
 impl Budget {
     /// Never gives up.
-    pub const UNLIMITED: Self = Self(u64::MAX);
+    pub const UNLIMITED: Self = Self::steps(u64::MAX);
 
     /// Gives up after this many steps.
     pub const fn steps(steps: u64) -> Self {
-        Self(steps)
+        Self { steps, is_default: false }
     }
 
     /// A budget in proportion to the input, for data from strangers: two million steps, and a
@@ -29,18 +33,23 @@ impl Budget {
     pub const fn for_quads(quads: usize) -> Self {
         const ALLOWANCE: u64 = 2_000_000;
         const STEPS_PER_QUAD: u64 = 1_000;
-        Self((quads as u64).saturating_mul(STEPS_PER_QUAD).saturating_add(ALLOWANCE))
+        Self::steps((quads as u64).saturating_mul(STEPS_PER_QUAD).saturating_add(ALLOWANCE))
+    }
+
+    /// The same budget, unless it is the default. That becomes one in proportion to the input.
+    pub(crate) fn or_for_quads(self, quads: usize) -> Self {
+        if self.is_default { Self::for_quads(quads) } else { self }
     }
 
     /// `task` names the search in the error, as in "comparing blank nodes".
     pub(crate) fn meter(self, task: &'static str) -> Meter {
-        Meter { budget: self, left: self.0, task }
+        Meter { budget: self, left: self.steps, task }
     }
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self(200_000_000)
+        Self { steps: 200_000_000, is_default: true }
     }
 }
 
@@ -61,7 +70,7 @@ impl Meter {
 
     #[cold]
     fn exhausted(&self) -> Error {
-        let Self { task, budget: Budget(steps), .. } = self;
+        let Self { task, budget: Budget { steps, .. }, .. } = self;
         let message = format!("{task} ran past its budget of {steps} steps");
         Error::new(ErrorKind::Budget, message).with_advice("a larger one may do")
     }

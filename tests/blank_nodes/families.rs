@@ -79,6 +79,23 @@ fn a_search_past_its_budget_is_an_error() {
 }
 
 #[test]
+fn the_default_budget_of_a_canonical_form_follows_the_input() {
+    let poison = blank_nodes(&clique(12), 1);
+    let refuse =
+        |budget| poison.canonicalize(HashAlgorithm::Sha256, budget).unwrap_err().to_string();
+    assert_eq!(refuse(Budget::default()), refuse(Budget::for_quads(poison.len())));
+
+    let members = permutation(3000, 1).into_iter().map(|n| Term::from(n as i64 % 100));
+    let members = Vec::from_iter(members);
+    let canonical = || {
+        let mut list = Dataset::new();
+        list.insert_list(quadrille::GraphNameRef::Default, &members).unwrap();
+        list.canonicalize(HashAlgorithm::Sha256, Budget::default()).unwrap().hex_digest()
+    };
+    assert_eq!(canonical(), canonical());
+}
+
+#[test]
 fn what_needs_no_search_needs_no_budget() {
     let (a, b) = (blank_nodes(&chain(1_000), 1), blank_nodes(&chain(1_000), 2));
     assert!(a.isomorphism(&b, Budget::steps(0)).unwrap().is_some());

@@ -1,6 +1,7 @@
 //! The canonicalization algorithm (section 4.4) and first-degree hashes (section 4.6).
 
 use super::n_degree::hash_n_degree;
+use super::related::RelatedHashes;
 use super::{HashAlgorithm, IdMap, print_quad};
 use crate::dataset::Dataset;
 use crate::error::Result;
@@ -16,6 +17,8 @@ pub(super) struct BlankNode {
     /// The quads that mention it, each once.
     pub(super) quads: Vec<IdQuad>,
     pub(super) first_degree_hash: String,
+    /// The first node with the same first-degree hash.
+    pub(super) first_alike: BlankIndex,
 }
 
 /// The standard's identifier issuer: it numbers nodes in the order in which it first sees them.
@@ -77,16 +80,20 @@ pub(super) fn canonical_order(
     };
     let (unique, shared): (Vec<_>, Vec<_>) =
         by_hash.chunk_by(same_hash).partition(|nodes| nodes.len() == 1);
+    for alike in unique.iter().chain(&shared) {
+        alike.iter().for_each(|&node| state.nodes[node].first_alike = alike[0]);
+    }
     for nodes in unique {
         state.canonical.issue(nodes[0]);
     }
     let mut temporary = Issuer::new(state.nodes.len());
+    let mut related = RelatedHashes::new();
     for nodes in shared {
         // The n-degree hash of each node, and the nodes that were numbered on the way to it.
         let mut paths = Vec::new();
         for &node in nodes.iter().filter(|&&node| state.canonical.get(node).is_none()) {
             temporary.issue(node);
-            let hash = hash_n_degree(&state, node, &mut temporary, meter)?;
+            let hash = hash_n_degree(&state, node, &mut temporary, &mut related, meter)?;
             paths.push((hash, temporary.rewind(0)));
         }
         paths.sort_by(|(a, _), (b, _)| a.cmp(b));
@@ -100,7 +107,12 @@ pub(super) fn canonical_order(
 impl<'a> State<'a> {
     fn new(data: &'a Dataset, hash: HashAlgorithm) -> Self {
         let dictionary = &data.dictionary;
-        let blank = |id| BlankNode { id, quads: Vec::new(), first_degree_hash: String::new() };
+        let blank = |id| BlankNode {
+            id,
+            quads: Vec::new(),
+            first_degree_hash: String::new(),
+            first_alike: 0,
+        };
         let ids = dictionary.ids().filter(|&id| dictionary.is_blank_node(id));
         let mut nodes: Vec<BlankNode> = ids.map(blank).collect();
         let node_of_id = index_by_id(&nodes);

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod n_degree;
+mod related;
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write as _};
@@ -38,9 +39,15 @@ pub enum HashAlgorithm {
 impl HashAlgorithm {
     /// The hash of some text, in lower-case hexadecimal.
     fn hex(self, text: &str) -> String {
+        let spell = |digest: &[u8]| {
+            // `hex::encode` goes a character at a time, and takes longer than the hashing.
+            let mut digits = vec![0; 2 * digest.len()];
+            hex::encode_to_slice(digest, &mut digits).expect("each byte has two digits");
+            String::from_utf8(digits).expect("the digits are ASCII")
+        };
         match self {
-            Self::Sha256 => hex::encode(Sha256::digest(text)),
-            Self::Sha384 => hex::encode(Sha384::digest(text)),
+            Self::Sha256 => spell(&Sha256::digest(text)),
+            Self::Sha384 => spell(&Sha384::digest(text)),
         }
     }
 }
@@ -61,7 +68,8 @@ pub struct Canonical {
 impl Dataset {
     /// Labels the blank nodes by RDFC-1.0, for signing, hashing, or comparing with other tools.
     ///
-    /// The standard is exponential on regular graphs, which the budget stops. To compare two
+    /// The standard is exponential on regular graphs, which the budget stops. The default one is
+    /// [in proportion to the dataset](Budget::for_quads). To compare two
     /// datasets, [`is_isomorphic`](Self::is_isomorphic) is faster, and it has neither of these gaps:
     ///
     /// - With blank nodes as graph names, the standard can give one dataset two forms, depending on
@@ -81,16 +89,17 @@ impl Dataset {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn canonicalize(&self, hash: HashAlgorithm, budget: Budget) -> Result<Canonical> {
-        let mut meter = budget.meter("canonicalizing blank nodes");
+        const TASK: &str = "canonicalizing blank nodes";
         let is_blank = |id| self.dictionary.is_blank_node(id);
         let predicates = self.index.terms(Position::Predicate, IdPattern::ANY);
         let mut parts = self.index.triple_terms([None; 3]).flat_map(|(_, parts)| parts);
         let is_beyond_standard = parts.any(is_blank) || predicates.iter().map(TermId).any(is_blank);
         let order = if is_beyond_standard {
             let Decomposition { components, .. } =
-                Decomposition::new(Compared::Quads(self), &[], &mut meter)?;
+                Decomposition::new(Compared::Quads(self), &[], &mut budget.meter(TASK))?;
             components.into_iter().flat_map(|component| component.nodes).collect()
         } else {
+            let mut meter = budget.or_for_quads(self.len()).meter(TASK);
             algorithm::canonical_order(&self.settled(), hash, &mut meter)?
         };
         let mut numbers = IdMap::with_capacity_and_hasher(order.len(), hasher());

@@ -3,32 +3,38 @@
 //! The standard recurses along chains of blank nodes, which can have any length. So the calls wait
 //! on a stack on the heap, and not on the thread's stack.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
 
 use super::algorithm::{BlankIndex, Issuer, State};
+use super::related::{RelatedHashes, Relation};
 use crate::error::Result;
 use crate::model::term::Position;
-use crate::storage::id::IdQuad;
 use crate::support::budget::Meter;
 
-/// What one hash costs, in the steps of a budget.
-const HASH_STEPS: usize = 16;
+/// Room for the text of a call or a path with two related nodes, which is usual.
+const USUAL_TEXT_BYTES: usize = 256;
+
+/// Some related nodes. Most groups have one.
+type Nodes = SmallVec<[BlankIndex; 2]>;
 
 /// The n-degree hash of a node. The standard also returns an issuer, which is left in `issuer`.
 pub(super) fn hash_n_degree(
     state: &State<'_>,
     node: BlankIndex,
     issuer: &mut Issuer,
+    hashes: &mut RelatedHashes,
     meter: &mut Meter,
 ) -> Result<String> {
-    let mut call = Call::new(state, node, issuer);
+    let mut call = Call::new(state, node, issuer, hashes);
     let mut callers = Vec::new();
     let mut returned = None;
     loop {
         if let Some(related) = call.resume(state, issuer, returned.take(), meter)? {
-            meter.spend(HASH_STEPS * (1 + state.nodes[related].quads.len()))?;
-            callers.push(std::mem::replace(&mut call, Call::new(state, related, issuer)));
+            meter.spend(1 + state.nodes[related].quads.len())?;
+            callers.push(std::mem::replace(&mut call, Call::new(state, related, issuer, hashes)));
             continue;
         }
         let hash = state.hash.hex(&call.data_to_hash);
@@ -38,30 +44,10 @@ pub(super) fn hash_n_degree(
     }
 }
 
-/// Hash Related Blank Node (section 4.7). `letter` is its position in the quad: `s`, `o` or `g`.
-fn hash_related(
-    state: &State<'_>,
-    node: BlankIndex,
-    quad: IdQuad,
-    letter: char,
-    issuer: &Issuer,
-) -> String {
-    let mut input = String::from(letter);
-    if letter != 'g' {
-        _ = state.data.dictionary.term(quad.triple[1]).print(&mut input);
-    }
-    _ = match (state.canonical.get(node), issuer.get(node)) {
-        (Some(number), _) => write!(input, "_:c14n{number}"),
-        (None, Some(number)) => write!(input, "_:b{number}"),
-        (None, None) => input.write_str(&state.nodes[node].first_degree_hash),
-    };
-    state.hash.hex(&input)
-}
-
 /// One call of the algorithm.
 struct Call {
-    /// The related nodes that are still to do, grouped by their hashes.
-    groups: BTreeMap<String, Vec<BlankIndex>>,
+    /// The related nodes that are still to do, each after its hash. The least hash is last.
+    related: SmallVec<[(Rc<str>, BlankIndex); 2]>,
     /// The group that is being searched.
     group: Option<Group>,
     data_to_hash: String,
@@ -69,13 +55,13 @@ struct Call {
 
 /// The search for the least path through the related nodes with one hash.
 struct Group {
-    permutation: Vec<BlankIndex>,
+    permutation: Nodes,
     /// How many numbers had been issued when the group began. Each permutation rewinds to that.
     issued_before: usize,
     /// The path of the current permutation, so far.
     path: String,
     /// The nodes that this permutation has still to recurse into. The last is next.
-    to_recurse: Vec<BlankIndex>,
+    to_recurse: Nodes,
     chosen: Option<ChosenPath>,
 }
 
@@ -88,20 +74,28 @@ struct ChosenPath {
 }
 
 impl Call {
-    fn new(state: &State<'_>, node: BlankIndex, issuer: &Issuer) -> Self {
-        let mut groups: BTreeMap<String, Vec<BlankIndex>> = BTreeMap::new();
-        let positions =
-            [(Position::Subject, 's'), (Position::Object, 'o'), (Position::GraphName, 'g')];
+    fn new(
+        state: &State<'_>,
+        node: BlankIndex,
+        issuer: &Issuer,
+        hashes: &mut RelatedHashes,
+    ) -> Self {
+        let mut related = SmallVec::new();
         for &quad in &state.nodes[node].quads {
-            for (position, letter) in positions {
-                let related = quad.get(position).and_then(|id| state.node_of_id.get(&id));
-                if let Some(&related) = related.filter(|&&related| related != node) {
-                    let hash = hash_related(state, related, quad, letter, issuer);
-                    groups.entry(hash).or_default().push(related);
+            let predicate = quad.triple[1];
+            for (position, relation) in [
+                (Position::Subject, Relation::Subject { predicate }),
+                (Position::Object, Relation::Object { predicate }),
+                (Position::GraphName, Relation::GraphName),
+            ] {
+                let other = quad.get(position).filter(|&id| id != state.nodes[node].id);
+                if let Some(&other) = other.and_then(|id| state.node_of_id.get(&id)) {
+                    related.push((hashes.get(state, other, relation, issuer), other));
                 }
             }
         }
-        Self { groups, group: None, data_to_hash: String::new() }
+        related.sort_unstable_by(|a: &(Rc<str>, _), b| b.cmp(a));
+        Self { related, group: None, data_to_hash: String::with_capacity(USUAL_TEXT_BYTES) }
     }
 
     /// Runs until it needs the hash of another node, and gives that node. The next call brings the
@@ -115,8 +109,10 @@ impl Call {
     ) -> Result<Option<BlankIndex>> {
         loop {
             let Some(group) = &mut self.group else {
-                let Some((hash, nodes)) = self.groups.pop_first() else { return Ok(None) };
-                self.data_to_hash.push_str(&hash);
+                let Some((hash, _)) = self.related.last() else { return Ok(None) };
+                self.data_to_hash.push_str(hash);
+                let first = self.related.partition_point(|(other, _)| other != hash);
+                let nodes = self.related.drain(first..).map(|(_, node)| node).collect();
                 self.group = Some(Group::new(nodes, state, issuer));
                 continue;
             };
@@ -156,13 +152,13 @@ impl Call {
 }
 
 impl Group {
-    fn new(mut permutation: Vec<BlankIndex>, state: &State<'_>, issuer: &mut Issuer) -> Self {
+    fn new(mut permutation: Nodes, state: &State<'_>, issuer: &mut Issuer) -> Self {
         permutation.sort_unstable();
         let mut group = Self {
             permutation,
             issued_before: issuer.order.len(),
-            path: String::new(),
-            to_recurse: Vec::new(),
+            path: String::with_capacity(USUAL_TEXT_BYTES / 2),
+            to_recurse: Nodes::new(),
             chosen: None,
         };
         group.begin(state, issuer);
