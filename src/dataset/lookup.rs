@@ -212,7 +212,7 @@ impl Dataset {
     /// The quads that match a pattern, among those of some graphs.
     pub(super) fn scan(&self, pattern: &Pattern<'_>, among: Graphs<GraphId>) -> Scan<'_> {
         let start = |ids: IdPattern| match among.narrowed(ids.graphs) {
-            Some(graphs) => self.index.scan(IdPattern { graphs, ..ids }),
+            Some(graphs) => self.index.scan_inline(IdPattern { graphs, ..ids }),
             None => Scan::empty(),
         };
         self.with_pattern_ids(pattern, start, Scan::empty)

@@ -7,7 +7,8 @@ use roaring::RoaringBitmap;
 
 use super::closure::Run;
 use super::facts::{Facts, bitmap};
-use super::instance::{InstanceQuery, components, is_ground};
+use super::hubs::InstanceSearch;
+use super::instance::{components, is_ground};
 use super::reasoner::{Reasoner, Regime, Scope};
 use super::theory::{Literals, Theory};
 use super::workspace::{DatasetPart, Workspace};
@@ -55,6 +56,7 @@ impl Reasoner {
         // With no rules, values or schema, the premises' own indexes can be searched as they are.
         let is_plain =
             self.regime == Regime::Simple && base.datatypes.is_empty() && self.schema.is_none();
+        let mut theory = base.branch();
         for (part, claimed) in pairs {
             let facts = source.facts(claimed)?;
             let mut claim = Conclusion::new(facts, &source.data.dictionary, &mut work)?;
@@ -62,7 +64,10 @@ impl Reasoner {
                 DatasetPart::Union(graphs) if is_plain => {
                     claim.has_instance(&work.data, graphs, &mut meter)?
                 }
-                _ => claim.follows(base.with_part(&mut work, part)?, &mut work, &mut meter)?,
+                _ => {
+                    theory.take_part(&base, &mut work, part)?;
+                    claim.follows(&mut theory, &mut work, &mut meter)?
+                }
             };
             if !holds {
                 return Ok(false);
@@ -123,7 +128,7 @@ impl<'a> Conclusion<'a> {
     /// Closes a theory of the premises, and says whether this conclusion follows from it.
     fn follows(
         &mut self,
-        mut theory: Theory<'_>,
+        theory: &mut Theory<'_>,
         work: &mut Workspace,
         meter: &mut Meter,
     ) -> Result<bool> {
@@ -159,7 +164,7 @@ impl<'a> Conclusion<'a> {
             theory.mention(work, &propositions)?;
             theory.close(work, meter)?;
         }
-        self.has_instance(&self.searchable(&theory, work), Graphs::One(GraphId::DEFAULT), meter)
+        self.has_instance(&self.searchable(theory, work), Graphs::One(GraphId::DEFAULT), meter)
     }
 
     /// The triples of a theory that the conclusion could match, where a join can search them.
@@ -200,17 +205,22 @@ impl<'a> Conclusion<'a> {
     ) -> Result<bool> {
         let constant = |id| self.constants[&id];
         let mut has_ground = true;
-        let components = components(self.facts.triples(), self.dictionary, |ground| {
-            let triple = ground.map(|id| Some(constant(id)));
-            has_ground =
-                has_ground && data.index.scan(IdPattern { triple, graphs }).next().is_some();
-        });
+        let components = components(
+            self.facts.triples(),
+            self.dictionary,
+            |_| false,
+            |ground| {
+                let triple = ground.map(|id| Some(constant(id)));
+                has_ground =
+                    has_ground && data.index.scan(IdPattern { triple, graphs }).next().is_some();
+            },
+        );
         if !has_ground {
             return Ok(false);
         }
+        let mut search = InstanceSearch::new(data, graphs, self.dictionary, &self.constants);
         for triples in components {
-            let query = InstanceQuery::new(&triples, self.dictionary, constant);
-            if query.find(data, graphs, meter, |_| true)?.is_none() {
+            if !search.holds(&triples, meter)? {
                 return Ok(false);
             }
         }

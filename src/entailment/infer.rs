@@ -1,5 +1,7 @@
 //! Writes what follows from a dataset into one of its graphs.
 
+use roaring::RoaringBitmap;
+
 use super::IdTriple;
 use super::closure::{Closure, Run};
 use super::explanation::Rule;
@@ -43,11 +45,13 @@ impl Reasoner {
         base.closure.index();
         // What follows from the axioms alone is left out, unless tautologies are wanted.
         let mut axioms = (!self.tautologies).then_some(axioms);
+        let mut theory = base.branch();
+        let mut known_properties = RoaringBitmap::new();
         for (at, part) in parts.into_iter().enumerate() {
-            let mut theory = base.with_part(&mut work, part)?;
+            theory.take_part(&base, &mut work, part)?;
             theory.close(&mut work, &mut meter)?;
             if let Some(axioms) = &mut axioms {
-                extend_axioms(axioms, &theory, &mut work, &mut meter)?;
+                extend_axioms(axioms, &theory, &mut known_properties, &mut work, &mut meter)?;
             }
             // What all parts share is written with the first.
             let runs = theory.closure.runs_after((at > 0).then_some(&base.closure));
@@ -72,17 +76,21 @@ impl Reasoner {
 }
 
 /// Closes the theory of no premises, with the axioms of each `rdf:_n` that another theory mentions.
+/// `known` has the properties of the theories before that one.
 fn extend_axioms(
     axioms: &mut Theory<'_>,
     other: &Theory<'_>,
+    known: &mut RoaringBitmap,
     work: &mut Workspace,
     meter: &mut Meter,
 ) -> Result<()> {
     let is_membership = |&id: &u32| {
         work.data.dictionary.term(TermId(id)).as_iri().and_then(rdf::membership_number).is_some()
     };
-    let properties = other.closure.members(other.closure.vocabulary.property).into_iter().flatten();
-    let memberships = properties.filter(is_membership).collect();
+    let properties = other.closure.members(other.closure.vocabulary.property);
+    let new = properties.map(|properties| properties - &*known).unwrap_or_default();
+    *known |= &new;
+    let memberships = new.iter().filter(is_membership).collect();
     axioms.mention(work, &memberships)?;
     axioms.close(work, meter)
 }

@@ -10,9 +10,9 @@ use crate::support::budget::Meter;
 
 /// A join may take this many steps for each of its atoms before it spends any budget. So an easy
 /// instance is free, however large it is.
-const FREE_STEPS_PER_ATOM: usize = 64;
+pub(super) const FREE_STEPS_PER_ATOM: usize = 64;
 
-fn each_blank_node(id: TermId, dictionary: &Dictionary, visit: &mut impl FnMut(TermId)) {
+pub(super) fn each_blank_node(id: TermId, dictionary: &Dictionary, visit: &mut impl FnMut(TermId)) {
     if dictionary.is_blank_node(id) {
         visit(id);
     } else if let Some(parts) = dictionary.triple_parts(id) {
@@ -30,10 +30,11 @@ pub(super) fn is_ground(id: TermId, dictionary: &Dictionary) -> bool {
 }
 
 /// Groups the triples that have blank nodes, so that no two groups share a node. Each triple
-/// without a blank node is handed to `ground`.
+/// without a blank node is handed to `ground`. A node that `is_fixed` does not count as blank.
 pub(super) fn components(
     triples: impl Iterator<Item = IdTriple>,
     dictionary: &Dictionary,
+    is_fixed: impl Fn(TermId) -> bool,
     mut ground: impl FnMut(IdTriple),
 ) -> Vec<Vec<IdTriple>> {
     // The triples that have blank nodes. Each is taken out when it joins a component.
@@ -43,7 +44,9 @@ pub(super) fn components(
     let nodes = |triple: IdTriple| {
         let mut nodes = Vec::new();
         for id in triple {
-            each_blank_node(id, dictionary, &mut |node| nodes.push(node));
+            each_blank_node(id, dictionary, &mut |node| {
+                nodes.extend((!is_fixed(node)).then_some(node))
+            });
         }
         nodes
     };
@@ -81,11 +84,11 @@ pub(super) struct InstanceQuery {
 }
 
 impl InstanceQuery {
-    /// `constant` gives the id that a ground term has in the dataset to be searched.
+    /// `constant` gives the id that a term has in the dataset to be searched, unless it is to be found.
     pub(super) fn new(
         triples: &[IdTriple],
         dictionary: &Dictionary,
-        constant: impl Fn(TermId) -> TermId,
+        constant: impl Fn(TermId) -> Option<TermId>,
     ) -> Self {
         let mut query = Self { triples: Vec::new(), atoms: Vec::new(), variables: new_map() };
         query.triples = triples
@@ -99,13 +102,13 @@ impl InstanceQuery {
         &mut self,
         id: TermId,
         dictionary: &Dictionary,
-        constant: &impl Fn(TermId) -> TermId,
+        constant: &impl Fn(TermId) -> Option<TermId>,
     ) -> Cell {
         if let Some(&known) = self.variables.get(&id) {
             return Cell::Variable(known);
         }
-        if is_ground(id, dictionary) {
-            return Cell::Term(constant(id));
+        if let Some(term) = constant(id) {
+            return Cell::Term(term);
         }
         let variable = Variable(self.variables.len());
         self.variables.insert(id, variable);
@@ -124,43 +127,57 @@ impl InstanceQuery {
         meter: &mut Meter,
         is_wanted: impl Fn(&[IdTriple]) -> bool,
     ) -> Result<Option<Vec<IdTriple>>> {
-        let atoms = self.atoms.len() + self.triples.len();
-        let mut guard = Guard::with_budget(meter.clone(), FREE_STEPS_PER_ATOM * atoms);
-        let found =
-            self.search(graphs, &mut Run { data, guard: &mut guard, state: &mut () }, is_wanted);
-        *meter = guard.into_meter().expect("the guard was given a meter");
-        found
+        let triples = self.triples.clone();
+        let mut found = None;
+        self.search(data, graphs, meter, |value, guard| {
+            let mut instance = Vec::from_iter(triples.iter().map(|triple| triple.map(value)));
+            instance.sort_unstable();
+            instance.dedup();
+            found = Some(instance).filter(|instance| is_wanted(instance));
+            // An unwanted instance costs a step for each triple.
+            guard.spend(if found.is_some() { 0 } else { triples.len() })?;
+            Ok(found.is_some())
+        })?;
+        Ok(found)
     }
 
-    fn search(
+    /// What stands for one of its blank nodes.
+    pub(super) fn cell_of(&self, node: TermId) -> Cell {
+        Cell::Variable(self.variables[&node])
+    }
+
+    /// Hands `accepts` the instances in some graphs until it takes one, and says whether it did. An
+    /// instance is given as the value of each cell.
+    pub(super) fn search(
         self,
+        data: &Dataset,
         graphs: Graphs<GraphId>,
-        run: &mut Run<'_, ()>,
-        is_wanted: impl Fn(&[IdTriple]) -> bool,
-    ) -> Result<Option<Vec<IdTriple>>> {
+        meter: &mut Meter,
+        mut accepts: impl FnMut(&dyn Fn(Cell) -> TermId, &mut Guard) -> Result<bool>,
+    ) -> Result<bool> {
         let Self { triples, mut atoms, .. } = self;
         atoms.extend(triples.iter().map(|&triple| Atom::triple(triple, graphs)));
-        let (mut pipeline, scope) = plan_atoms(run.data, atoms)?;
+        let mut guard = Guard::with_budget(meter.clone(), FREE_STEPS_PER_ATOM * atoms.len());
+        let (mut pipeline, scope) = plan_atoms(data, atoms)?;
         // Every variable is in some atom, so each has the column of its number.
         let columns = Vec::from_iter(scope.bindings.values().map(|binding| binding.column));
         pipeline.prepare(&columns, &mut Demand::new(&scope, 1));
         pipeline.start(Input::START, 0..1);
-        while let Some(block) = pipeline.next(run)? {
-            for row in 0..block.rows {
+        let mut is_found = false;
+        while !is_found
+            && let Some(block) =
+                pipeline.next(&mut Run { data, guard: &mut guard, state: &mut () })?
+        {
+            let mut rows = 0..block.rows;
+            while !is_found && let Some(row) = rows.next() {
                 let value = |cell| match cell {
                     Cell::Term(id) => id,
                     Cell::Variable(Variable(at)) => block.column(at)[row],
                 };
-                let mut instance = Vec::from_iter(triples.iter().map(|triple| triple.map(value)));
-                instance.sort_unstable();
-                instance.dedup();
-                if is_wanted(&instance) {
-                    return Ok(Some(instance));
-                }
-                // An unwanted instance costs a step for each triple.
-                run.guard.spend(triples.len())?;
+                is_found = accepts(&value, &mut guard)?;
             }
         }
-        Ok(None)
+        *meter = guard.meter().expect("the guard has a budget").clone();
+        Ok(is_found)
     }
 }

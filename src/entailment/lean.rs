@@ -1,7 +1,7 @@
 //! Lean graphs: those in which no blank node says only what other triples say already.
 
 use super::IdTriple;
-use super::instance::{InstanceQuery, components};
+use super::instance::{InstanceQuery, components, is_ground};
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
 use crate::storage::id::{GraphId, Graphs, IdQuad};
@@ -59,13 +59,18 @@ impl Graph<'_> {
                 core.remove_ids(IdQuad { triple, graph });
             }
             meter.spend(kept.len())?;
-            open.extend(components(kept.into_iter(), &core.dictionary, drop));
+            open.extend(components(kept.into_iter(), &core.dictionary, |_| false, drop));
         }
         Ok(core)
     }
 
     fn blank_components(self) -> Vec<Vec<IdTriple>> {
-        components(self.iter().into_ids().map(|quad| quad.triple), &self.data.dictionary, drop)
+        components(
+            self.iter().into_ids().map(|quad| quad.triple),
+            &self.data.dictionary,
+            |_| false,
+            drop,
+        )
     }
 }
 
@@ -79,5 +84,6 @@ fn smaller_instance(
 ) -> Result<Option<Vec<IdTriple>>> {
     let misses_one =
         |instance: &[IdTriple]| triples.iter().any(|own| instance.binary_search(own).is_err());
-    InstanceQuery::new(triples, &data.dictionary, |id| id).find(data, graphs, meter, misses_one)
+    let constant = |id| is_ground(id, &data.dictionary).then_some(id);
+    InstanceQuery::new(triples, &data.dictionary, constant).find(data, graphs, meter, misses_one)
 }

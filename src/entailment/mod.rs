@@ -31,6 +31,7 @@ mod entails;
 mod explanation;
 mod facts;
 mod hierarchy;
+mod hubs;
 mod infer;
 mod instance;
 mod lean;

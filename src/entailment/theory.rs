@@ -38,6 +38,10 @@ pub(super) struct Values {
     /// The value of each term in `first`.
     pub(super) value_of: Map<TermId, Rc<Value>>,
     pub(super) ill_typed: RoaringBitmap,
+    /// The terms that have a value, in the order in which they were read.
+    read: Vec<TermId>,
+    /// For each datatype, how many of those have been tested for being in it.
+    tested: BTreeMap<TermId, usize>,
 }
 
 impl Values {
@@ -47,7 +51,32 @@ impl Values {
             equals: new_map(),
             value_of: new_map(),
             ill_typed: RoaringBitmap::new(),
+            read: Vec::new(),
+            tested: BTreeMap::new(),
         }
+    }
+
+    /// Notes the value of a term, which stands for that value if it is the first to have it.
+    fn add(&mut self, id: TermId, value: Value) {
+        let value = Rc::new(value);
+        let first = *self.first.entry(Rc::clone(&value)).or_insert(id);
+        if first != id {
+            self.equals.insert(id, first);
+        }
+        self.value_of.entry(first).or_insert(value);
+        self.read.push(id);
+    }
+
+    /// Forgets what it has read since it was a clone of `origin`.
+    fn rewind(&mut self, origin: &Self) {
+        for id in self.read.drain(origin.read.len()..) {
+            self.equals.remove(&id);
+            if let Some(value) = self.value_of.remove(&id) {
+                self.first.remove(&value);
+            }
+        }
+        self.ill_typed.clone_from(&origin.ill_typed);
+        self.tested.clone_from(&origin.tested);
     }
 }
 
@@ -88,8 +117,9 @@ impl Reasoner {
         let parts = self.parts(&work.data);
         let axioms = Theory::new(self, &mut work, literals)?;
         let base = axioms.with_schema(&mut work, parts.len(), &mut meter)?;
+        let mut theory = base.branch();
         for part in parts {
-            let mut theory = base.with_part(&mut work, part)?;
+            theory.take_part(&base, &mut work, part)?;
             theory.close(&mut work, &mut meter)?;
             if let Some(found) = look(&theory, &work) {
                 return Ok(Some(found));
@@ -245,16 +275,13 @@ impl<'a> Theory<'a> {
             return;
         };
         for id in terms.iter().map(TermId).filter(|id| !self.mentioned.contains(id.0)) {
+            // A literal that another stands for is never mentioned.
+            if values.equals.contains_key(&id) {
+                continue;
+            }
             let Some(literal) = work.data.dictionary.term(id).as_literal() else { continue };
             match self.reasoner.datatypes.value(literal) {
-                Ok(value) => {
-                    let value = Rc::new(value);
-                    let first = *values.first.entry(Rc::clone(&value)).or_insert(id);
-                    if first != id {
-                        values.equals.insert(id, first);
-                    }
-                    values.value_of.entry(first).or_insert(value);
-                }
+                Ok(value) => values.add(id, value),
                 Err(value::NoValue::IllTyped) => _ = values.ill_typed.insert(id.0),
                 Err(_) => {}
             }
@@ -296,12 +323,27 @@ impl<'a> Theory<'a> {
         Ok(self)
     }
 
-    /// A clone that also has the triples of a part. It is not closed yet.
-    pub(super) fn with_part(&self, work: &mut Workspace, part: DatasetPart) -> Result<Self> {
-        let mut theory = self.clone();
+    /// A clone that can take one part after another, by [`take_part`](Self::take_part).
+    pub(super) fn branch(&self) -> Self {
+        Self { closure: self.closure.branch(), ..self.clone() }
+    }
+
+    /// Becomes `base` with the triples of a part. It must be a branch of that, and is not closed yet.
+    pub(super) fn take_part(
+        &mut self,
+        base: &Self,
+        work: &mut Workspace,
+        part: DatasetPart,
+    ) -> Result<()> {
+        self.closure.rewind(&base.closure);
+        self.mentioned.clone_from(&base.mentioned);
+        self.barred_subjects.clone_from(&base.barred_subjects);
+        if let (Some(values), Some(before)) = (&mut self.values, &base.values) {
+            values.rewind(before);
+        }
+        self.written.clone_from(&base.written);
         let facts = work.facts(part)?;
-        theory.assume(work, facts)?;
-        Ok(theory)
+        self.assume(work, facts)
     }
 
     /// The recognized datatypes that are used as terms. Only they can gain members by a rule.
@@ -351,16 +393,16 @@ impl<'a> Theory<'a> {
                 && !values.first.contains_key(value)
             {
                 let id = work.fresh_blank_node()?;
-                let value = Rc::new(value.clone());
-                values.first.insert(Rc::clone(&value), id);
-                values.value_of.insert(id, value);
+                values.add(id, value.clone());
                 samples.insert(id.0);
             }
         }
         let mut inclusions = Vec::new();
         for (iri, datatype) in &datatypes {
-            let members =
-                values.value_of.iter().filter(|(_, value)| value.is_in(iri)).map(|(&id, _)| id);
+            let tested = values.tested.insert(*datatype, values.read.len()).unwrap_or(0);
+            let is_member =
+                |id: &TermId| values.value_of.get(id).is_some_and(|value| value.is_in(iri));
+            let members = values.read[tested..].iter().copied().filter(is_member);
             self.closure.add_members(*datatype, &bitmap(members), Rule::RdfD1.without_term());
             let own = || value::samples().iter().filter(|value| value.is_in(iri));
             let includes =

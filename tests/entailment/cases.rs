@@ -235,6 +235,32 @@ fn a_long_chain_of_blank_nodes_needs_no_stack_and_no_budget() {
 }
 
 #[test]
+fn the_children_of_a_hub_are_matched_one_by_one_with_no_budget() {
+    let children = |count: usize, values: usize| {
+        trig(&String::from_iter(
+            (0..count).map(|n| format!("_:hub :child [ :value {} ] . ", n % values)),
+        ))
+    };
+    let data = children(5000, 50);
+    let reasoner = Reasoner::new(Regime::Simple).budget(Budget::steps(0));
+    assert!(reasoner.entails(&data, &data).unwrap());
+    assert!(reasoner.entails(&children(50, 50), &data).unwrap());
+    assert!(!Reasoner::new(Regime::Simple).entails(&data, &children(5000, 51)).unwrap());
+}
+
+#[test]
+fn a_hierarchy_is_closed_within_a_few_steps_for_each_triple_that_follows() {
+    let links = 1000;
+    let follow = links * (links + 1) / 2;
+    let reasoner = Reasoner::new(Regime::Rdfs).budget(Budget::steps(10 * follow as u64));
+    let upwards = chain(&rdfs::SUB_CLASS_OF.into(), name, links);
+    let link = |n| Quad::new(name(n + 1), rdfs::SUB_CLASS_OF, name(n));
+    for data in [upwards, dataset((0..links).map(link))] {
+        assert!(reasoner.inconsistency(&data).unwrap().is_none());
+    }
+}
+
+#[test]
 fn a_hard_search_ends_with_its_budget() {
     let clique = |size: usize| {
         let pairs = (0..size * size).map(|n| (n / size, n % size)).filter(|(a, b)| a != b);

@@ -156,6 +156,20 @@ proptest! {
     }
 
     #[test]
+    fn a_hub_changes_no_answer(premises in blank_graph(9), claim in blank_graph(5), hubs in 1..3_usize) {
+        // The nodes of the premises have all 70 marks or none, so one mark means as much as 70.
+        let marked = |text: &str, nodes: &[&str], marks: usize| {
+            let lines = nodes.iter().flat_map(|node| (0..marks).map(move |n| format!("{node} :mark {n} .\n")));
+            trig(&(text.to_owned() + &String::from_iter(lines)))
+        };
+        let nodes = ["_:v", "_:w", "_:x", "_:y", "_:z", ":a"];
+        let few = Vec::from_iter(triples(&marked(&claim, &nodes[..hubs], 1)));
+        let follows = has_instance(&triples(&marked(&premises, &nodes, 1)), &few, &BTreeMap::new());
+        let found = Reasoner::new(Regime::Simple).entails(&marked(&premises, &nodes, 70), &marked(&claim, &nodes[..hubs], 70));
+        prop_assert_eq!(found.unwrap(), follows);
+    }
+
+    #[test]
     fn the_core_is_a_lean_subgraph_that_says_the_same(text in blank_graph(8)) {
         let is_lean = |graph: &Triples| graph.iter().all(|one| {
             let rest = graph.iter().filter(|triple| *triple != one).cloned().collect();

@@ -7,7 +7,9 @@
 //! - The premises of a triple are always in earlier runs, so a proof cannot go round in a circle.
 
 mod premises;
+mod rewind;
 mod rules;
+mod schema;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -21,7 +23,8 @@ use super::{IdTriple, Map, new_map};
 use crate::error::Result;
 use crate::model::vocab::{rdf, rdfs};
 use crate::storage::id::TermId;
-use rules::Schema;
+use rewind::Changed;
+use schema::Schema;
 
 /// The ids of the terms that the rules name.
 #[derive(Clone, Copy)]
@@ -154,6 +157,7 @@ pub(super) struct Closure {
     new_relations: RoaringBitmap,
     new_classes: RoaringBitmap,
     schema: Rc<Schema>,
+    changed: Changed,
 }
 
 impl Closure {
@@ -166,6 +170,7 @@ impl Closure {
             new_relations: RoaringBitmap::new(),
             new_classes: RoaringBitmap::new(),
             schema: Rc::default(),
+            changed: Changed::default(),
         }
     }
 
@@ -205,6 +210,7 @@ impl Closure {
             }
             return;
         }
+        self.changed.relations.insert(predicate.0);
         let relation = self.relations.entry(predicate).or_default();
         // A relation that gains nothing must not be copied from the closure that shares it.
         if let Some(positions) = &relation.positions
@@ -259,12 +265,18 @@ impl Closure {
         self.runs_after(None)
     }
 
-    /// The runs that were added since this was cloned from `origin`. With no origin, all runs.
+    /// The runs that were added since this was [rewound](Self::rewind) to `origin`. With no origin, all
+    /// runs.
     pub(super) fn runs_after<'a>(
         &'a self,
         origin: Option<&'a Self>,
     ) -> impl Iterator<Item = (Run<'a>, Rule)> {
-        let related = self.relations.iter().flat_map(move |(&predicate, relation)| {
+        let (predicates, classes) = match origin {
+            Some(_) => self.changed_ids(),
+            None => (ids_of(&self.relations), ids_of(&self.classes)),
+        };
+        let related = predicates.into_iter().map(TermId).flat_map(move |predicate| {
+            let relation = &self.relations[&predicate];
             let old = origin.and_then(|origin| origin.relations.get(&predicate));
             let old_runs = old.map_or(0, |old| old.runs.len());
             let mut start = old.map_or(0, |old| old.pairs.len());
@@ -274,7 +286,8 @@ impl Closure {
                 (Run::Pairs(predicate, pairs), reason.rule)
             })
         });
-        let typed = self.classes.iter().flat_map(move |(&id, class)| {
+        let typed = classes.into_iter().map(TermId).flat_map(move |id| {
+            let class = &self.classes[&id];
             let old = origin.and_then(|origin| origin.classes.get(&id));
             let runs = &class.runs[old.map_or(0, |old| old.runs.len())..];
             runs.iter().map(move |run| (Run::Members(id, &run.members), run.reason.rule))
@@ -293,4 +306,8 @@ impl Closure {
             }
         }
     }
+}
+
+fn ids_of<T>(by_id: &BTreeMap<TermId, T>) -> RoaringBitmap {
+    by_id.keys().map(|id| id.0).collect()
 }

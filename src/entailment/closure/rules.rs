@@ -2,14 +2,14 @@
 //! those with all the others. The members of a class are handled a whole bitmap at a time.
 //!
 //! A rule such as rdfs9 has a premise from the schema and a premise from the data. Either may come
-//! first. The `follow_` methods apply the known schema to new data. `add_signatures` and `add_link`
+//! first. The `follow_` methods apply the known schema to new data. `add_signatures` and `add_links`
 //! apply new schema to the data that has been seen.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use roaring::{MultiOps, RoaringBitmap};
 
+use super::schema::{Gain, Hierarchy, parents_first};
 use super::{Closure, Vocabulary};
 use crate::entailment::explanation::Rule;
 use crate::entailment::facts::{End, Pair, bitmap};
@@ -20,45 +20,8 @@ use crate::support::budget::Meter;
 /// What one triple of a hierarchy costs, in the steps of a budget. These triples are metered
 /// because a chain of n classes implies n² / 2 of them.
 const HIERARCHY_TRIPLE_STEPS: usize = 8;
-
-/// For each term, the terms that it is linked to.
-#[derive(Clone, Default)]
-struct Links(BTreeMap<TermId, Vec<TermId>>);
-
-impl Links {
-    fn add(&mut self, from: TermId, to: TermId) {
-        self.0.entry(from).or_default().push(to);
-    }
-
-    fn has(&self, from: TermId) -> bool {
-        self.0.contains_key(&from)
-    }
-
-    /// Gives a copy, so that the caller can add to the closure as it goes through them.
-    fn of(&self, from: TermId) -> Vec<TermId> {
-        self.0.get(&from).cloned().unwrap_or_default()
-    }
-}
-
-/// The triples of `rdfs:subClassOf`, or those of `rdfs:subPropertyOf`.
-///
-/// `parents` and `children` leave out a link that earlier links implied. After A ⊂ B and B ⊂ C,
-/// the link A ⊂ C is not stored. Members of A still reach C, by way of B.
-#[derive(Clone, Default)]
-struct Hierarchy {
-    parents: Links,
-    children: Links,
-    ancestors: BTreeMap<TermId, RoaringBitmap>,
-}
-
-/// The triples of the schema that the rules have seen.
-#[derive(Clone, Default)]
-pub(super) struct Schema {
-    classes: Hierarchy,
-    properties: Hierarchy,
-    /// The *signatures* of each property: its domains, and then its ranges. [`End`] is the index.
-    signatures: [Links; 2],
-}
+/// What it costs besides that a term gains some ancestors together.
+const GAIN_STEPS: usize = 32;
 
 /// The rule that gives a type to one end of a triple.
 fn signature_rule(end: End) -> Rule {
@@ -66,13 +29,6 @@ fn signature_rule(end: End) -> Rule {
         End::Subject => Rule::Rdfs2,
         End::Object => Rule::Rdfs3,
     }
-}
-
-/// Ancestors that a term is about to gain, by way of one of its parents.
-struct Gain {
-    term: TermId,
-    through: TermId,
-    ancestors: RoaringBitmap,
 }
 
 impl Closure {
@@ -85,10 +41,12 @@ impl Closure {
             let urgent = schema.into_iter().find(|&id| self.new_relations.contains(id));
             if let Some(predicate) = urgent.or(self.new_relations.min()) {
                 self.new_relations.remove(predicate);
+                self.changed.relations.insert(predicate);
                 self.follow_relation(TermId(predicate), meter)?;
             } else if self.new_classes.is_empty() {
                 return Ok(());
             } else {
+                self.changed.classes |= &self.new_classes;
                 for class in &std::mem::take(&mut self.new_classes) {
                     self.follow_class(TermId(class));
                 }
@@ -125,9 +83,7 @@ impl Closure {
         } else if predicate == vocabulary.range {
             self.add_signatures(End::Object, new);
         } else if is_schema {
-            for link in new {
-                self.add_link(predicate, link, meter)?;
-            }
+            self.add_links(predicate, new, meter)?;
         }
         Ok(())
     }
@@ -198,6 +154,7 @@ impl Closure {
             } else {
                 bitmap(self.seen_pairs(predicate).iter().map(|&pair| end.of(pair)))
             };
+            self.changed.schema.insert(predicate.0);
             for &[_, class] in same {
                 Rc::make_mut(&mut self.schema).signatures[end as usize].add(predicate, class);
                 self.add_members(class, &members, signature_rule(end).through(predicate));
@@ -210,50 +167,49 @@ impl Closure {
     }
 
     fn hierarchy(&mut self, predicate: TermId) -> &mut Hierarchy {
-        let Schema { classes, properties, .. } = Rc::make_mut(&mut self.schema);
+        let super::Schema { classes, properties, .. } = Rc::make_mut(&mut self.schema);
         if predicate == self.vocabulary.sub_class_of { classes } else { properties }
     }
 
-    /// Takes in a new triple of `rdfs:subClassOf` or `rdfs:subPropertyOf`.
-    fn add_link(
+    /// Takes in new triples of `rdfs:subClassOf` or `rdfs:subPropertyOf`.
+    ///
+    /// It works out all their gains as bitmaps before it adds a triple. So a hierarchy that is past
+    /// the budget is refused before it fills the memory.
+    fn add_links(
         &mut self,
         predicate: TermId,
-        [child, parent]: Pair,
+        mut links: Vec<Pair>,
         meter: &mut Meter,
     ) -> Result<()> {
-        if child == parent {
-            return Ok(());
-        }
-        let hierarchy = self.hierarchy(predicate);
-        if hierarchy.ancestors.get(&child).is_some_and(|known| known.contains(parent.0)) {
-            return Ok(());
-        }
-        hierarchy.parents.add(child, parent);
-        hierarchy.children.add(parent, child);
-        let mut above = hierarchy.ancestors.get(&parent).cloned().unwrap_or_default();
-        above.insert(parent.0);
         let is_class = predicate == self.vocabulary.sub_class_of;
-        let rule = if is_class { Rule::Rdfs11 } else { Rule::Rdfs5 };
-        // The child gains the parent and its ancestors. Whatever is new to a term passes on down.
-        let mut gains = vec![Gain { term: child, through: parent, ancestors: above }];
-        while let Some(Gain { term, through, ancestors: mut new }) = gains.pop() {
+        let known = if is_class { &self.schema.classes } else { &self.schema.properties };
+        links.retain(|&link| !known.implies(link));
+        let mut gains = Vec::new();
+        let mut added = Vec::new();
+        for link in parents_first(links) {
             let hierarchy = self.hierarchy(predicate);
-            let known = hierarchy.ancestors.entry(term).or_default();
-            new -= &*known;
-            if !new.is_empty() {
-                *known |= &new;
-                meter.spend(HIERARCHY_TRIPLE_STEPS * new.len() as usize)?;
-                for below in hierarchy.children.of(term) {
-                    gains.push(Gain { term: below, through: term, ancestors: new.clone() });
-                }
-                let pairs = Vec::from_iter(new.iter().map(|ancestor| [term, TermId(ancestor)]));
-                self.add_pairs(predicate, &pairs, rule.through(through));
+            if !hierarchy.implies(link) {
+                added.push(link);
+                hierarchy.add(link, |gain| {
+                    let steps = HIERARCHY_TRIPLE_STEPS * gain.ancestors.len() as usize;
+                    gains.push(gain);
+                    meter.spend(GAIN_STEPS + steps)
+                })?;
             }
         }
-        if is_class {
-            self.lift_members(child, parent);
-        } else {
-            self.lift_pairs(child, parent);
+        let rule = if is_class { Rule::Rdfs11 } else { Rule::Rdfs5 };
+        for Gain { term, through, ancestors } in gains {
+            self.changed.schema.insert(term.0);
+            let pairs = Vec::from_iter(ancestors.iter().map(|ancestor| [term, TermId(ancestor)]));
+            self.add_pairs(predicate, &pairs, rule.through(through));
+        }
+        for [child, parent] in added {
+            self.changed.schema.insert(parent.0);
+            if is_class {
+                self.lift_members(child, parent);
+            } else {
+                self.lift_pairs(child, parent);
+            }
         }
         Ok(())
     }

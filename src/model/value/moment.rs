@@ -107,7 +107,7 @@ impl<'a> Moment<'a> {
     }
 
     /// The year, and the whole seconds since its start.
-    fn in_utc(&self, assumed_zone: i64) -> (Cow<'_, str>, i64) {
+    pub(crate) fn in_utc(&self, assumed_zone: i64) -> (Cow<'_, str>, i64) {
         let year = in_cycle(&self.year);
         let start = |year| day_number(year, 1, 1) * DAY;
         let second = day_number(year, self.month, self.day) * DAY + self.second

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use roaring::RoaringBitmap;
 
 use super::{BLOCK_ROWS, UNBOUND, Variable};
@@ -9,7 +10,7 @@ use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Position;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::storage::index::{DistinctTriples, Scan};
+use crate::storage::index::{Columns, DistinctTriples, Scan};
 
 /// One position of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,13 +217,17 @@ impl Atom {
                 if let Some(last) = progress.last_seen {
                     scan.skip_past(quad(last));
                 }
-                scan.feed(
-                    #[inline(always)]
-                    |found| {
-                        rows.push(row(found));
-                        rows.len() - before < most
-                    },
-                );
+                let take = |found| {
+                    rows.push(row(found));
+                    rows.len() - before < most
+                };
+                match &self.source {
+                    _ if self.counts_exactly(data) => scan.feed(take),
+                    Source::Merged(graphs) => {
+                        scan.feed_triples(take, |graph| graphs.contains(graph.0))
+                    }
+                    _ => scan.feed_triples(take, |_| true),
+                }
             }
         }
         let seen = rows.len() - before;
@@ -231,6 +236,27 @@ impl Atom {
             self.drop_repeats(data, earlier, &mut progress.last_given, rows, before);
         }
         seen
+    }
+
+    /// Whether [`read_columns`](Self::read_columns) can read it.
+    pub(super) fn has_columns(&self, data: &Dataset) -> bool {
+        self.is_plain_scan() && self.counts_exactly(data)
+    }
+
+    /// As `read`, but it unpacks only the cells that are wanted. That is faster for many rows.
+    pub(super) fn read_columns(
+        &self,
+        data: &Dataset,
+        probe: Row,
+        progress: &mut Progress,
+        columns: &mut Columns<'_>,
+    ) {
+        let mut scan = self.scan(data, probe);
+        if let Some(last) = progress.last_seen {
+            scan.skip_past(quad(last));
+        }
+        scan.read(columns);
+        progress.last_seen = columns.last.map(row);
     }
 
     /// Calls `visit` with its rows, a block at a time, and with the steps that each block took.
@@ -285,8 +311,19 @@ pub(super) struct Progress {
     last_given: Option<[TermId; 3]>,
 }
 
+/// The pairs of cells that have the same variable.
+pub(super) type Twins = ArrayVec<[usize; 2], 3>;
+
+/// Drops the rows from `start` on in which some twins differ.
 #[inline]
-pub(super) fn retain_from(rows: &mut Vec<Row>, start: usize, mut keeps: impl FnMut(Row) -> bool) {
+pub(super) fn drop_unequal_twins(twins: &Twins, rows: &mut Vec<Row>, start: usize) {
+    if !twins.is_empty() {
+        retain_from(rows, start, |row| twins.iter().all(|&[a, b]| row[a] == row[b]));
+    }
+}
+
+#[inline]
+fn retain_from(rows: &mut Vec<Row>, start: usize, mut keeps: impl FnMut(Row) -> bool) {
     let mut kept = start;
     for at in start..rows.len() {
         let row = rows[at];

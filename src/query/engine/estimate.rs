@@ -69,10 +69,8 @@ impl JoinPart for CountedAtom {
         let mut is_test = true;
         for (cell, content) in self.atom.cells.iter().enumerate() {
             let Some(variable) = content.variable() else { continue };
-            match before.distinct(variable) {
-                // The side with fewer values is taken to have all of its values in the other.
-                Some(theirs) => {
-                    let values = theirs.max(self.distinct_in(cell, before.rows, data));
+            match before.narrowing(variable, || self.distinct_in(cell, before.rows, data)) {
+                Some(values) => {
                     // A subject or an object tends to decide its graph, which then narrows no more.
                     divisor =
                         if cell == GRAPH_CELL { divisor.max(values) } else { divisor * values };

@@ -45,8 +45,8 @@ impl Guard {
     }
 
     /// What is left of the budget.
-    pub(crate) fn into_meter(self) -> Option<Meter> {
-        self.meter
+    pub(crate) fn meter(&mut self) -> Option<&mut Meter> {
+        self.meter.as_mut()
     }
 
     #[inline]

@@ -9,14 +9,16 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
-use super::atom::{Atom, Cell, Progress, Row, Source, quad, retain_from, row};
+use super::atom::{Atom, Cell, Progress, Row, Source, Twins, drop_unequal_twins, quad, row};
+use super::built::{Built, Whole, give_counts};
 use super::operator::{Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, Run};
-use super::{BLOCK_ROWS, ColumnScope, Guard, Held, Matches, Table, UNBOUND, cost};
+use super::tally::Tally;
+use super::{BLOCK_ROWS, ColumnScope, Guard, UNBOUND, cost};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Position;
 use crate::storage::id::TermId;
-use crate::storage::index::Scan;
+use crate::storage::index::{Columns, Scan};
 
 /// A lookup takes as long as this many steps. A row takes one.
 const LOOKUP_STEPS: usize = 4;
@@ -57,15 +59,15 @@ pub(crate) struct Lookup {
     /// The cells whose values come with the input. Some may be unbound in some rows.
     reads: ArrayVec<Port, 4>,
     writes: ArrayVec<Port, 4>,
-    /// The pairs of cells that have the same variable, which may have no value yet.
-    twins: ArrayVec<[usize; 2], 3>,
+    /// Those of the variables that may have no value yet.
+    twins: Twins,
     counts_exactly: bool,
     /// By cell, whether the index can give its runs.
     has_runs: [bool; 4],
     yields: Yield,
     expected_lookups: usize,
     lookups: usize,
-    table: Option<Box<(Table, Matches)>>,
+    built: Option<Box<Built>>,
     /// Whether reading the whole atom has been done or ruled out.
     is_settled: bool,
     /// Whether the keys of the latest block suit a merge.
@@ -78,7 +80,7 @@ pub(crate) struct Lookup {
 #[derive(Clone, Copy)]
 enum InputProgress {
     Start,
-    Table,
+    Built,
     Index { row: usize, progress: Progress },
 }
 
@@ -126,7 +128,7 @@ impl Lookup {
             expected_lookups: expected_lookups as usize,
             lookups: 0,
             merges: false,
-            table: None,
+            built: None,
             place: InputProgress::Start,
             found: Vec::new(),
         }
@@ -165,10 +167,13 @@ impl Lookup {
             (InputProgress::Index { row, progress }, Yield::Runs { .. }) => {
                 self.give_runs(row, progress, &mut output, data) < input.rows
             }
+            (InputProgress::Index { row, progress }, Yield::Matches) if self.is_long_scan(data) => {
+                self.scan(row, progress, &mut output, data) < input.rows
+            }
             (InputProgress::Index { row, progress }, _) => {
                 self.look_up(input, row, progress, &mut output, data, guard)?
             }
-            _ => self.give_from_table(input, &mut output),
+            _ => self.give_from_built(input, &mut output),
         };
         if has_more {
             return Ok(Flow::More);
@@ -190,10 +195,12 @@ impl Lookup {
         if !self.is_settled && self.lookups > FEW_LOOKUPS {
             self.consider_reading_whole(data, guard)?;
         }
-        if let Some((table, matches)) = self.table.as_deref_mut() {
+        if let Some(built) = self.built.as_deref_mut() {
             guard.spend(input.rows)?;
-            matches.find(table, &keys, input.rows);
-            self.place = InputProgress::Table;
+            if let Built::Table(table, matches) = built {
+                matches.find(table, &keys, input.rows);
+            }
+            self.place = InputProgress::Built;
         }
         Ok(())
     }
@@ -201,7 +208,13 @@ impl Lookup {
     fn consider_reading_whole(&mut self, data: &Dataset, guard: &mut Guard) -> Result<()> {
         let lookups = self.expected_lookups.clamp(self.lookups, self.lookups * TRUST);
         let lone = self.atom.lone_variable();
-        let row_cost = if lone.is_some() { cost::BITMAP_ROW } else { cost::TABLE_ROW };
+        let id_end = data.dictionary.id_end();
+        let suits_tally = self.yields != Yield::Matches
+            && self.reads.len() == 1
+            && id_end / Tally::MAX_IDS_PER_ROW <= self.size
+            && guard.has_room(2 * id_end);
+        let row_cost =
+            if lone.is_some() || suits_tally { cost::BITMAP_ROW } else { cost::TABLE_ROW };
         let lookup_cost = if self.merges { cost::SEEK } else { cost::LOOKUP };
         if lookups as f64 * lookup_cost < self.size as f64 * row_cost {
             return Ok(());
@@ -209,44 +222,73 @@ impl Lookup {
         self.is_settled = true;
         // A row needs its cells, and about eight more numbers while the table is built.
         let bytes = self.size * size_of::<TermId>() * (self.reads.len() + self.writes.len() + 8);
+        let whole = Whole { atom: &self.atom, size: self.size, twins: &self.twins, data };
         if let Some(variable) = lone {
             self.atom = Atom::among(variable, Arc::new(self.atom.lone_values(data)));
             self.counts_exactly = true;
             self.reads.iter_mut().chain(&mut self.writes).for_each(|port| port.cell = 0);
+        } else if suits_tally {
+            self.built = Some(Box::new(whole.tally(self.reads[0].cell, guard)?));
         } else if bytes <= MAX_TABLE_BYTES && guard.has_room(2 * bytes) {
-            self.table = Some(Box::new((self.build_table(data, guard)?, Matches::default())));
+            let table = whole.table(&cells(&self.reads), &cells(&self.writes), guard)?;
+            self.built = Some(Box::new(table));
         }
         Ok(())
     }
 
-    fn build_table(&mut self, data: &Dataset, guard: &mut Guard) -> Result<Table> {
-        let ports = || self.reads.iter().chain(&self.writes);
-        let mut columns = Vec::from_iter(ports().map(|_| Vec::with_capacity(self.size)));
-        let mut held = Held::default();
-        guard.hold(&mut held, self.size * self.reads.len() * size_of::<TermId>())?;
-        self.atom.for_each_block(data, |rows, steps| {
-            drop_unequal_twins(&self.twins, rows, 0);
-            for (column, port) in columns.iter_mut().zip(ports()) {
-                column.extend(rows.iter().map(|row| row[port.cell]));
+    /// It says whether more rows are left.
+    fn give_from_built(&mut self, input: Input<'_>, output: &mut Output<'_>) -> bool {
+        match self.built.as_deref_mut() {
+            Some(Built::Table(table, matches)) if self.yields == Yield::Matches => {
+                return matches.give(table, output);
             }
-            guard.spend(steps)
-        })?;
-        let values = columns.split_off(self.reads.len());
-        let table = Table::new(&columns, values, columns[0].len(), data.dictionary.id_end(), guard);
-        guard.release(&mut held);
-        table
-    }
-
-    fn give_from_table(&mut self, input: Input<'_>, output: &mut Output<'_>) -> bool {
-        let Some((table, matches)) = self.table.as_deref_mut() else { return false };
-        if self.yields == Yield::Matches {
-            return matches.give(table, output);
-        }
-        output.keep_if(input, |row| matches.count(row) > 0);
-        if let [weights] = output.columns {
-            weights.extend(output.sources.iter().map(|&row| TermId(matches.count(row as usize))));
+            Some(Built::Table(_, matches)) => {
+                give_counts((0..input.rows).map(|row| matches.count(row)), output);
+            }
+            Some(Built::Tally(tally)) => {
+                give_counts(input.column(0).iter().map(|&id| tally.count(id)), output);
+            }
+            None => {}
         }
         false
+    }
+
+    /// Whether it gives all of a large atom for each row of its input.
+    fn is_long_scan(&self, data: &Dataset) -> bool {
+        self.reads.is_empty()
+            && self.size > FEW_LOOKUPS
+            && self.twins.is_empty()
+            && self.atom.has_columns(data)
+    }
+
+    /// Gives the next rows of a long scan for one row of the input, and then the row to go on with.
+    fn scan(
+        &mut self,
+        source: usize,
+        mut progress: Progress,
+        output: &mut Output<'_>,
+        data: &Dataset,
+    ) -> usize {
+        let cells = cells(&self.writes);
+        let mut columns = Columns::new(&cells, output.columns, output.room);
+        self.atom.read_columns(data, self.atom.constants(), &mut progress, &mut columns);
+        let rows = output.room - columns.room;
+        self.end_block(source, progress, rows, output)
+    }
+
+    /// Notes that the output has so many rows for one row of the input. It gives the row to go on with.
+    fn end_block(
+        &mut self,
+        source: usize,
+        progress: Progress,
+        rows: usize,
+        output: &mut Output<'_>,
+    ) -> usize {
+        output.sources.resize(rows, source as u32);
+        let (row, progress) =
+            if rows < output.room { (source + 1, Progress::default()) } else { (source, progress) };
+        self.place = InputProgress::Index { row, progress };
+        row
     }
 
     /// Looks rows up in the index, from `row` on. It says whether more are left.
@@ -331,7 +373,7 @@ impl Lookup {
     /// Gives the next runs for one row of the input, and then the row to go on with.
     fn give_runs(
         &mut self,
-        mut source: usize,
+        source: usize,
         mut progress: Progress,
         output: &mut Output<'_>,
         data: &Dataset,
@@ -352,26 +394,17 @@ impl Lookup {
                 output.columns[0].len() < output.room
             });
         }
-        output.sources.resize(output.columns[0].len(), source as u32);
-        if output.sources.len() < output.room {
-            source += 1;
-            progress = Progress::default();
-        }
-        self.place = InputProgress::Index { row: source, progress };
-        source
+        self.end_block(source, progress, output.columns[0].len(), output)
     }
+}
+
+fn cells(ports: &[Port]) -> ArrayVec<usize, 4> {
+    ports.iter().map(|port| port.cell).collect()
 }
 
 fn suits_merge(keys: &[TermId]) -> bool {
     let [first, .., last] = keys else { return false };
     keys.is_sorted_by(|a, b| a < b) && (last.0 - first.0) as usize <= keys.len() * MERGE_GAP
-}
-
-#[inline]
-fn drop_unequal_twins(twins: &[[usize; 2]], rows: &mut Vec<Row>, start: usize) {
-    if !twins.is_empty() {
-        retain_from(rows, start, |row| twins.iter().all(|&[a, b]| row[a] == row[b]));
-    }
 }
 
 impl<S> Operator<S> for Lookup {
@@ -396,7 +429,7 @@ impl<S> Operator<S> for Lookup {
 
     fn method(&self) -> &'static str {
         match self.yields {
-            _ if self.table.is_some() => "hash join",
+            _ if self.built.is_some() => "hash join",
             _ if matches!(self.atom.source, Source::Set(_)) => "bitmap",
             Yield::Count => "count",
             Yield::Runs { .. } => "skip scan",

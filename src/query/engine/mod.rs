@@ -12,6 +12,8 @@
 )]
 
 mod atom;
+mod beam;
+mod built;
 mod conjunction;
 mod estimate;
 mod guard;
@@ -22,6 +24,7 @@ mod order;
 mod pipeline;
 mod scope;
 mod table;
+mod tally;
 
 pub(crate) use atom::{Atom, Cell, Source};
 pub(crate) use conjunction::{intersect_stars, plan_atoms};

@@ -106,7 +106,7 @@ impl Numbering {
     fn rebuild(&mut self, most: usize, guard: &mut Guard) -> Result<()> {
         let count = (2 * most).next_power_of_two().max(MIN_SLOTS);
         guard.check_room(count * size_of::<[u32; 2]>())?;
-        let by_id_bytes = self.id_end * size_of::<u32>();
+        let by_id_bytes = self.id_end.saturating_mul(size_of::<u32>());
         if self.width == 1 && most * IDS_PER_KEY >= self.id_end && guard.has_room(by_id_bytes) {
             let mut slots = vec![0; self.id_end];
             for (number, &id) in self.keys.iter().enumerate() {

@@ -1,5 +1,7 @@
 //! What an operator is given, and what it gives.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::{ColumnScope, Guard, Pipeline};
@@ -16,6 +18,9 @@ pub(crate) const UNBOUND: TermId = TermId(0);
 /// Names the values that one operator writes. A variable that changes moves to a new column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Column(pub(crate) usize);
+
+/// The first column of the first block. It numbers the rows that the pipeline was started with.
+pub(super) const ORIGIN: Column = Column(usize::MAX);
 
 /// What all operators of a run share. `S` is whatever the kind of query adds.
 pub(crate) struct Run<'a, S> {
@@ -85,6 +90,8 @@ pub(crate) struct Demand {
     /// The columns of weights made so far. Such a column holds numbers in the place of ids. A row
     /// stands for as many rows as the product of its weights, of which an unbound one is 1.
     pub(super) weights: Vec<Column>,
+    /// Whether the pipeline's results say which of its first rows each comes from.
+    pub(super) needs_origins: bool,
     /// How many rows the first block of an operator may have. Later blocks grow.
     pub(crate) first_room: usize,
 }
@@ -92,15 +99,30 @@ pub(crate) struct Demand {
 impl Demand {
     pub(crate) fn new(scope: &ColumnScope, first_room: usize) -> Self {
         let needed = vec![false; scope.columns()];
-        Self { needed, repeats: Repeats::Kept, weights: Vec::new(), first_room }
+        Self {
+            needed,
+            repeats: Repeats::Kept,
+            weights: Vec::new(),
+            needs_origins: false,
+            first_room,
+        }
     }
 
     pub(crate) fn needs(&self, column: Column) -> bool {
         self.needed[column.0]
     }
 
+    /// All that later operators can tell two rows apart by, given the numbers of the columns that
+    /// the pipeline has made so far. Any other column is the same in rows with the same origin.
+    pub(crate) fn telling(&self, made: Range<usize>) -> Vec<Column> {
+        let needed = made.map(Column).filter(|&column| self.needs(column));
+        needed.chain(self.needs_origins.then_some(ORIGIN)).collect()
+    }
+
     pub(super) fn add(&mut self, column: Column) {
-        self.needed[column.0] = true;
+        if column != ORIGIN {
+            self.needed[column.0] = true;
+        }
     }
 
     pub(crate) fn new_weight(&mut self) -> Column {

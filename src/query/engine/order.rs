@@ -1,12 +1,13 @@
 //! Chooses the join order: which part of a join runs first, which second, and so on.
 //!
 //! It is greedy: the next part is the one that gives the fewest rows for each row so far. If that
-//! plan looks costly, it tries each other part as the first, and keeps the cheapest plan.
+//! plan looks costly, it tries each other part as the first, and keeps the cheapest plan. If
+//! that is very costly, a [beam search](super::beam) looks for a better one still.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::{Guard, Variable};
+use super::{Guard, Variable, beam};
 use crate::dataset::Dataset;
 use crate::error::Result;
 
@@ -31,12 +32,14 @@ const MAX_PARTS_TO_RETRY: usize = 16;
 /// A part that multiplies the rows, and shares no variable with them, counts as this much larger.
 const PRODUCT_PENALTY: f64 = 64.0;
 /// A forecast may take some samples of the index, which take this many steps.
-const FORECAST_STEPS: usize = 64;
+pub(super) const FORECAST_STEPS: usize = 64;
 
 /// What is expected of a variable's values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Known {
     pub(crate) distinct: f64,
+    /// The share of the rows that are known to lack a value, as with `UNDEF`.
+    pub(crate) unbound: f64,
     /// Whether every row has a value. Unlike the rest of a shape, this is no guess.
     pub(crate) is_certain: bool,
 }
@@ -60,6 +63,16 @@ impl Shape {
         Some(self.variables.get(&variable)?.distinct.min(self.rows).max(1.0))
     }
 
+    /// If the rows have values for a variable, the factor by which that narrows a part's rows. `own`
+    /// gives the part's number of distinct values for it.
+    pub(crate) fn narrowing(&self, variable: Variable, own: impl FnOnce() -> f64) -> Option<f64> {
+        // The side with fewer values is taken to have all of its values in the other.
+        let values = self.distinct(variable)?.max(own());
+        // A row with no value is not narrowed at all.
+        let unbound = self.variables[&variable].unbound;
+        Some(1.0 / (unbound + (1.0 - unbound) / values))
+    }
+
     pub(crate) fn is_certain(&self, variable: Variable) -> bool {
         self.variables.get(&variable).is_some_and(|known| known.is_certain)
     }
@@ -80,7 +93,9 @@ impl Shape {
             if distinct > 1.0 && is_shared(variable) {
                 distinct = distinct.min(part.distinct(variable, self, data));
             }
-            let known = self.variables.entry(variable).or_insert(Known { distinct, is_certain });
+            let new = Known { distinct, unbound: 1.0, is_certain };
+            let known = self.variables.entry(variable).or_insert(new);
+            known.unbound *= if is_certain { 0.0 } else { part.unbound_share(variable) };
             known.distinct = known.distinct.min(distinct);
             known.is_certain |= is_certain;
         }
@@ -113,6 +128,11 @@ pub(crate) trait JoinPart {
     /// and an `OPTIONAL` gives `Some(false)`. A filter only reads the variable, and gives `None`.
     fn binds(&self, variable: Variable) -> Option<bool>;
 
+    /// The share of its rows that are known to lack a value for a variable that it may bind.
+    fn unbound_share(&self, _: Variable) -> f64 {
+        0.0
+    }
+
     /// Whether its forecast depends on how many distinct values its variables have.
     fn needs_estimates(&self) -> bool {
         true
@@ -131,6 +151,7 @@ pub(crate) trait JoinPart {
 }
 
 /// A plan for some parts.
+#[derive(Clone)]
 pub(crate) struct Ordered {
     /// The index of each part and its fanout, from the part that runs first to the last.
     pub(crate) join_order: Vec<(usize, f64)>,
@@ -156,6 +177,7 @@ pub(crate) fn order<P: JoinPart>(
                 best = other;
             }
         }
+        best = beam::improve(parts, &search.start, best, data, guard)?;
     }
     Ok(best)
 }
@@ -168,6 +190,8 @@ struct Search<'a, P> {
     users: Vec<(Variable, usize)>,
     /// Each part with each part that waits for it, sorted.
     waiters: Vec<(usize, usize)>,
+    /// For each variable, how many parts need an estimate of it.
+    askers: BTreeMap<Variable, usize>,
 }
 
 /// The entries of a sorted list that start with a key.
@@ -181,16 +205,18 @@ impl<'a, P: JoinPart> Search<'a, P> {
         let mut start = Shape { rows: before.rows, ..Shape::START };
         let mut users = Vec::new();
         let mut waiters = Vec::new();
+        let mut askers = BTreeMap::new();
         for (at, part) in parts.iter().enumerate() {
             for variable in part.variables() {
                 users.push((variable, at));
+                *askers.entry(variable).or_default() += usize::from(part.needs_estimates());
                 start.variables.extend(before.variables.get(&variable).map(|&it| (variable, it)));
             }
             waiters.extend(part.waits_for().iter().map(|&earlier| (earlier, at)));
         }
         users.sort_unstable();
         waiters.sort_unstable();
-        Self { parts, data, start, users, waiters }
+        Self { parts, data, start, users, waiters, askers }
     }
 
     /// Makes one greedy plan. It starts with the part at index `first`, if that part can run first.
@@ -205,6 +231,8 @@ impl<'a, P: JoinPart> Search<'a, P> {
         let mut queue = BinaryHeap::new();
         // The parts whose ranks must be worked out again.
         let mut changed = Vec::from_iter((0..parts.len()).filter(|&at| waits[at] == Some(0)));
+        // For each variable, how many of the parts that are left need an estimate of it.
+        let mut askers = self.askers.clone();
         loop {
             for at in changed.drain(..) {
                 guard.spend(FORECAST_STEPS)?;
@@ -234,8 +262,10 @@ impl<'a, P: JoinPart> Search<'a, P> {
             changed.sort_unstable();
             changed.dedup();
             let forecast = part.forecast(&plan.shape, self.data).expect("a part stays ready");
-            let will_ask = |it: usize| waits[it].is_some() && parts[it].needs_estimates();
-            let is_shared = |variable| entries(&self.users, variable).any(will_ask);
+            for variable in part.variables().filter(|_| part.needs_estimates()) {
+                askers.entry(variable).and_modify(|count| *count -= 1);
+            }
+            let is_shared = |variable| askers.get(&variable).is_some_and(|&count| count > 0);
             plan.shape.advance(part, forecast.fanout, self.data, is_shared);
             plan.cost += forecast.cost + plan.shape.rows;
             plan.join_order.push((at, forecast.fanout));

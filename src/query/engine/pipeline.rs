@@ -7,7 +7,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::operator::{BLOCK_ROWS, Column, Demand, Flow, Input, Operator, Output, Ports, Run};
+use super::operator::{
+    BLOCK_ROWS, Column, Demand, Flow, Input, ORIGIN, Operator, Output, Ports, Run,
+};
 use super::{Held, new_map};
 use crate::error::Result;
 use crate::storage::id::TermId;
@@ -16,8 +18,6 @@ use crate::storage::id::TermId;
 const ROOM_GROWTH: usize = 4;
 /// Copying this many ids counts as one step.
 const IDS_PER_STEP: usize = 16;
-/// The first column of the first block. It numbers the rows that the pipeline was started with.
-const ORIGIN: Column = Column(usize::MAX);
 
 /// An operator, with what a plan shows of it.
 pub(crate) struct Step<S> {
@@ -107,7 +107,8 @@ impl<S> Pipeline<S> {
         let outer_weights = std::mem::take(&mut demand.weights);
         let outer_repeats = demand.repeats;
         let outer_room = demand.first_room;
-        for &output in outputs.iter().filter(|&&output| output != ORIGIN) {
+        let outer_origins = std::mem::replace(&mut demand.needs_origins, outputs.contains(&ORIGIN));
+        for &output in outputs {
             demand.add(output);
         }
         let mut ports = Vec::with_capacity(self.steps.len());
@@ -121,6 +122,7 @@ impl<S> Pipeline<S> {
         self.weights = std::mem::replace(&mut demand.weights, outer_weights);
         demand.repeats = outer_repeats;
         demand.first_room = outer_room;
+        demand.needs_origins = outer_origins;
         self.connect(ports, [outputs, &self.weights].concat());
     }
 

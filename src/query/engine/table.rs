@@ -14,7 +14,6 @@ pub(crate) struct Table {
     /// one row, which is then the row of its number.
     starts: Vec<u32>,
     columns: Vec<Vec<TermId>>,
-    rows: usize,
 }
 
 impl Table {
@@ -47,7 +46,7 @@ impl Table {
                 *column = scatter(column, &numbers, guard)?;
             }
         }
-        Ok(Self { keys: numbering, starts, columns, rows })
+        Ok(Self { keys: numbering, starts, columns })
     }
 
     #[inline]
@@ -113,18 +112,19 @@ pub(crate) struct Matches {
 }
 
 impl Matches {
-    /// A row with an unbound key matches the whole table.
     pub(crate) fn find(&mut self, table: &Table, keys: &[&[TermId]], rows: usize) {
         self.numbers.clear();
         table.keys.find(keys, rows, &mut self.numbers);
         self.ranges.clear();
         self.ranges.extend(self.numbers.iter().map(|&number| table.rows_of(number)));
-        for key in keys.iter().filter(|key| key.contains(&UNBOUND)) {
-            for (range, _) in self.ranges.iter_mut().zip(*key).filter(|(_, id)| **id == UNBOUND) {
-                *range = 0..table.rows as u32;
-            }
-        }
         self.next_row = 0;
+    }
+
+    /// Forgets the matches of the rows that fail a test.
+    pub(crate) fn retain(&mut self, keeps: impl Fn(usize) -> bool) {
+        for (_, range) in self.ranges.iter_mut().enumerate().filter(|&(row, _)| !keeps(row)) {
+            *range = 0..0;
+        }
     }
 
     #[inline]

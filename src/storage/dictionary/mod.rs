@@ -155,6 +155,19 @@ impl Dictionary {
         matches!(self.records.pages.kind(id), Kind::Iri | Kind::BlankNode)
     }
 
+    /// The numbers that [`kind_number`](Self::kind_number) gives are below this.
+    #[cfg(feature = "sparql")]
+    pub(crate) const KINDS: usize = 8;
+
+    /// A number for an id in use. Terms with the same number are all IRIs, all blank nodes, all
+    /// literals or all triple terms.
+    #[cfg(feature = "sparql")]
+    #[inline]
+    pub(crate) fn kind_number(&self, id: TermId) -> usize {
+        let (page, slot) = self.records.pages.find(id);
+        page.kind(slot) as usize
+    }
+
     /// Whether a term may hold much memory: it is long, or it is a triple term.
     #[inline(always)]
     pub(crate) fn is_costly(&self, id: TermId) -> bool {

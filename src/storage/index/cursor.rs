@@ -1,6 +1,7 @@
 //! Walks a range of a tree without allocating.
 
-use super::key::{Key, KeyRange, Row, key};
+use super::columns::Columns;
+use super::key::{Key, KeyRange, Order, Row, key};
 use super::leaf::Leaf;
 use super::tree::Tree;
 
@@ -117,6 +118,22 @@ impl<'a> Cursor<'a> {
             self.next_leaf();
         }
         false
+    }
+
+    /// As [`feed_until`](Self::feed_until), for as long as the columns have room.
+    pub(super) fn read_until(&mut self, stop: Key, order: Order, columns: &mut Columns<'_>) {
+        while let Some(leaf) = self.leaves.first() {
+            let end = if self.leaf_end() <= stop { leaf.rows() } else { leaf.rank(stop) };
+            let rows = self.at..end.min(self.at + columns.room);
+            if !rows.is_empty() {
+                self.at = rows.end;
+                columns.extend(order, leaf, rows);
+            }
+            if self.at < leaf.rows() {
+                return;
+            }
+            self.next_leaf();
+        }
     }
 
     /// Steps over the row at which [`feed_until`](Self::feed_until) has just stopped.

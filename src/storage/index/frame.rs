@@ -1,9 +1,11 @@
 //! How the rows of one leaf are packed.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::key::{COLUMN_BITS, COLUMNS, Row};
 use super::packed::Packed;
+use crate::storage::id::TermId;
 use crate::support::simd::vectorized;
 
 /// The columns that are offered a spare bit, in turn. Rounding a row up to whole bytes leaves at
@@ -230,6 +232,27 @@ impl Frame {
                 }
             },
         );
+    }
+
+    /// Appends one column of some rows.
+    #[inline]
+    pub(super) fn unpack_column(
+        self,
+        bytes: &[u8],
+        rows: Range<usize>,
+        column: usize,
+        ids: &mut Vec<TermId>,
+    ) {
+        let width = self.width();
+        if !self.is_narrow() {
+            ids.extend(rows.map(|at| TermId(self.unpack(bytes, at * width)[column])));
+            return;
+        }
+        let shift = self.bits_after(column + 1);
+        let mask = mask(self.bits[column]) as u32;
+        let base = self.base[column];
+        let field = move |at: usize| (u64::read(bytes, at * width) >> shift) as u32 & mask;
+        ids.extend(rows.map(move |at| TermId(base + field(at))));
     }
 
     /// Unpacks the row that starts at a byte.

@@ -1,6 +1,7 @@
 //! A sorted run of packed rows.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use triomphe::{Arc, UniqueArc};
 
@@ -10,6 +11,7 @@ use super::key::{Key, Row, key, row};
 use super::neighbours::{Groups, GrownGroups, Neighbours, Surroundings};
 use super::node::underfull;
 use super::packed::{MAX_ROWS, Packed, PackedRows};
+use crate::storage::id::TermId;
 use crate::support::prefetch;
 
 /// Rows are read and written up to 16 bytes at a time, so a new leaf has this many after its
@@ -41,6 +43,14 @@ pub(super) struct Leaf {
 
 /// A row that was to be inserted is there already.
 struct Repeat;
+
+/// Where a new row is likely to go in its leaf.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Likely {
+    /// Rows that come together often have new terms, whose ids are the highest.
+    Last,
+    Anywhere,
+}
 
 /// What became of a single insert.
 pub(super) struct Inserted {
@@ -98,6 +108,12 @@ impl Leaf {
         let bytes = &*self.bytes;
         let width = usize::from(self.width);
         (start..self.rows()).map(move |at| frame.unpack(bytes, at * width))
+    }
+
+    /// Appends one column of some rows.
+    #[inline]
+    pub(super) fn read_column(&self, rows: Range<usize>, column: usize, ids: &mut Vec<TermId>) {
+        self.frame.unpack_column(&self.bytes, rows, column, ids);
     }
 
     #[inline(always)]
@@ -200,7 +216,7 @@ impl Leaf {
         while !overflows
             && !are_many
             && let [row, rest @ ..] = rows
-            && let Some(outcome) = self.insert_in_place(*row)
+            && let Some(outcome) = self.insert_in_place(*row, Likely::Last)
         {
             rows = rest;
             match outcome {
@@ -216,12 +232,12 @@ impl Leaf {
     /// Puts a row in without unpacking the others, and gives its index. The leaf must not be full.
     /// It gives `None` if the row needs a new frame.
     #[inline(always)]
-    fn insert_in_place(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
+    fn insert_in_place(&mut self, row: Row, likely: Likely) -> Option<Result<usize, Repeat>> {
         if !self.frame.is_narrow() {
             return self.insert_wide(row);
         }
         loop {
-            match self.insert_as::<u64>(row) {
+            match self.insert_as::<u64>(row, likely) {
                 None if self.stretch_to(row) => {}
                 outcome => return outcome,
             }
@@ -230,16 +246,16 @@ impl Leaf {
 
     #[cold]
     fn insert_wide(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
-        self.insert_as::<u128>(row)
+        self.insert_as::<u128>(row, Likely::Anywhere)
     }
 
     #[inline(always)]
-    fn insert_as<P: Packed>(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
+    fn insert_as<P: Packed>(&mut self, row: Row, likely: Likely) -> Option<Result<usize, Repeat>> {
         let located @ (packed, Ordering::Equal) = self.frame.locate::<P>(row) else { return None };
         let old = self.packed::<P>();
         let len = self.rows();
-        // New terms have the highest ids, so their rows often sort last.
-        let Err(at) = (if old.last() < packed { Err(len) } else { old.search(located) }) else {
+        let is_last = likely == Likely::Last && old.last() < packed;
+        let Err(at) = (if is_last { Err(len) } else { old.search(located) }) else {
             return Some(Err(Repeat));
         };
         let others = !old.mask;
@@ -272,7 +288,8 @@ impl Leaf {
     /// Inserts a row that is not here.
     #[inline(always)]
     pub(super) fn insert(&mut self, row: Row, groups: Groups) -> Inserted {
-        let outcome = if self.rows() < MAX_ROWS { self.insert_in_place(row) } else { None };
+        let outcome =
+            if self.rows() < MAX_ROWS { self.insert_in_place(row, Likely::Anywhere) } else { None };
         match outcome {
             Some(Ok(at)) if self.frame.is_narrow() => {
                 Inserted::at(at, &self.packed::<u64>(), groups)

@@ -20,6 +20,7 @@ mod bitmap;
 mod buffer;
 mod builder;
 mod child;
+mod columns;
 mod cursor;
 mod dense;
 mod descent;
@@ -45,6 +46,7 @@ mod tree;
 use smallvec::SmallVec;
 
 use buffer::Write;
+pub(crate) use columns::Columns;
 pub(crate) use difference::Unshared;
 pub(crate) use distinct::DistinctTriples;
 use key::KeyRange;

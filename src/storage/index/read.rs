@@ -23,7 +23,13 @@ fn row_pattern(order: Order, [s, p, o]: [Option<TermId>; 3], graph: Option<Graph
 }
 
 impl Index {
-    pub(crate) fn scan(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
+    pub(crate) fn scan(&self, pattern: IdPattern) -> Scan<'_> {
+        self.scan_inline(pattern)
+    }
+
+    /// Inlined, it builds the scan where that is to lie, which spares a short read two large copies.
+    #[inline(always)]
+    pub(crate) fn scan_inline(&self, IdPattern { triple, graphs }: IdPattern) -> Scan<'_> {
         let (order, _) = Order::leading(triple);
         let default = self.default.rows(order);
         let named = self.named.rows(order);

@@ -12,8 +12,10 @@
 //! wait to be inserted. So no caller can tell when a flush happens.
 
 use super::buffer::{Buffer, Write};
+use super::columns::Columns;
 use super::cursor::Cursor;
 use super::descent::{Counts, Descent};
+use super::key::Order;
 use super::key::{Key, KeyRange, Row, key, rank, row};
 use super::leaf::{Inserted, Leaf, Removed};
 use super::neighbours::{Groups, GrownRows, Neighbours};
@@ -347,27 +349,53 @@ impl<'a> RowCursor<'a> {
     #[inline(always)]
     pub(super) fn feed(&mut self, mut take: impl FnMut(Row) -> bool) -> bool {
         loop {
-            let end = self.tree.end();
-            let next_inserted = self.inserted.first().copied().unwrap_or(end);
-            let next_removed = self.removed.first().copied().unwrap_or(end);
-            let stop = end.min(next_inserted).min(next_removed);
+            let stop = self.next_stop();
             if self.tree.feed_until(stop, &mut take) {
                 return true;
             }
-            if stop == end {
+            if stop == self.tree.end() {
                 return false;
             }
             std::hint::cold_path();
-            if stop == next_removed {
-                self.removed = &self.removed[1..];
-                self.tree.skip_row();
-            } else {
-                self.inserted = &self.inserted[1..];
-                if !take(row(stop)) {
-                    return true;
-                }
+            if self.pass_write(stop).is_some_and(|inserted| !take(inserted)) {
+                return true;
             }
         }
+    }
+
+    /// As [`feed`](Self::feed), for as long as the columns have room.
+    pub(super) fn read(&mut self, order: Order, columns: &mut Columns<'_>) {
+        loop {
+            let stop = self.next_stop();
+            self.tree.read_until(stop, order, columns);
+            if columns.room == 0 || stop == self.tree.end() {
+                return;
+            }
+            if let Some(inserted) = self.pass_write(stop) {
+                columns.push(order.quad(inserted));
+            }
+        }
+    }
+
+    /// The key of the next waiting write in the range, or else the range's end.
+    #[inline(always)]
+    fn next_stop(&self) -> Key {
+        let end = self.tree.end();
+        let next_inserted = self.inserted.first().copied().unwrap_or(end);
+        let next_removed = self.removed.first().copied().unwrap_or(end);
+        end.min(next_inserted).min(next_removed)
+    }
+
+    /// Moves past the waiting write that the tree's cursor has reached. It gives the row of an insert.
+    #[inline(always)]
+    fn pass_write(&mut self, stop: Key) -> Option<Row> {
+        if self.removed.first() == Some(&stop) {
+            self.removed = &self.removed[1..];
+            self.tree.skip_row();
+            return None;
+        }
+        self.inserted = &self.inserted[1..];
+        Some(row(stop))
     }
 }
 

@@ -1,10 +1,11 @@
 //! Answers a pattern from the trees.
 
+use super::columns::Columns;
 use super::cursor::Cursor;
 use super::key::{COLUMN_BITS, COLUMNS, Key, KeyRange, Order, Row, key, row};
 use super::rows::{RowCursor, Rows};
 use crate::model::term::Position;
-use crate::storage::id::IdQuad;
+use crate::storage::id::{GraphId, IdQuad};
 
 /// After this many consecutive rows that don't match, a seek is likely to beat stepping.
 const MISSES_BEFORE_SEEK: usize = 12;
@@ -248,6 +249,49 @@ impl<'a> Scan<'a> {
         ) {
             let Some(tree) = self.next_tree else { return };
             *self = Self::new(tree, pattern, None);
+        }
+    }
+
+    /// Gives the next matches to the columns, until those are full or the matches end. The columns
+    /// must have room.
+    pub(crate) fn read(&mut self, columns: &mut Columns<'_>) {
+        if !self.pattern.is_prefix() {
+            return self.feed(|quad| {
+                columns.push(quad);
+                columns.room > 0
+            });
+        }
+        self.cursor.read(self.pattern.order, columns);
+        if let Some(tree) = self.next_tree.filter(|_| columns.room > 0) {
+            *self = Self::new(tree, self.pattern, None);
+            self.cursor.read(self.pattern.order, columns);
+        }
+    }
+
+    /// As [`feed`](Self::feed), for a caller that wants each triple once. When many graphs have a
+    /// triple, it skips the rest of them after one that `is_wanted`.
+    ///
+    /// The pattern must not bind the graph.
+    pub(crate) fn feed_triples(
+        &mut self,
+        mut take: impl FnMut(IdQuad) -> bool,
+        is_wanted: impl Fn(GraphId) -> bool,
+    ) {
+        loop {
+            let mut last = None;
+            let mut repeats = 0;
+            let mut skips_from = None;
+            self.feed(|quad| {
+                repeats =
+                    if last.replace(quad.triple) == Some(quad.triple) { repeats + 1 } else { 0 };
+                let wants_more = take(quad);
+                if wants_more && repeats >= MISSES_BEFORE_SEEK && is_wanted(quad.graph) {
+                    skips_from = Some(quad);
+                }
+                wants_more && skips_from.is_none()
+            });
+            let Some(quad) = skips_from else { return };
+            self.cursor.seek(KeyRange::prefix(self.pattern.order.row(quad), COLUMNS - 1).end);
         }
     }
 

@@ -1,6 +1,7 @@
 //! SPARQL queries and updates.
 
 mod aggregates;
+mod equality;
 mod expressions;
 mod limits;
 mod plans;

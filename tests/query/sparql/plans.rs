@@ -1,12 +1,12 @@
 //! What the planner may and may not do. The work is told by the rows in a plan, never by a clock.
 
-use quadrille::Dataset;
+use quadrille::{Dataset, ImportOptions, Term};
 
 use super::{NONE, query, select, trig};
 
 /// The rows that all the steps of a query gave.
 #[track_caller]
-fn work(data: &Dataset, text: &str) -> u64 {
+pub(super) fn work(data: &Dataset, text: &str) -> u64 {
     let plan = query(text).explain(data).unwrap().to_string();
     let actual = |line: &str| line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap();
     plan.lines().skip(1).map(actual).sum()
@@ -170,5 +170,116 @@ fn a_path_to_a_constant_serves_rows_with_and_without_a_start() {
             "SELECT ?x {{ VALUES ?x {{ :a :d UNDEF }} FILTER(BOUND(?x) || true) LATERAL {{ {path} }} }}"
         );
         assert_eq!(select(&data, &text), [":a", ":a", ":b", ":c"], "{path}");
+    }
+}
+
+/// The number of a query's rows, which must take no more than `most` rows of work.
+#[track_caller]
+fn count_within(data: &Dataset, text: &str, most: u64) -> usize {
+    let plan = query(text).explain(data).unwrap();
+    assert!(work(data, text) <= most, "{text}\n{plan}");
+    select(data, text).len()
+}
+
+#[test]
+fn rows_that_lack_some_keys_are_still_found_by_the_others() {
+    let row = |n| format!(":a{n} :name 'N{n}' ; :size {n} . :b{n} :label 'n{n}' . ");
+    let data = trig(&String::from_iter((0..2000).map(row)));
+    let minus = "?a :name ?x MINUS { { ?a :size ?n FILTER(?n > 9) } UNION { ?b :label ?x } }";
+    assert_eq!(count_within(&data, &format!("SELECT * {{ {minus} }}"), 40_000), 10);
+
+    let either = |n| if n % 2 == 0 { format!("(:a{n} UNDEF)") } else { format!("(UNDEF 'N{n}')") };
+    let values = format!("VALUES (?a ?x) {{ {} }}", String::from_iter((0..2000).map(either)));
+    for group in [format!("{values} ?a :name ?x"), format!("?a :name ?x {values}")] {
+        assert_eq!(count_within(&data, &format!("SELECT * {{ {group} }}"), 40_000), 2000);
+    }
+    let minus = format!("SELECT * {{ ?a :name ?x MINUS {{ {values} }} }}");
+    assert_eq!(count_within(&data, &minus, 40_000), 0);
+}
+
+#[test]
+fn a_path_lists_no_pairs_that_nobody_reads() {
+    let data = trig(&String::from_iter((0..2000).map(|n| format!(":n{n} :next :n{} . ", n + 1))));
+    for (text, rows) in [
+        ("SELECT DISTINCT ?z { ?a :next+ ?z }", 2000),
+        ("SELECT DISTINCT ?a { ?a :next+ ?z }", 2000),
+        ("SELECT DISTINCT ?z { ?a :next* ?z }", 2001),
+        ("SELECT DISTINCT ?z { ?a :next ?b . ?b :next+ ?z }", 1999),
+        ("SELECT (COUNT(DISTINCT ?z) AS ?n) { ?a :next+ ?z }", 1),
+        ("SELECT ?a { ?a :next ?b FILTER EXISTS { ?b :next+ ?z } }", 1999),
+        ("SELECT * { ?a :next+ ?z FILTER(STRENDS(STR(?a), ':n7')) }", 1993),
+        ("SELECT * { ?a :next+ ?z FILTER(STRENDS(STR(?z), ':n7')) }", 7),
+        ("SELECT * { ?a :next* ?z FILTER NOT EXISTS { ?before :next ?a } }", 2001),
+    ] {
+        assert_eq!(count_within(&data, text, 40_000), rows, "{text}");
+    }
+}
+
+#[test]
+fn an_inner_pattern_is_not_joined_on_a_variable_with_few_values_alone() {
+    let room =
+        |n| format!(":g{} {{ :box{n} a :Box ; :point :a{n}, :b{n} . :a{n} a :Sensor }} ", n % 4);
+    let data = trig(&String::from_iter((0..2000).map(room)));
+    for inner in ["OPTIONAL", "FILTER EXISTS"] {
+        let text = format!(
+            "SELECT * {{ GRAPH ?g {{ ?box a :Box {inner} {{ ?box :point ?p . ?p a :Sensor }} }} }}"
+        );
+        assert_eq!(count_within(&data, &text, 20_000), 2000);
+    }
+}
+
+#[test]
+fn counts_of_any_size_are_exact_with_writes_waiting() {
+    // The key `n` has `n * n` rows, so some counts fit a byte and some do not.
+    let rows = (0..40).flat_map(|n| (0..n * n).map(move |at| format!(":s{at} :p :k{n} . ")));
+    let keys = (0..3000).map(|n| format!(":t{n} :q :k{} . ", n % 50));
+    let mut data = trig(&String::from_iter(rows.chain(keys)));
+    let change = "DELETE DATA { :s0 :p :k16 . :t1 :q :k1 } ; INSERT DATA { :new :p :k45 ; :q :k2 }";
+    data.update(&super::update(change)).unwrap();
+    let expected = 60 * (0..40).map(|n| n * n).sum::<usize>() - 60 - 1 + 60 + 4;
+    let count = select(&data, "SELECT (STR(COUNT(*)) AS ?n) { ?t :q ?k . ?s :p ?k }");
+    assert_eq!(count, [format!("\"{expected}\"")]);
+    assert_eq!(select(&data, "SELECT * { ?s :p ?k }").len(), 20_540);
+}
+
+#[test]
+fn a_join_on_the_union_steps_over_the_graphs_that_repeat_a_triple() {
+    let graph = |n| format!(":g{n} {{ :source :name 'a', 'b' . :s{} :from :source }} ", n % 700);
+    let data = trig(&String::from_iter((0..2000).map(graph)));
+    let text = "SELECT * { ?s :from ?source . ?source :name ?name }";
+    assert_eq!(super::rows(&data, &query(text).union_default_graph()).len(), 1400);
+    let some = "SELECT * FROM :g3 FROM :g1999 { ?s :from ?source . ?source :name ?name }";
+    assert_eq!(select(&data, some).len(), 4);
+}
+
+#[test]
+#[ignore = "needs QUADRILLE_DATA"]
+fn a_plan_does_not_hang_on_the_order_of_ids() {
+    let folder = test_support::data_path("brick/shifty/benchmark/brick");
+    let mut files =
+        Vec::from_iter(folder.join("models").read_dir().unwrap().map(|it| it.unwrap().path()));
+    files.sort();
+    let mut loaded = Dataset::new();
+    let into =
+        |name: &str| ImportOptions::new().into_graph(Term::iri(format!("urn:{name}")).unwrap());
+    loaded.import_path_with(folder.join("Brick.ttl.gz"), into("brick")).unwrap();
+    for (n, file) in files.iter().enumerate() {
+        loaded.import_path_with(file, into(&format!("building{n}"))).unwrap();
+    }
+    let text = "PREFIX brick: <https://brickschema.org/schema/Brick#>
+        PREFIX owl: <http://www.w3.org/2002/07/owl#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+        SELECT DISTINCT ?g ?ahu ?s {
+          GRAPH :brick {
+            ?c (rdfs:subClassOf|owl:equivalentClass|^owl:equivalentClass)* brick:AHU .
+            ?t rdfs:subClassOf* brick:Temperature_Sensor }
+          GRAPH ?g {
+            ?ahu a ?c ; (brick:feeds|^brick:isFedBy)*/(brick:hasPart|^brick:isPartOf)*/(brick:hasPoint|^brick:isPointOf) ?s .
+            ?s a ?t } }";
+    let quads = Vec::from_iter(loaded.iter());
+    let shuffled = (0..12).map(|seed| test_support::permutation(quads.len(), seed));
+    for order in shuffled.chain([(0..quads.len()).collect(), (0..quads.len()).rev().collect()]) {
+        let mut data = Dataset::new();
+        data.try_extend(order.into_iter().map(|at| quads[at])).unwrap();
+        assert_eq!(count_within(&data, text, 400_000), 3653);
     }
 }

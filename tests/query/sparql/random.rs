@@ -68,7 +68,7 @@ fn condition() -> impl Strategy<Value = String> {
 }
 
 fn idle_path() -> impl Strategy<Value = String> {
-    let path = select(&[":q*", ":p?", "(:p|:q)*", "^:p*"][..]);
+    let path = select(&[":q*", ":p?", "(:p|:q)*", "^:p*", ":p*/:q*", ":q?/:p*/^:q"][..]);
     (select(VARIABLES), path, select(VARIABLES))
         .prop_map(|(s, path, o)| format!("{s} {path} {o} . "))
 }

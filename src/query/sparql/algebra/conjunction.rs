@@ -24,6 +24,9 @@ pub(crate) struct Conjunction {
     last_volatile: Option<usize>,
     /// What the conjunction gives on its own. This is set when it is put inside another.
     pub(crate) estimate: Estimate,
+    /// For the pattern of a `MINUS`: a row and a solution count only if both have one of these variables.
+    /// A filter sees to that, so a join is free to leave such pairs out or not.
+    pub(crate) overlaps: Vec<Variable>,
 }
 
 /// What the items so far do with one variable.

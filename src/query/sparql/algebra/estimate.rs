@@ -4,15 +4,17 @@
 //! that plan, so nesting does not multiply the work of planning.
 
 use super::Conjunction;
-use super::item::{Closure, Existence, Item, Kind, Stage, Subquery, Use};
+use super::item::{Closure, Existence, Item, Kind, Stage, Subquery, Use, Values};
 use crate::dataset::Dataset;
 use crate::error::Result;
-use crate::query::engine::{Cell, Forecast, Guard, JoinPart, Shape, Variable, cost, order};
+use crate::query::engine::{
+    Cell, Forecast, Guard, JoinPart, Shape, UNBOUND, Variable, cost, order,
+};
 
 /// Starting a pipeline again for one row, in the units of [`cost`].
 const RESTART_COST: f64 = 100.0;
 /// Working out an expression.
-const EXPRESSION_COST: f64 = 15.0;
+pub(crate) const EXPRESSION_COST: f64 = 15.0;
 /// The shares of rows that are taken to pass a filter, a test for a pattern, and a test that two
 /// values are the same.
 const FILTER_FANOUT: f64 = 0.25;
@@ -54,8 +56,7 @@ impl Conjunction {
 
     /// The forecast of a join with it, by lookups or through a table, whichever costs less.
     fn forecast_join(&self, before: &Shape, data: &Dataset) -> Forecast {
-        let divisor =
-            |variable| Some(before.distinct(variable)?.max(self.distinct(variable, data)));
+        let divisor = |variable| before.narrowing(variable, || self.distinct(variable, data));
         let table = self.estimate.table_cost(before.rows);
         let Some(divisor) = self.outputs().filter_map(divisor).reduce(f64::max) else {
             return Forecast::new(self.estimate.rows, table);
@@ -99,9 +100,59 @@ impl Subquery {
     }
 }
 
+impl Values {
+    /// Some rows from all over the table.
+    fn samples(&self) -> impl Iterator<Item = usize> {
+        const SAMPLES: usize = 31;
+        let samples = self.rows.min(SAMPLES);
+        let stride = self.rows / samples.max(1);
+        // The place within a stride varies, or a table whose rows alternate could show only one kind.
+        (0..samples).map(move |at| at * stride + at * (at + 1) / 2 % stride)
+    }
+
+    /// The rows that it gives for each row. Each of its rows is narrowed by the values that it has.
+    fn fanout(&self, before: &Shape) -> f64 {
+        let rows = self.rows as f64;
+        let divisor = |row: usize| {
+            let bound = self.columns.iter().filter(|(_, ids)| ids[row] != UNBOUND);
+            bound
+                .filter_map(|&(variable, _)| before.narrowing(variable, || rows))
+                .fold(1.0, f64::max)
+        };
+        let shares: f64 = self.samples().map(|row| 1.0 / divisor(row)).sum();
+        rows * shares / self.samples().count().max(1) as f64
+    }
+
+    fn unbound_share(&self, variable: Variable) -> f64 {
+        let column = self.columns.iter().find(|column| column.0 == variable);
+        let unbound = self.samples().filter(|&row| column.is_some_and(|it| it.1[row] == UNBOUND));
+        unbound.count() as f64 / self.samples().count().max(1) as f64
+    }
+}
+
 impl Closure {
     fn step_fanout(&self, start: usize, data: &Dataset) -> f64 {
         self.step.estimate.rows / self.step.distinct(self.step_ends[start], data)
+    }
+
+    /// How many nodes a walk could start from, at one of its ends.
+    pub(crate) fn starts(&self, start: usize, data: &Dataset) -> f64 {
+        match &self.idle_starts {
+            Some((nodes, _)) => nodes.estimate.rows,
+            None => self.step.distinct(self.step_ends[start], data),
+        }
+    }
+
+    /// How many distinct values it has for one of its ends or for its graph, if that is known.
+    fn distinct(&self, variable: Variable, data: &Dataset) -> Option<f64> {
+        let end = self.ends.iter().position(|&end| end == Cell::Variable(variable));
+        let has_free_ends = self.ends.iter().all(|end| end.variable().is_some());
+        match (&self.idle_starts, end) {
+            (None, Some(end)) => Some(self.step.distinct(self.step_ends[end], data)),
+            (None, None) => Some(self.step.distinct(variable, data)),
+            (Some((nodes, _)), Some(_)) => has_free_ends.then_some(nodes.estimate.rows),
+            (Some((nodes, _)), None) => Some(nodes.distinct(variable, data)),
+        }
     }
 
     /// How many nodes a walk from one of its ends is expected to reach.
@@ -131,11 +182,7 @@ impl Closure {
         let is_known = |variable| before.distinct(variable).is_some();
         let start = self.best_start(before, data);
         let known = self.ends.map(|end| end.variable().is_none_or(is_known));
-        let walks = match &self.idle_starts {
-            _ if known[start] => 1.0,
-            Some((nodes, _)) => nodes.estimate.rows,
-            None => self.step.distinct(self.step_ends[start], data),
-        };
+        let walks = if known[start] { 1.0 } else { self.starts(start, data) };
         let reached = walks * self.reach(start, data);
         let each_step = self.step.items.len() as f64 * cost::LOOKUP;
         let fanout = if known == [true; 2] { EXISTS_FANOUT } else { reached };
@@ -146,7 +193,7 @@ impl Closure {
 impl Item {
     /// The rows that it gives for each row, if it is a join with so many rows.
     fn join_fanout(&self, rows: f64, before: &Shape, data: &Dataset) -> f64 {
-        let divisor = |it| Some(before.distinct(it)?.max(self.distinct(it, before, data)));
+        let divisor = |it| before.narrowing(it, || self.distinct(it, before, data));
         rows / self.outputs().filter_map(divisor).fold(1.0, f64::max)
     }
 }
@@ -158,6 +205,18 @@ impl JoinPart for Item {
 
     fn binds(&self, variable: Variable) -> Option<bool> {
         self.use_of(variable).filter(|&how| how > Use::Reads).map(|how| how == Use::Binds)
+    }
+
+    fn unbound_share(&self, variable: Variable) -> f64 {
+        match &self.kind {
+            Kind::Values(values) => values.unbound_share(variable),
+            Kind::Union(branches) => {
+                let rows = |branch: &Conjunction| branch.estimate.rows;
+                let lacking = branches.iter().filter(|branch| !branch.may_bind(variable));
+                lacking.map(rows).sum::<f64>() / branches.iter().map(rows).sum::<f64>().max(1.0)
+            }
+            _ => 0.0,
+        }
     }
 
     fn needs_estimates(&self) -> bool {
@@ -177,7 +236,7 @@ impl JoinPart for Item {
             Kind::Values(values) => {
                 let rows = values.rows as f64;
                 let table = Estimate { rows, cost: 0.0 }.table_cost(before.rows);
-                Forecast::new(self.join_fanout(rows, before, data), table)
+                Forecast::new(values.fanout(before), table)
             }
             Kind::Group(inner) | Kind::Lateral(inner) => inner.forecast_join(before, data),
             Kind::Union(branches) => {
@@ -227,10 +286,7 @@ impl JoinPart for Item {
             Kind::Subquery(subquery) => {
                 subquery.pattern.distinct(variable, data).min(subquery.estimate(data).rows)
             }
-            Kind::Closure(closure) if closure.idle_starts.is_none() => {
-                let end = closure.ends.iter().position(|&end| end == Cell::Variable(variable));
-                closure.step.distinct(end.map_or(variable, |end| closure.step_ends[end]), data)
-            }
+            Kind::Closure(closure) => closure.distinct(variable, data).unwrap_or(shape.rows),
             Kind::Group(_) | Kind::Union(_) | Kind::Optional(_) | Kind::Lateral(_) => {
                 self.kind.inner().iter().map(|inner| inner.distinct(variable, data)).sum()
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::item::{Computation, Existence, Item, Kind, Use, Values};
+use super::item::{Computation, Equation, Existence, Item, Kind, Use, Values};
 use super::{Conjunction, Lowering};
 use crate::error::Result;
 use crate::model::term::Term;
@@ -68,7 +68,14 @@ impl Lowering<'_, '_> {
         let mut items = Vec::new();
         let last = match pattern {
             Some((group, existence)) => Kind::Exists(self.correlated(group)?, existence),
-            None => Kind::Filter(self.computation(test, &mut items)?),
+            None => {
+                let mut whole = self.computation(test, &mut items)?;
+                // An `EXISTS` inside it would be lowered twice.
+                if items.is_empty() && whole.program.is_repeatable() {
+                    whole.equation = self.equation(test)?.map(Box::new);
+                }
+                Kind::Filter(whole)
+            }
         };
         items.push(last.into());
         let equates = match self.equated(test) {
@@ -90,6 +97,18 @@ impl Lowering<'_, '_> {
         }
         condition.narrowings(conjunction).into_iter().for_each(|it| conjunction.push(it));
         condition.items.into_iter().try_for_each(|item| self.push(conjunction, item.kind))
+    }
+
+    /// The two sides of a test for equality, if each has a variable.
+    fn equation(&mut self, test: &Expression) -> Result<Option<Equation>> {
+        let Some((left, [right], by_value)) = equality(test) else { return Ok(None) };
+        if matches!(right, Expression::Constant(_)) {
+            return Ok(None);
+        }
+        let sides =
+            [self.computation(left, &mut Vec::new())?, self.computation(right, &mut Vec::new())?];
+        let have_variables = sides.iter().all(|side| side.variables().next().is_some());
+        Ok(have_variables.then_some(Equation { sides, by_value }))
     }
 
     /// The sides of a test that two written variables are equal, and whether it compares values.
@@ -207,7 +226,13 @@ impl Lowering<'_, '_> {
         let inputs = program.inputs().iter().copied().map(Cell::Variable).collect();
         let label = self.makes_labels.then(|| expression.spell(&|it| self.names.spell(it)));
         let label = label.unwrap_or_default();
-        Ok(Computation { program: Arc::new(program), inputs, series: self.series, label })
+        Ok(Computation {
+            program: Arc::new(program),
+            inputs,
+            series: self.series,
+            label,
+            equation: None,
+        })
     }
 }
 
@@ -217,6 +242,10 @@ fn equality(test: &Expression) -> Option<(&Expression, &[Expression], bool)> {
         Expression::In(sought, list) => return Some((sought, list, true)),
         Expression::Compare(Comparison::Equal, sides) => (&sides[..], true),
         Expression::Call(Function::SameTerm, sides) => (&sides[..], false),
+        Expression::Not(inner) => match &**inner {
+            Expression::Compare(Comparison::NotEqual, sides) => (&sides[..], true),
+            _ => return None,
+        },
         _ => return None,
     };
     match sides {

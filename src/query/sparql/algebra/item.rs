@@ -24,7 +24,7 @@ pub(crate) struct Item {
     /// Sorted, with each variable once. It has those of the patterns inside the item too.
     pub(crate) uses: SmallVec<[(Variable, Use); 4]>,
     /// The variables that must have a value in every row before this item runs.
-    pub(super) needs: SmallVec<[Variable; 2]>,
+    pub(crate) needs: SmallVec<[Variable; 2]>,
     /// The earlier items of its conjunction that must stay before it in the join order.
     pub(super) waits_for: Vec<usize>,
     /// Whether it calls `RAND` or the like, so that it matters how often it is run.
@@ -86,6 +86,15 @@ pub(crate) struct Computation {
     pub(crate) series: u32,
     /// The expression. It is empty unless the plan is to be shown.
     pub(crate) label: String,
+    /// Its two sides, if it is a filter that holds two expressions equal.
+    pub(crate) equation: Option<Box<Equation>>,
+}
+
+/// Two expressions that a filter holds equal. Each has a variable, and gives the same each time.
+pub(crate) struct Equation {
+    pub(crate) sides: [Computation; 2],
+    /// Whether it is `=`, and not `sameTerm`.
+    pub(crate) by_value: bool,
 }
 
 /// A pattern whose rows are grouped, sorted or cut as a whole.
@@ -193,14 +202,18 @@ impl Subquery {
 }
 
 impl Computation {
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.inputs.iter().filter_map(|cell| cell.variable())
+    }
+
     fn reads(&self) -> impl Iterator<Item = (Variable, Use)> {
-        self.inputs.iter().filter_map(|cell| Some((cell.variable()?, Use::Reads)))
+        self.variables().map(|variable| (variable, Use::Reads))
     }
 }
 
 impl Kind {
     /// The conjunctions whose variables it shares.
-    pub(super) fn inner(&self) -> &[Conjunction] {
+    pub(crate) fn inner(&self) -> &[Conjunction] {
         match self {
             Self::Union(branches) => branches,
             Self::Group(inner) | Self::Optional(inner) | Self::Lateral(inner) => {
@@ -251,7 +264,7 @@ impl Kind {
     }
 
     /// Whether its effect depends on whether the rows so far have a value for one of its variables.
-    pub(super) fn observes(&self, variable: Variable) -> bool {
+    pub(crate) fn observes(&self, variable: Variable) -> bool {
         match self {
             Self::Optional(_) | Self::Lateral(_) | Self::Filter(_) => true,
             Self::Exists(_, existence) => *existence != Existence::Bound(variable),

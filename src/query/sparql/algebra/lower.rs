@@ -330,6 +330,10 @@ impl<'a, 'run> Lowering<'a, 'run> {
         let mut right = Conjunction::default();
         let mut overlaps = Vec::new();
         if !shared.iter().any(|&it| conjunction.always_binds(it) && pattern.always_binds(it)) {
+            // A row that has none of the variables would be paired with every solution.
+            let has_any = Expression::Or(shared.iter().copied().map(Expression::Bound).collect());
+            right.push(Kind::Filter(self.made_up(&has_any)?));
+            pattern.overlaps.clone_from(&shared);
             for variable in shared {
                 let mut sides = vec![self.mark_bound(&mut right, variable)?];
                 if !pattern.always_binds(variable) {

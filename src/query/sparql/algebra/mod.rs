@@ -16,6 +16,7 @@ mod path;
 mod select;
 
 pub(super) use conjunction::Conjunction;
+pub(super) use estimate::{EXPRESSION_COST, Estimate};
 pub(super) use graphs::{ActiveGraph, Graphs};
 pub(super) use item::{
     Aggregation, Closure, Computation, Existence, Item, Kind, Modifiers, Stage, Subquery, Values,

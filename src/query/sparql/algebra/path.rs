@@ -15,6 +15,29 @@ struct Parts<'p> {
     paths: Vec<(&'p Path, [Cell; 2])>,
 }
 
+impl Parts<'_> {
+    /// For each path, whether the other parts make one of its ends a node of the graph.
+    fn paths_at_nodes(&self) -> Vec<bool> {
+        if self.paths.is_empty() {
+            return Vec::new();
+        }
+        let triples = self.atoms.iter().filter(|atom| !matches!(atom.source, Source::TripleTerms));
+        let mut nodes = Vec::from_iter(triples.flat_map(|atom| [atom.cells[0], atom.cells[2]]));
+        nodes.extend(
+            self.paths.iter().filter(|(path, _)| takes_a_step(path)).flat_map(|(_, ends)| ends),
+        );
+        let touches_node = |(_, ends): &(&Path, [Cell; 2])| {
+            let touches = ends.iter().any(|end| nodes.contains(end));
+            // A path leads from a node to a node, and one between variables checks its start itself.
+            if touches || ends.iter().all(|end| end.variable().is_some()) {
+                nodes.extend(ends);
+            }
+            touches
+        };
+        self.paths.iter().map(touches_node).collect()
+    }
+}
+
 impl Lowering<'_, '_> {
     /// Adds the triple patterns and the paths among some elements. `is_first` says that nothing is
     /// likely to narrow them down beforehand.
@@ -95,12 +118,7 @@ impl Lowering<'_, '_> {
         is_first: bool,
     ) -> Result<()> {
         let data = self.run.data;
-        let is_node = |end: &Cell| {
-            let mut atoms =
-                parts.atoms.iter().filter(|it| !matches!(it.source, Source::TripleTerms));
-            atoms.any(|atom| atom.cells[0] == *end || atom.cells[2] == *end)
-        };
-        let touches_node = Vec::from_iter(parts.paths.iter().map(|it| it.1.iter().any(is_node)));
+        let touches_node = parts.paths_at_nodes();
         self.run.guard.spend(parts.atoms.len() * LOOKUP_STEPS)?;
         let mut atoms =
             Vec::from_iter(parts.atoms.into_iter().map(|it| CountedAtom::new(it, data)));
@@ -189,5 +207,16 @@ fn leads_to_itself(path: &Path) -> bool {
         Path::Inverse(inner) | Path::OneOrMore(inner) => leads_to_itself(inner),
         Path::Alternative(paths) => paths.iter().any(leads_to_itself),
         Path::Link(_) | Path::Negated(_) | Path::Sequence(_) => false,
+    }
+}
+
+/// Whether every match of a path has at least one triple.
+fn takes_a_step(path: &Path) -> bool {
+    match path {
+        Path::Link(_) | Path::Negated(_) => true,
+        Path::Inverse(inner) | Path::OneOrMore(inner) => takes_a_step(inner),
+        Path::Alternative(paths) => paths.iter().all(takes_a_step),
+        Path::Sequence(steps) => steps.iter().any(takes_a_step),
+        Path::ZeroOrMore(_) | Path::ZeroOrOne(_) => false,
     }
 }

@@ -8,6 +8,7 @@ mod compile;
 mod environment;
 mod evaluate;
 mod functions;
+mod key;
 mod members;
 mod node;
 mod number;

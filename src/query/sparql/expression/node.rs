@@ -64,6 +64,21 @@ impl ExpressionNode {
         }
     }
 
+    pub(super) fn asks_only_kinds(&self) -> bool {
+        use Function::{IsBlank, IsIri, IsLiteral, IsTriple};
+        match self {
+            Self::Unary(Unary::Builtin(IsIri | IsBlank | IsLiteral | IsTriple), operand) => {
+                matches!(**operand, Self::Input(_))
+            }
+            Self::Test(test) => match &**test {
+                Test::Not(node) => node.asks_only_kinds(),
+                Test::And(nodes) | Test::Or(nodes) => nodes.iter().all(Self::asks_only_kinds),
+                _ => false,
+            },
+            _ => false,
+        }
+    }
+
     /// Whether the operands are worked out already. Functions that are not repeatable are the
     /// caller's concern.
     pub(super) fn has_constant_operands(&self) -> bool {

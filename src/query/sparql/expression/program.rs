@@ -62,6 +62,11 @@ impl Program {
         }
     }
 
+    /// Whether it is made of nothing but `isIRI`, `isBlank`, `isLiteral` and `isTRIPLE` of its inputs.
+    pub(crate) fn asks_only_kinds(&self) -> bool {
+        self.root.asks_only_kinds()
+    }
+
     /// Whether the effective boolean value is true.
     #[inline]
     pub(crate) fn test(

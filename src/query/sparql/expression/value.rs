@@ -121,6 +121,12 @@ impl<'a> Value<'a> {
         Self::Number(Number::integer(value))
     }
 
+    /// The bytes of its text. A number that is not spelled yet has none.
+    #[inline]
+    pub(crate) fn text_bytes(&self) -> usize {
+        self.term().map_or(0, term_bytes)
+    }
+
     #[inline]
     pub(super) fn heap_bytes(&self) -> usize {
         match self {

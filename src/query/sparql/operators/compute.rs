@@ -12,9 +12,13 @@ use crate::model::term::{Term, TermRef};
 use crate::query::engine::{
     Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, UNBOUND,
 };
-use crate::query::sparql::expression::{Program, equals_only_itself};
+use crate::query::sparql::expression::Program;
 use crate::query::sparql::terms::RunTerms;
+use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
+
+/// Hashing this many bytes counts as one step.
+const BYTES_PER_STEP: usize = 64;
 
 /// Where an input of a program comes from.
 #[derive(Clone, Copy)]
@@ -87,6 +91,26 @@ impl Call {
         found.or_else(|new| terms.add(new.as_ref(), run.guard))
     }
 
+    /// The two ids by which a join finds the values that may equal the result. It is `None` if
+    /// nothing can.
+    #[inline]
+    pub(super) fn key(
+        &self,
+        ids: &[TermId],
+        by_value: bool,
+        run: &mut Run<'_>,
+    ) -> Result<Option<[TermId; 2]>> {
+        let State { terms, environment } = run.state;
+        let value = self.with_inputs(ids, terms, run.data, |inputs| {
+            self.program.evaluate(inputs, environment, run.guard)
+        })?;
+        let Some(value) = value else { return Ok(None) };
+        run.guard.spend(value.text_bytes() / BYTES_PER_STEP)?;
+        // A hash that is missing agrees with any other, as an unbound key does.
+        let id = |hash: Option<u32>| hash.map_or(UNBOUND, |hash| TermId(hash.max(1)));
+        Ok(value.equality_key(by_value).map(|key| [id(key.coarse), id(key.fine)]))
+    }
+
     /// Gives the result for each row, with no regard to earlier rows.
     fn for_each_row<T>(
         &mut self,
@@ -108,11 +132,39 @@ impl Call {
 pub(crate) struct Filter {
     call: Call,
     memo: Memo<bool>,
+    /// If it asks only what kind of term one column has, its verdict on each kind that has come.
+    by_kind: Option<[Option<bool>; Dictionary::KINDS]>,
+}
+
+/// A test such as `isIRI(?x)` reads no text, and is worked out once for each kind.
+fn keep_by_kind(
+    call: &Call,
+    verdicts: &mut [Option<bool>; Dictionary::KINDS],
+    input: Input<'_>,
+    output: &mut Output<'_>,
+    run: &mut Run<'_>,
+) -> Result<()> {
+    let ids = input.column(0);
+    let mut passes = Vec::with_capacity(ids.len());
+    let stored = 1..run.state.terms.first_computed();
+    for &id in ids {
+        let verdict =
+            stored.contains(&id.0).then(|| &mut verdicts[run.data.dictionary.kind_number(id)]);
+        passes.push(match verdict {
+            Some(Some(known)) => *known,
+            Some(unknown) => *unknown.insert(call.test(&[id], run)?),
+            None => call.test(&[id], run)?,
+        });
+    }
+    output.keep_if(input, |row| passes[row]);
+    Ok(())
 }
 
 impl Filter {
     pub(crate) fn new(call: Call, id_end: usize) -> Self {
-        Self { memo: Memo::new(call.columns.len(), id_end), call }
+        let by_kind =
+            (call.columns.len() == 1 && call.program.asks_only_kinds()).then(Default::default);
+        Self { memo: Memo::new(call.columns.len(), id_end), call, by_kind }
     }
 
     /// `=` and `!=` need only the ids, in a block that has an IRI or a blank node on one side of each
@@ -145,6 +197,8 @@ impl Operator<State> for Filter {
     ) -> Result<Flow> {
         if let Some((holds_if_same, a, b)) = self.as_test_of_ids(input, run.data) {
             output.keep_if(input, |row| (a[row] == b[row]) == holds_if_same);
+        } else if let Some(verdicts) = &mut self.by_kind {
+            keep_by_kind(&self.call, verdicts, input, &mut output, run)?;
         } else if self.call.program.is_repeatable() {
             self.memo
                 .update(&input.columns(), input.rows, run, |ids, run| self.call.test(ids, run))?;
@@ -201,35 +255,5 @@ impl Operator<State> for Bind {
 
     fn method(&self) -> &'static str {
         "bind"
-    }
-}
-
-/// Copies the terms that `=` finds equal only to themselves, and leaves the others unbound. That
-/// lets `FILTER (?a = ?b)` look up `?b` by the value of `?a`.
-pub(crate) struct Identity {
-    pub(crate) from: Column,
-    pub(crate) to: Column,
-}
-
-impl Operator<State> for Identity {
-    fn prepare(&mut self, _: &mut Demand) -> Ports {
-        Ports { reads: vec![self.from], writes: vec![self.to] }
-    }
-
-    fn fill(
-        &mut self,
-        input: Input<'_>,
-        mut output: Output<'_>,
-        run: &mut Run<'_>,
-    ) -> Result<Flow> {
-        output.keep_all(input);
-        let copy =
-            |&id: &TermId| if run.term(id).is_some_and(equals_only_itself) { id } else { UNBOUND };
-        output.columns[0].extend(input.column(0).iter().map(copy));
-        Ok(Flow::NeedsInput)
-    }
-
-    fn method(&self) -> &'static str {
-        "equate"
     }
 }

@@ -4,6 +4,7 @@ mod aggregate;
 mod branches;
 mod compute;
 mod constants;
+mod equate;
 mod exists;
 mod group;
 mod hash_join;
@@ -16,8 +17,9 @@ mod walk;
 
 pub(super) use aggregate::Aggregator;
 pub(super) use branches::{Branches, EachRow, Export, Optional, Union};
-pub(super) use compute::{Argument, Bind, Call, Filter, Identity};
+pub(super) use compute::{Argument, Bind, Call, Filter};
 pub(super) use constants::Constants;
+pub(super) use equate::{EqualityKeys, Identity, Kept};
 pub(super) use exists::{Exists, Verdict};
 pub(super) use group::Group;
 pub(super) use hash_join::{HashJoin, JoinKey};

@@ -1,12 +1,61 @@
 //! Plans a path with `*`, `+` or `?`.
 
+use super::agenda::Agenda;
 use super::{Feed, Planner};
 use crate::error::Result;
-use crate::query::engine::{Binding, Cell, Variable};
-use crate::query::sparql::algebra::{Closure, Conjunction, Values};
+use crate::query::engine::{Binding, Cell, JoinPart, Variable};
+use crate::query::sparql::algebra::{Closure, Conjunction, Item, Kind, Values};
 use crate::query::sparql::operators::{Exists, Route, Verdict, Walk};
 
+/// The path that an item is, in a group of its own or not.
+fn as_closure(item: &Item) -> Option<&Closure> {
+    match &item.kind {
+        Kind::Closure(closure) => Some(closure),
+        Kind::Group(inner) if inner.items.len() == 1 => as_closure(&inner.items[0]),
+        _ => None,
+    }
+}
+
 impl Planner<'_, '_> {
+    /// If the next item is a path with two free ends, and a later one tests just one of them, this lists
+    /// the nodes at that end and orders the items anew. So no walk starts from a node that fails.
+    #[inline(never)]
+    pub(super) fn filter_starts(&mut self, agenda: &mut Agenda<'_>) -> Result<()> {
+        let Some(closure) = agenda.ahead().next().and_then(|(_, item)| as_closure(item)) else {
+            return Ok(());
+        };
+        let free = |end: Cell| end.variable().filter(|&it| self.scope.get(it).is_none());
+        let [Some(first), Some(second)] = closure.ends.map(free) else { return Ok(()) };
+        let tests_only = |item: &Item, end: Variable, other: Variable| {
+            matches!(item.kind, Kind::Filter(_) | Kind::Exists(..) | Kind::Bind(..))
+                && !item.is_volatile
+                && item.needs.contains(&end)
+                && item.use_of(other).is_none()
+        };
+        // A `BIND` alone drops nothing, so an end with a real test is the better start.
+        let score = |end, other| {
+            let tests = agenda.ahead().filter(|(_, item)| tests_only(item, end, other));
+            tests.map(|(_, item)| if matches!(item.kind, Kind::Bind(..)) { 1 } else { 2 }).max()
+        };
+        let scores = [score(first, second), score(second, first)];
+        if scores == [None; 2] || self.walks_around > 0 {
+            return Ok(());
+        }
+        let start = usize::from(scores[1] > scores[0]);
+        let near = closure.step_ends[start];
+        let rows = self.draft.rows * closure.starts(start, self.run.data);
+        self.walks_around += 1;
+        self.find_starts(closure, near, rows)?;
+        self.walks_around -= 1;
+        let found = self.scope.bindings.remove(&near);
+        self.scope.bindings.extend(found.map(|binding| ([first, second][start], binding)));
+
+        let left = Vec::from_iter(agenda.turns.iter().map(|turn| turn.0));
+        let before = self.shape(left.iter().flat_map(|&at| agenda.items[at].variables()));
+        agenda.turns = self.order_some(agenda.items, &left, &before)?.join_order.into();
+        Ok(())
+    }
+
     #[inline(never)]
     pub(super) fn closure(&mut self, closure: &Closure, rows: f64) -> Result<()> {
         let before = self.shape(closure.ends.into_iter().filter_map(Cell::variable));
@@ -93,6 +142,7 @@ impl Planner<'_, '_> {
     ) -> Result<()> {
         // The step reads its start from a column that no other variable shares.
         let start = self.scope.bindings[&near].column;
+        let earlier = self.draft.first_column..self.scope.columns();
         let from = self.scope.bind(near, true);
         let mut draft = self.inner_draft(Feed::Blocks);
         draft.rows += rows;
@@ -102,7 +152,8 @@ impl Planner<'_, '_> {
         let target = self.scope.get(far).filter(|it| it.is_certain).map(|it| it.column);
         let to = inner[&far].column;
         let includes_start = closure.idle_starts.is_some();
-        let route = Route { start, from, to, target, includes_start, repeats: closure.repeats };
+        let route =
+            Route { start, from, to, target, includes_start, repeats: closure.repeats, earlier };
         self.push(Walk::new(step, route), rows, |labels| labels.closure(closure));
         if let (Cell::Variable(end), None) = (end, target) {
             self.adopt([(end, Binding { column: to, is_certain: true })]);

@@ -21,22 +21,35 @@ struct Hidden {
     in_context: Option<Binding>,
 }
 
+/// A pattern that is worked out on its own, and the variables that it gives.
+pub(super) struct TablePlan {
+    pattern: Pipeline,
+    outputs: Vec<(Variable, Binding)>,
+}
+
 impl Planner<'_, '_> {
+    fn new_draft(&self, feed: Feed, rows: f64) -> Draft {
+        Draft { first_column: self.scope.columns(), ..Draft::new(feed, rows) }
+    }
+
     /// The draft of a pipeline that is started with the rows so far.
     pub(super) fn inner_draft(&self, feed: Feed) -> Draft {
-        Draft { context: self.draft.context.clone(), ..Draft::new(feed, self.draft.rows) }
+        Draft { context: self.draft.context.clone(), ..self.new_draft(feed, self.draft.rows) }
     }
 
     /// Plans an inner pipeline that sees only the `visible` variables. Returns the pipeline, and the
     /// bindings after its last step.
     pub(super) fn nested(
         &mut self,
-        draft: Draft,
+        mut draft: Draft,
         visible: impl Iterator<Item = Variable>,
         plan: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<(Pipeline, Bindings)> {
         let visible = self.bindings(visible);
         self.run.guard.spend(visible.len() + draft.context.as_ref().map_or(0, Bindings::len))?;
+        let estimate =
+            |&variable: &Variable| Some((variable, *self.draft.distinct.get(&variable)?));
+        draft.distinct = visible.keys().filter_map(estimate).collect();
         let outer_bindings = std::mem::replace(&mut self.scope.bindings, visible);
         let outer_draft = std::mem::replace(&mut self.draft, draft);
         plan(self)?;
@@ -109,9 +122,11 @@ impl Planner<'_, '_> {
         if self.prefers_table(inner, order.cost, !hidden.is_empty()) {
             let rows = order.shape.rows;
             self.scope.bindings.extend(hidden.into_iter().map(|it| (it.variable, it.outer)));
-            return self.hash_join(inner.outputs(), rows, |it| it.apply(inner));
+            let table = self.table(inner.outputs(), |it| it.apply(inner))?;
+            self.push_hash_join(table, &inner.overlaps, Vec::new(), rows);
+            return Ok(());
         }
-        self.apply_in_order(inner, order)?;
+        self.apply_ordered(&inner.items, order)?;
         self.reveal(hidden);
         Ok(())
     }
@@ -197,42 +212,51 @@ impl Planner<'_, '_> {
         rows: f64,
         plan: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let (pattern, inner) =
-            self.nested(Draft::new(Feed::Once, 1.0), std::iter::empty(), plan)?;
-        let outputs = outputs.filter_map(|variable| Some((variable, *inner.get(&variable)?)));
-        self.push_hash_join(pattern, outputs.collect(), rows);
+        let table = self.table(outputs, plan)?;
+        self.push_hash_join(table, &[], Vec::new(), rows);
         Ok(())
     }
 
+    /// Plans a pattern that is worked out once, on its own.
     #[inline(never)]
-    fn push_hash_join(
+    pub(super) fn table(
         &mut self,
-        pattern: Pipeline,
-        mut outputs: Vec<(Variable, Binding)>,
+        outputs: impl Iterator<Item = Variable>,
+        plan: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<TablePlan> {
+        let draft = self.new_draft(Feed::Once, 1.0);
+        let (pattern, inner) = self.nested(draft, std::iter::empty(), plan)?;
+        let outputs = outputs.filter_map(|variable| Some((variable, *inner.get(&variable)?)));
+        Ok(TablePlan { pattern, outputs: outputs.collect() })
+    }
+
+    /// Joins with a table on all the variables that both sides have, and on the `computed` keys.
+    ///
+    /// If there are `overlaps`, it may leave out the pairs of rows that have none of those in common.
+    #[inline(never)]
+    pub(super) fn push_hash_join(
+        &mut self,
+        TablePlan { pattern, mut outputs }: TablePlan,
+        overlaps: &[Variable],
+        computed: Vec<JoinKey>,
         rows: f64,
     ) {
-        // The keys are the variables that both sides share and that are surest to have values.
-        // Best are those that have a value in every row of both sides.
-        let certainty = |&(variable, inner): &(Variable, Binding)| {
-            Some((self.scope.get(variable)?.is_certain, inner.is_certain))
-        };
-        let best = outputs.iter().filter_map(certainty).max();
-        let keyed =
-            Vec::from_iter(outputs.iter().filter(|it| best.is_some() && certainty(it) == best));
-        let variables = Vec::from_iter(keyed.iter().map(|it| it.0));
-        let key = |(outer, (_, inner)): (_, &(_, Binding))| JoinKey {
-            outer,
-            inner: inner.column,
-            is_certain: inner.is_certain,
-        };
-        let keys = self.columns(&variables).into_iter().zip(keyed).map(key).collect();
-        if best == Some((true, true)) {
-            outputs.retain(|output| certainty(output) != best);
-        }
-        let values = outputs.iter().map(|(_, binding)| binding.column).collect();
-        self.push(HashJoin::new(pattern, keys, values), rows, |labels| {
-            labels.variables(&variables)
+        // Computed keys are hashes, which are spread over all numbers.
+        let id_end = if computed.is_empty() { self.id_end() } else { usize::MAX };
+        let mut keys = computed;
+        let mut variables = Vec::new();
+        outputs.retain(|&(variable, inner)| {
+            let Some(outer) = self.scope.get(variable) else { return true };
+            let is_certain = outer.is_certain && inner.is_certain;
+            let is_overlap = overlaps.contains(&variable);
+            keys.push(JoinKey { outer: outer.column, inner: inner.column, is_certain, is_overlap });
+            variables.push(variable);
+            // If the rows so far may lack the value, they take the table's.
+            !outer.is_certain
         });
+        let values = outputs.iter().map(|(_, binding)| binding.column).collect();
+        let join = HashJoin::new(pattern, keys, values, id_end);
+        self.push(join, rows, |labels| labels.variables(&variables));
         self.adopt(outputs);
     }
 

@@ -10,7 +10,9 @@
 //! the submodules, are `#[inline(never)]`. That keeps their locals out of the stack frames of
 //! `item` and the other methods that each level repeats.
 
+mod agenda;
 mod closure;
+mod equality;
 mod explain;
 mod join;
 mod subquery;
@@ -23,7 +25,8 @@ pub use explain::Plan;
 
 use super::algebra::{Computation, Conjunction, Existence, Item, Kind, Names};
 use super::operators::{
-    Argument, Bind, Call, Exists, Filter, Identity, Optional, Pipeline, Run, State, Union, Verdict,
+    Argument, Bind, Call, Exists, Filter, Identity, Kept, Optional, Pipeline, Run, State, Union,
+    Verdict,
 };
 use crate::error::Result;
 use crate::model::term::Term;
@@ -55,14 +58,25 @@ struct Draft {
     steps: Vec<Step<State>>,
     feed: Feed,
     rows: f64,
+    /// The columns from this one on were made for this pipeline.
+    first_column: usize,
     /// Inside an `EXISTS` or a `LATERAL`, the variables of the row that it is run for. Every group
     /// sees them.
     context: Option<Bindings>,
+    /// How many distinct values some variables are expected to have. Any other has one for each row.
+    distinct: BTreeMap<Variable, f64>,
 }
 
 impl Draft {
     fn new(feed: Feed, rows: f64) -> Self {
-        Self { steps: Vec::new(), feed, rows, context: None }
+        Self {
+            steps: Vec::new(),
+            feed,
+            rows,
+            first_column: 0,
+            context: None,
+            distinct: BTreeMap::new(),
+        }
     }
 }
 
@@ -74,6 +88,8 @@ pub(super) struct Planner<'a, 'run> {
     draft: Draft,
     /// How many walks have the items at hand in their step.
     walks_around: usize,
+    /// Whether the items at hand are being planned in two ways, for an equality.
+    is_in_split: bool,
     items_planned: usize,
     held: Held,
 }
@@ -92,6 +108,7 @@ impl<'a, 'run> Planner<'a, 'run> {
             scope: ColumnScope::default(),
             draft,
             walks_around: 0,
+            is_in_split: false,
             items_planned: 0,
             held: Held::default(),
         };
@@ -124,10 +141,9 @@ impl<'a, 'run> Planner<'a, 'run> {
     fn shape(&self, variables: impl Iterator<Item = Variable>) -> Shape {
         let rows = self.draft.rows;
         let known = |variable| {
-            Some((
-                variable,
-                Known { distinct: rows, is_certain: self.scope.get(variable)?.is_certain },
-            ))
+            let is_certain = self.scope.get(variable)?.is_certain;
+            let distinct = self.draft.distinct.get(&variable).map_or(rows, |&it| it.min(rows));
+            Some((variable, Known { distinct, unbound: 0.0, is_certain }))
         };
         Shape { rows, variables: variables.filter_map(known).collect() }
     }
@@ -150,14 +166,18 @@ impl<'a, 'run> Planner<'a, 'run> {
     /// Applies the items of a conjunction to the rows so far. They see all of their variables.
     fn apply(&mut self, conjunction: &Conjunction) -> Result<()> {
         let order = self.order(conjunction)?;
-        self.apply_in_order(conjunction, order)
+        self.apply_ordered(&conjunction.items, order)
     }
 
-    fn apply_in_order(&mut self, conjunction: &Conjunction, order: Ordered) -> Result<()> {
-        for (at, fanout) in order.join_order {
-            self.item(&conjunction.items[at], fanout)?;
+    /// Applies items in their order, and keeps its estimates for the patterns inside them.
+    fn apply_ordered(&mut self, items: &[Item], order: Ordered) -> Result<()> {
+        if items.iter().any(|item| !item.kind.inner().is_empty()) {
+            let estimates = order.shape.variables.into_iter();
+            self.draft
+                .distinct
+                .extend(estimates.map(|(variable, known)| (variable, known.distinct)));
         }
-        Ok(())
+        self.apply_in_order(items, order.join_order)
     }
 
     fn item(&mut self, item: &Item, fanout: f64) -> Result<()> {
@@ -177,7 +197,7 @@ impl<'a, 'run> Planner<'a, 'run> {
             Kind::Atom(atom) => self.lookup(atom, rows),
             Kind::Copy { source, target } => self.copy(*source, *target),
             Kind::Same(pair) => self.same(*pair, rows),
-            Kind::Narrow { source, target } => self.narrow(*source, *target),
+            Kind::Narrow { source, target } => self.equate(*source, *target, Kept::All),
             Kind::Filter(test) => self.filter(test, rows),
             Kind::Bind(expression, target) => self.bind(expression, *target, rows),
         }
@@ -205,9 +225,13 @@ impl<'a, 'run> Planner<'a, 'run> {
     }
 
     #[inline(never)]
-    fn narrow(&mut self, source: Variable, target: Variable) {
+    fn equate(&mut self, source: Variable, target: Variable, kept: Kept) {
         if let (Some(from), None) = (self.scope.get(source), self.scope.get(target)) {
-            let identity = Identity { from: from.column, to: self.scope.bind(target, false) };
+            let identity = Identity {
+                from: from.column,
+                to: self.scope.bind(target, kept == Kept::Copied),
+                kept,
+            };
             self.push(identity, self.draft.rows, |labels| labels.variables(&[source, target]));
         }
     }

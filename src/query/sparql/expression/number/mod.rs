@@ -93,7 +93,7 @@ impl Number {
         }
     }
 
-    fn to_float(&self) -> f32 {
+    pub(super) fn to_float(&self) -> f32 {
         self.exact().map_or_else(|| self.to_double() as f32, Decimal::to_float)
     }
 
