@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod blank_nodes;
+mod cliffs;
 mod durable;
 mod files;
 mod growth;
@@ -32,6 +33,8 @@ struct Command {
 enum Suite {
     /// How Quadrille's costs grow with the size, the history and the shape of its data
     Growth(growth::Options),
+    /// Every feature on many shapes of data, at two sizes, the worst first. Needs prlimit
+    Cliffs(cliffs::Options),
     /// The instructions of lookups, single writes and a load, and the slowest write. Needs valgrind
     Instructions(instructions::Options),
     /// What Quadrille's frozen states, transactions and reading threads cost
@@ -52,6 +55,7 @@ pub fn main() -> Result<()> {
     match command.suite {
         None => peers::run(&command.peers),
         Some(Suite::Growth(options)) => growth::run(&options),
+        Some(Suite::Cliffs(options)) => cliffs::run(&options),
         Some(Suite::Instructions(options)) => instructions::run(&options),
         Some(Suite::Sharing(options)) => sharing::run(&options),
         Some(Suite::Durable(options)) => durable::run(&options),
@@ -65,6 +69,7 @@ fn serve(suite: &str, job: &str) -> Result<()> {
     match suite {
         peers::Job::SUITE => worker::serve::<peers::Job>(job),
         growth::Job::SUITE => worker::serve::<growth::Job>(job),
+        cliffs::Job::SUITE => worker::serve::<cliffs::Job>(job),
         instructions::Job::SUITE => worker::serve::<instructions::Job>(job),
         sharing::Job::SUITE => worker::serve::<sharing::Job>(job),
         durable::Job::SUITE => worker::serve::<durable::Job>(job),

@@ -17,6 +17,8 @@ const JOIN_MARK: &str = "# Also as a join\n";
 pub(super) enum Corpus {
     Museum,
     Graphs,
+    Brick,
+    Qudt,
 }
 
 pub(super) struct Case {
@@ -38,6 +40,8 @@ impl Corpus {
         match self {
             Self::Museum => "museum",
             Self::Graphs => "graphs",
+            Self::Brick => "brick",
+            Self::Qudt => "qudt",
         }
     }
 

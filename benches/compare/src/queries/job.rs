@@ -24,7 +24,7 @@ pub(super) struct Settings {
     /// Take the best of up to this many rounds, after one that warms up
     #[arg(long, default_value_t = 9)]
     rounds: u16,
-    /// Give up on a query that takes sparq or Virtuoso this many seconds
+    /// Give up on a query that takes a peer this many seconds
     #[arg(long, value_name = "SECONDS", default_value_t = 5)]
     time_limit: u16,
     /// A Python that has the package `sparq-rdf`

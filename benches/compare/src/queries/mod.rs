@@ -1,4 +1,4 @@
-//! SPARQL and joins beside oxigraph, sparq and Virtuoso, on the two corpora.
+//! SPARQL and joins beside oxigraph, sparq and Virtuoso, on the two corpora and on Brick and QUDT.
 //!
 //! Every engine gets the same text, from the files in `queries/`. No query is put to the union of
 //! graphs, where oxigraph counts a shared triple twice.
@@ -21,9 +21,9 @@
 //!
 //! Off the clock, each answer is reduced to its number of rows and a digest that ignores their
 //! order and the spelling of numbers and dates. oxigraph is the reference, or Quadrille if oxigraph
-//! is left out. sparq and Virtuoso have a time limit, and are started again after they pass it. A
-//! query that one of them fails or gets wrong is listed, and left out of the means against that
-//! peer. If Quadrille or oxigraph does so, the run ends in an error after the tables.
+//! is left out or fails. Each peer has a time limit. A query that a peer fails or gets wrong is
+//! listed, and left out of the means against that peer. If Quadrille does so, the run ends in an error
+//! after the tables.
 
 mod answer;
 mod cases;
@@ -31,6 +31,7 @@ mod engines;
 mod job;
 mod results;
 mod tables;
+mod turtle;
 
 use std::path::{Path, PathBuf};
 
@@ -51,6 +52,12 @@ pub(crate) struct Options {
     museum: PathBuf,
     /// The corpus of many graphs, plain or gzipped
     graphs: PathBuf,
+    /// A folder with Brick's ontology and its buildings, as Turtle
+    #[arg(long, value_name = "FOLDER")]
+    brick: Option<PathBuf>,
+    /// A folder with QUDT's vocabularies, as Turtle
+    #[arg(long, value_name = "FOLDER")]
+    qudt: Option<PathBuf>,
     /// The engines to run
     #[arg(long, value_delimiter = ',', default_value = "oxigraph,quadrille,join,sparq,virtuoso")]
     engines: Vec<Engine>,
@@ -66,9 +73,17 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     engines.dedup();
     engines.iter().try_for_each(|engine| engine.check_installed(&options.settings))?;
     println!("{}\n", output::machine());
+    let scratch = tempfile::tempdir()?;
+    let mut files =
+        vec![(Corpus::Museum, options.museum.clone()), (Corpus::Graphs, options.graphs.clone())];
+    for (corpus, folder) in [(Corpus::Brick, &options.brick), (Corpus::Qudt, &options.qudt)] {
+        if let Some(folder) = folder {
+            files.push((corpus, turtle::merge(corpus, folder, scratch.path())?));
+        }
+    }
     let mut lines = Vec::new();
-    for (corpus, file) in [(Corpus::Museum, &options.museum), (Corpus::Graphs, &options.graphs)] {
-        let found = compare(corpus, file, &engines, &options.settings);
+    for (corpus, file) in files {
+        let found = compare(corpus, &file, &engines, &options.settings);
         let found = found.with_context(|| file.display().to_string())?;
         if !found.is_empty() {
             tables::print_queries(corpus.name(), &found, &engines);
@@ -112,7 +127,7 @@ fn check(line: &Line) -> Result<()> {
     let query = &line.query;
     ensure!(line.solutions != Some(0), "{query}: no solutions, so this is not that corpus");
     for (engine, reason) in line.faults() {
-        ensure!(engine.is_external(), "{}, on “{query}”: {reason}", engine.name());
+        ensure!(Engine::PEERS.contains(&engine), "{}, on “{query}”: {reason}", engine.name());
     }
     Ok(())
 }

@@ -32,9 +32,9 @@ pub(super) enum Verdict {
 #[derive(Serialize)]
 pub(super) struct Mean {
     pub(super) ours: Engine,
-    pub(super) peer: Engine,
-    /// None stands for both.
-    pub(super) corpus: Option<Corpus>,
+    /// None stands for the best peer on each query.
+    pub(super) peer: Option<Engine>,
+    pub(super) corpora: &'static [Corpus],
     pub(super) queries: usize,
     pub(super) our_millis: f64,
     pub(super) peer_millis: f64,
@@ -73,6 +73,11 @@ impl Line {
         }
     }
 
+    /// The least time of a peer that was right.
+    pub(super) fn best_peer_millis(&self) -> Option<f64> {
+        Engine::PEERS.into_iter().filter_map(|peer| self.millis(peer)).min_by(f64::total_cmp)
+    }
+
     /// The engines that failed or disagreed, and how.
     pub(super) fn faults(&self) -> impl Iterator<Item = (Engine, &str)> {
         self.verdicts.iter().filter_map(|(&engine, verdict)| match verdict {
@@ -90,24 +95,37 @@ fn difference(found: usize, judge: Engine, expected: usize) -> String {
     }
 }
 
-/// Our SPARQL against each peer, on both corpora and on each, and then the join against oxigraph.
+/// Our SPARQL against each peer and against the best, and then the join against oxigraph.
 pub(super) fn means(lines: &[Line]) -> Vec<Mean> {
+    const LARGE: &[Corpus] = &[Corpus::Museum, Corpus::Graphs];
+    let groups = [LARGE, &[Corpus::Museum], &[Corpus::Graphs], &[Corpus::Brick, Corpus::Qudt]];
     let mut means = Vec::new();
-    for corpus in [None, Some(Corpus::Museum), Some(Corpus::Graphs)] {
-        means.extend(Engine::PEERS.map(|peer| mean(lines, Engine::Quadrille, peer, corpus)));
+    for corpora in groups {
+        for peer in Engine::PEERS.map(Some).into_iter().chain([None]) {
+            means.extend(mean(lines, Engine::Quadrille, peer, corpora));
+        }
     }
-    means.push(mean(lines, Engine::Join, Engine::Oxigraph, None));
-    means.into_iter().flatten().collect()
+    means.extend(mean(lines, Engine::Join, Some(Engine::Oxigraph), LARGE));
+    means
 }
 
-fn mean(lines: &[Line], ours: Engine, peer: Engine, corpus: Option<Corpus>) -> Option<Mean> {
-    let lines = lines.iter().filter(|line| corpus.is_none_or(|corpus| corpus == line.corpus));
-    let pairs = lines.filter_map(|line| line.millis(ours).zip(line.millis(peer)));
+fn mean(
+    lines: &[Line],
+    ours: Engine,
+    peer: Option<Engine>,
+    corpora: &'static [Corpus],
+) -> Option<Mean> {
+    let peer_millis = |line: &Line| match peer {
+        Some(peer) => line.millis(peer),
+        None => line.best_peer_millis(),
+    };
+    let lines = lines.iter().filter(|line| corpora.contains(&line.corpus));
+    let pairs = lines.filter_map(|line| line.millis(ours).zip(peer_millis(line)));
     let (our_times, peer_times): (Vec<_>, Vec<_>) = pairs.unzip();
     (!our_times.is_empty()).then(|| Mean {
         ours,
         peer,
-        corpus,
+        corpora,
         queries: our_times.len(),
         our_millis: geometric_mean(&our_times),
         peer_millis: geometric_mean(&peer_times),

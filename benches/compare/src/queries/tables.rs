@@ -33,6 +33,9 @@ pub(super) fn print_queries(title: &str, lines: &[Line], engines: &[Engine]) {
             add_column("Ratio".into(), &|line| Some(ratio(line.millis(peer)?, line.millis(ours)?)));
         }
     }
+    add_column("To the best".into(), &|line| {
+        Some(ratio(line.best_peer_millis()?, line.millis(Engine::Quadrille)?))
+    });
     print_table(&rows);
     print_faults(lines);
 }
@@ -56,10 +59,10 @@ pub(super) fn print_means(means: &[Mean]) {
     let head = ["Geometric mean", "Queries", "Ours, ms", "Peer, ms", "Ratio", "Slower on"];
     let mut rows = vec![head.map(String::from).to_vec()];
     for mean in means {
-        let corpus = mean.corpus.map(|corpus| format!(", on `{}`", corpus.name()));
+        let corpora = Vec::from_iter(mean.corpora.iter().map(|corpus| corpus.name()));
+        let peer = mean.peer.map_or("the best peer", Engine::name);
         rows.push(vec![
-            format!("{} against {}", mean.ours.name(), mean.peer.name())
-                + &corpus.unwrap_or_default(),
+            format!("{} against {peer}, on {}", mean.ours.name(), corpora.join(" and ")),
             whole(mean.queries),
             figure(mean.our_millis),
             figure(mean.peer_millis),

@@ -57,7 +57,7 @@ impl Engine {
         }
     }
 
-    /// Whether it is a program of its own, which has a time limit and is allowed to fail.
+    /// Whether it is a program of its own.
     pub(super) fn is_external(self) -> bool {
         matches!(self, Self::Sparq | Self::Virtuoso)
     }
@@ -73,7 +73,7 @@ impl Engine {
 
     pub(super) fn open(self, file: &Path, settings: &Settings) -> Result<Box<dyn Session>> {
         Ok(match self {
-            Self::Oxigraph => Box::new(oxigraph::Oxigraph::open(file)?),
+            Self::Oxigraph => Box::new(oxigraph::Oxigraph::open(file, settings)?),
             Self::Quadrille => Box::new(quadrille::Sparql(quadrille::import(file)?)),
             Self::Join => Box::new(quadrille::Join(quadrille::import(file)?)),
             Self::Sparq => Box::new(sparq::Sparq::open(file, settings)?),
