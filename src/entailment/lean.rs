@@ -1,10 +1,14 @@
 //! Lean graphs: those in which no blank node says only what other triples say already.
 
+use roaring::RoaringBitmap;
+
 use super::IdTriple;
-use super::instance::{InstanceQuery, components, is_ground};
+use super::instance::{InstanceQuery, components, each_blank_node, is_ground};
+use super::new_map;
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
-use crate::storage::id::{GraphId, Graphs, IdQuad};
+use crate::storage::dictionary::Dictionary;
+use crate::storage::id::{GraphId, Graphs, IdQuad, TermId};
 use crate::support::budget::{Budget, Meter};
 
 /// What an error says was being done when the budget ran out.
@@ -82,8 +86,47 @@ fn smaller_instance(
     triples: &[IdTriple],
     meter: &mut Meter,
 ) -> Result<Option<Vec<IdTriple>>> {
+    if let Some(instance) = without_twins(triples, &data.dictionary) {
+        return Ok(Some(instance));
+    }
     let misses_one =
         |instance: &[IdTriple]| triples.iter().any(|own| instance.binary_search(own).is_err());
     let constant = |id| is_ground(id, &data.dictionary).then_some(id);
     InstanceQuery::new(triples, &data.dictionary, constant).find(data, graphs, meter, misses_one)
+}
+
+/// *Twins* are blank nodes of which the same is said, such as two `[ :value 1 ]` under one parent. This
+/// keeps one of each kind, if there are any, and gives the triples sorted. It needs no search.
+fn without_twins(triples: &[IdTriple], dictionary: &Dictionary) -> Option<Vec<IdTriple>> {
+    /// Stands for a node in its own triples. No term has this id.
+    const ITSELF: TermId = TermId(0);
+    let mut uses = Vec::new();
+    let mut quoted = RoaringBitmap::new();
+    for &triple in triples {
+        for id in triple {
+            if dictionary.is_blank_node(id) {
+                uses.push((id, triple.map(|other| if other == id { ITSELF } else { other })));
+            } else {
+                each_blank_node(id, dictionary, &mut |node| _ = quoted.insert(node.0));
+            }
+        }
+    }
+    uses.sort_unstable();
+    let (nodes, said): (Vec<_>, Vec<_>) = uses.into_iter().unzip();
+    let mut rest = &said[..];
+    let mut kinds = new_map();
+    let mut dropped = RoaringBitmap::new();
+    for own in nodes.chunk_by(|a, b| a == b) {
+        let kind = rest.split_off(..own.len())?;
+        if !quoted.contains(own[0].0) && kinds.insert(kind, ()).is_some() {
+            dropped.insert(own[0].0);
+        }
+    }
+    if dropped.is_empty() {
+        return None;
+    }
+    let is_kept = |triple: &IdTriple| triple.iter().all(|id| !dropped.contains(id.0));
+    let mut kept = Vec::from_iter(triples.iter().copied().filter(is_kept));
+    kept.sort_unstable();
+    Some(kept)
 }

@@ -245,6 +245,8 @@ fn the_children_of_a_hub_are_matched_one_by_one_with_no_budget() {
     let reasoner = Reasoner::new(Regime::Simple).budget(Budget::steps(0));
     assert!(reasoner.entails(&data, &data).unwrap());
     assert!(reasoner.entails(&children(50, 50), &data).unwrap());
+    let core = data.default_graph().lean_core(Budget::steps(1000)).unwrap();
+    assert!(core.is_isomorphic(&children(50, 50)).unwrap());
     assert!(!Reasoner::new(Regime::Simple).entails(&data, &children(5000, 51)).unwrap());
 }
 

@@ -153,6 +153,10 @@ fn an_equality_between_unrelated_patterns_makes_no_product() {
             "?a :size ?x . ?c :size ?z . ?b :width ?y FILTER(?x + 1 = ?y && ?y + 1 = ?z * 1)",
             ROWS - 2,
         ),
+        (
+            "{ ?a :name ?n } UNION { ?b :label ?l } { ?a :size ?x . ?b :width ?y FILTER(?x = ?y) }",
+            2 * ROWS,
+        ),
         ("?a :size ?x OPTIONAL { ?b :width ?y FILTER(?x + 1 = ?y) }", ROWS),
         ("?a :size ?x FILTER EXISTS { ?b :width ?y FILTER(?x * 2 = ?y) }", ROWS / 2),
         ("?a :size ?x FILTER NOT EXISTS { ?b :width ?y FILTER(?x = ?y) }", 0),

@@ -229,6 +229,14 @@ fn an_inner_pattern_is_not_joined_on_a_variable_with_few_values_alone() {
 }
 
 #[test]
+fn a_costly_exists_is_worked_out_once_for_each_question() {
+    let triples = (0..6000).map(|n| format!(":s{} :p{n} :o . ", n % 3));
+    let data = trig(&(String::from_iter(triples) + ":s2 :q :other ."));
+    let text = "SELECT * { ?s ?p ?o FILTER EXISTS { ?s ?q ?x FILTER(?x != ?o) } }";
+    assert_eq!(count_within(&data, text, 100_000), 2001);
+}
+
+#[test]
 fn counts_of_any_size_are_exact_with_writes_waiting() {
     // The key `n` has `n * n` rows, so some counts fit a byte and some do not.
     let rows = (0..40).flat_map(|n| (0..n * n).map(move |at| format!(":s{at} :p :k{n} . ")));

@@ -215,12 +215,16 @@ fn blank_nodes() -> Vec<Feature> {
     ]
 }
 
+fn rdfs() -> Reasoner {
+    Reasoner::new(Regime::Rdfs).scope(Scope::Union)
+}
+
 fn entailment() -> Vec<Feature> {
     let entails = |name: &str, regime| {
-        let command = format!("entails SOURCE SOURCE --regime {name}");
+        let command = format!("entails SOURCE SOURCE --scope union --regime {name}");
         Feature::new(&format!("{name} entailment"), &command, move |data| {
             ensure!(
-                Reasoner::new(regime).entails(&data.first, &data.second)?,
+                Reasoner::new(regime).scope(Scope::Union).entails(&data.first, &data.second)?,
                 "it does not follow"
             );
             Ok(())
@@ -230,17 +234,17 @@ fn entailment() -> Vec<Feature> {
     vec![
         entails("simple", Regime::Simple),
         entails("rdfs", Regime::Rdfs),
-        Feature::new("infer", "infer SOURCE --output out.qds", |data| {
-            done(Reasoner::new(Regime::Rdfs).infer(&mut data.first, GraphNameRef::Default)?)
+        Feature::new("infer", "infer SOURCE --scope union --output out.qds", |data| {
+            done(rdfs().infer(&mut data.first, GraphNameRef::Default)?)
         }),
         Feature::new("infer in each graph", each, |data| {
             let schema = Term::iri("http://example.org/schema")?;
-            let reasoner = Reasoner::new(Regime::Rdfs).scope(Scope::EachGraph).schema(&schema);
+            let reasoner = rdfs().scope(Scope::EachGraph).schema(&schema);
             done(reasoner.infer(&mut data.first, GraphNameRef::Default)?)
         })
         .on(&[inputs::SCHEMAS]),
-        Feature::new("consistency", "consistent SOURCE", |data| {
-            done(Reasoner::new(Regime::Rdfs).inconsistency(&data.first)?)
+        Feature::new("consistency", "consistent SOURCE --scope union", |data| {
+            done(rdfs().inconsistency(&data.first)?)
         }),
         Feature::new("lean core", "", |data| {
             done(data.first.union_graph().lean_core(Budget::default())?)

@@ -39,7 +39,8 @@ fn statements(count: usize, statement: impl Fn(usize) -> String) -> String {
     PREFIXES.to_owned() + &repeat(count, |n| statement(n) + "\n")
 }
 
-const MIXED: Input = trig("generated data", |quads| generate::nquads(quads, 1));
+const MIXED: Input =
+    Input { name: "generated data", file: "source.nq", text: |quads| generate::nquads(quads, 1) };
 
 const STAR: Input = trig("one subject", |quads| statements(quads, |n| format!(":s :p {n} .")));
 

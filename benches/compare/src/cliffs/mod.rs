@@ -32,7 +32,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "PROGRAM")]
     command: Option<PathBuf>,
     /// The sizes. Each is timed, and so is ten times that
-    #[arg(long, value_delimiter = ',', default_value = "500,20000")]
+    #[arg(long, value_delimiter = ',', default_value = "500,10000")]
     quads: Vec<usize>,
     /// Run only the lines whose `feature/input` holds one of these texts
     #[arg(long, value_name = "TEXTS", value_delimiter = ',')]

@@ -1,15 +1,20 @@
 //! The operator for `EXISTS`, `NOT EXISTS` and `MINUS`.
 
+use super::memo::Memo;
 use super::{Pipeline, Run, State};
 use crate::error::Result;
 use crate::query::engine::{
-    BLOCK_ROWS, Column, Demand, Flow, Input, Operator, Output, Ports, Repeats,
+    BLOCK_ROWS, Column, Demand, Flow, Input, Operator, Output, Ports, Repeats, UNBOUND,
 };
 use crate::storage::id::TermId;
 
 /// Once the pattern has given this many results for each row of a block, it is faster to take one
 /// row at a time and stop at its first result.
 const RESULTS_PER_ROW: usize = 32;
+
+/// Once its steps have made this many rows for each row so far, the outcomes are remembered. Many rows
+/// may ask the same costly question.
+const WORK_PER_ROW: u64 = 64;
 
 /// What becomes of a row for which the pattern has a solution.
 #[derive(Clone, Copy)]
@@ -27,6 +32,9 @@ pub(crate) struct Exists {
     goes_row_by_row: bool,
     /// The outcome for all rows, if the pattern reads nothing from them and has been run.
     settled: Option<bool>,
+    /// The outcomes by the values that the pattern reads, once it has proved costly.
+    memo: Option<Memo<bool>>,
+    rows_seen: u64,
     is_matched: Vec<bool>,
 }
 
@@ -38,32 +46,56 @@ impl Exists {
             is_volatile,
             goes_row_by_row: false,
             settled: None,
+            memo: None,
+            rows_seen: 0,
             is_matched: Vec::new(),
         }
     }
 
-    fn has_solution(&mut self, input: Input<'_>, row: usize, run: &mut Run<'_>) -> Result<bool> {
-        let [pattern] = &mut self.pattern;
-        pattern.start(input, row..row + 1);
-        pattern.shrink_blocks();
-        Ok(pattern.next(run)?.is_some())
-    }
-
     fn match_rows(&mut self, input: Input<'_>, run: &mut Run<'_>) -> Result<()> {
         if self.settled.is_none() && self.pattern[0].imports().is_empty() && !self.is_volatile {
-            self.settled = Some(self.has_solution(input, 0, run)?);
+            self.settled = Some(has_solution(&mut self.pattern[0], input, 0, run)?);
         }
         self.is_matched.clear();
         self.is_matched.resize(input.rows, self.settled.unwrap_or(false));
         if self.settled.is_some() {
             return Ok(());
         }
+        self.consider_remembering(input, run);
+        if self.memo.is_some() {
+            return self.match_by_memo(input, run);
+        }
         if input.rows > 1 && !self.goes_row_by_row && self.match_together(input, run)? {
             return Ok(());
         }
         for row in 0..input.rows {
-            self.is_matched[row] = self.is_matched[row] || self.has_solution(input, row, run)?;
+            self.is_matched[row] =
+                self.is_matched[row] || has_solution(&mut self.pattern[0], input, row, run)?;
         }
+        Ok(())
+    }
+
+    fn consider_remembering(&mut self, input: Input<'_>, run: &Run<'_>) {
+        let [pattern] = &self.pattern;
+        let work: u64 = pattern.steps().iter().map(|step| step.actual_rows).sum();
+        if work > WORK_PER_ROW * self.rows_seen && self.memo.is_none() && !self.is_volatile {
+            self.memo = Some(Memo::new(pattern.imports().len(), run.data.dictionary.id_end()));
+        }
+        self.rows_seen += input.rows as u64;
+    }
+
+    fn match_by_memo(&mut self, input: Input<'_>, run: &mut Run<'_>) -> Result<()> {
+        let Self { pattern: [pattern], memo: Some(memo), is_matched, .. } = self else {
+            return Ok(());
+        };
+        let columns = input.columns();
+        let places = Vec::from_iter(0..columns.len());
+        let mut one_row = vec![vec![UNBOUND]; columns.len()];
+        memo.update(&columns, input.rows, run, |ids, run| {
+            one_row.iter_mut().zip(ids).for_each(|(column, &id)| column[0] = id);
+            has_solution(pattern, Input::new(1, &one_row, &places), 0, run)
+        })?;
+        is_matched.iter_mut().enumerate().for_each(|(row, matched)| *matched = *memo.get(row));
         Ok(())
     }
 
@@ -82,6 +114,17 @@ impl Exists {
         }
         Ok(true)
     }
+}
+
+fn has_solution(
+    pattern: &mut Pipeline,
+    input: Input<'_>,
+    row: usize,
+    run: &mut Run<'_>,
+) -> Result<bool> {
+    pattern.start(input, row..row + 1);
+    pattern.shrink_blocks();
+    Ok(pattern.next(run)?.is_some())
 }
 
 impl Operator<State> for Exists {

@@ -25,6 +25,14 @@ struct Island {
     certain: BTreeSet<Variable>,
 }
 
+impl Island {
+    fn add(&mut self, at: usize, item: &Item) {
+        self.members.push(at);
+        self.outputs.extend(item.outputs());
+        self.certain.extend(item.outputs().filter(|&it| item.binds(it) == Some(true)));
+    }
+}
+
 /// An equation with one side on the rows so far, and the other on an island.
 struct Bridge<'a> {
     outer: &'a Computation,
@@ -42,6 +50,10 @@ struct IslandJoin<'a> {
     rows: f64,
 }
 
+fn has_equation(item: &Item) -> bool {
+    matches!(&item.kind, Kind::Filter(test) if test.equation.is_some())
+}
+
 impl Planner<'_, '_> {
     /// Plans the next item together with others, if they are an island that a table suits. It says
     /// whether it did.
@@ -55,11 +67,7 @@ impl Planner<'_, '_> {
             }
             _ => None,
         };
-        let may_equate = |item: &Item| match &item.kind {
-            Kind::Filter(test) => test.equation.is_some(),
-            Kind::Bind(_, target) => self.has(*target),
-            _ => false,
-        };
+        let may_equate = |item: &Item| has_equation(item) || self.binds_known(item);
         if self.draft.feed == Feed::Once
             || narrowed.is_none() && fanout <= 1.0
             || !agenda.ahead().any(|(_, item)| may_equate(item))
@@ -87,9 +95,8 @@ impl Planner<'_, '_> {
 
     /// In place of a product, joins any island ahead that an equation ties to the rows so far.
     fn join_other_island(&mut self, agenda: &mut Agenda<'_>) -> Result<bool> {
-        let is_equation =
-            |item: &&Item| matches!(&item.kind, Kind::Filter(test) if test.equation.is_some());
-        let equations = Vec::from_iter(agenda.ahead().map(|(_, item)| item).filter(is_equation));
+        let items = agenda.ahead().map(|(_, item)| item);
+        let equations = Vec::from_iter(items.filter(|item| has_equation(item)));
         for equation in equations {
             if !equation.variables().any(|variable| self.has(variable)) {
                 continue;
@@ -119,12 +126,36 @@ impl Planner<'_, '_> {
                     && item.variables().any(|variable| seeds.contains(&variable))
                     && self.fits(item, &island, agenda)
             });
-            let Some((at, item)) = found else { return Ok(island) };
-            island.members.push(at);
-            island.outputs.extend(item.outputs());
-            island.certain.extend(item.outputs().filter(|&it| item.binds(it) == Some(true)));
+            let Some((at, item)) = found else { return Ok(self.trimmed(&island, agenda)) };
+            island.add(at, item);
             seeds.extend(item.outputs().filter(|&variable| !self.has(variable)));
         }
+    }
+
+    /// The first members of an island, up to the last that gives its table another key. Those after
+    /// that, but for filters, could only make the table larger.
+    fn trimmed(&self, whole: &Island, agenda: &Agenda<'_>) -> Island {
+        let keys = |island: &Island| {
+            let bridges = agenda.ahead().filter_map(|(_, item)| self.bridge(item, island));
+            let shared = island.certain.iter().filter(|&&variable| self.has(variable));
+            let binds = island.members.iter().filter(|&&at| self.binds_known(&agenda.items[at]));
+            bridges.count() + shared.count() + binds.count()
+        };
+        let all_keys = keys(whole);
+        let mut island = Island::default();
+        for &at in &whole.members {
+            let item = &agenda.items[at];
+            if keys(&island) >= all_keys && !matches!(item.kind, Kind::Filter(_)) {
+                break;
+            }
+            island.add(at, item);
+        }
+        island
+    }
+
+    /// Whether it is a `BIND` to a variable that the rows so far have.
+    fn binds_known(&self, item: &Item) -> bool {
+        matches!(item.kind, Kind::Bind(_, target) if self.has(target))
     }
 
     /// Whether an item can run after those of an island, with no sight of the rows so far.
@@ -185,11 +216,8 @@ impl Planner<'_, '_> {
         let filters =
             agenda.ahead().filter(|(at, item)| is_open(at) && item.variables().all(is_settled));
         let bridges = Vec::from_iter(filters.filter_map(|(_, item)| self.bridge(item, &island)));
-        let binds_known =
-            |&at: &usize| matches!(items[at].kind, Kind::Bind(_, target) if self.has(target));
-        if island.members.is_empty()
-            || bridges.is_empty() && !island.members.iter().any(binds_known)
-        {
+        let binds_known = island.members.iter().any(|&at| self.binds_known(&items[at]));
+        if island.members.is_empty() || bridges.is_empty() && !binds_known {
             return Ok(None);
         }
 
