@@ -210,6 +210,7 @@ impl Dataset {
     }
 
     /// The quads that match a pattern, among those of some graphs.
+    #[inline(always)]
     pub(super) fn scan(&self, pattern: &Pattern<'_>, among: Graphs<GraphId>) -> Scan<'_> {
         let start = |ids: IdPattern| match among.narrowed(ids.graphs) {
             Some(graphs) => self.index.scan_inline(IdPattern { graphs, ..ids }),

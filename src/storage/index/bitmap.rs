@@ -7,6 +7,8 @@ use crate::storage::shared::{arc_bytes, bitmap_bytes};
 
 /// A piece with more members than this is split, if it has more than one container.
 const MAX_PIECE_LEN: u64 = 8192;
+/// A piece takes this many ids, and the rest of their last container, before it is measured again.
+const IDS_AT_ONCE: usize = MAX_PIECE_LEN as usize / 4;
 /// The ids that one of roaring's containers covers. A piece starts where a container does.
 const CONTAINER_IDS: u32 = 1 << 16;
 /// Single inserts look for a piece to split once in this many times.
@@ -64,19 +66,27 @@ impl GroupBitmap {
     }
 
     /// Adds ids in ascending order, which may repeat.
-    pub(super) fn extend(&mut self, mut ids: &[u32]) {
-        if ids.len() < MIN_BULK_IDS && self.len > 0 {
-            for &id in ids {
-                self.insert(id);
-            }
-            return;
+    #[inline(always)]
+    pub(super) fn extend(&mut self, ids: &[u32]) {
+        if ids.len() >= MIN_BULK_IDS || self.len == 0 {
+            return self.extend_in_bulk(ids);
         }
+        for &id in ids {
+            self.insert(id);
+        }
+    }
+
+    fn extend_in_bulk(&mut self, mut ids: &[u32]) {
         // Shrinking copies the whole set, which is worth it only after it may have doubled.
         let may_double = ids.len() >= self.len;
         while let Some(&first) = ids.first() {
             let at = self.piece_for(first);
-            let in_container = |id: &u32| id / CONTAINER_IDS == first / CONTAINER_IDS;
-            let (own, rest) = ids.split_at(ids.partition_point(in_container));
+            // Measuring a piece visits all its containers, so sparse ids go in many containers at once.
+            let last = ids[ids.len().min(IDS_AT_ONCE) - 1];
+            let next_piece = self.pieces.get(at + 1).map_or(u32::MAX, |piece| piece.start);
+            let is_taken =
+                |&id: &u32| id < next_piece && id / CONTAINER_IDS <= last / CONTAINER_IDS;
+            let (own, rest) = ids.split_at(ids.partition_point(is_taken));
             let piece = Arc::make_mut(&mut self.pieces[at].ids);
             let before = piece.len();
             let distinct = own.chunk_by(|a, b| a == b).map(|same| same[0]);

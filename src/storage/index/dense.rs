@@ -113,6 +113,7 @@ impl GroupedRows {
     }
 
     /// Follows up an insert of some members into a row's group, which may be large.
+    #[inline]
     fn add_members(&mut self, row: Row, members: &[u32]) {
         if let Some(bitmap) = bitmap_mut(&mut self.bitmaps, row) {
             bitmap.extend(members);

@@ -44,12 +44,14 @@ pub(super) struct Leaf {
 /// A row that was to be inserted is there already.
 struct Repeat;
 
-/// Where a new row is likely to go in its leaf.
+/// What is known of a row's place in its leaf.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Likely {
-    /// Rows that come together often have new terms, whose ids are the highest.
-    Last,
-    Anywhere,
+pub(super) enum RowPlace {
+    /// A [search](Leaf::search) has just found it.
+    At(usize),
+    /// It may well be last. Rows that come together often have new terms, whose ids are the highest.
+    MaybeLast,
+    Unknown,
 }
 
 /// What became of a single insert.
@@ -142,7 +144,6 @@ impl Leaf {
         PackedRows { bytes, frame, len: *len, width: *width, mask: P::ones(frame.bits_after(0)) }
     }
 
-    /// Where a row is, or else where it would go.
     #[inline(always)]
     fn search_as<P: Packed>(&self, row: Row) -> Result<usize, usize> {
         self.packed::<P>().search(self.frame.locate(row))
@@ -171,10 +172,14 @@ impl Leaf {
 
     #[inline(always)]
     pub(super) fn rank_inline(&self, key: Key) -> usize {
-        let row = row(key);
-        let (Ok(at) | Err(at)) =
-            if self.frame.is_narrow() { self.search_as::<u64>(row) } else { self.search_wide(row) };
+        let (Ok(at) | Err(at)) = self.search(row(key));
         at
+    }
+
+    /// Where a row is, or else where it would go.
+    #[inline(always)]
+    pub(super) fn search(&self, row: Row) -> Result<usize, usize> {
+        if self.frame.is_narrow() { self.search_as::<u64>(row) } else { self.search_wide(row) }
     }
 
     /// The bytes, unshared, with room for `rows` rows and not much more.
@@ -216,7 +221,7 @@ impl Leaf {
         while !overflows
             && !are_many
             && let [row, rest @ ..] = rows
-            && let Some(outcome) = self.insert_in_place(*row, Likely::Last)
+            && let Some(outcome) = self.insert_in_place(*row, RowPlace::MaybeLast)
         {
             rows = rest;
             match outcome {
@@ -232,12 +237,12 @@ impl Leaf {
     /// Puts a row in without unpacking the others, and gives its index. The leaf must not be full.
     /// It gives `None` if the row needs a new frame.
     #[inline(always)]
-    fn insert_in_place(&mut self, row: Row, likely: Likely) -> Option<Result<usize, Repeat>> {
+    fn insert_in_place(&mut self, row: Row, place: RowPlace) -> Option<Result<usize, Repeat>> {
         if !self.frame.is_narrow() {
             return self.insert_wide(row);
         }
         loop {
-            match self.insert_as::<u64>(row, likely) {
+            match self.insert_as::<u64>(row, place) {
                 None if self.stretch_to(row) => {}
                 outcome => return outcome,
             }
@@ -246,18 +251,20 @@ impl Leaf {
 
     #[cold]
     fn insert_wide(&mut self, row: Row) -> Option<Result<usize, Repeat>> {
-        self.insert_as::<u128>(row, Likely::Anywhere)
+        self.insert_as::<u128>(row, RowPlace::Unknown)
     }
 
     #[inline(always)]
-    fn insert_as<P: Packed>(&mut self, row: Row, likely: Likely) -> Option<Result<usize, Repeat>> {
+    fn insert_as<P: Packed>(&mut self, row: Row, place: RowPlace) -> Option<Result<usize, Repeat>> {
         let located @ (packed, Ordering::Equal) = self.frame.locate::<P>(row) else { return None };
         let old = self.packed::<P>();
         let len = self.rows();
-        let is_last = likely == Likely::Last && old.last() < packed;
-        let Err(at) = (if is_last { Err(len) } else { old.search(located) }) else {
-            return Some(Err(Repeat));
+        let found = match place {
+            RowPlace::At(at) => Err(at),
+            RowPlace::MaybeLast if old.last() < packed => Err(len),
+            _ => old.search(located),
         };
+        let Err(at) = found else { return Some(Err(Repeat)) };
         let others = !old.mask;
         let width = usize::from(self.width);
         let bytes = self.bytes_mut::<P>(len + 1);
@@ -287,9 +294,8 @@ impl Leaf {
 
     /// Inserts a row that is not here.
     #[inline(always)]
-    pub(super) fn insert(&mut self, row: Row, groups: Groups) -> Inserted {
-        let outcome =
-            if self.rows() < MAX_ROWS { self.insert_in_place(row, Likely::Anywhere) } else { None };
+    pub(super) fn insert(&mut self, row: Row, place: RowPlace, groups: Groups) -> Inserted {
+        let outcome = if self.rows() < MAX_ROWS { self.insert_in_place(row, place) } else { None };
         match outcome {
             Some(Ok(at)) if self.frame.is_narrow() => {
                 Inserted::at(at, &self.packed::<u64>(), groups)
@@ -307,9 +313,9 @@ impl Leaf {
 
     /// Removes a row that is here.
     #[inline(always)]
-    pub(super) fn remove(&mut self, row: Row, groups: Groups) -> Neighbours {
+    pub(super) fn remove(&mut self, row: Row, place: RowPlace, groups: Groups) -> Neighbours {
         if self.frame.is_narrow() {
-            self.remove_as::<u64>(row, groups)
+            self.remove_as::<u64>(row, place, groups)
         } else {
             self.remove_wide(row, groups)
         }
@@ -317,12 +323,15 @@ impl Leaf {
 
     #[cold]
     fn remove_wide(&mut self, row: Row, groups: Groups) -> Neighbours {
-        self.remove_as::<u128>(row, groups)
+        self.remove_as::<u128>(row, RowPlace::Unknown, groups)
     }
 
     #[inline(always)]
-    fn remove_as<P: Packed>(&mut self, row: Row, groups: Groups) -> Neighbours {
-        let at = self.search_as::<P>(row).expect("a row that is to be removed is in the tree");
+    fn remove_as<P: Packed>(&mut self, row: Row, place: RowPlace, groups: Groups) -> Neighbours {
+        let at = match place {
+            RowPlace::At(at) => at,
+            _ => self.search_as::<P>(row).expect("a row that is to be removed is in the tree"),
+        };
         let neighbours = match groups {
             Groups::Watched => Neighbours::of(at, &self.packed::<P>()),
             Groups::Ignored => Neighbours::default(),

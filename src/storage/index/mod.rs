@@ -129,7 +129,7 @@ impl Index {
     }
 
     /// Inserts a quad if it is new and its ids are right. Without `guessed`, both are known.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert_guessed(
         &mut self,
         quad: IdQuad,

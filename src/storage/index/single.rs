@@ -8,7 +8,7 @@ use super::MaybeUnused;
 use super::buffer::Write;
 use super::descent::{Counts, Descent};
 use super::key::{Order, Row, key};
-use super::leaf::Leaf;
+use super::leaf::{Leaf, RowPlace};
 use super::neighbours::Groups;
 use super::orders::Orders;
 use super::rows::Rows;
@@ -61,7 +61,7 @@ impl<'a> SingleWrite<'a> {
             Write::Insert,
             guessed,
             #[inline(always)]
-            |at, leaf, row, groups| inserted[at] = Some(leaf.insert(row, groups)),
+            |at, leaf, row, place, groups| inserted[at] = Some(leaf.insert(row, place, groups)),
         )?;
         let [spog, ospg, posg, gpos] = inserted;
         self.orders.0[0].finish_insert(self.rows[0], spog);
@@ -85,7 +85,7 @@ impl<'a> SingleWrite<'a> {
             Write::Remove,
             guessed,
             #[inline(always)]
-            |at, leaf, row, groups| removed[at] = Some(leaf.remove(row, groups)),
+            |at, leaf, row, place, groups| removed[at] = Some(leaf.remove(row, place, groups)),
         )?;
         for (at, grouped) in self.orders.0.iter_mut().enumerate() {
             grouped.finish_removal(self.rows[at], removed[at], maybe_unused);
@@ -103,7 +103,7 @@ impl<'a> SingleWrite<'a> {
         &mut self,
         write: Write,
         mut guessed: Option<&dyn Guessed>,
-        mut write_leaf: impl FnMut(usize, &mut Leaf, Row, Groups),
+        mut write_leaf: impl FnMut(usize, &mut Leaf, Row, RowPlace, Groups),
     ) -> Result<(), Skipped> {
         let rows = &self.rows;
         let [spog, ospg, posg] = &mut self.orders.0;
@@ -132,8 +132,14 @@ impl<'a> SingleWrite<'a> {
             leaf_of(c, rows[2], &mut counts),
             leaf_of(d, rows[GPOS], &mut counts),
         ];
+        let mut first_place = RowPlace::Unknown;
         if let (Some(guessed), Some(leaf)) = (guessed, &leaves[0]) {
-            check(write, guessed, || leaf.contains(rows[0]))?;
+            check(write, guessed, || {
+                let found = leaf.search(rows[0]);
+                let (Ok(at) | Err(at)) = found;
+                first_place = RowPlace::At(at);
+                found.is_ok()
+            })?;
         }
 
         for count in &mut counts {
@@ -144,8 +150,9 @@ impl<'a> SingleWrite<'a> {
             || {
                 for (at, leaf) in leaves.into_iter().enumerate() {
                     let groups = if at == GPOS { Groups::Ignored } else { Groups::Watched };
+                    let place = if at == 0 { first_place } else { RowPlace::Unknown };
                     if let Some(leaf) = leaf {
-                        write_leaf(at, leaf, rows[at], groups);
+                        write_leaf(at, leaf, rows[at], place, groups);
                     }
                 }
             },

@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::descent::{Counts, Descent, visit_leaves};
 use super::frame::Slack;
 use super::key::{Key, KeyRange, Row, key};
-use super::leaf::{self, Leaf, Removed};
+use super::leaf::{self, Leaf, Removed, RowPlace};
 use super::neighbours::{Groups, GrownGroups, GrownRows};
 use super::node::{Branch, TreeNode};
 
@@ -28,6 +28,25 @@ pub(super) struct Merged {
     pub(super) grown: GrownRows,
     /// How many of the tree's leaves the rows fell in.
     pub(super) leaves: usize,
+}
+
+/// The leaf under a node that may hold a key, and how many rows are in the leaves before it there.
+fn rank_of_leaf(mut node: &TreeNode, key: Key) -> (usize, &Leaf) {
+    let mut before = 0;
+    loop {
+        match node {
+            TreeNode::Upper(branch) => {
+                let at = branch.starts.route(key);
+                before += branch.counts[..at].iter().sum::<usize>();
+                node = &branch.children[at];
+            }
+            TreeNode::Bottom(branch) => {
+                branch.prefetch_whole();
+                let at = branch.starts.route(key);
+                return (before + branch.counts[..at].iter().sum::<usize>(), &branch.children[at]);
+            }
+        }
+    }
 }
 
 impl Tree {
@@ -94,32 +113,24 @@ impl Tree {
         self.len > 0 && self.range(KeyRange::prefix(row, columns)).next().is_some()
     }
 
-    /// How many rows are in the leaves before the one that may hold a key, and that leaf.
-    fn rank_of_leaf(&self, key: Key) -> (usize, Option<&Leaf>) {
-        let mut next = self.root.as_ref();
-        let mut before = 0;
-        while let Some(node) = next {
-            match node {
-                TreeNode::Upper(branch) => {
-                    let at = branch.starts.route(key);
-                    before += branch.counts[..at].iter().sum::<usize>();
-                    next = Some(&branch.children[at]);
-                }
-                TreeNode::Bottom(branch) => {
-                    branch.prefetch_whole();
-                    let at = branch.starts.route(key);
-                    before += branch.counts[..at].iter().sum::<usize>();
-                    return (before, Some(&branch.children[at]));
-                }
+    /// The lowest node that a whole range lies under.
+    #[inline(always)]
+    fn node_over(&self, range: KeyRange) -> Option<&TreeNode> {
+        let mut node = self.root.as_ref()?;
+        while let TreeNode::Upper(branch) = node {
+            let at = branch.starts.route(range.start);
+            if branch.starts.after(at) <= range.end {
+                break;
             }
+            node = &branch.children[at];
         }
-        (before, None)
+        Some(node)
     }
 
     pub(super) fn count(&self, range: KeyRange) -> usize {
-        let (before_first, first) = self.rank_of_leaf(range.start);
-        let (before_last, last) = self.rank_of_leaf(range.end);
-        let (Some(first), Some(last)) = (first, last) else { return 0 };
+        let Some(node) = self.node_over(range) else { return 0 };
+        let (before_first, first) = rank_of_leaf(node, range.start);
+        let (before_last, last) = rank_of_leaf(node, range.end);
         first.prefetch();
         last.prefetch();
         before_last + last.rank(range.end) - before_first - first.rank(range.start)
@@ -127,8 +138,9 @@ impl Tree {
 
     /// How many rows sort before a key.
     pub(super) fn rank(&self, key: Key) -> usize {
-        let (before, leaf) = self.rank_of_leaf(key);
-        before + leaf.map_or(0, |leaf| leaf.rank(key))
+        let Some(root) = &self.root else { return 0 };
+        let (before, leaf) = rank_of_leaf(root, key);
+        before + leaf.rank(key)
     }
 
     /// The row that has `rank` rows before it.
@@ -160,7 +172,8 @@ impl Tree {
 
     /// The count to within a leaf, from the branches alone.
     pub(super) fn estimate(&self, range: KeyRange) -> usize {
-        self.rank_of_leaf(range.end).0 - self.rank_of_leaf(range.start).0
+        let Some(node) = self.node_over(range) else { return 0 };
+        rank_of_leaf(node, range.end).0 - rank_of_leaf(node, range.start).0
     }
 
     /// A tree of these leaves, which are in order.
@@ -268,7 +281,7 @@ impl Tree {
             |leaf, rows| {
                 let mut are_few = false;
                 for &row in rows {
-                    let neighbours = leaf.remove(row, groups);
+                    let neighbours = leaf.remove(row, RowPlace::Unknown, groups);
                     are_few = neighbours.are_few;
                     removed.push((row, neighbours));
                 }
