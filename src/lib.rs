@@ -197,10 +197,13 @@ pub use blank_nodes::skolem::Skolemizer;
 pub use dataset::structure::ContainerKind;
 pub use dataset::{
     Changes, Dataset, Graph, GraphMut, Pattern, Quads, Stats, TermSet, Terms, Triples, mapping,
+    view,
 };
 pub use error::{Error, ErrorKind, Hint, Result};
 #[cfg(feature = "syntaxes")]
 pub use io::export::{ExportOptions, ExportReport};
+#[cfg(feature = "syntaxes")]
+pub use io::files;
 #[cfg(feature = "syntaxes")]
 pub use io::format::Format;
 #[cfg(feature = "fetch-contexts")]

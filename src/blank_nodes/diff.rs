@@ -97,7 +97,7 @@ impl Graph<'_> {
         let mut diff = diff(Compared::Graph(self), Compared::Graph(other), budget)?;
         let patterns =
             diff.removed.iter().filter_map(|it| self.pattern_ids(it.as_ref().triple().into()));
-        let holders = patterns.flat_map(|pattern| self.data.index.scan(pattern));
+        let holders = patterns.flat_map(|pattern| self.quad_ids(pattern));
         diff.removed = holders.map(|quad| self.data.quad(quad).into()).collect();
         diff.removed.sort_unstable();
         let leaves_named_graphs = diff.removed.iter().any(|quad| quad.graph != GraphName::Default);
@@ -118,7 +118,7 @@ impl Graph<'_> {
     }
 }
 
-fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff> {
+pub(super) fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff> {
     let mut meter = budget.meter("comparing blank nodes");
     let a = Decomposition::new(left, &[], &mut meter)?;
     let b = Decomposition::new(right, &[], &mut meter)?;

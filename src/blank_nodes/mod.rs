@@ -13,6 +13,7 @@ mod diff;
 mod isomorphism;
 mod labelling;
 pub(crate) mod rdfc;
+mod reload;
 pub(crate) mod skolem;
 mod statement;
 

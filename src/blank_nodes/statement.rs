@@ -1,8 +1,11 @@
 //! Datasets and graphs as sets of statements, which is all that comparing them needs.
 
+use hashbrown::HashMap;
+
 use crate::dataset::{Dataset, Graph, Pattern};
 use crate::model::term::TermRef;
-use crate::storage::id::{GraphId, IdPattern, IdQuad, TermId};
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::support::random::hasher;
 
 /// One thing that a dataset says. It is *ground* if it has no blank node, at any depth.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,12 +61,15 @@ pub(super) enum Compared<'a> {
     /// A dataset without its empty graphs.
     Quads(&'a Dataset),
     Graph(Graph<'a>),
+    /// The quads of some graphs, each with its graph's name.
+    Graphs(Graph<'a>),
 }
 
 impl<'a> Compared<'a> {
     pub(super) fn data(self) -> &'a Dataset {
         match self {
-            Self::Dataset(data) | Self::Quads(data) | Self::Graph(Graph { data, .. }) => data,
+            Self::Dataset(data) | Self::Quads(data) => data,
+            Self::Graph(view) | Self::Graphs(view) => view.data,
         }
     }
 
@@ -74,6 +80,7 @@ impl<'a> Compared<'a> {
                 Box::new(quads.chain(index.graph_names().map(Statement::Graph)))
             }
             Self::Quads(data) => Box::new(data.index.scan(IdPattern::ANY).map(Statement::Quad)),
+            Self::Graphs(view) => Box::new(view.quad_ids(IdPattern::ANY).map(Statement::Quad)),
             Self::Graph(graph) => {
                 let quads = graph.iter().into_ids();
                 Box::new(
@@ -92,11 +99,10 @@ impl<'a> Compared<'a> {
         let own_terms = &self.data().dictionary;
         let other_terms = &other.data().dictionary;
         // This side's id for each id of the other, so that a shared term is looked up only once.
-        let mut own_ids: Vec<Option<TermId>> = vec![None; other_terms.id_end()];
+        // A graph may be a small part of its dataset, so nothing here is as large as that.
+        let mut own_ids = HashMap::with_hasher(hasher());
         let mut translate = move |id: TermId| {
-            let known = &mut own_ids[id.0 as usize];
-            *known = known.or_else(|| own_terms.id(other_terms.term(id)));
-            *known
+            *own_ids.entry(id).or_insert_with(|| own_terms.id(other_terms.term(id)))
         };
         ground.iter().copied().filter(move |statement| {
             !statement.translated(&mut translate).is_some_and(|own| self.contains(own))
@@ -105,7 +111,7 @@ impl<'a> Compared<'a> {
 
     /// Whether a node is in a part of the dataset that is not compared, or may be.
     pub(super) fn is_used_outside(self, node: TermRef<'_>) -> bool {
-        let Self::Graph(graph) = self else { return false };
+        let (Self::Graph(graph) | Self::Graphs(graph)) = self else { return false };
         let patterns = [Pattern::any().subject(node), Pattern::any().object(node)];
         graph.data.has_use_besides_triples(node)
             || patterns.into_iter().any(|it| graph.data.count(it) > graph.count(it))
@@ -115,9 +121,12 @@ impl<'a> Compared<'a> {
         let index = &self.data().index;
         match (statement, self) {
             (Statement::Quad(quad), Self::Dataset(_) | Self::Quads(_)) => index.contains(quad),
+            (Statement::Quad(quad), Self::Graphs(view)) => {
+                view.narrowed(Graphs::One(quad.graph)).is_some() && index.contains(quad)
+            }
             (Statement::Quad(quad), Self::Graph(view)) => view.graphs.is_some_and(|graphs| {
                 let pattern = IdPattern { triple: quad.triple.map(Some), graphs };
-                index.scan(pattern).next().is_some()
+                view.quad_ids(pattern).next().is_some()
             }),
             (Statement::Graph(name) | Statement::Mark(name), _) => index.has_graph(name),
         }

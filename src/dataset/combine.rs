@@ -30,9 +30,7 @@ impl Dataset {
         for name in other.graph_names() {
             union.create_graph(name)?;
         }
-        for (prefix, namespace) in other.prefixes() {
-            union.offer_prefix(prefix, namespace)?;
-        }
+        union.offer_prefixes(other.prefixes());
         Ok(union)
     }
 
@@ -103,7 +101,7 @@ impl Dataset {
     }
 
     /// An empty dataset with the same profile and prefixes.
-    pub(super) fn empty_like(&self) -> Self {
+    pub(crate) fn empty_like(&self) -> Self {
         let mut empty = self.clone();
         empty.clear();
         empty

@@ -26,35 +26,35 @@ impl Dataset {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn describe<'t>(&self, resource: impl Into<TermRef<'t>>) -> Result<Self> {
-        self.description(resource.into(), Some(Graphs::Any), |quad| quad)
-    }
-
-    fn description(
-        &self,
-        resource: TermRef<'_>,
-        graphs: Option<Graphs<GraphId>>,
-        move_quad: impl Fn(IdQuad) -> IdQuad,
-    ) -> Result<Self> {
-        let mut description = self.empty_like();
-        if let (Some(resource), Some(graphs)) = (self.dictionary.id(resource), graphs) {
-            let quads = Describer::new(self, graphs).quads(resource);
-            description.try_extend(quads.into_iter().map(|quad| self.quad(move_quad(quad))))?;
-        }
-        Ok(description)
+        self.union_graph().description(resource.into(), |quad| quad)
     }
 }
 
 impl Graph<'_> {
     /// As [`Dataset::describe`], within this graph. The triples are put in the default graph.
     pub fn describe<'t>(self, resource: impl Into<TermRef<'t>>) -> Result<Dataset> {
-        let move_quad = |quad| IdQuad { graph: GraphId::DEFAULT, ..quad };
-        self.data.description(resource.into(), self.graphs, move_quad)
+        self.description(resource.into(), |quad| IdQuad { graph: GraphId::DEFAULT, ..quad })
+    }
+
+    fn description(
+        self,
+        resource: TermRef<'_>,
+        move_quad: impl Fn(IdQuad) -> IdQuad,
+    ) -> Result<Dataset> {
+        let data = self.data;
+        let mut description = data.empty_like();
+        if let (Some(resource), Some(graphs)) = (data.dictionary.id(resource), self.graphs) {
+            let quads = Describer::new(self, graphs).quads(resource);
+            description.try_extend(quads.into_iter().map(|quad| data.quad(move_quad(quad))))?;
+        }
+        Ok(description)
     }
 }
 
 /// Collects the quads that describe a resource.
 struct Describer<'a> {
     data: &'a Dataset,
+    view: Graph<'a>,
     graphs: Graphs<GraphId>,
     reifies: Option<TermId>,
     /// `rdf:subject`, `rdf:predicate` and `rdf:object`, if the dataset has all three.
@@ -62,10 +62,11 @@ struct Describer<'a> {
 }
 
 impl<'a> Describer<'a> {
-    fn new(data: &'a Dataset, graphs: Graphs<GraphId>) -> Self {
+    fn new(view: Graph<'a>, graphs: Graphs<GraphId>) -> Self {
+        let data = view.data;
         let id = |term| data.dictionary.id(term);
         let statement_parts = || Some([id(rdf::SUBJECT)?, id(rdf::PREDICATE)?, id(rdf::OBJECT)?]);
-        Self { data, graphs, reifies: id(rdf::REIFIES), statement_parts: statement_parts() }
+        Self { data, view, graphs, reifies: id(rdf::REIFIES), statement_parts: statement_parts() }
     }
 
     fn pattern(&self, triple: [Option<TermId>; 3]) -> IdPattern {
@@ -79,7 +80,7 @@ impl<'a> Describer<'a> {
         let mut objects = Vec::new();
         while let Some(subject) = subjects.pop() {
             let mut last = None;
-            for quad in self.data.index.scan(self.pattern([Some(subject), None, None])) {
+            for quad in self.view.quad_ids(self.pattern([Some(subject), None, None])) {
                 quads.push(quad);
                 // The same triple in a further graph leads to no new subject.
                 if last.replace(quad.triple) == Some(quad.triple) {
@@ -109,7 +110,7 @@ impl<'a> Describer<'a> {
     fn reifiers(&self, triple: [TermId; 3]) -> Vec<TermId> {
         let index = &self.data.index;
         let with = |predicate, object| self.pattern([None, Some(predicate), Some(object)]);
-        let subjects = |pattern| index.scan(pattern).map(|quad| quad.triple[0]);
+        let subjects = |pattern| self.view.quad_ids(pattern).map(|quad| quad.triple[0]);
         let mut reifiers = Vec::new();
         if let Some(reifies) = self.reifies
             && let Some(term) = self.data.dictionary.find_triple(triple)
@@ -120,7 +121,7 @@ impl<'a> Describer<'a> {
             let mut patterns = [0, 1, 2].map(|at| with(statement_parts[at], triple[at]));
             patterns.sort_by_cached_key(|&pattern| index.count(pattern));
             let has = |node, IdPattern { triple: [_, p, o], .. }| {
-                index.scan(self.pattern([Some(node), p, o])).next().is_some()
+                self.view.quad_ids(self.pattern([Some(node), p, o])).next().is_some()
             };
             let [rarest, second, third] = patterns;
             reifiers.extend(subjects(rarest).filter(|&node| has(node, second) && has(node, third)));

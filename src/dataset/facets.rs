@@ -56,7 +56,11 @@ impl<'a> Graph<'a> {
         let index = &self.data.index;
         let subjects = subjects.within(self.data);
         let counts = if subjects.ids().len() * ROWS_PER_LOOKUP < index.count(pattern) as u64 {
-            count_by_lookups(index, pattern, subjects.ids())
+            count_by_lookups(self, pattern, subjects.ids())
+        } else if self.set.is_some() {
+            let quads = self.quad_ids(pattern).distinct();
+            let wanted = quads.filter(|quad| subjects.ids().contains(quad.triple[0].0));
+            tally(wanted.map(|quad| quad.triple[2]).collect())
         } else {
             count_by_scan(index, pattern, subjects.ids())
         };
@@ -69,16 +73,15 @@ impl<'a> Graph<'a> {
 
 /// Looks up the objects of each subject.
 fn count_by_lookups(
-    index: &Index,
+    graph: Graph<'_>,
     pattern: IdPattern,
     subjects: &RoaringBitmap,
 ) -> Vec<(TermId, usize)> {
     let mut objects = Vec::new();
     for subject in subjects {
         let triple = [Some(TermId(subject)), pattern.triple[1], None];
-        let mut distinct = DistinctTriples::new(index, pattern.graphs);
-        let quads = index.scan(IdPattern { triple, ..pattern });
-        objects.extend(quads.filter(|&quad| distinct.is_first(quad)).map(|quad| quad.triple[2]));
+        let quads = graph.quad_ids(IdPattern { triple, ..pattern }).distinct();
+        objects.extend(quads.map(|quad| quad.triple[2]));
     }
     tally(objects)
 }

@@ -1,17 +1,20 @@
-//! A view of one graph, or of the union of all.
+//! A view of one graph, or of the union of several.
 
 use std::fmt;
 use std::iter::{self, FusedIterator};
+use std::sync::Arc;
+
+use roaring::RoaringBitmap;
 
 use super::{Dataset, Pattern, Quads, TermSet};
 use crate::model::term::{IntoObject, Object, Position, TermRef, TripleRef};
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad};
-use crate::storage::index::{DistinctTriples, Scan};
+use crate::storage::index::{DistinctTriples, GraphSet, Scan, SetScan};
 
-/// A set of triples in a dataset: one of its graphs, or the union of them all.
+/// A set of triples in a dataset: one of its graphs, or the union of some or all.
 ///
-/// It comes from [`Dataset::graph`], [`Dataset::default_graph`] or [`Dataset::union_graph`], and
-/// copies nothing. A [`Pattern`] that names graphs narrows the view further.
+/// It comes from [`Dataset::graph`], [`Dataset::default_graph`], [`Dataset::graphs`] or
+/// [`Dataset::union_graph`], and copies nothing. A [`Pattern`] that names graphs narrows the view further.
 ///
 /// ```
 /// use quadrille::{Dataset, Quad, Term, vocab::rdfs};
@@ -34,12 +37,40 @@ pub struct Graph<'a> {
     pub(crate) data: &'a Dataset,
     /// `None` for a graph whose name the dataset has never seen.
     pub(crate) graphs: Option<Graphs<GraphId>>,
+    /// Narrows a union to some of its graphs. Read ids with the methods below, which heed it.
+    pub(crate) set: Option<&'a Arc<GraphSet>>,
 }
 
 impl<'a> Graph<'a> {
+    /// Gives `None` if nothing can match.
     pub(crate) fn pattern_ids(self, pattern: Pattern<'_>) -> Option<IdPattern> {
         let IdPattern { triple, graphs } = self.data.pattern_ids(&pattern)?;
-        Some(IdPattern { triple, graphs: self.graphs?.narrowed(graphs)? })
+        Some(IdPattern { triple, graphs: self.narrowed(graphs)? })
+    }
+
+    /// Those of some graphs that the view may have, or `None` if it has none of them.
+    pub(crate) fn narrowed(self, asked: Graphs<GraphId>) -> Option<Graphs<GraphId>> {
+        match (self.graphs?.narrowed(asked)?, self.set) {
+            (Graphs::One(graph), Some(set)) if !set.contains(graph) => None,
+            (graphs, _) => Some(graphs),
+        }
+    }
+
+    /// The set, unless a pattern is narrower still.
+    #[inline]
+    pub(super) fn set_for(self, pattern: IdPattern) -> Option<&'a GraphSet> {
+        self.set.filter(|_| !matches!(pattern.graphs, Graphs::One(_))).map(Arc::as_ref)
+    }
+
+    /// The matches of a pattern that has been narrowed to the view, with a quad for each graph.
+    #[inline]
+    pub(crate) fn quad_ids(self, pattern: IdPattern) -> SetScan<'a> {
+        self.data.index.scan_set(pattern, self.set_for(pattern))
+    }
+
+    /// The distinct ids in one position of those matches.
+    pub(crate) fn term_ids(self, position: Position, pattern: IdPattern) -> RoaringBitmap {
+        self.data.index.terms_in_set(position, pattern, self.set_for(pattern))
     }
 
     /// The number of triples, at the cost of [`count`](Self::count).
@@ -64,14 +95,16 @@ impl<'a> Graph<'a> {
 
     /// The triples that match, each once, in no particular order.
     pub fn matching(self, pattern: Pattern<'_>) -> Triples<'a> {
-        let quads = match self.graphs {
+        let quads = match self.graphs.filter(|_| self.set.is_none()) {
             Some(among) => Quads::matching(self.data, &pattern, among),
             None => Quads::new(self.data, Scan::empty()),
         };
+        let ids = self.set.and_then(|_| self.pattern_ids(pattern));
+        let in_set = ids.map(|ids| Box::new(self.quad_ids(ids).distinct()));
         // A pattern that says where to look never spans both the default graph and the others.
         let widest = self.graphs.filter(|_| pattern.graphs == Graphs::Any);
         let distinct = DistinctTriples::new(&self.data.index, widest.unwrap_or(Graphs::AnyNamed));
-        Triples { quads, distinct }
+        Triples { quads, distinct, in_set }
     }
 
     /// The exact number of triples that match.
@@ -80,7 +113,7 @@ impl<'a> Graph<'a> {
     /// the matches for repeats, without decoding them.
     pub fn count(self, pattern: Pattern<'_>) -> usize {
         let Some(ids) = self.pattern_ids(pattern) else { return 0 };
-        if self.data.index.may_repeat(ids.graphs) {
+        if self.data.index.may_repeat(ids.graphs) || self.set_for(ids).is_some() {
             self.matching(pattern).count()
         } else {
             self.data.index.count(ids)
@@ -109,7 +142,8 @@ impl<'a> Graph<'a> {
 
     /// The distinct terms in one position of the triples that match.
     pub fn terms(self, position: Position, pattern: Pattern<'_>) -> TermSet<'a> {
-        TermSet::matching(self.data, position, self.pattern_ids(pattern))
+        let ids = self.pattern_ids(pattern).map(|ids| self.term_ids(position, ids));
+        TermSet::from_ids(self.data, ids.unwrap_or_default())
     }
 }
 
@@ -134,13 +168,18 @@ impl fmt::Debug for Graph<'_> {
 pub struct Triples<'a> {
     quads: Quads<'a>,
     distinct: DistinctTriples<'a>,
+    /// For the union of some graphs, this gives the triples, and `quads` is empty.
+    in_set: Option<Box<SetScan<'a>>>,
 }
 
 impl<'a> Triples<'a> {
     /// The triples that are left, each in the first graph that holds it.
     pub(crate) fn into_ids(self) -> impl Iterator<Item = IdQuad> + 'a {
-        let Self { quads, mut distinct } = self;
-        quads.into_ids().filter(move |&quad| distinct.is_first(quad))
+        let Self { quads, mut distinct, in_set } = self;
+        quads
+            .into_ids()
+            .filter(move |&quad| distinct.is_first(quad))
+            .chain(in_set.into_iter().flatten())
     }
 }
 
@@ -149,8 +188,9 @@ impl<'a> Iterator for Triples<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<TripleRef<'a>> {
-        let ids =
-            iter::from_fn(|| self.quads.next_ids()).find(|&ids| self.distinct.is_first(ids))?;
+        let found =
+            iter::from_fn(|| self.quads.next_ids()).find(|&ids| self.distinct.is_first(ids));
+        let ids = found.or_else(|| self.in_set.as_mut()?.next())?;
         Some(self.quads.decode(IdQuad { graph: GraphId::DEFAULT, ..ids }).triple())
     }
 

@@ -1,16 +1,17 @@
-//! Replaces the values of a property, in one graph or in all.
+//! Writes to one graph, and replaces the values of a property in one graph or in all.
 
 use std::fmt;
 
 use arrayvec::ArrayVec;
 
+use super::view::AsTriple;
 use super::{Dataset, Graph, Pattern};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::model::term::{GraphName, IntoObject, Quad, QuadRef, Term, TermRef, TripleRef};
 
 /// One graph of a dataset, to change. It comes from [`Dataset::graph_mut`].
 pub struct GraphMut<'a> {
-    pub(super) data: &'a mut Dataset,
+    pub(crate) data: &'a mut Dataset,
     /// `None` for the whole dataset: a value is written in the graph that holds the old ones.
     pub(super) name: Option<GraphName>,
 }
@@ -42,6 +43,22 @@ impl Dataset {
 }
 
 impl GraphMut<'_> {
+    /// As [`Dataset::insert`], in this graph.
+    pub fn insert(&mut self, triple: impl AsTriple) -> Result<bool> {
+        let graph = self.own_name();
+        self.data.insert(QuadRef::from(triple.as_triple()).in_graph(&graph))
+    }
+
+    /// As [`Dataset::remove`], in this graph.
+    pub fn remove(&mut self, triple: impl AsTriple) -> bool {
+        let graph = self.own_name();
+        self.data.remove(QuadRef::from(triple.as_triple()).in_graph(&graph))
+    }
+
+    pub(crate) fn own_name(&self) -> GraphName {
+        self.name.clone().unwrap_or_default()
+    }
+
     /// As [`Dataset::set`], in this graph alone.
     pub fn set<'t>(
         &mut self,
@@ -80,6 +97,29 @@ impl GraphMut<'_> {
         Ok(())
     }
 
+    /// As [`plan`](Self::plan), for the subjects that have an object and a predicate.
+    pub(super) fn plan_subjects(
+        &self,
+        object: TermRef<'_>,
+        predicate: TermRef<'_>,
+        subjects: &[Term],
+        homes: &Homes,
+        edit: &mut Edit,
+    ) -> Result<()> {
+        for subject in subjects {
+            let link = TripleRef::new(subject, predicate, object);
+            if !self.view().contains(link) {
+                edit.add(link, homes)?;
+            }
+        }
+        let old = self.quads(Pattern::any().predicate(predicate).object(object));
+        for quad in old.into_iter().filter(|quad| subjects.binary_search(&quad.subject).is_err()) {
+            homes.only(object, predicate)?;
+            edit.removed.push(quad);
+        }
+        Ok(())
+    }
+
     /// Makes all of an edit or, after an error, none.
     pub(super) fn make(&mut self, edit: &Edit) -> Result<()> {
         // Only adding can fail, so it comes first.
@@ -96,7 +136,7 @@ impl GraphMut<'_> {
 
     /// Where a value goes that has no old value to follow.
     pub(super) fn usual_home(&self) -> Homes {
-        Homes::of([self.name.clone().unwrap_or_default()])
+        Homes::of([self.own_name()])
     }
 
     /// The graphs that have a match of any of some patterns.

@@ -10,7 +10,7 @@ use crate::support::threads::Threads;
 impl Dataset {
     /// A view of one graph. It is empty if there is no such graph.
     pub fn graph<'t>(&self, name: impl Into<GraphNameRef<'t>>) -> Graph<'_> {
-        Graph { data: self, graphs: self.graph_id(name.into()).map(Graphs::One) }
+        Graph { data: self, graphs: self.graph_id(name.into()).map(Graphs::One), set: None }
     }
 
     /// A view of the default graph.
@@ -20,7 +20,7 @@ impl Dataset {
 
     /// A view of the union of all graphs, the default one included. It holds each triple once.
     pub fn union_graph(&self) -> Graph<'_> {
-        Graph { data: self, graphs: Some(Graphs::Any) }
+        Graph { data: self, graphs: Some(Graphs::Any), set: None }
     }
 
     /// The names of the named graphs, empty ones included, in no particular order.

@@ -15,9 +15,11 @@ mod facets;
 mod graph;
 mod graph_mut;
 mod graphs;
+mod hierarchy;
 mod ids;
 mod lookup;
 pub mod mapping;
+mod names;
 mod pattern;
 mod prefixes;
 mod quads;
@@ -28,6 +30,7 @@ mod stats;
 pub(crate) mod structure;
 mod term_set;
 mod values;
+pub mod view;
 mod write;
 
 use std::collections::BTreeMap;
@@ -81,7 +84,7 @@ pub struct Dataset {
     pub(crate) dictionary: Dictionary,
     pub(crate) index: Index,
     profile: Profile,
-    prefixes: Option<Arc<BTreeMap<String, String>>>,
+    prefixes: Option<Arc<BTreeMap<String, prefixes::Namespace>>>,
 }
 
 impl Dataset {

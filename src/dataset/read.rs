@@ -78,7 +78,7 @@ impl Dataset {
     /// let classes = data.terms(Position::Object, Pattern::any().predicate(rdf::TYPE));
     /// ```
     pub fn terms(&self, position: Position, pattern: Pattern<'_>) -> TermSet<'_> {
-        TermSet::matching(self, position, self.pattern_ids(&pattern))
+        self.union_graph().terms(position, pattern)
     }
 }
 

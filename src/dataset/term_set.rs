@@ -9,8 +9,8 @@ use std::{fmt, ptr};
 use roaring::{RoaringBitmap, bitmap};
 
 use super::Dataset;
-use crate::model::term::{IntoObject, Object, Position, TermRef};
-use crate::storage::id::{IdPattern, TermId};
+use crate::model::term::{IntoObject, Object, TermRef};
+use crate::storage::id::TermId;
 
 /// A set of terms, with `&`, `|` and `-` that work on bitmaps and decode nothing.
 ///
@@ -38,10 +38,6 @@ pub struct TermSet<'a> {
 impl<'a> TermSet<'a> {
     pub(crate) fn from_ids(data: &'a Dataset, ids: RoaringBitmap) -> Self {
         Self { data, ids, foreign: BTreeSet::new() }
-    }
-
-    pub(super) fn matching(data: &'a Dataset, at: Position, pattern: Option<IdPattern>) -> Self {
-        Self::from_ids(data, pattern.map(|ids| data.index.terms(at, ids)).unwrap_or_default())
     }
 
     pub(crate) fn ids(&self) -> &RoaringBitmap {

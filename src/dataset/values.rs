@@ -8,7 +8,7 @@ use std::ops::{Bound, RangeBounds};
 use super::{Dataset, Graph, Pattern, TermSet};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::model::term::{IntoObject, LiteralRef, Position, Term, TermRef};
-use crate::model::value::Value;
+use crate::model::value::order::Operand;
 use crate::storage::id::{IdPattern, TermId};
 
 impl Dataset {
@@ -134,18 +134,19 @@ impl<'a> Graph<'a> {
     }
 
     fn subjects_between(self, predicate: TermRef<'_>, bounds: [Bound<Term>; 2]) -> TermSet<'a> {
-        let index = &self.data.index;
-        let value_of = |term: TermRef<'_>| term.as_literal()?.value().ok();
-        let [start, end] = bounds.map(|bound| bound.map(|term| value_of(term.as_ref())));
+        let [start, end] =
+            bounds.each_ref().map(|bound| bound.as_ref().map(|it| Operand::of(it.as_ref())));
+        // With no bound, every well-typed literal is in the range.
+        let has_bound = bounds.iter().any(|bound| *bound != Bound::Unbounded);
+        let has_value = |term: TermRef<'_>| term.as_literal().is_some_and(|it| it.value().is_ok());
         let mut subjects = Vec::new();
         if let Some(pattern) = self.pattern_ids(Pattern::any().predicate(predicate)) {
-            for object in index.terms(Position::Object, pattern).into_iter().map(TermId) {
-                let value = value_of(self.data.dictionary.term(object));
-                if value.is_some_and(|value| is_within(&value, &start, &end)) {
+            for object in self.term_ids(Position::Object, pattern).into_iter().map(TermId) {
+                let term = self.data.dictionary.term(object);
+                if is_within(&Operand::of(term), &start, &end) && (has_bound || has_value(term)) {
                     let triple = [None, pattern.triple[1], Some(object)];
-                    subjects.extend(
-                        index.scan(IdPattern { triple, ..pattern }).map(|quad| quad.triple[0].0),
-                    );
+                    let quads = self.quad_ids(IdPattern { triple, ..pattern });
+                    subjects.extend(quads.map(|quad| quad.triple[0].0));
                 }
             }
         }
@@ -163,9 +164,12 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// A bound that has no value lets nothing through.
-fn is_within(value: &Value, start: &Bound<Option<Value>>, end: &Bound<Option<Value>>) -> bool {
-    let order = |bound: &Option<Value>| value.compare_as_sparql(bound.as_ref()?);
+fn is_within<'a>(
+    value: &Operand<'a>,
+    start: &Bound<Operand<'a>>,
+    end: &Bound<Operand<'a>>,
+) -> bool {
+    let order = |bound: &Operand<'a>| value.order(bound);
     let is_inside = |bound: &Bound<_>, inward| match bound {
         Bound::Unbounded => true,
         Bound::Included(bound) => {

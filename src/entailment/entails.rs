@@ -58,14 +58,14 @@ impl Reasoner {
             self.regime == Regime::Simple && base.datatypes.is_empty() && self.schema.is_none();
         let mut theory = base.branch();
         for (part, claimed) in pairs {
-            let facts = source.facts(claimed)?;
+            let facts = source.facts(&claimed)?;
             let mut claim = Conclusion::new(facts, &source.data.dictionary, &mut work)?;
             let holds = match part {
                 DatasetPart::Union(graphs) if is_plain => {
                     claim.has_instance(&work.data, graphs, &mut meter)?
                 }
                 _ => {
-                    theory.take_part(&base, &mut work, part)?;
+                    theory.take_part(&base, &mut work, &part)?;
                     claim.follows(&mut theory, &mut work, &mut meter)?
                 }
             };
@@ -93,6 +93,11 @@ impl Reasoner {
         match &self.scope {
             Scope::NamedGraph(name) if !conclusion.contains_graph(name) => {
                 vec![pair(name.into(), GraphNameRef::Default)]
+            }
+            // A conclusion with no graphs of its own would otherwise follow from anything.
+            Scope::Graphs(_) if conclusion.graph_names().next().is_none() => {
+                let claimed = DatasetPart::graph(conclusion, GraphNameRef::Default);
+                self.parts(premises).into_iter().map(|part| (part, claimed.clone())).collect()
             }
             Scope::EachGraph => {
                 let names = conclusion.graph_names().map(GraphNameRef::Named);

@@ -8,7 +8,7 @@ use crate::model::term::Position;
 use crate::model::vocab::rdf;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
-use crate::storage::index::DistinctTriples;
+use crate::storage::index::GraphSet;
 
 /// A subject and an object.
 pub(super) type Pair = [TermId; 2];
@@ -49,22 +49,27 @@ pub(super) struct UsedTerms {
 }
 
 impl Facts {
-    pub(super) fn of_graphs(data: &Dataset, graphs: Graphs<GraphId>) -> Self {
+    pub(super) fn of_graphs(
+        data: &Dataset,
+        graphs: Graphs<GraphId>,
+        set: Option<&GraphSet>,
+    ) -> Self {
         let index = &data.index;
         let mut facts = Self::default();
         let pattern = |predicate, object| IdPattern { triple: [None, predicate, object], graphs };
+        let terms = |position, pattern| index.terms_in_set(position, pattern, set);
         let rdf_type = data.dictionary.id(rdf::TYPE);
-        for predicate in index.terms(Position::Predicate, pattern(None, None)).iter().map(TermId) {
+        for predicate in terms(Position::Predicate, pattern(None, None)).iter().map(TermId) {
             let all = pattern(Some(predicate), None);
             if Some(predicate) == rdf_type {
-                for class in index.terms(Position::Object, all).iter().map(TermId) {
-                    let members = index.terms(Position::Subject, pattern(rdf_type, Some(class)));
+                for class in terms(Position::Object, all).iter().map(TermId) {
+                    let members = terms(Position::Subject, pattern(rdf_type, Some(class)));
                     facts.classes.push(ClassFacts { rdf_type: predicate, class, members });
                 }
             } else {
-                let mut pairs = Vec::with_capacity(index.count(all));
-                let mut distinct = DistinctTriples::new(index, graphs);
-                let triples = index.scan(all).filter(|&quad| distinct.is_first(quad));
+                let mut pairs =
+                    Vec::with_capacity(if set.is_none() { index.count(all) } else { 0 });
+                let triples = index.scan_set(all, set).distinct();
                 pairs.extend(triples.map(|quad| [quad.triple[0], quad.triple[2]]));
                 facts.relations.push((predicate, pairs));
             }

@@ -48,7 +48,7 @@ impl Reasoner {
         let mut theory = base.branch();
         let mut known_properties = RoaringBitmap::new();
         for (at, part) in parts.into_iter().enumerate() {
-            theory.take_part(&base, &mut work, part)?;
+            theory.take_part(&base, &mut work, &part)?;
             theory.close(&mut work, &mut meter)?;
             if let Some(axioms) = &mut axioms {
                 extend_axioms(axioms, &theory, &mut known_properties, &mut work, &mut meter)?;
@@ -158,14 +158,15 @@ impl OutputFilter<'_> {
     }
 
     fn is_asserted(&self, triple: IdTriple) -> bool {
-        let holds = |graphs| {
+        let holds = |graphs, set| {
             let pattern = IdPattern { triple: triple.map(Some), graphs };
-            self.data.index.scan(pattern).next().is_some()
+            self.data.index.scan_set(pattern, set).next().is_some()
         };
-        self.parts.into_iter().any(|part| match part {
+        self.parts.iter().any(|part| match part {
             DatasetPart::Nothing => false,
-            DatasetPart::Union(graphs) => holds(graphs),
-            DatasetPart::Merge => holds(Graphs::Any),
+            DatasetPart::Union(graphs) => holds(*graphs, None),
+            DatasetPart::Chosen(set) => holds(set.cover(), Some(set)),
+            DatasetPart::Merge => holds(Graphs::Any, None),
         })
     }
 }

@@ -20,6 +20,9 @@ impl Graph<'_> {
     /// It takes a join for each group of connected blank nodes, and fails past the default
     /// [`Budget`]. [`lean_core`](Self::lean_core) takes another.
     pub fn is_lean(self) -> Result<bool> {
+        if self.set.is_some() {
+            return self.to_dataset()?.default_graph().is_lean();
+        }
         let Some(graphs) = self.graphs else { return Ok(true) };
         let mut meter = Budget::default().meter(TASK);
         for triples in self.blank_components() {

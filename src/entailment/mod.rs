@@ -30,7 +30,6 @@ mod consistency;
 mod entails;
 mod explanation;
 mod facts;
-mod hierarchy;
 mod hubs;
 mod infer;
 mod instance;

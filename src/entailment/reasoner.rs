@@ -38,6 +38,8 @@ pub enum Scope {
     DefaultGraph,
     /// Those of the graph with this name.
     NamedGraph(Term),
+    /// Those of these graphs. A blank node is the same in each.
+    Graphs(Vec<GraphName>),
     /// Those of all graphs. A blank node is the same in each.
     Union,
     /// Those of all graphs, with the blank nodes of each taken as its own.

@@ -119,7 +119,7 @@ impl Reasoner {
         let base = axioms.with_schema(&mut work, parts.len(), &mut meter)?;
         let mut theory = base.branch();
         for part in parts {
-            theory.take_part(&base, &mut work, part)?;
+            theory.take_part(&base, &mut work, &part)?;
             theory.close(&mut work, &mut meter)?;
             if let Some(found) = look(&theory, &work) {
                 return Ok(Some(found));
@@ -315,7 +315,7 @@ impl<'a> Theory<'a> {
         parts: usize,
         meter: &mut Meter,
     ) -> Result<Self> {
-        let facts = work.facts(self.reasoner.schema_part(&work.data))?;
+        let facts = work.facts(&self.reasoner.schema_part(&work.data))?;
         self.assume(work, facts)?;
         if parts > 1 {
             self.close(work, meter)?;
@@ -333,7 +333,7 @@ impl<'a> Theory<'a> {
         &mut self,
         base: &Self,
         work: &mut Workspace,
-        part: DatasetPart,
+        part: &DatasetPart,
     ) -> Result<()> {
         self.closure.rewind(&base.closure);
         self.mentioned.clone_from(&base.mentioned);

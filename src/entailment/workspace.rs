@@ -1,5 +1,7 @@
 //! A clone of a dataset whose dictionary also holds the terms that reasoning needs.
 
+use std::sync::Arc;
+
 use roaring::RoaringBitmap;
 
 use super::facts::Facts;
@@ -9,15 +11,18 @@ use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::{GraphNameRef, Position, TermRef, Triple, Variant};
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
+use crate::storage::index::GraphSet;
 use crate::support::random::UniqueNames;
 
 /// Triples of a dataset that are reasoned over together.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone)]
 pub(super) enum DatasetPart {
     /// No triples, as for a graph that the dataset lacks.
     Nothing,
     /// The triples of one graph or of all, with their blank nodes as they are.
     Union(Graphs<GraphId>),
+    /// The triples of some graphs, likewise.
+    Chosen(Arc<GraphSet>),
     /// The triples of all graphs, with the blank nodes of each graph kept apart.
     Merge,
 }
@@ -35,6 +40,7 @@ impl Reasoner {
         match &self.scope {
             Scope::DefaultGraph => vec![one(GraphId::DEFAULT)],
             Scope::NamedGraph(name) => vec![DatasetPart::graph(data, name)],
+            Scope::Graphs(names) => vec![DatasetPart::Chosen(data.graphs(names).set)],
             Scope::Union => vec![DatasetPart::Union(Graphs::Any)],
             Scope::Merge => vec![DatasetPart::Merge],
             Scope::EachGraph => {
@@ -110,10 +116,11 @@ impl Workspace {
         if new == parts { Ok(id) } else { self.triple_term(new) }
     }
 
-    pub(super) fn facts(&mut self, part: DatasetPart) -> Result<Facts> {
+    pub(super) fn facts(&mut self, part: &DatasetPart) -> Result<Facts> {
         match part {
             DatasetPart::Nothing => Ok(Facts::default()),
-            DatasetPart::Union(graphs) => Ok(Facts::of_graphs(&self.data, graphs)),
+            DatasetPart::Union(graphs) => Ok(Facts::of_graphs(&self.data, *graphs, None)),
+            DatasetPart::Chosen(set) => Ok(Facts::of_graphs(&self.data, set.cover(), Some(set))),
             DatasetPart::Merge => self.merged(),
         }
     }

@@ -131,7 +131,7 @@ impl Format {
 }
 
 /// The last extension that is not a compressor's, in lower case.
-pub(super) fn extension(path: &Path) -> Option<String> {
+pub(crate) fn extension(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
     let (_, extensions) = name.split_once('.')?;
     extensions.rsplit('.').find(|part| !COMPRESSED.contains(part)).map(str::to_owned)

@@ -3,6 +3,8 @@
 #[cfg(feature = "syntaxes")]
 pub(crate) mod export;
 #[cfg(feature = "syntaxes")]
+pub mod files;
+#[cfg(feature = "syntaxes")]
 pub(crate) mod format;
 #[cfg(feature = "syntaxes")]
 pub(crate) mod import;

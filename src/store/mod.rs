@@ -180,6 +180,14 @@ impl Store {
         self.journal.as_ref().map_or(Ok(()), Journal::fold)
     }
 
+    /// As [`fold`](Self::fold), and removes the past commits, so that no file of the folder holds a quad
+    /// that was deleted before the call. A replica that is behind must then start again.
+    ///
+    /// The files are unlinked, and not overwritten. The disk, and any backup, may still have their bytes.
+    pub fn fold_and_forget(&self) -> Result<()> {
+        self.journal.as_ref().map_or(Ok(()), Journal::fold_and_forget)
+    }
+
     /// As dropping the store, but tells if a commit could not be synced. Either waits for a fold that
     /// is under way, and frees the folder for another process.
     pub fn close(self) -> Result<()> {
@@ -253,6 +261,13 @@ impl From<Dataset> for Store {
         // A replica must not take the first commit for one that was made on an empty store.
         state.last_commit = (data != *state.data).then(|| CommitId::counted(state.store, 0));
         state.data = Arc::new(data);
+        state.into()
+    }
+}
+
+/// A store in memory that goes on from a state. It can try out a write, and leave the other as it is.
+impl From<State> for Store {
+    fn from(state: State) -> Self {
         Self { journal: None, published: Published::new(state), writing: ReentrantMutex::default() }
     }
 }

@@ -9,6 +9,7 @@ use super::source::Source;
 use super::{Draft, Relation, State, Store};
 use crate::dataset::{Changes, Dataset};
 use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::io::patch::Patch;
 use crate::io::patch::Patches;
 
 impl Store {
@@ -73,6 +74,15 @@ impl Store {
     /// [`follow_commit`](Self::follow_commit). Any other patch is an ordinary write, as by
     /// [`Dataset::apply_patch`].
     pub fn apply_patch(&self, reader: impl Read) -> Result<usize> {
+        self.apply_patch_with(reader, |_, _| {})
+    }
+
+    /// As [`Dataset::apply_patch_with`]. The commits of another store are not shown to `inspect`.
+    pub fn apply_patch_with(
+        &self,
+        reader: impl Read,
+        mut inspect: impl FnMut(&Patch, &Dataset),
+    ) -> Result<usize> {
         self.transact(|draft| {
             let mut patches = Patches::new(reader, draft.data.profile());
             let mut transactions = 0;
@@ -87,6 +97,7 @@ impl Store {
                     }
                     None if commits == 0 => {
                         follower.draft.before.refuse_if_replica()?;
+                        inspect(&patch, &follower.draft.data);
                         patches.apply(&patch, &mut follower.draft.data)?;
                     }
                     _ => {

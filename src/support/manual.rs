@@ -16,6 +16,7 @@ pages! {
     Entailment = "../../docs/entailment.md",
     Everyday = "../../docs/everyday.md",
     Export = "../../docs/export.md",
+    Graphs = "../../docs/graphs.md",
     Import = "../../docs/import.md",
     JsonLd = "../../docs/json-ld.md",
     Limits = "../../docs/limits.md",

@@ -6,6 +6,7 @@ mod manual;
 mod parquet;
 mod prefixes;
 mod reasoning;
+mod reloading;
 mod rewriting;
 #[path = "../support/server.rs"]
 #[allow(unreachable_pub, reason = "it is also a module of the crate test_support")]
@@ -31,7 +32,10 @@ struct Folder(TempDir);
 struct Run {
     status: i32,
     out: String,
+    /// Standard error, but for `change`.
     err: String,
+    /// The note of how many quads were added and removed, if there is one.
+    change: String,
 }
 
 impl Folder {
@@ -43,7 +47,9 @@ impl Folder {
     }
 
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), content).unwrap();
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -111,11 +117,10 @@ fn finish(mut child: Child, input: &[u8]) -> Run {
     child.stdin.take().unwrap().write_all(input).unwrap();
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    Run {
-        status: output.status.code().unwrap(),
-        out: text(&output.stdout),
-        err: text(&output.stderr),
-    }
+    let is_change = |line: &&str| line.starts_with("note: ") && line.contains(" added, ");
+    let stderr = text(&output.stderr);
+    let (change, err): (String, _) = stderr.split_inclusive('\n').partition(is_change);
+    Run { status: output.status.code().unwrap(), out: text(&output.stdout), err, change }
 }
 
 #[test]
@@ -308,7 +313,7 @@ fn the_output_is_checked_before_the_inputs_are_read() {
     let folder = Folder::new();
     folder.fails("convert absent.nt --output a.txt", "--to");
     folder.fails("convert absent.nt --output a.nt.xz", ".gz");
-    folder.fails("convert absent.nt --output a.gz --to qds", "only RDF text");
+    folder.fails("convert absent.nt --output a.gz --to qds", "only text can be compressed");
     folder.fails("convert absent.nt --output a.qds --sorted", "--sorted");
     folder.fails("convert absent.nt --output nowhere/a.nt", "no such folder");
     folder.fails("convert absent.nt", "absent.nt: ");

@@ -53,14 +53,18 @@ fn every_command_succeeds() {
     let mut commands = 0;
     for page in pages() {
         let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("examples")).unwrap();
-        fs::copy("examples/people.trig", folder.path().join("examples/people.trig")).unwrap();
+        fs::create_dir_all(folder.path().join("examples/building")).unwrap();
+        for file in ["examples/people.trig", "examples/building/hall.ttl"] {
+            fs::copy(file, folder.path().join(file)).unwrap();
+        }
         for line in blocks(&page, "sh").concat().lines() {
             let Some(arguments) = line.strip_prefix("quadrille ") else { continue };
             let mut shell = std::process::Command::new("sh");
             shell.args(["-c", &format!("\"$0\" {arguments}"), env!("CARGO_BIN_EXE_quadrille")]);
             let run = shell.current_dir(&folder).output().unwrap();
-            let is_quiet = run.stderr.is_empty() || run.stderr.starts_with(b"note: made the store");
+            let is_expected =
+                |note: &str| note.starts_with("note: made the store") || note.contains(" added, ");
+            let is_quiet = String::from_utf8_lossy(&run.stderr).lines().all(is_expected);
             assert!(run.status.success() && is_quiet, "{line}: {run:?}");
             commands += 1;
         }

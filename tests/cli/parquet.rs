@@ -16,7 +16,7 @@ fn parquet_is_written_and_read_as_a_file_a_folder_or_a_pipe() {
         0
     );
 
-    folder.fails("convert people.trig --output people.parquet.gz", "only RDF text");
+    folder.fails("convert people.trig --output people.parquet.gz", "only text can be compressed");
     folder.write("parts/cut.parquet", &folder.read("parts/deep/people.cottas")[..100]);
     folder.fails("stats parts", "cut.parquet: this is not Parquet, or it is damaged");
 }

@@ -94,7 +94,7 @@ fn mistakes_are_found_before_the_inputs_are_read() {
         ("query --query ASK{} --to ttl", "--to is for RDF"),
         ("query --query ASK{} --sorted", "--sorted is for RDF"),
         ("query --query ASK{} --output out.ttl", "no results format"),
-        ("query --query ASK{} --output out.gz --results csv", "compressed"),
+        ("query --query ASK{} --output out.xz --results csv", "compressed"),
         ("query --query ASK{} --output none/out.csv", "no such folder"),
         ("query --query ASK{} --timeout NaN", "number of seconds"),
         ("query --query DESCRIBE<urn:s> --results json", "--results is for SELECT"),

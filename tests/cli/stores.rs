@@ -157,7 +157,8 @@ fn updates_at_the_same_time_all_count() {
 fn a_foreign_folder_is_refused_and_a_damaged_store_can_be_salvaged() {
     let folder = Folder::new();
     folder.fails("import people.trig --store .", "not a Quadrille store");
-    folder.fails("stats .", "not a Quadrille store");
+    folder.write("papers/notes.txt", "");
+    folder.fails("stats papers", "not a Quadrille store");
     folder.makes(&format!("update --store s {}", insert(1)));
     folder.ok(&format!("update --store s {}", insert(2)));
     let name = "s/log-00000000000000000000.qdl";

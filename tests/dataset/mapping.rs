@@ -194,7 +194,7 @@ fn defaults_and_aliases_work_beside_empty_sequences() {
     let expected = Settings { defaulted: 0, empty: vec![], renamed: Some(7), list: List(vec![]) };
     assert_eq!(data(":root :old-c 7").read_as::<Settings>(ex::ROOT).unwrap(), expected);
     assert_eq!(
-        data("").read_as::<Settings>(ex::ROOT).unwrap(),
+        data(":root :other 1").read_as::<Settings>(ex::ROOT).unwrap(),
         Settings { renamed: None, ..expected }
     );
 }
@@ -287,9 +287,9 @@ fn an_error_names_the_subject_and_the_path() {
         Structure,
         "<urn:root> ex:next / ex:next: there is a cycle",
     );
-    refuses::<Unnamed>("", InvalidTerm, "<urn:root> _plain: this name is no IRI");
+    refuses::<Unnamed>(":root :other 1", InvalidTerm, "<urn:root> _plain: this name is no IRI");
     refuses::<Unknown>(
-        "",
+        ":root :other 1",
         InvalidTerm,
         "<urn:root> schema:name: the dataset has no prefix schema:",
     );

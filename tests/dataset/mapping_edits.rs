@@ -98,6 +98,7 @@ fn graphs(names: &'static [&'static str]) -> impl Strategy<Value = Dataset> {
             let predicate = iri(if name == "text" { text } else { name });
             Quad::new(subject, predicate, object).in_graph(graph(home))
         }));
+        data.insert(Quad::new(iri("root"), iri("other"), 0).in_graph(graph(names[0]))).unwrap();
         for items in lists {
             let head = data.insert_list(&graph(names[0]), &items).unwrap();
             data.insert(Quad::new(iri("root"), iri("list"), head).in_graph(graph(names[0])))

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod budget;
+mod change;
 mod commands;
 #[path = "../../support/escape.rs"]
 #[expect(dead_code, reason = "the library uses the rest")]

@@ -96,9 +96,9 @@ impl Destination {
         self.output.as_deref().filter(|path| *path != "-")
     }
 
-    /// The file, checked for output that cannot be compressed.
-    pub(crate) fn plain_file(&self) -> Result<Option<&Path>> {
-        self.file().map(|path| check_path(path, false).map(|()| path)).transpose()
+    /// The file, checked for output that is text but not RDF.
+    pub(crate) fn text_file(&self) -> Result<Option<&Path>> {
+        self.file().map(|path| check_path(path, true).map(|()| path)).transpose()
     }
 
     /// An option that was given, and that only RDF heeds.
@@ -160,7 +160,7 @@ fn check_path(path: &Path, can_gzip: bool) -> Result<()> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let is_gzip = extension == "gz" || extension == "gzip";
     if is_compressed_name(path) && !(is_gzip && can_gzip) {
-        return Err(refuse(path, "only RDF text can be compressed, and only as .gz"));
+        return Err(refuse(path, "only text can be compressed, and only as .gz"));
     }
     if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
         return Err(refuse(path, "there is no such folder"));
@@ -199,13 +199,26 @@ impl Output<'_> {
         self.write_matching(data, Pattern::any())
     }
 
+    pub(crate) fn write_first(
+        &self,
+        data: &Dataset,
+        pattern: Pattern<'_>,
+        limit: usize,
+    ) -> Result<()> {
+        let part = self.select(data, pattern, limit)?;
+        // The pattern may name the one graph that a syntax without graphs is to get.
+        self.write_matching(&part, if self.is_union() { Pattern::any() } else { pattern })
+    }
+
     pub(crate) fn write_matching(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<()> {
         let written = match self.format {
             FileFormat::Text(format) => self.export(data, pattern, format),
             FileFormat::Snapshot if pattern == Pattern::any() && !self.is_union() => {
                 self.save(data)
             }
-            FileFormat::Snapshot => self.select(data, pattern).and_then(|part| self.save(&part)),
+            FileFormat::Snapshot => {
+                self.select(data, pattern, usize::MAX).and_then(|part| self.save(&part))
+            }
         };
         written.map_err(|error| match error.kind() {
             _ if error.hint() == Some(Hint::NamedGraphs) && self.union.is_some() => {
@@ -259,14 +272,19 @@ impl Output<'_> {
         }
     }
 
-    /// The quads that an export would write, as a dataset with the same profile and the prefixes that
+    /// The first quads that an export would write, as a dataset with the same profile and the prefixes that
     /// they use.
-    fn select(&self, data: &Dataset, pattern: Pattern<'_>) -> Result<ManuallyDrop<Dataset>, Error> {
+    fn select(
+        &self,
+        data: &Dataset,
+        pattern: Pattern<'_>,
+        limit: usize,
+    ) -> Result<ManuallyDrop<Dataset>, Error> {
         let mut part = ManuallyDrop::new(Dataset::with_profile(data.profile()));
         if self.is_union() {
-            part.try_extend(data.union_graph().matching(pattern).map(QuadRef::from))?;
+            part.try_extend(data.union_graph().matching(pattern).take(limit).map(QuadRef::from))?;
         } else {
-            part.try_extend(data.matching(pattern))?;
+            part.try_extend(data.matching(pattern).take(limit))?;
         }
         for (prefix, namespace) in data.prefixes() {
             part.set_prefix(prefix, namespace)?;

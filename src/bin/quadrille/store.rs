@@ -15,13 +15,13 @@ pub(crate) struct Target {
         long,
         value_name = "DIR",
         value_hint = clap::ValueHint::DirPath,
-        conflicts_with_all = ["inputs", "to", "output", "sorted", "into_graph"]
+        conflicts_with_all = ["inputs", "to", "output", "sorted", "into_graph", "graph_per_file"]
     )]
     pub(crate) store: Option<PathBuf>,
 }
 
 /// Works on a store, once no other process has it. A missing store is made only if the work commits.
-pub(crate) fn commit(folder: &Path, work: impl FnOnce(&Store) -> Result<()>) -> Result<()> {
+pub(crate) fn commit<T>(folder: &Path, work: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
     let store = Store::open_with(folder, StoreOptions::new().wait_for_lock())?;
     let outcome = work(&store);
     let is_new = store.is_new();
@@ -29,7 +29,7 @@ pub(crate) fn commit(folder: &Path, work: impl FnOnce(&Store) -> Result<()>) -> 
     // The end of the process frees the dataset faster.
     std::mem::forget(store.read());
     let closed = store.close_or_discard();
-    outcome?;
+    let outcome = outcome?;
     closed?;
     let folder = folder.display();
     match (is_new, has_commits) {
@@ -41,5 +41,22 @@ pub(crate) fn commit(folder: &Path, work: impl FnOnce(&Store) -> Result<()>) -> 
         (true, true) => note(format_args!("made the store {folder}")),
         (false, _) => {}
     }
-    Ok(())
+    Ok(outcome)
+}
+
+/// As [`commit`], for a store that must be there.
+pub(crate) fn maintain(folder: &Path, work: impl FnOnce(&Store) -> Result<()>) -> Result<()> {
+    commit(folder, |store| {
+        if store.is_new() {
+            return Err(Failure::new(format!("{}: there is no such store", folder.display())));
+        }
+        work(store)
+    })
+}
+
+/// A copy of a store in memory. It takes no lock and writes nothing. A missing store gives an empty one.
+pub(crate) fn copy(folder: &Path) -> Result<Store> {
+    let is_missing =
+        !folder.exists() || folder.read_dir().is_ok_and(|mut files| files.next().is_none());
+    Ok(if is_missing { Store::new() } else { Store::read_folder(folder)?.into() })
 }

@@ -28,6 +28,11 @@ impl FromStr for TermArg {
 const DEFAULT_GRAPH: &str = "default";
 
 impl TermArg {
+    /// As any other term, and `a` is `rdf:type`, as in Turtle.
+    pub(crate) fn predicate(text: &str) -> Result<Self, String> {
+        if text == "a" { Ok(Self(rdf::TYPE.to_string())) } else { text.parse() }
+    }
+
     /// The term, with a warning if it is not in the data and probably not what was meant.
     pub(crate) fn term(&self, data: &Dataset) -> Result<Term> {
         let mut undeclared = None;

@@ -113,6 +113,17 @@ impl Dataset {
 }
 
 impl Changes {
+    /// How many quads [`changes_since`](Dataset::changes_since) would give as added, and how many as
+    /// removed. It copies none, and visits only those that were removed.
+    pub fn count(before: &Dataset, after: &Dataset) -> (usize, usize) {
+        let removed = if before.is_empty() || after.is_empty() {
+            before.len()
+        } else {
+            Delta::between(before, after).quads(Side::Removed).count()
+        };
+        (after.len() + removed - before.len(), removed)
+    }
+
     /// The quads that came, in no particular order.
     pub fn added(&self) -> Quads<'_> {
         self.quads(Side::Added)

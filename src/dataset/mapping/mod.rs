@@ -33,9 +33,10 @@
 //! | In Rust | In RDF |
 //! |---|---|
 //! | a field's name | a predicate: an IRI, or a name with one of the dataset's prefixes or a [usual](crate::vocab::USUAL_PREFIXES) one |
+//! | a field's name after `^` | an inverse property: the field holds the subjects that have this node as their object |
 //! | the field `@id` | the node itself. As an `Option` it is `None` for a blank node |
 //! | the field `@type` | `rdf:type`, whose strings are IRIs or prefixed names |
-//! | a struct's name, if it is an IRI or a prefixed name | a class. It is added to the node's types, and a read needs it |
+//! | a struct's name, if it is an IRI or a prefixed name | a class. A read needs it or a subclass among the node's types, and a write adds it otherwise |
 //! | `Option`, and a `Vec` or a set | no value or one, and any number of values |
 //! | a nested struct | a linked node. A new one is blank unless it has an `@id` |
 //! | a number, a `bool`, a `String`, a `&str` | a literal, as in [`value`](crate::value) |
@@ -73,8 +74,8 @@ const INSTANT: &str = "$quadrille.Instant";
 impl Dataset {
     /// Reads a subject's properties, in any graph, as a struct. [`mapping`](self) has the rules.
     ///
-    /// A missing value, two values for one, a wrong datatype and a cycle are errors that name the
-    /// subject and the path of properties. It costs a lookup for each field.
+    /// A subject with no triples, a missing value, two values for one, a wrong datatype and a cycle are
+    /// errors that name the subject and the path of properties. It costs a lookup for each field.
     pub fn read_as<'a, 't, T: Deserialize<'a>>(
         &'a self,
         subject: impl Into<TermRef<'t>>,

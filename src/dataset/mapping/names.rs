@@ -3,13 +3,19 @@
 use super::fault::Fault;
 use crate::dataset::Dataset;
 use crate::error::ErrorKind;
-use crate::model::vocab::{USUAL_PREFIXES, rdf};
+use crate::model::vocab::rdf;
 
 pub(super) const ID: &str = "@id";
 pub(super) const TYPE: &str = "@type";
 
-/// Schemes whose IRIs have no `//`. Any other word before a colon is taken for a prefix.
-const SCHEMES: [&str; 7] = ["data", "did", "file", "mailto", "tag", "tel", "urn"];
+/// Starts the name of a field for an inverse property, as it starts a path in SPARQL.
+const INVERSE: char = '^';
+
+/// The name of a field's predicate, and whether the field holds its subjects and not its objects.
+#[inline]
+pub(super) fn direction(field: &str) -> (&str, bool) {
+    field.strip_prefix(INVERSE).map_or((field, false), |name| (name, true))
+}
 
 /// Whether the name of a struct or a variant stands for an IRI. No name in Rust has a colon.
 pub(super) fn is_iri(name: &str) -> bool {
@@ -30,29 +36,13 @@ pub(super) fn expand<'a>(
         let message = "this name is no IRI or prefixed name: give it one with #[serde(rename)]";
         return Err(Fault::new(ErrorKind::InvalidTerm, message));
     };
-    if local.starts_with("//") {
-        return Ok(name);
-    }
-    match data.namespace(prefix).or_else(|| usual(prefix)) {
-        Some(namespace) => {
-            room.clear();
-            room.extend([namespace, local]);
-            Ok(room)
-        }
-        None if SCHEMES.contains(&prefix) => Ok(name),
-        None => {
-            Err(Fault::new(ErrorKind::InvalidTerm, format!("the dataset has no prefix {prefix}:")))
-        }
-    }
+    let Some(namespace) = data.namespace_before(prefix, local)? else { return Ok(name) };
+    room.clear();
+    room.extend([namespace, local]);
+    Ok(room)
 }
 
 /// The IRI that a string of `@type` stands for. One without a known prefix is an IRI as it stands.
 pub(super) fn class(data: &Dataset, name: &str) -> String {
     expand(data, name, &mut String::new()).unwrap_or(name).to_owned()
-}
-
-/// A usual prefix with two namespaces does not count, as a guess could miss all the data.
-fn usual(prefix: &str) -> Option<&'static str> {
-    let mut namespaces = USUAL_PREFIXES.iter().filter(|(name, _)| *name == prefix);
-    namespaces.next().filter(|_| namespaces.next().is_none()).map(|&(_, namespace)| namespace)
 }

@@ -1,5 +1,6 @@
 //! Writes a dataset as RDF text, or as Parquet.
 
+mod graph;
 mod json_ld;
 mod labels;
 mod lines;
@@ -85,16 +86,25 @@ impl Dataset {
         if !format.is_writable() {
             return Err(unwritable(format).in_file(path));
         }
-        file::replace(path, |file| {
-            if !gzip {
-                return write(self, file, format, &options);
-            }
-            let mut encoder = GzEncoder::new(file, Compression::default());
-            let report = write(self, &mut encoder, format, &options)?;
-            encoder.try_finish()?;
-            Ok(report)
-        })
+        replace_file(path, gzip, |file| write(self, file, format, &options))
     }
+}
+
+/// Replaces a file, whole or not at all, by what `write` gives.
+pub(crate) fn replace_file<T>(
+    path: &Path,
+    gzip: bool,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    file::replace(path, |file| {
+        if !gzip {
+            return write(file);
+        }
+        let mut encoder = GzEncoder::new(file, Compression::default());
+        let written = write(&mut encoder)?;
+        encoder.try_finish()?;
+        Ok(written)
+    })
 }
 
 fn unwritable(format: Format) -> Error {
@@ -102,7 +112,7 @@ fn unwritable(format: Format) -> Error {
     Error::new(ErrorKind::Unsupported, message)
 }
 
-fn wants_gzip(path: &Path) -> Result<bool> {
+pub(crate) fn wants_gzip(path: &Path) -> Result<bool> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     match extension.as_str() {
         "gz" | "gzip" => Ok(true),

@@ -45,7 +45,8 @@ pub(super) fn import(
         document.clear_graph(&GraphName::Default);
     }
     let is_unused = *data == Dataset::new() && data.prefixes().next().is_none();
-    let union = if is_unused { document } else { data.union(&document)? };
+    let mut union = if is_unused { document.clone() } else { data.union(&document)? };
+    report.declined_prefixes = union.offer_prefixes(document.prefixes());
     report.quads_added = union.len() - data.len();
     *data = union;
     Ok(report)

@@ -40,6 +40,7 @@ use source::Source;
 
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Hint, Result};
+use crate::io::files::file_iri;
 use crate::io::format::Format;
 use crate::io::snapshot;
 use crate::model::term::validate;
@@ -190,42 +191,15 @@ fn import_stream(
     }
     let (mut report, prefixes) = sink.finish()?;
     report.errors = report.errors.into_iter().map(drop_useless_hint).collect();
-    offer_prefixes(data, prefixes);
+    offer_prefixes(data, &prefixes, &mut report);
     Ok(report)
 }
 
-fn offer_prefixes(data: &mut Dataset, prefixes: BTreeMap<String, String>) {
-    for (prefix, namespace) in prefixes {
-        // XML and JSON-LD allow prefixes that Turtle does not. No quad depends on them.
-        _ = data.offer_prefix(&prefix, &namespace);
-    }
-}
-
-/// The `file:` IRI of a path, made absolute without following links.
-pub(crate) fn file_iri(path: &Path) -> Result<String> {
-    use std::path::Component;
-
-    use percent_encoding::{AsciiSet, CONTROLS, percent_encode};
-
-    /// The ASCII that RFC 3986 does not allow in a segment of a path.
-    #[rustfmt::skip]
-    const NOT_IN_A_SEGMENT: &AsciiSet = &CONTROLS
-        .add(b' ').add(b'"').add(b'#').add(b'%').add(b'/').add(b'<').add(b'>').add(b'?')
-        .add(b'[').add(b'\\').add(b']').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
-
-    let absolute = std::path::absolute(path)?;
-    let mut segments = Vec::new();
-    for component in absolute.components() {
-        match component {
-            Component::RootDir | Component::CurDir => {}
-            Component::ParentDir => _ = segments.pop(),
-            Component::Prefix(_) | Component::Normal(_) => segments.push(component.as_os_str()),
-        }
-    }
-    let mut iri = String::from("file://");
-    for segment in segments {
-        iri.push('/');
-        iri.extend(percent_encode(segment.as_encoded_bytes(), NOT_IN_A_SEGMENT));
-    }
-    Ok(iri)
+fn offer_prefixes(
+    data: &mut Dataset,
+    prefixes: &BTreeMap<String, String>,
+    report: &mut ImportReport,
+) {
+    let offers = prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
+    report.declined_prefixes = data.offer_prefixes(offers);
 }

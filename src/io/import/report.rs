@@ -33,6 +33,8 @@ pub struct ImportReport {
     pub skolem_iris: BTreeMap<Term, Term>,
     /// Whether the document has comments, which no dataset holds. It is false for a web page.
     pub has_comments: bool,
+    /// Each prefix that kept its old namespace, as terms are in that, with the one that the document gave it.
+    pub declined_prefixes: BTreeMap<String, String>,
     pub(in crate::io) layout: Layout,
 }
 

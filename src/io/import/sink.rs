@@ -119,6 +119,7 @@ impl<'a> Sink<'a> {
                 has_directions: false,
                 skolem_iris: BTreeMap::new(),
                 has_comments: false,
+                declined_prefixes: BTreeMap::new(),
                 layout: Layout::default(),
             },
             prefixes: BTreeMap::new(),

@@ -116,11 +116,23 @@ impl Dataset {
     /// Blank nodes go by their labels. It is an error to delete from one that the dataset lacks, and
     /// if the text ends inside a transaction.
     pub fn apply_patch(&mut self, reader: impl Read) -> Result<usize> {
+        self.apply_patch_with(reader, |_, _| {})
+    }
+
+    /// As [`apply_patch`](Self::apply_patch). `inspect` is shown each transaction, with the data that it is
+    /// about to be applied to. So it can tell which rows will do nothing.
+    pub fn apply_patch_with(
+        &mut self,
+        reader: impl Read,
+        mut inspect: impl FnMut(&Patch, &Self),
+    ) -> Result<usize> {
         let mut patched = self.clone();
         let mut transactions = 0;
         let mut patches = Patches::new(reader, self.profile());
         while let Some(patch) = patches.next() {
-            patches.apply(&patch?, &mut patched)?;
+            let patch = patch?;
+            inspect(&patch, &patched);
+            patches.apply(&patch, &mut patched)?;
             transactions += 1;
         }
         *self = patched;

@@ -15,6 +15,8 @@ use super::{TermRef, Variant};
 /// quadrille::vocabulary!(ex, "http://example.org/", { NAME = "first name" });
 /// ```
 ///
+/// A constant may have any name. One that is called `NAMESPACE` takes the place of the usual one.
+///
 /// The module and each constant may have doc comments. A host in square brackets is refused: use
 /// [`Term::iri`](crate::Term::iri) for that.
 #[macro_export]
@@ -25,18 +27,20 @@ macro_rules! vocabulary {
     ) => {
         $(#[$attribute])*
         #[doc = concat!("\n\nThe IRIs that start with `", $namespace, "`.")]
-        #[allow(dead_code, unreachable_pub)]
+        #[allow(dead_code, non_upper_case_globals, unreachable_pub, unused_imports)]
         pub mod $module {
-            /// What every IRI of this vocabulary starts with.
-            pub const NAMESPACE: &str = $namespace;
+            // A name that a glob imports gives way to a constant of the same name.
+            pub use self::whole::*;
+            mod whole {
+                /// What every IRI of this vocabulary starts with.
+                pub const NAMESPACE: &str = $namespace;
+            }
             $(
                 $(#[$inner])*
                 #[doc = concat!("\n\n`<", $namespace, $local, ">`")]
                 pub const $name: $crate::TermRef<'static> =
-                    match $crate::TermRef::constant_iri(concat!($namespace, $local)) {
-                        Some(iri) => iri,
-                        None => panic!("{}", concat!("<", $namespace, $local, "> is not a valid absolute IRI")),
-                    };
+                    $crate::TermRef::constant_iri(concat!($namespace, $local))
+                        .expect(concat!("<", $namespace, $local, "> is not a valid absolute IRI"));
             )*
         }
     };

@@ -3,7 +3,6 @@
 //! N-Triples and SPARQL have the same names, and XML has the same characters in its own.
 
 /// The punctuation that a backslash may stand before in a local name.
-#[cfg(feature = "syntaxes")]
 pub(crate) const ESCAPABLE: &str = "_~.-!$&'()*+,;=/?#@%";
 
 /// The name characters of ASCII: letters, digits, `_` and `-`. Most names have no others.
@@ -67,7 +66,6 @@ fn plain_length(text: &[u8]) -> usize {
 /// The length of the local name that a text starts with: Turtle's `PN_LOCAL`, with its escapes.
 ///
 /// The name ends before a `\` or a `%` that starts no valid escape.
-#[cfg(feature = "syntaxes")]
 pub(crate) fn local_length(text: &str) -> usize {
     if !text.starts_with(|first| is_label_start(first) || matches!(first, ':' | '%' | '\\')) {
         return 0;
@@ -98,7 +96,6 @@ pub(crate) fn local_length(text: &str) -> usize {
 /// As [`local_length`], if the name has only letters, digits, `_` and `-` of ASCII.
 ///
 /// It also gives `None` if the byte after those could belong to the name.
-#[cfg(feature = "syntaxes")]
 #[inline(always)]
 pub(crate) fn plain_local_length(text: &[u8]) -> Option<usize> {
     let length = if text.first() == Some(&b'-') { 0 } else { plain_length(text) };
@@ -109,7 +106,6 @@ pub(crate) fn plain_local_length(text: &[u8]) -> Option<usize> {
 /// Whether the end of an IRI can follow a prefix as it is.
 ///
 /// One that would need a backslash cannot, as that reads worse than the whole IRI.
-#[cfg(feature = "syntaxes")]
 pub(crate) fn is_local_name(end_of_iri: &str) -> bool {
     local_length(end_of_iri) == end_of_iri.len()
 }

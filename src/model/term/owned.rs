@@ -213,6 +213,30 @@ impl Term {
         self.as_ref().kind()
     }
 
+    /// Whether this is an IRI.
+    #[inline]
+    pub fn is_iri(&self) -> bool {
+        self.as_iri().is_some()
+    }
+
+    /// Whether this is a blank node.
+    #[inline]
+    pub fn is_blank_node(&self) -> bool {
+        self.as_blank_node().is_some()
+    }
+
+    /// Whether this is a literal.
+    #[inline]
+    pub fn is_literal(&self) -> bool {
+        self.as_literal().is_some()
+    }
+
+    /// Whether this is a triple term.
+    #[inline]
+    pub fn is_triple(&self) -> bool {
+        self.as_triple().is_some()
+    }
+
     /// The IRI, if this is one.
     pub fn as_iri(&self) -> Option<&str> {
         self.as_ref().as_iri()

@@ -30,6 +30,9 @@ mod iri;
 pub(crate) mod json;
 pub(crate) mod moment;
 pub(crate) mod number;
+pub(crate) mod numeric;
+pub(crate) mod operand;
+pub(crate) mod order;
 mod samples;
 mod text;
 #[cfg(feature = "syntaxes")]
@@ -42,7 +45,6 @@ use std::hash::{Hash, Hasher};
 use self::builtin::{Builtin, Space};
 pub use self::datatypes::Datatypes;
 pub use self::iri::{IriWarning, iri_warnings};
-use self::moment::Parts;
 pub(crate) use self::samples::samples;
 use crate::error::{Error, ErrorKind};
 use crate::model::term::{LiteralRef, Term, TermRef, Variant};
@@ -112,34 +114,6 @@ impl Value {
                 moment::Moment::parse(a, parts)?.compare(&moment::Moment::parse(b, parts)?)
             }
             _ => (self == other).then_some(Ordering::Equal),
-        }
-    }
-
-    /// The order that SPARQL's `<` gives. Numbers of any two types have one, and so have strings
-    /// and booleans. An `xsd:dateTime` without a zone is taken to be in UTC.
-    pub(crate) fn compare_as_sparql(&self, other: &Self) -> Option<Ordering> {
-        let [a, b] = [self, other].map(Self::text);
-        match [self.space, other.space] {
-            [Space::Float, Space::Decimal] | [Space::Decimal, Space::Float] => {
-                number::float::<f32>(a)?.partial_cmp(&number::float(b)?)
-            }
-            [Space::Double, Space::Decimal | Space::Float]
-            | [Space::Decimal | Space::Float, Space::Double] => {
-                self.as_double()?.partial_cmp(&other.as_double()?)
-            }
-            [Space::String, Space::String] | [Space::Boolean, Space::Boolean] => Some(a.cmp(b)),
-            [Space::Moment(Parts::DATE_TIME), Space::Moment(Parts::DATE_TIME)] => {
-                let [a, b] = [a, b].map(|form| moment::Moment::parse(form, Parts::DATE_TIME));
-                Some(a?.compare_assuming(&b?, 0))
-            }
-            _ => self.compare(other),
-        }
-    }
-
-    fn as_double(&self) -> Option<f64> {
-        match self.space {
-            Space::Float => number::float::<f32>(self.text()).map(f64::from),
-            _ => number::float(self.text()),
         }
     }
 

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use super::digits;
 
 /// A decimal numeral, without the zeros that say nothing.
-pub(super) struct Numeral<'a> {
+pub(crate) struct Numeral<'a> {
     is_negative: bool,
     pub(super) whole: &'a str,
     pub(super) fraction: &'a str,
@@ -24,12 +24,23 @@ impl<'a> Numeral<'a> {
             fraction: fraction.trim_end_matches('0'),
         })
     }
+
+    fn is_below_zero(&self) -> bool {
+        self.is_negative && (self.whole, self.fraction) != ("0", "")
+    }
+
+    pub(super) fn compare(&self, other: &Numeral<'_>) -> Ordering {
+        let sizes = digits::compare(self.whole, other.whole)
+            .then_with(|| self.fraction.cmp(other.fraction));
+        let signs = other.is_below_zero().cmp(&self.is_below_zero());
+        signs.then(if self.is_below_zero() { sizes.reverse() } else { sizes })
+    }
 }
 
 /// The canonical form of a decimal.
 pub(crate) fn decimal(form: &str) -> Option<String> {
-    let Numeral { is_negative, whole, fraction } = Numeral::parse(form)?;
-    let sign = if is_negative && (whole, fraction) != ("0", "") { "-" } else { "" };
+    let numeral @ Numeral { whole, fraction, .. } = Numeral::parse(form)?;
+    let sign = if numeral.is_below_zero() { "-" } else { "" };
     Some([sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat())
 }
 

@@ -10,7 +10,7 @@ use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::Position;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::storage::index::{Columns, DistinctTriples, Scan};
+use crate::storage::index::{Columns, DistinctTriples, GraphSet, Scan};
 
 /// One position of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +39,8 @@ pub(crate) type Row = [TermId; 4];
 pub(crate) enum Source {
     /// The triples of these graphs, each once.
     Triples(Graphs<GraphId>),
-    /// The triples of the named graphs in this set, each once.
-    Merged(Arc<RoaringBitmap>),
+    /// The triples of the graphs in this set, each once.
+    Merged(Arc<GraphSet>),
     /// The quads of the named graphs.
     Quads,
     /// The parts of each triple term, and then the term.
@@ -62,7 +62,7 @@ impl Atom {
         Self { cells: [s, p, o, Cell::UNUSED], source: Source::Triples(graphs) }
     }
 
-    pub(crate) fn merged([s, p, o]: [Cell; 3], graphs: Arc<RoaringBitmap>) -> Self {
+    pub(crate) fn merged([s, p, o]: [Cell; 3], graphs: Arc<GraphSet>) -> Self {
         Self { cells: [s, p, o, Cell::UNUSED], source: Source::Merged(graphs) }
     }
 
@@ -111,8 +111,9 @@ impl Atom {
     #[inline]
     pub(super) fn pattern(&self, probe: Row) -> IdPattern {
         let known = |at: usize| Some(probe[at]).filter(|&id| id != UNBOUND);
-        let graphs = match self.source {
-            Source::Triples(graphs) => graphs,
+        let graphs = match &self.source {
+            Source::Triples(graphs) => *graphs,
+            Source::Merged(graphs) => graphs.cover(),
             _ => known(3).map_or(Graphs::AnyNamed, |name| Graphs::One(name.into())),
         };
         IdPattern { triple: [known(0), known(1), known(2)], graphs }
@@ -224,7 +225,7 @@ impl Atom {
                 match &self.source {
                     _ if self.counts_exactly(data) => scan.feed(take),
                     Source::Merged(graphs) => {
-                        scan.feed_triples(take, |graph| graphs.contains(graph.0))
+                        scan.feed_triples(take, |graph| graphs.contains(graph))
                     }
                     _ => scan.feed_triples(take, |_| true),
                 }
@@ -284,7 +285,7 @@ impl Atom {
         &self,
         data: &Dataset,
         last_seen: Option<Row>,
-        last_given: &mut Option<[TermId; 3]>,
+        last_given: &mut Option<Row>,
         rows: &mut Vec<Row>,
         start: usize,
     ) {
@@ -296,9 +297,16 @@ impl Atom {
                 }
                 retain_from(rows, start, |row| triples.is_first(quad(row)));
             }
-            Source::Merged(graphs) => retain_from(rows, start, |[s, p, o, graph]| {
-                graphs.contains(graph.0) && last_given.replace([s, p, o]) != Some([s, p, o])
-            }),
+            Source::Merged(graphs) => {
+                let mut triples = DistinctTriples::new(&data.index, graphs.cover());
+                if let Some(last) = *last_given {
+                    triples.is_first(quad(last));
+                }
+                retain_from(rows, start, |row| {
+                    graphs.contains(row[3].into())
+                        && triples.is_first(quad(*last_given.insert(row)))
+                });
+            }
             _ => {}
         }
     }
@@ -308,7 +316,7 @@ impl Atom {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Progress {
     pub(super) last_seen: Option<Row>,
-    last_given: Option<[TermId; 3]>,
+    last_given: Option<Row>,
 }
 
 /// The pairs of cells that have the same variable.

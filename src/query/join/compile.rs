@@ -62,22 +62,27 @@ impl<'t> Compiler<'_, 't> {
 
     fn clause(&mut self, clause: &Clause<'t>) -> Option<()> {
         let triple = self.cells(&clause.triple)?;
-        let view = self.view.graphs?;
+        let view = self.view;
         let graphs = match &clause.graphs {
-            GraphFilter::Any => view,
+            GraphFilter::Any => view.graphs?,
             GraphFilter::DefaultGraph => view.narrowed(Graphs::One(GraphId::DEFAULT))?,
             GraphFilter::Named(name) => match self.cell(name)? {
                 Cell::Term(name) => view.narrowed(Graphs::One(name.into()))?,
                 Cell::Variable(name) => {
-                    if let Graphs::One(only) = view.narrowed(Graphs::AnyNamed)? {
-                        self.atoms.push(Atom::among(name, Arc::new(RoaringBitmap::from([only.0]))));
-                    }
+                    let names = match view.narrowed(Graphs::AnyNamed)? {
+                        Graphs::One(only) => Some(RoaringBitmap::from([only.0])),
+                        _ => view.set.map(|set| set.names(&view.data.index)),
+                    };
+                    self.atoms.extend(names.map(|names| Atom::among(name, Arc::new(names))));
                     self.atoms.push(Atom::with_fourth(triple, name, Source::Quads));
                     return Some(());
                 }
             },
         };
-        self.atoms.push(Atom::triple(triple, graphs));
+        self.atoms.push(match view.set.filter(|_| !matches!(graphs, Graphs::One(_))) {
+            Some(set) => Atom::merged(triple, Arc::clone(set)),
+            None => Atom::triple(triple, graphs),
+        });
         Some(())
     }
 

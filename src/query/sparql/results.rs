@@ -18,8 +18,8 @@ use self::tsv::Tsv;
 use self::xml::Xml;
 use super::{Answer, Row, Rows};
 use crate::error::{Error, ErrorKind, Result, excerpt};
+use crate::io::export::{replace_file, wants_gzip};
 use crate::model::term::{Position, Profile, TermRef, TripleRef};
-use crate::support::file;
 
 /// How much text is gathered for one write.
 const CHUNK_BYTES: usize = 64 << 10;
@@ -47,9 +47,11 @@ impl Answer<'_> {
         Ok(out.flush()?)
     }
 
-    /// As [`write`](Self::write), to a file, which is replaced whole or not at all.
+    /// As [`write`](Self::write), to a file, which is replaced whole or not at all. A name that ends in
+    /// `.gz` gets gzip.
     pub fn write_path(self, path: impl AsRef<Path>, format: ResultsFormat) -> Result<()> {
-        file::replace(path.as_ref(), |file| write(self, file, format))
+        let path = path.as_ref();
+        replace_file(path, wants_gzip(path)?, |file| self.write(file, format))
     }
 }
 

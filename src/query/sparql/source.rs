@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::syntax::Prologue;
 use crate::error::Result;
-use crate::io::import::file_iri;
+use crate::io::files::file_iri;
 use crate::io::text;
 
 /// What is declared before the text of a query or an update starts. The text may declare it again.

@@ -127,6 +127,19 @@ pub(super) fn remove_replaced(files: &dyn Files, snapshot: u64, kept_bytes: u64)
     }
 }
 
+/// Removes every file that has data from before a snapshot, for good. Unlike [`remove_replaced`], it
+/// fails if one stays.
+pub(super) fn remove_history(files: &dyn Files, snapshot: u64) -> Result<()> {
+    let contents = Contents::of(files)?;
+    let is_older = |&version: &u64| version < snapshot;
+    let snapshots = contents.snapshots.into_iter().filter(is_older).map(names::snapshot);
+    let logs = contents.logs.into_iter().filter(is_older).map(names::log);
+    for name in snapshots.chain(logs) {
+        files.remove(&name).map_err(|error| files.blame(&name, error))?;
+    }
+    Ok(files.sync()?)
+}
+
 /// Records in a file's name that a version is on disk, so that the loss of a log's end is noticed.
 /// `known` is the version that is recorded so far.
 pub(super) fn record_version(files: &dyn Files, known: Option<u64>, version: u64) -> Result<()> {

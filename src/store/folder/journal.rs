@@ -16,7 +16,7 @@ use std::{io, mem, process};
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::appender::Appender;
-use super::disk::{Prepared, record_version, remove_replaced, replay_cost};
+use super::disk::{Prepared, record_version, remove_history, remove_replaced, replay_cost};
 use super::files::Files;
 use super::log;
 use super::names::{self, Contents};
@@ -218,6 +218,11 @@ impl Journal {
     pub(in crate::store) fn fold(&self) -> Result<()> {
         self.shared.check_owner()?;
         self.shared.fold()
+    }
+
+    pub(in crate::store) fn fold_and_forget(&self) -> Result<()> {
+        self.fold()?;
+        remove_history(&*self.shared.files, *self.shared.snapshot.lock())
     }
 
     pub(in crate::store) fn sync(&self) -> Result<()> {

@@ -266,10 +266,14 @@ fn into_graph_takes_the_default_graph_alone() {
 }
 
 #[test]
-fn prefixes_are_remembered_unless_they_are_taken() {
-    let mut data = read("PREFIX a: <a:1>".as_bytes(), Turtle);
-    data.import("@prefix a: <a:2> . @prefix b: <a:3> .".as_bytes(), TriG).unwrap();
-    assert_eq!(Vec::from_iter(data.prefixes()), [("a", "a:1"), ("b", "a:3")]);
+fn prefixes_are_remembered_unless_their_old_meaning_is_in_use() {
+    for options in [|| ImportOptions::from(TriG), || ImportOptions::from(TriG).stable_labels()] {
+        let mut data = read("PREFIX a: <a:1> PREFIX c: <c:1> a:s a:p a:o .".as_bytes(), Turtle);
+        let document = "@prefix a: <a:2> . @prefix b: <a:3> . @prefix c: <c:2> .";
+        let report = data.import(document.as_bytes(), options()).unwrap();
+        assert_eq!(Vec::from_iter(data.prefixes()), [("a", "a:1"), ("b", "a:3"), ("c", "c:2")]);
+        assert_eq!(report.declined_prefixes, [("a".into(), "a:2".into())].into());
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::plans::work;
 use super::{query, select, trig};
 
 /// Terms of which many have equal values.
-const VALUES: &[&str] = &[
+pub(super) const VALUES: &[&str] = &[
     "1",
     "01",
     "1.0",

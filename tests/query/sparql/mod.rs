@@ -4,6 +4,7 @@ mod aggregates;
 mod equality;
 mod expressions;
 mod limits;
+mod one_order;
 mod plans;
 mod protocol;
 mod queries;

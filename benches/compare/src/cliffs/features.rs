@@ -147,6 +147,19 @@ fn patterns() -> Vec<Feature> {
             let second = Clause::new(var("o"), var("q"), var("x"));
             done(data.first.join([first, second]).count())
         }),
+        Feature::new("read every other graph", "", |data| {
+            let chosen = data.first.graphs(data.first.graph_names().step_by(2));
+            done([chosen.graph().len(), chosen.others().graph().len()])
+        }),
+        Feature::new("list the vocabulary", "stats SOURCE --vocabulary", |data| {
+            let predicates = data.first.terms(quadrille::Position::Predicate, Pattern::any());
+            predicates.iter().try_for_each(|predicate| done(data.first.shorten(predicate)))
+        }),
+        Feature::new("sort by value", "", |data| {
+            let mut objects = Vec::from_iter(data.first.iter().map(|quad| quad.object));
+            objects.sort_by(quadrille::TermRef::cmp_by_value);
+            done(objects)
+        }),
         Feature::new("to RDF 1.1 and back", "", |data| done(data.first.to_rdf11()?.to_rdf12()?))
             .on(&[inputs::ANNOTATIONS, inputs::RECORDS]),
     ]
@@ -171,6 +184,9 @@ fn writes() -> Vec<Feature> {
             let store = Store::open("out")?;
             store.write(|stored| stored.try_extend(&data.first))?;
             Ok(store.close()?)
+        }),
+        Feature::new("replace with an equal graph", "", |data| {
+            done(data.first.replace_graphs(&data.second)?)
         }),
         Feature::new("write a patch", "diff empty.nq SOURCE --to rdfp", |data| {
             Ok(Patch::from(data.first.changes_since(&Dataset::new())).write(io::sink())?)

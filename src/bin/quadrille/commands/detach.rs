@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::failure::{Failure, Result, Status, note};
+use crate::failure::{Result, Status, note};
 use crate::store;
 
 /// Make a replica a store of its own, which takes writes
@@ -22,11 +22,8 @@ pub(crate) struct Detach {
 
 impl Detach {
     pub(super) fn run(self) -> Result<Status> {
-        store::commit(&self.store, |store| {
+        store::maintain(&self.store, |store| {
             let folder = self.store.display();
-            if store.is_new() {
-                return Err(Failure::new(format!("{folder}: there is no such store")));
-            }
             if !store.detach()? {
                 note(format_args!("{folder} is no replica, so nothing changes"));
             }

@@ -35,6 +35,10 @@ pub(crate) struct Diff {
     #[arg(long, value_name = "FORMAT")]
     to: Option<ChangeFormat>,
 
+    /// Drop the graph names, and compare the triples
+    #[arg(long, conflicts_with = "to")]
+    union: bool,
+
     #[command(flatten)]
     budget: BudgetArg,
 
@@ -51,7 +55,11 @@ enum ChangeFormat {
 impl Diff {
     pub(super) fn run(mut self) -> Result<Status> {
         self.reading.has_stable_labels = self.to.is_some();
-        let [a, b] = self.reading.read_both([self.a, self.b])?;
+        let [mut a, mut b] = self.reading.read_both([self.a, self.b])?;
+        if self.union {
+            *a = a.union_graph().to_dataset()?;
+            *b = b.union_graph().to_dataset()?;
+        }
         let diff = self.budget.spend(a.len() + b.len(), |budget| a.diff(&b, budget))?;
         if self.reading.base.is_none() && has_file_iri(&diff.removed) && has_file_iri(&diff.added) {
             warn(

@@ -25,8 +25,8 @@ pub(crate) struct Match {
     #[arg(short, long, value_name = "TERM")]
     subject: Option<TermArg>,
 
-    /// Match only this predicate
-    #[arg(short, long, value_name = "TERM")]
+    /// Match only this predicate; `a` is rdf:type
+    #[arg(short, long, value_name = "TERM", value_parser = TermArg::predicate)]
     predicate: Option<TermArg>,
 
     /// Match only this object
@@ -36,6 +36,10 @@ pub(crate) struct Match {
     /// Match only in this graph; `default` is the default graph
     #[arg(short, long, value_name = "TERM")]
     graph: Option<TermArg>,
+
+    /// Stop after this many matches, which are in no particular order
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
 
     /// Write only the number of matches
     #[arg(long, conflicts_with_all = ["to", "output", "sorted"])]
@@ -52,7 +56,9 @@ impl Match {
     pub(super) fn run(self) -> Result<Status> {
         let mut output = self.writing.check()?;
         let Inputs { inputs, reading } = &self.inputs;
-        let data = if inputs.iter().all(Input::is_folder_or_parquet) && reading.into_graph.is_none()
+        let data = if inputs.iter().all(Input::is_store_or_parquet)
+            && reading.into_graph.is_none()
+            && !reading.graph_per_file
         {
             output.follow(&self.inputs, None);
             self.read_matches()?
@@ -69,10 +75,17 @@ impl Match {
         let pattern = object.iter().fold(pattern, Pattern::object);
         let pattern = graph.iter().fold(pattern, Pattern::graph);
 
-        match (self.count, self.writing.union) {
-            (true, true) => print(data.union_graph().count(pattern))?,
-            (true, false) => print(data.count(pattern))?,
-            (false, _) => output.write_matching(&data, pattern)?,
+        if self.count {
+            let count = if self.writing.union {
+                data.union_graph().count(pattern)
+            } else {
+                data.count(pattern)
+            };
+            print(self.limit.map_or(count, |limit| count.min(limit)))?;
+        } else if let Some(limit) = self.limit {
+            output.write_first(&data, pattern, limit)?;
+        } else {
+            output.write_matching(&data, pattern)?;
         }
         Ok(Status::Success)
     }

@@ -8,6 +8,7 @@ mod deskolemize;
 mod detach;
 mod diff;
 mod entails;
+mod fold;
 mod import;
 mod infer;
 mod log;
@@ -33,6 +34,7 @@ pub(crate) enum Command {
     Import(import::Import),
     Patch(patch::Patch),
     Log(log::Log),
+    Fold(fold::Fold),
     Detach(detach::Detach),
     Salvage(salvage::Salvage),
     Infer(infer::Infer),
@@ -57,6 +59,7 @@ impl Command {
             Self::Import(command) => command.run(),
             Self::Patch(command) => command.run(),
             Self::Log(command) => command.run(),
+            Self::Fold(command) => command.run(),
             Self::Detach(command) => command.run(),
             Self::Salvage(command) => command.run(),
             Self::Infer(command) => command.run(),

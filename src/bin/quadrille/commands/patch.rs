@@ -1,8 +1,10 @@
 //! `quadrille patch`.
 
 use clap::Args;
+use quadrille::Dataset;
 
-use crate::failure::{Failure, Result, Status};
+use crate::change::{Changing, counted};
+use crate::failure::{Failure, Result, Status, note};
 use crate::input::{Input, Inputs};
 use crate::output::Destination;
 use crate::store;
@@ -30,6 +32,9 @@ pub(crate) struct Patch {
     store: store::Target,
 
     #[command(flatten)]
+    changing: Changing,
+
+    #[command(flatten)]
     inputs: Inputs,
 
     #[command(flatten)]
@@ -41,16 +46,50 @@ impl Patch {
         Input::check_all(&[&self.inputs.inputs[..], std::slice::from_ref(&self.patch)].concat())?;
         let patch = self.patch.reader()?;
         let blame = |error| Failure::at(&self.patch, error);
-        if let Some(folder) = &self.store.store {
-            store::commit(folder, |store| store.apply_patch(patch).map(drop).map_err(blame))?;
-            return Ok(Status::Success);
+        self.inputs.reading.has_stable_labels = self.inputs.can_keep_labels();
+        let mut idle = IdleRows::default();
+        let inspect = |patch: &quadrille::Patch, data: &Dataset| idle.find(patch, data);
+        match &self.store.store {
+            Some(folder) => self.changing.in_store(folder, |store| {
+                store.apply_patch_with(patch, inspect).map(drop).map_err(blame)
+            })?,
+            None => self.changing.in_inputs(&self.inputs, &self.destination, |data| {
+                data.apply_patch_with(patch, inspect).map(drop).map_err(blame)
+            })?,
         }
-        let mut output = self.destination.check()?;
-        let reading = &mut self.inputs.reading;
-        reading.has_stable_labels = reading.keep_labels || self.inputs.inputs.len() == 1;
-        let mut data = output.read(&self.inputs)?;
-        data.apply_patch(patch).map_err(blame)?;
-        output.write(&data)?;
+        idle.report();
         Ok(Status::Success)
+    }
+}
+
+/// The rows that add what is there, or delete what is not.
+#[derive(Default)]
+struct IdleRows {
+    count: usize,
+    first: Vec<String>,
+}
+
+impl IdleRows {
+    const SHOWN: usize = 5;
+
+    fn find(&mut self, patch: &quadrille::Patch, data: &Dataset) {
+        let present = patch.changes().added().filter(|&quad| data.contains(quad));
+        let absent = patch.changes().removed().filter(|&quad| !data.contains(quad));
+        let rows = absent
+            .map(|quad| ("not there: D", quad))
+            .chain(present.map(|quad| ("there already: A", quad)));
+        for (why, quad) in rows {
+            self.count += 1;
+            if self.first.len() < Self::SHOWN {
+                self.first.push(format!("{why} {quad}"));
+            }
+        }
+    }
+
+    fn report(&self) {
+        if self.count > 0 {
+            note(format_args!("{} of the patch did nothing", counted(self.count, "row")));
+            self.first.iter().for_each(note);
+        }
     }
 }

@@ -101,7 +101,7 @@ impl Query {
             return Err(Failure::new(format!("{option} is for RDF: this query gives results"))
                 .hint("--results FORMAT chooses their format, and ORDER BY sorts them"));
         }
-        let format = match (self.results, self.destination.plain_file()?) {
+        let format = match (self.results, self.destination.text_file()?) {
             (Some(format), _) => format,
             (None, Some(path)) => ResultsFormat::from_path(path).ok_or_else(|| {
                 Failure::new(format!("{}: the name tells no results format", path.display())).hint(

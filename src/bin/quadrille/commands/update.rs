@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use quadrille::{Dataset, sparql};
 
+use crate::change::Changing;
 use crate::failure::{Result, Status};
 use crate::input::Inputs;
 use crate::output::Destination;
@@ -38,6 +39,9 @@ pub(crate) struct Update {
     store: store::Target,
 
     #[command(flatten)]
+    changing: Changing,
+
+    #[command(flatten)]
     inputs: Inputs,
 
     #[command(flatten)]
@@ -48,7 +52,10 @@ pub(crate) struct Update {
 }
 
 impl Update {
-    pub(super) fn run(self) -> Result<Status> {
+    pub(super) fn run(mut self) -> Result<Status> {
+        // The patch of a dry run has to name the blank nodes as `patch` will.
+        self.inputs.reading.has_stable_labels =
+            self.changing.dry_run && self.inputs.can_keep_labels();
         let text = Text {
             given: self.update.as_deref(),
             file: self.update_file.as_deref(),
@@ -61,14 +68,10 @@ impl Update {
             data.update(&update)?;
             Ok(())
         };
-        if let Some(folder) = &self.store.store {
-            store::commit(folder, |store| store.write_with(apply))?;
-            return Ok(Status::Success);
+        match &self.store.store {
+            Some(folder) => self.changing.in_store(folder, |store| store.write_with(apply))?,
+            None => self.changing.in_inputs(&self.inputs, &self.destination, apply)?,
         }
-        let mut output = self.destination.check()?;
-        let mut data = output.read(&self.inputs)?;
-        apply(&mut data)?;
-        output.write(&data)?;
         Ok(Status::Success)
     }
 }

@@ -33,7 +33,8 @@ impl Validate {
     pub(super) fn run(self) -> Result<Status> {
         Input::check_all(&self.inputs.inputs)?;
         let mut worst = Status::Success;
-        for input in &self.inputs.inputs {
+        let (inputs, _) = self.inputs.reading.list(&self.inputs.inputs)?;
+        for input in &inputs {
             let (status, verdict) = self.check(input);
             worst = worst.max(status);
             match print(format_args!("{input}: {verdict}")) {

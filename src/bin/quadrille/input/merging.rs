@@ -1,10 +1,11 @@
 //! Reads the inputs of a command into one dataset.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::Read;
 use std::mem::{self, ManuallyDrop};
 use std::path::Path;
 
+use quadrille::files::Folder;
 use quadrille::{
     Dataset, Error, ErrorKind, Format, GraphName, ImportOptions, ImportReport, Pattern, Profile,
     State, Store,
@@ -24,12 +25,36 @@ pub(crate) struct Merged {
     pub(crate) rewritten: Option<ImportReport>,
     /// The state of the last input that was a store.
     pub(super) store: Option<State>,
+    /// The inputs that were folders of RDF text.
+    pub(crate) folders: Vec<Folder>,
+    /// The prefixes of an input that had another meaning already.
+    pub(super) declined_prefixes: BTreeMap<String, String>,
 }
 
 impl Merged {
     /// The dataset is never dropped, as the end of the process frees it faster.
     pub(crate) fn take_data(&mut self) -> ManuallyDrop<Dataset> {
         ManuallyDrop::new(self.data.take().unwrap_or_default())
+    }
+
+    /// The prefixes of the inputs, given the dataset that they came to. Of several meanings of one, it has
+    /// one that lost.
+    pub(crate) fn offered_prefixes(self, inputs: &Dataset) -> BTreeMap<String, String> {
+        let taken =
+            inputs.prefixes().map(|(prefix, namespace)| (prefix.to_owned(), namespace.to_owned()));
+        taken.chain(self.declined_prefixes).collect()
+    }
+
+    /// Merges in a store or a snapshot.
+    fn take(&mut self, other: Dataset) -> Result<(), Error> {
+        let offered =
+            Vec::from_iter(other.prefixes().map(|(name, iri)| (name.to_owned(), iri.to_owned())));
+        merge(&mut self.data, other)?;
+        let is_declined = |(name, iri): &(String, String)| {
+            self.data.as_ref().and_then(|it| it.namespace(name)) != Some(iri)
+        };
+        self.declined_prefixes.extend(offered.into_iter().filter(is_declined));
+        Ok(())
     }
 }
 
@@ -89,10 +114,13 @@ impl Reading {
         merged: &mut Merged,
     ) -> Result<()> {
         Input::check_all(inputs)?;
+        let (inputs, folders) = self.list(inputs)?;
+        let inputs = &inputs[..];
+        merged.folders = folders;
         let is_rewritten = |input: &Input| output.is_some_and(|output| input.is_at(output));
         let is_settled = inputs.len() == 1 || self.keep_labels || self.fresh_labels;
         let paths =
-            inputs.iter().map(|it| it.0.as_deref().filter(|_| !is_settled && !is_rewritten(it)));
+            inputs.iter().map(|it| it.path.as_deref().filter(|_| !is_settled && !is_rewritten(it)));
         let tables = parts::siblings(paths);
         let in_tables = HashSet::<_>::from_iter(tables.iter().flat_map(|table| &table.places));
         for (_, input) in inputs.iter().enumerate().filter(|(place, _)| !in_tables.contains(place))
@@ -123,7 +151,8 @@ impl Reading {
                 Purpose::Rewriting => options.for_rewriting(),
             };
             // A store or a snapshot is read whole.
-            let Some(report) = self.add(input, options, merged)? else { break };
+            let Some(mut report) = self.add(input, options, merged)? else { break };
+            merged.declined_prefixes.append(&mut report.declined_prefixes);
             match purpose {
                 Purpose::Rewriting => merged.rewritten = Some(report),
                 _ => losses::settle(input, report, self.refusal)?,
@@ -190,19 +219,26 @@ impl Reading {
         options: ImportOptions<'_>,
         merged: &mut Merged,
     ) -> Result<Option<ImportReport>> {
-        if let Some(folder) = input.0.as_deref().filter(|path| path.is_dir()) {
+        if let Some(folder) = input.path.as_deref().filter(|path| path.is_dir()) {
             return self.add_folder(input, folder, options, merged);
         }
-        let data = &mut merged.data;
+        let graph = self.graph_of(input);
         let opened = input.open().map_err(|error| Failure::at(input, error))?;
         if opened.is_snapshot || self.from == Some(FileFormat::Snapshot) {
-            merge(data, self.load(input, opened)?)?;
+            if graph.is_some() {
+                return Err(Failure::new(format!("{input}: a snapshot takes no --graph-per-file")));
+            }
+            merged.take(self.load(input, opened)?)?;
             return Ok(None);
         }
         let options = options.progress(progress::bar(input.to_string(), opened.size));
-        let imported = import(data, |data| match &input.0 {
-            Some(path) if opened.size.is_some() => data.import_path_with(path, options),
-            _ => data.import(opened.reader, options),
+        let imported = import(&mut merged.data, |data| {
+            // An empty file has its graph too, so that it can replace what it held before.
+            graph.map(|graph| data.create_graph(graph)).transpose()?;
+            match &input.path {
+                Some(path) if opened.size.is_some() => data.import_path_with(path, options),
+                _ => data.import(opened.reader, options),
+            }
         });
         imported.map(Some).map_err(|error| Failure::at(input, error))
     }
@@ -222,7 +258,8 @@ impl Reading {
                 let options = options.progress(progress::bar(input.to_string(), None));
                 return match import(data, |data| data.import_path_with(folder, options)) {
                     Err(error) if error.kind() == ErrorKind::UnknownFormat => {
-                        Err(Failure::from(no_store).hint("it holds no Parquet file either"))
+                        Err(Failure::from(no_store)
+                            .hint("it holds no file of RDF text, and no Parquet file either"))
                     }
                     imported => imported.map(Some).map_err(Failure::from),
                 };
@@ -233,7 +270,7 @@ impl Reading {
             let message = format!("{input}: the store has more quads than --max-quads allows");
             return Err(Failure::new(message));
         }
-        merge(data, Dataset::clone(&stored.data))?;
+        merged.take(Dataset::clone(&stored.data))?;
         merged.store = Some(stored);
         Ok(None)
     }

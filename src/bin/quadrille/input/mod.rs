@@ -1,8 +1,10 @@
 //! The inputs of a command, and the options for reading them.
 
+mod folders;
 mod merging;
 mod parts;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::File;
@@ -21,51 +23,61 @@ use crate::losses::Refusal;
 use crate::term::TermArg;
 use crate::values;
 
-/// A file, a store's folder, a folder of Parquet files, or standard input.
+/// A file, a folder, or standard input.
 #[derive(Clone)]
-pub(crate) struct Input(Option<PathBuf>);
+pub(crate) struct Input {
+    path: Option<PathBuf>,
+    /// Set for a file of a folder, and for one that gets a graph of its own.
+    iri: Option<Term>,
+}
 
 impl From<OsString> for Input {
     fn from(argument: OsString) -> Self {
-        Self((argument != "-").then(|| argument.into()))
+        Self { path: (argument != "-").then(|| argument.into()), iri: None }
     }
 }
 
 /// The name for a message, a verdict or a progress bar. It has no control character.
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        visible(self.0.as_deref().unwrap_or(Path::new("standard input")).display()).fmt(f)
+        visible(self.path.as_deref().unwrap_or(Path::new("standard input")).display()).fmt(f)
     }
 }
 
 impl Input {
     /// Refuses a second `-`, which would read as an empty document.
     pub(crate) fn check_all(inputs: &[Self]) -> Result<()> {
-        match inputs.iter().filter(|input| input.0.is_none()).count() {
+        match inputs.iter().filter(|input| input.path.is_none()).count() {
             0 | 1 => Ok(()),
             _ => Err(Failure::new("standard input can be read only once: give - once")),
         }
     }
 
     /// Whether a pattern may let an import skip most of it, and it can be read twice.
-    pub(crate) fn is_folder_or_parquet(&self) -> bool {
+    pub(crate) fn is_store_or_parquet(&self) -> bool {
         let is_parquet = |path: &Path| Format::from_path(path) == Some(Format::Parquet);
-        self.0.as_deref().is_some_and(|path| path.is_dir() || path.is_file() && is_parquet(path))
+        self.path.as_deref().is_some_and(|path| {
+            if path.is_dir() {
+                !folders::may_hold_text(path)
+            } else {
+                path.is_file() && is_parquet(path)
+            }
+        })
     }
 
     /// Whether it is the file that a path leads to.
     fn is_at(&self, path: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().ok().filter(|real| real.is_file());
-        self.0.as_deref().and_then(real).is_some_and(|own| Some(own) == real(path))
+        self.path.as_deref().and_then(real).is_some_and(|own| Some(own) == real(path))
     }
 
     pub(crate) fn reader(&self) -> Result<Box<dyn Read>> {
-        let Some(path) = &self.0 else { return Ok(Box::new(io::stdin().lock())) };
+        let Some(path) = &self.path else { return Ok(Box::new(io::stdin().lock())) };
         Ok(Box::new(File::open(path).map_err(|error| Failure::at(self, error))?))
     }
 
     fn open(&self) -> io::Result<Opened> {
-        let mut rest: Box<dyn Read> = match &self.0 {
+        let mut rest: Box<dyn Read> = match &self.path {
             None => Box::new(io::stdin().lock()),
             Some(path) => {
                 let mut file = File::open(path)?;
@@ -108,7 +120,7 @@ fn head(reader: impl Read) -> io::Result<Vec<u8>> {
 /// Inputs that a command merges into one dataset.
 #[derive(Args)]
 pub(crate) struct Inputs {
-    /// RDF files, snapshots, stores, folders of Parquet files, or - for standard input
+    /// RDF files, snapshots, stores, folders of RDF text or of Parquet, or - for standard input
     #[arg(value_name = "IN", required = true, value_hint = clap::ValueHint::AnyPath)]
     pub(crate) inputs: Vec<Input>,
 
@@ -129,23 +141,37 @@ impl Inputs {
     /// Reads the inputs, and gives the store's state too if they are one store as it stands.
     pub(crate) fn read_with_state(&self) -> Result<(ManuallyDrop<Dataset>, Option<State>)> {
         let mut merged = self.read_before(None)?;
-        let Reading { into_graph, prefix, .. } = &self.reading;
-        let is_alone = self.inputs.len() == 1 && into_graph.is_none() && prefix.is_empty();
-        Ok((merged.take_data(), merged.store.filter(|_| is_alone)))
+        Ok((merged.take_data(), self.state_of(&mut merged)))
     }
 
-    /// Adds the inputs to a dataset, which keeps its profile.
-    pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<()> {
-        if data.profile() == Profile::default() && self.reading.into_graph.is_none() {
-            // Read in place, the inputs are never in memory twice.
-            let mut merged = Merged { data: Some(data.clone()), ..Merged::default() };
-            self.reading.add_all(&self.inputs, &[Pattern::any()], None, &mut merged)?;
-            let merged = merged.data.unwrap_or_default();
-            *data = if merged.profile() == data.profile() { merged } else { data.union(&merged)? };
-        } else {
-            *data = data.union(&*self.read()?)?;
+    /// The store's state, if the inputs are one store as it stands.
+    pub(crate) fn state_of(&self, merged: &mut Merged) -> Option<State> {
+        let Reading { into_graph, prefix, .. } = &self.reading;
+        let is_alone = self.inputs.len() == 1 && into_graph.is_none() && prefix.is_empty();
+        merged.store.take().filter(|_| is_alone)
+    }
+
+    /// Whether the documents' labels can be kept with no risk of joining two nodes by mistake.
+    pub(crate) fn can_keep_labels(&self) -> bool {
+        let may_be_many = |input: &Input| input.path.as_deref().is_some_and(folders::may_hold_text);
+        self.reading.keep_labels || matches!(&self.inputs[..], [only] if !may_be_many(only))
+    }
+
+    /// Adds the inputs to a dataset, which keeps its profile. It gives prefixes of the inputs, among
+    /// which are all that the dataset did not take.
+    pub(crate) fn add_to(&self, data: &mut Dataset) -> Result<BTreeMap<String, String>> {
+        if data.profile() != Profile::default() || self.reading.into_graph.is_some() {
+            let mut merged = self.read_before(None)?;
+            let inputs = merged.take_data();
+            *data = data.union(&inputs)?;
+            return Ok(merged.offered_prefixes(&inputs));
         }
-        Ok(())
+        // Read in place, the inputs are never in memory twice.
+        let mut merged = Merged { data: Some(data.clone()), ..Merged::default() };
+        self.reading.add_all(&self.inputs, &[Pattern::any()], None, &mut merged)?;
+        let all = merged.data.unwrap_or_default();
+        *data = if all.profile() == data.profile() { all } else { data.union(&all)? };
+        Ok(merged.declined_prefixes)
     }
 }
 
@@ -161,7 +187,8 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
 
-    /// The base for relative IRIs [default: a file's own file: IRI]
+    /// The base for relative IRIs. For a folder, or with --graph-per-file, it is the IRI of the folder
+    /// [default: a file's own file: IRI]
     #[arg(long, value_name = "IRI", value_parser = absolute_iri)]
     pub(crate) base: Option<String>,
 
@@ -192,6 +219,10 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "TERM")]
     pub(crate) into_graph: Option<TermArg>,
 
+    /// Put each file's default graph into a graph that the file's IRI names
+    #[arg(long, conflicts_with = "into_graph")]
+    pub(crate) graph_per_file: bool,
+
     /// Fail on an input that states more quads than this
     #[arg(long, value_name = "N")]
     max_quads: Option<usize>,
@@ -215,9 +246,14 @@ fn absolute_iri(text: &str) -> Result<String, Error> {
 }
 
 impl Reading {
+    /// The graph that an input has to itself.
+    fn graph_of<'a>(&self, input: &'a Input) -> Option<&'a Term> {
+        input.iri.as_ref().filter(|_| self.graph_per_file)
+    }
+
     fn options(&self, input: &Input) -> ImportOptions<'static> {
         let mut options = ImportOptions::new();
-        match (self.from, &input.0) {
+        match (self.from, &input.path) {
             (Some(FileFormat::Text(format)), _) => options = options.format(format),
             // A named pipe is read as a stream, so the library never sees its name.
             (_, Some(path)) if !path.is_file() => {
@@ -228,8 +264,11 @@ impl Reading {
         if let Some(label) = &self.encoding {
             options = options.encoding(label);
         }
-        if let Some(base) = &self.base {
+        if let Some(base) = input.iri.as_ref().and_then(Term::as_iri).or(self.base.as_deref()) {
             options = options.base(base);
+        }
+        if let Some(graph) = self.graph_of(input) {
+            options = options.into_graph(graph);
         }
         if self.lenient {
             options = options.lenient();

@@ -99,13 +99,26 @@ impl<'de> Reader<'de, '_> {
         subject: StoredTerm,
         predicate: StoredTerm,
     ) -> Result<StoredTerms, Fault> {
-        let Some(graphs) = self.graph.graphs.filter(|_| subject.and(predicate).is_some()) else {
+        self.linked(subject, predicate, false)
+    }
+
+    /// The distinct objects of a node and a predicate, or else the subjects that have the node as
+    /// their object.
+    #[inline]
+    fn linked(
+        &mut self,
+        node: StoredTerm,
+        predicate: StoredTerm,
+        is_inverse: bool,
+    ) -> Result<StoredTerms, Fault> {
+        let Some(graphs) = self.graph.graphs.filter(|_| node.and(predicate).is_some()) else {
             return Ok(StoredTerms::new());
         };
-        let quads =
-            self.graph.data.index.scan(IdPattern { triple: [subject, predicate, None], graphs });
+        let (triple, end) =
+            if is_inverse { ([None, predicate, node], 0) } else { ([node, predicate, None], 2) };
+        let quads = self.graph.quad_ids(IdPattern { triple, graphs });
         let mut objects = StoredTerms::new();
-        quads.for_each(|quad| objects.push(Some(quad.triple[2])));
+        quads.for_each(|quad| objects.push(Some(quad.triple[end])));
         if objects.len() > 1 {
             objects.sort_unstable_by_key(|&object| self.term(object));
             objects.dedup();
@@ -144,6 +157,27 @@ impl<'de> Reader<'de, '_> {
         outcome
     }
 
+    /// Whether a node is the subject of some triple, or has a value for an inverse field.
+    fn is_described(&mut self, node: StoredTerm, fields: &[&str]) -> Result<bool, Fault> {
+        let Some(graphs) = self.graph.graphs.filter(|_| node.is_some()) else { return Ok(false) };
+        if self.graph.quad_ids(IdPattern { triple: [node, None, None], graphs }).next().is_some() {
+            return Ok(true);
+        }
+        for field in fields.iter().filter(|field| names::direction(field).1) {
+            if !self.values_of(node, field)?.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn values_of(&mut self, node: StoredTerm, field: &str) -> Result<StoredTerms, Fault> {
+        let (name, is_inverse) = names::direction(field);
+        let predicate = self.id_of(name)?;
+        self.linked(node, predicate, is_inverse)
+    }
+
     fn read_struct<V: Visitor<'de>>(
         &mut self,
         node: StoredTerm,
@@ -160,12 +194,20 @@ impl<'de> Reader<'de, '_> {
         }
         if names::is_iri(name) {
             let class = self.id_of(name)?;
-            if !self.objects(node, self.graph.data.dictionary.id(rdf::TYPE))?.contains(&class) {
+            let types = self.objects(node, self.graph.data.dictionary.id(rdf::TYPE))?;
+            let has_subclass = || {
+                let types = types.iter().map(|&it| self.term(it));
+                class.is_some() && self.graph.data.includes_any(self.term(class), types)
+            };
+            if !types.contains(&class) && !has_subclass() {
                 return Err(Fault::value(format!(
                     "{} lacks the type {name}",
                     excerpt(self.term(node))
                 )));
             }
+        }
+        if self.open.is_empty() && !self.is_described(node, fields)? {
+            return Err(Fault::value("there is no triple about it".to_owned()));
         }
         let owner = type_name::<V>();
         self.inside(node, Some(owner), |reader| {
@@ -219,10 +261,7 @@ impl Fields<'_, '_, '_> {
             self.values = if field == ID {
                 smallvec![self.node]
             } else {
-                let predicate = self.reader.id_of(field);
-                predicate
-                    .and_then(|it| self.reader.objects(self.node, it))
-                    .map_err(|it| it.in_field(field))?
+                self.reader.values_of(self.node, field).map_err(|it| it.in_field(field))?
             };
             if !self.values.is_empty() {
                 return Ok(Some(field));

@@ -10,9 +10,9 @@ use std::collections::{BTreeMap, VecDeque};
 use hashbrown::HashMap;
 
 use super::leaf::Sense;
-use super::tree::{Field, Identity, Record, Value};
+use super::tree::{Field, Identity, Link, Record, Value};
 use crate::dataset::{Graph, Pattern};
-use crate::model::term::{Term, TermRef, TripleRef, Variant};
+use crate::model::term::{Term, TermRef, Variant};
 use crate::model::vocab::rdf;
 use crate::support::random::{Hasher, hash, hasher};
 
@@ -72,15 +72,27 @@ impl<'a> Matcher<'a> {
         objects
     }
 
-    /// The predicate under which a node has a field, and the terms that it has there.
+    /// The link by which a node has a field, and the terms that it has there, in the same order.
     pub(super) fn stored<'f>(
         &self,
         node: TermRef<'_>,
         field: &'f Field,
-    ) -> (&'f Term, Vec<TermRef<'a>>) {
-        let predicates = [&field.predicate].into_iter().chain(&field.aliases);
-        let mut found = predicates.map(|it| (it, self.objects(node, it.as_ref())));
-        found.find(|(_, objects)| !objects.is_empty()).unwrap_or((&field.predicate, Vec::new()))
+    ) -> (&'f Link, Vec<TermRef<'a>>) {
+        let values = |link: &Link| {
+            let triples = self.graph.matching(link.pattern(node));
+            let mut values = Vec::from_iter(
+                triples.map(|it| if link.is_inverse { it.subject } else { it.object }),
+            );
+            values.sort_unstable();
+            values
+        };
+        let mut found = [&field.link].into_iter().chain(&field.aliases).map(|it| (it, values(it)));
+        found.find(|(_, values)| !values.is_empty()).unwrap_or((&field.link, Vec::new()))
+    }
+
+    /// Whether a node has a class, or a subclass of it.
+    pub(super) fn is_instance(&self, node: TermRef<'_>, class: &Term) -> bool {
+        self.graph.data.includes_any(class.as_ref(), self.objects(node, rdf::TYPE))
     }
 
     /// Whether a stored term reads as a value.
@@ -123,9 +135,7 @@ impl<'a> Matcher<'a> {
             (Identity::Unknown, Variant::Iri)
                 | (Identity::Unknown | Identity::Blank, Variant::BlankNode)
         );
-        let has_class =
-            |class: &Term| self.graph.contains(TripleRef::new(stored, rdf::TYPE, class));
-        has_kind && record.class.iter().all(has_class)
+        has_kind && record.class.iter().all(|class| self.is_instance(stored, class))
     }
 
     pub(super) fn pair(

@@ -19,11 +19,13 @@ use crate::model::term::TermRef;
 
 impl GraphMut<'_> {
     pub(super) fn write(&mut self, subject: TermRef<'_>, value: &impl Serialize) -> Result<()> {
-        let edit = serializer::record(self.data, subject, value)
-            .and_then(|record| plan::plan(self, subject, &record))
-            .map_err(|fault| fault.about(subject))?;
+        let plan::Planned { edit, linked_inversely } =
+            serializer::record(self.data, subject, value)
+                .and_then(|record| plan::plan(self, subject, &record))
+                .map_err(|fault| fault.about(subject))?;
         self.make(&edit)?;
-        self.remove_orphans(subject, edit.removed.into_iter().map(|quad| quad.object).collect());
+        let roots = linked_inversely.into_iter().chain([subject.into()]).collect();
+        self.remove_orphans(&roots, edit.removed.into_iter().map(|quad| quad.object).collect());
         Ok(())
     }
 }

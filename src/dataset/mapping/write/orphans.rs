@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use crate::dataset::{GraphMut, Pattern};
-use crate::model::term::{Quad, Term, TermRef};
+use crate::model::term::{Quad, Term};
 use crate::support::random::{Hasher, hasher};
 
 impl GraphMut<'_> {
-    /// `unlinked` are the objects of the quads that a write to `subject` has removed.
-    pub(super) fn remove_orphans(&mut self, subject: TermRef<'_>, unlinked: Vec<Term>) {
-        for node in self.orphans(subject, unlinked) {
+    /// `unlinked` are the objects of the quads that a write has removed. The `roots` stay in any case.
+    pub(super) fn remove_orphans(&mut self, roots: &HashSet<Term, Hasher>, unlinked: Vec<Term>) {
+        for node in self.orphans(roots, unlinked) {
             for quad in self.quads(Pattern::any().subject(&node)) {
                 self.data.remove(quad);
             }
@@ -17,9 +17,9 @@ impl GraphMut<'_> {
     }
 
     /// The blank nodes that these terms lead to, and that nothing else does.
-    fn orphans(&self, subject: TermRef<'_>, unlinked: Vec<Term>) -> HashSet<Term, Hasher> {
+    fn orphans(&self, roots: &HashSet<Term, Hasher>, unlinked: Vec<Term>) -> HashSet<Term, Hasher> {
         let mut orphans = HashSet::with_hasher(hasher());
-        self.walk(unlinked, |node| *node != subject && orphans.insert(node.clone()));
+        self.walk(unlinked, |node| !roots.contains(node) && orphans.insert(node.clone()));
         let is_inner = |quad: &Quad| {
             orphans.contains(&quad.subject)
                 && self.name.as_ref().is_none_or(|name| *name == quad.graph)

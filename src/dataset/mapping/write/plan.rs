@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::matching::Matcher;
-use super::tree::{Field, Identity, Record, Value};
+use super::tree::{Field, Identity, Link, Record, Value};
 use crate::dataset::GraphMut;
 use crate::dataset::graph_mut::{Edit, Homes};
 use crate::dataset::mapping::fault::Fault;
@@ -18,13 +18,17 @@ struct Planner<'a, 'v> {
     matcher: Matcher<'a>,
     edit: Edit,
     /// What each subject and predicate is to have. Several fields may lead to one node.
-    claims: HashMap<[Term; 2], Claim<'v>, Hasher>,
+    claims: Claims<'v>,
+    /// Likewise, the subjects that each object and predicate is to have.
+    inverse_claims: Claims<'v>,
     /// Each node with the class of its struct.
     classes: Vec<[Term; 2]>,
     /// Names the new nodes. It is made for the first of them.
     labels: Option<UniqueNames>,
     blank_nodes: u64,
 }
+
+type Claims<'v> = HashMap<[Term; 2], Claim<'v>, Hasher>;
 
 struct Claim<'v> {
     /// The field that made it, unless a list did.
@@ -37,12 +41,13 @@ pub(super) fn plan(
     target: &GraphMut<'_>,
     subject: TermRef<'_>,
     record: &Record,
-) -> Result<Edit, Fault> {
+) -> Result<Planned, Fault> {
     let mut planner = Planner {
         target,
         matcher: Matcher::new(target.view()),
         edit: Edit::default(),
         claims: HashMap::with_hasher(hasher()),
+        inverse_claims: HashMap::with_hasher(hasher()),
         classes: Vec::new(),
         labels: None,
         blank_nodes: 0,
@@ -50,11 +55,39 @@ pub(super) fn plan(
     planner.record(&subject.into(), record, &target.usual_home())?;
     for [node, class] in &planner.classes {
         let types = planner.claims.get(&[node.clone(), rdf::TYPE.into()]);
-        if types.is_some_and(|types| !types.objects.contains(class)) {
+        let has_class = |types: &Claim<'_>| {
+            target.data.includes_any(class.as_ref(), types.objects.iter().map(Term::as_ref))
+        };
+        if types.is_some_and(|types| !has_class(types)) {
             return Err(disagreement(node, rdf::TYPE));
         }
     }
-    Ok(planner.edit)
+    check_both_ways(&planner.claims, &planner.inverse_claims)?;
+    check_both_ways(&planner.inverse_claims, &planner.claims)?;
+    let ends = planner
+        .inverse_claims
+        .into_iter()
+        .flat_map(|([node, _], claim)| claim.objects.into_iter().chain([node]));
+    Ok(Planned { edit: planner.edit, linked_inversely: ends.collect() })
+}
+
+pub(super) struct Planned {
+    pub(super) edit: Edit,
+    /// The nodes at both ends of the inverse fields. The struct holds them, though no link may lead to them.
+    pub(super) linked_inversely: Vec<Term>,
+}
+
+/// Fails if a field has a link that the field at its other end lacks.
+fn check_both_ways(claims: &Claims<'_>, opposite: &Claims<'_>) -> Result<(), Fault> {
+    for ([node, predicate], claim) in claims.iter().filter(|_| !opposite.is_empty()) {
+        for other in &claim.objects {
+            let answer = opposite.get(&[other.clone(), predicate.clone()]);
+            if answer.is_some_and(|answer| answer.objects.binary_search(node).is_err()) {
+                return Err(disagreement(other, predicate.as_ref()));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn disagreement(node: &Term, predicate: TermRef<'_>) -> Fault {
@@ -93,18 +126,23 @@ impl<'a, 'v> Planner<'a, 'v> {
         let stored = record.fields.iter().map(|field| self.matcher.stored(node.as_ref(), field));
         let stored = Vec::from_iter(stored);
         let about = Pattern::any().subject(node);
-        let patterns = stored.iter().map(|(predicate, _)| about.predicate(*predicate));
-        let typings = record.class.iter().map(|class| about.predicate(rdf::TYPE).object(class));
+        let patterns = stored.iter().map(|(link, _)| link.pattern(node.as_ref()));
+        let data = self.matcher.graph.data;
+        let types = record.class.iter().flat_map(|class| {
+            let types = self.matcher.objects(node.as_ref(), rdf::TYPE).into_iter();
+            types.filter(|&own| data.includes_any(class.as_ref(), [own]))
+        });
+        let typings = types.map(|own| about.predicate(rdf::TYPE).object(own));
         let homes = self.target.homes(patterns.chain(typings)).or(outer);
 
-        for (field, (predicate, objects)) in record.fields.iter().zip(stored) {
-            let planned = self.field([node, predicate], field, &objects, &homes);
+        for (field, (link, objects)) in record.fields.iter().zip(stored) {
+            let planned = self.field(node, link, field, &objects, &homes);
             planned.map_err(|fault| fault.in_field(field.name))?;
         }
         if let Some(class) = &record.class {
             let typing = TripleRef::new(node, rdf::TYPE, class);
-            let is_a_field = record.fields.iter().any(|field| field.predicate == rdf::TYPE);
-            if !is_a_field && !self.matcher.graph.contains(typing) {
+            let is_a_field = record.fields.iter().any(|field| field.link.is_typing());
+            if !is_a_field && !self.matcher.is_instance(node.as_ref(), class) {
                 self.edit.add(typing, &homes)?;
             }
             self.classes.push([node.clone(), class.clone()]);
@@ -114,18 +152,19 @@ impl<'a, 'v> Planner<'a, 'v> {
 
     fn field(
         &mut self,
-        [node, predicate]: [&Term; 2],
+        node: &Term,
+        link: &Link,
         field: &'v Field,
         stored: &[TermRef<'a>],
         outer: &Homes,
     ) -> Result<(), Fault> {
         // Planned again, the same values would get new blank nodes of their own.
-        let earlier = self.claims.get(&[node.clone(), predicate.clone()]);
+        let claims = if link.is_inverse { &self.inverse_claims } else { &self.claims };
+        let earlier = claims.get(&[node.clone(), link.predicate.clone()]);
         if earlier.and_then(|claim| claim.field).is_some_and(|it| it.values == field.values) {
             return Ok(());
         }
-        let homes =
-            self.target.homes([Pattern::any().subject(node).predicate(predicate)]).or(outer);
+        let homes = self.target.homes([link.pattern(node.as_ref())]).or(outer);
         let pairing = self.matcher.pair(&field.values, stored, field.is_set);
         let mut objects = Vec::new();
         for (value, partner) in field.values.iter().zip(&pairing.partners) {
@@ -137,31 +176,28 @@ impl<'a, 'v> Planner<'a, 'v> {
                 objects.push(stored[at].into());
             }
         }
-        self.claim(node, predicate.as_ref(), Claim { field: Some(field), objects }, &homes)
+        self.claim(node, link, Claim { field: Some(field), objects }, &homes)
     }
 
     fn claim(
         &mut self,
         node: &Term,
-        predicate: TermRef<'_>,
+        link: &Link,
         mut claim: Claim<'v>,
         homes: &Homes,
     ) -> Result<(), Fault> {
         claim.objects.sort_unstable();
         claim.objects.dedup();
-        let key = [node.clone(), predicate.into()];
-        match self.claims.get(&key) {
+        let predicate = link.predicate.as_ref();
+        let key = [node.clone(), link.predicate.clone()];
+        let claims = if link.is_inverse { &mut self.inverse_claims } else { &mut self.claims };
+        match claims.get(&key) {
             Some(earlier) if earlier.objects == claim.objects => {}
             Some(_) => return Err(disagreement(node, predicate)),
             None => {
-                self.target.plan(
-                    node.as_ref(),
-                    predicate,
-                    &claim.objects,
-                    homes,
-                    &mut self.edit,
-                )?;
-                self.claims.insert(key, claim);
+                let plan = if link.is_inverse { GraphMut::plan_subjects } else { GraphMut::plan };
+                plan(self.target, node.as_ref(), predicate, &claim.objects, homes, &mut self.edit)?;
+                claims.insert(key, claim);
             }
         }
         Ok(())
@@ -226,7 +262,8 @@ impl<'a, 'v> Planner<'a, 'v> {
 
     fn cell(&mut self, cell: &Term, parts: [Vec<Term>; 2], homes: &Homes) -> Result<(), Fault> {
         for (predicate, objects) in [rdf::FIRST, rdf::REST].into_iter().zip(parts) {
-            self.claim(cell, predicate, Claim { field: None, objects }, homes)?;
+            let link = Link { predicate: predicate.into(), is_inverse: false };
+            self.claim(cell, &link, Claim { field: None, objects }, homes)?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::ser::{Impossible, SerializeSeq, SerializeStruct, Serializer};
 
 use super::leaf::{Leaf, Sense};
-use super::tree::{Field, Identity, Record, Value};
+use super::tree::{Field, Identity, Link, Record, Value};
 use crate::dataset::Dataset;
 use crate::dataset::mapping::fault::Fault;
 use crate::dataset::mapping::names::{self, ID, TYPE};
@@ -17,7 +17,6 @@ use crate::dataset::mapping::{INSTANT, IRI, LIST, LITERAL, aliases};
 use crate::error::excerpt;
 use crate::limits::STRUCT_NESTING;
 use crate::model::term::{Position, Term, TermRef, stands_for_term};
-use crate::model::vocab::rdf;
 
 pub(super) fn record<T: Serialize>(
     data: &Dataset,
@@ -297,14 +296,31 @@ impl Fields<'_> {
         if name == ID {
             return self.identify(values);
         }
-        let predicate = self.inside.iri(name)?;
-        if let Some(class) = self.record.class.clone().filter(|_| predicate == rdf::TYPE) {
-            values.push(Value::Leaf(Leaf { term: class, sense: Sense::Term }));
+        let link = self.link(name)?;
+        if let Some(class) = self.record.class.clone().filter(|_| link.is_typing()) {
+            let types = Vec::from_iter(values.iter().filter_map(|value| self.class_of(value)));
+            if !self.inside.data.includes_any(class.as_ref(), types.iter().map(Term::as_ref)) {
+                values.push(Value::Leaf(Leaf { term: class, sense: Sense::Term }));
+            }
         }
         let aliases = aliases::of(self.inside.rust_type, name).into_iter();
-        let aliases = aliases.map(|alias| self.inside.iri(alias)).collect::<Result<_, _>>()?;
-        self.record.fields.push(Field { name, predicate, aliases, values, is_set: is_set.get() });
+        let aliases = aliases.map(|alias| self.link(alias)).collect::<Result<_, _>>()?;
+        self.record.fields.push(Field { name, link, aliases, values, is_set: is_set.get() });
         Ok(())
+    }
+
+    fn link(&self, field: &str) -> Result<Link, Fault> {
+        let (name, is_inverse) = names::direction(field);
+        Ok(Link { predicate: self.inside.iri(name)?, is_inverse })
+    }
+
+    /// The IRI that a value of `rdf:type` stands for, if that is known before it is written.
+    fn class_of(&self, value: &Value) -> Option<Term> {
+        match value {
+            Value::Leaf(leaf) => leaf.spell(None, self.inside.data).ok(),
+            Value::Record(record) if let Identity::Given(id) = &record.id => Some(id.clone()),
+            _ => None,
+        }
     }
 
     fn identify(&mut self, mut values: Vec<Value>) -> Result<(), Fault> {

@@ -121,7 +121,7 @@ fn read<'p, R: ChunkReader + 'static>(
         let mut chunker = Chunker::new(files, queue, options);
         pipeline::run(threads, &mut chunker, || Chunk::new(settings), Chunk::parse)
     })?;
-    let (report, prefixes) = sink.finish()?;
-    offer_prefixes(data, prefixes);
+    let (mut report, prefixes) = sink.finish()?;
+    offer_prefixes(data, &prefixes, &mut report);
     Ok(report)
 }

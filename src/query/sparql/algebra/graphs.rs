@@ -9,13 +9,14 @@ use crate::model::term::Term;
 use crate::query::engine::{Atom, Cell, Source, Variable};
 use crate::query::sparql::syntax::tree::GraphChoice;
 use crate::storage::id::{self, GraphId, TermId};
+use crate::storage::index::GraphSet;
 
 /// The graph that a triple pattern is matched in.
 #[derive(Clone)]
 pub(crate) enum ActiveGraph {
     Stored(id::Graphs<GraphId>),
     /// The union of these named graphs, which may be none.
-    Merged(Arc<RoaringBitmap>),
+    Merged(Arc<GraphSet>),
     /// Each named graph in turn, whose name this variable holds.
     Each(Variable),
 }
@@ -36,7 +37,7 @@ impl ActiveGraph {
     fn merged(names: RoaringBitmap) -> Self {
         match names.min() {
             Some(only) if names.len() == 1 => Self::Stored(id::Graphs::One(GraphId(only))),
-            _ => Self::Merged(Arc::new(names)),
+            _ => Self::Merged(Arc::new(GraphSet::of(names.iter().map(GraphId)))),
         }
     }
 }

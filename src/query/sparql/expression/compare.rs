@@ -4,11 +4,8 @@ use std::cmp::Ordering;
 
 use super::operand::Operand;
 use crate::model::term::{TermRef, TripleRef, Variant};
-use crate::model::value::moment::{Moment, Parts};
+use crate::model::value::numeric::Numeric;
 use crate::query::sparql::syntax::tree::Comparison;
-
-/// The zone that XPath's operators give to a date and time without one: UTC.
-pub(super) const IMPLICIT_ZONE: i64 = 0;
 
 /// `None` is an error.
 #[inline]
@@ -21,7 +18,7 @@ pub(super) fn compare(a: &Operand<'_>, comparison: Comparison, b: &Operand<'_>) 
     match comparison {
         Comparison::Equal => equal(a, b),
         Comparison::NotEqual => equal(a, b).map(|equal| !equal),
-        _ => order(a, b).map(|order| holds(comparison, order)),
+        _ => a.order(b).map(|order| holds(comparison, order)),
     }
 }
 
@@ -54,8 +51,8 @@ pub(super) fn equal(a: &Operand<'_>, b: &Operand<'_>) -> Option<bool> {
         (Operand::Term(a), Operand::Term(b)) => equal_terms(*a, *b),
         (Operand::Number(a), Operand::Number(b)) => Some(a.compare(b) == Some(Ordering::Equal)),
         (Operand::Boolean(a), Operand::Boolean(b)) => Some(a == b),
-        (Operand::Moment(a), Operand::Moment(b)) if a.parts == b.parts => {
-            order_moments(a, b).map(Ordering::is_eq)
+        (Operand::Moment(first), Operand::Moment(second)) if first.parts == second.parts => {
+            a.order(b).map(Ordering::is_eq)
         }
         (Operand::Duration(a, _), Operand::Duration(b, _)) => Some(a == b),
         _ if a.is_unknown() || b.is_unknown() => None,
@@ -91,36 +88,4 @@ fn equal_triples(a: TripleRef<'_>, b: TripleRef<'_>) -> Option<bool> {
         }
     }
     result
-}
-
-fn order(a: &Operand<'_>, b: &Operand<'_>) -> Option<Ordering> {
-    match (a, b) {
-        (Operand::Term(a), Operand::Term(b)) => have_same_tag(*a, *b).then(|| a.text.cmp(b.text)),
-        (Operand::Boolean(a), Operand::Boolean(b)) => Some(a.cmp(b)),
-        (Operand::Moment(a), Operand::Moment(b)) if a.parts == b.parts => order_moments(a, b),
-        (Operand::Duration(a, _), Operand::Duration(b, _)) => a.compare(b),
-        _ => None,
-    }
-}
-
-/// Whether both are strings, with the same language tag and direction or with none.
-#[inline]
-pub(super) fn have_same_tag(a: TermRef<'_>, b: TermRef<'_>) -> bool {
-    match (a.variant, b.variant) {
-        (Variant::String, Variant::String) => true,
-        (Variant::Tagged(a, a_direction), Variant::Tagged(b, b_direction)) => {
-            a == b && a_direction == b_direction
-        }
-        _ => false,
-    }
-}
-
-/// SPARQL takes the order of `xsd:dateTime` from XPath. The other types are an extension, and the
-/// W3C's tests of it expect XML Schema's order, in which a missing zone may leave the result open.
-fn order_moments(a: &Moment<'_>, b: &Moment<'_>) -> Option<Ordering> {
-    if a.parts == Parts::DATE_TIME {
-        Some(a.compare_assuming(b, IMPLICIT_ZONE))
-    } else {
-        a.compare(b)
-    }
 }

@@ -2,10 +2,11 @@
 
 use std::hash::Hash;
 
-use super::compare::IMPLICIT_ZONE;
 use super::number::{Number, NumberType};
 use super::operand::Operand;
 use super::value::Value;
+use crate::model::value::numeric::Numeric;
+use crate::model::value::operand::IMPLICIT_ZONE;
 use crate::support::random::hash;
 
 /// Two hashes of a term. If two terms are equal, then each hash that both of them have is the same.

@@ -1,5 +1,6 @@
 //! The constants on the right of an `IN`, arranged to be looked up.
 
+use crate::model::value::numeric::Numeric;
 use std::cmp::Ordering;
 
 use hashbrown::HashTable;
@@ -40,7 +41,7 @@ impl Members {
 
     /// Must be called after the last insertion.
     pub(super) fn sort(&mut self) {
-        self.numbers.sort_unstable_by(Number::compare_exactly);
+        self.numbers.sort_unstable_by(|a, b| a.compare_if_exact(b).unwrap_or(Ordering::Equal));
     }
 
     /// The results of `=` with each member, joined with `||`.

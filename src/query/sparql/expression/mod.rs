@@ -1,4 +1,4 @@
-//! Expressions: the operators and functions of SPARQL, and the order of `ORDER BY`.
+//! Expressions: the operators and functions of SPARQL.
 //!
 //! An expression is compiled to a [`Program`], which is then run on the terms of each row. This
 //! module knows nothing of ids or of the dataset. Lexical forms are read by [`crate::model::value`].
@@ -13,7 +13,6 @@ mod members;
 mod node;
 mod number;
 mod operand;
-mod order;
 mod program;
 mod regex;
 mod value;
@@ -22,9 +21,6 @@ mod work;
 pub(crate) use compare::equals_only_itself;
 pub(crate) use environment::{CustomFunction, Environment, Functions};
 pub(crate) use number::{Number, Sum};
-pub(crate) use order::{
-    ABBREVIATED_BYTES, abbreviate, abbreviate_after, compare_terms, sorts_by_text,
-};
 pub(crate) use program::Program;
 pub(crate) use regex::{RegexPart, regex_fault};
 pub(crate) use value::{Value, concat_text, term_bytes};

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 use super::{FETCHED_TOGETHER, Run};
 use crate::error::Result;
 use crate::model::term::TermRef;
-use crate::query::engine::{BLOCK_ROWS, Guard, Held, Numbering, UNBOUND};
-use crate::query::sparql::expression::{
-    ABBREVIATED_BYTES, abbreviate, abbreviate_after, compare_terms, sorts_by_text, term_bytes,
+use crate::model::value::order::{
+    ABBREVIATED_BYTES, abbreviate, abbreviate_after, compare_terms, sorts_by_text,
 };
+use crate::query::engine::{BLOCK_ROWS, Guard, Held, Numbering, UNBOUND};
+use crate::query::sparql::expression::term_bytes;
 use crate::storage::id::TermId;
 use crate::support::random::hash;
 

@@ -89,9 +89,9 @@ impl ResultsFormat {
 
     /// The format that a file's extension gives: `.srj` or `.json`, `.srx` or `.xml`, `.csv`, `.tsv`.
     ///
-    /// A `.csv` file is opened in a spreadsheet, so it gets [`Spreadsheet`](Self::Spreadsheet).
+    /// It looks past `.gz`. A `.csv` file is opened in a spreadsheet, so it gets [`Spreadsheet`](Self::Spreadsheet).
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        Self::find(path.as_ref().extension()?.to_str()?, Self::extensions)
+        Self::find(&crate::io::format::extension(path.as_ref())?, Self::extensions)
     }
 
     fn find(wanted: &str, names: fn(Self) -> &'static [&'static str]) -> Option<Self> {

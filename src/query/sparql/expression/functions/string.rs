@@ -1,11 +1,12 @@
 //! The functions on strings.
 
+use crate::model::value::numeric::Numeric;
 use std::ops::Range;
 
 use memchr::memmem;
 
 use crate::model::term::{TermRef, Variant};
-use crate::query::sparql::expression::compare::have_same_tag;
+use crate::model::value::operand::have_same_tag;
 use crate::query::sparql::expression::number::{Rounding, round_double};
 use crate::query::sparql::expression::regex::{Regex, Replacement};
 use crate::query::sparql::expression::value::Value;

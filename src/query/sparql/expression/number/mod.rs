@@ -15,6 +15,8 @@ pub(crate) use self::sum::Sum;
 use super::operand::Datatype;
 use crate::model::term::{TermRef, Variant};
 use crate::model::value::number;
+pub(super) use crate::model::value::numeric::NumberType;
+use crate::model::value::numeric::Numeric;
 use crate::model::vocab::xsd;
 use crate::query::sparql::syntax::tree::Operation;
 
@@ -27,13 +29,44 @@ pub(crate) enum Number {
     Double(f64),
 }
 
-/// In the order of promotion: an operation has the later type of its two operands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum NumberType {
-    Integer,
-    Decimal,
-    Float,
-    Double,
+impl Numeric<'_> for Number {
+    #[inline]
+    fn parse(form: &str, number_type: NumberType) -> Option<Self> {
+        match number_type {
+            NumberType::Integer => Decimal::parse_integer(form).map(Self::Integer),
+            NumberType::Decimal => Decimal::parse(form).map(Self::Decimal),
+            NumberType::Float => number::float(form).map(Self::Float),
+            NumberType::Double => number::float(form).map(Self::Double),
+        }
+    }
+
+    #[inline]
+    fn number_type(&self) -> NumberType {
+        match self {
+            Self::Integer(_) => NumberType::Integer,
+            Self::Decimal(_) => NumberType::Decimal,
+            Self::Float(_) => NumberType::Float,
+            Self::Double(_) => NumberType::Double,
+        }
+    }
+
+    #[inline]
+    fn compare_if_exact(&self, other: &Self) -> Option<Ordering> {
+        Some(self.exact()?.compare(other.exact()?))
+    }
+
+    #[inline]
+    fn to_double(&self) -> f64 {
+        match self {
+            Self::Integer(exact) | Self::Decimal(exact) => exact.to_double(),
+            Self::Float(float) => f64::from(*float),
+            Self::Double(double) => *double,
+        }
+    }
+
+    fn to_float(&self) -> f32 {
+        self.exact().map_or_else(|| self.to_double() as f32, Decimal::to_float)
+    }
 }
 
 impl Number {
@@ -47,28 +80,8 @@ impl Number {
     }
 
     #[inline]
-    pub(super) fn parse(form: &str, number_type: NumberType) -> Option<Self> {
-        match number_type {
-            NumberType::Integer => Decimal::parse_integer(form).map(Self::Integer),
-            NumberType::Decimal => Decimal::parse(form).map(Self::Decimal),
-            NumberType::Float => number::float(form).map(Self::Float),
-            NumberType::Double => number::float(form).map(Self::Double),
-        }
-    }
-
-    #[inline]
     pub(super) fn integer(value: i64) -> Self {
         Self::Integer(Decimal::whole(value.into()))
-    }
-
-    #[inline]
-    pub(super) fn number_type(&self) -> NumberType {
-        match self {
-            Self::Integer(_) => NumberType::Integer,
-            Self::Decimal(_) => NumberType::Decimal,
-            Self::Float(_) => NumberType::Float,
-            Self::Double(_) => NumberType::Double,
-        }
     }
 
     #[inline]
@@ -82,19 +95,6 @@ impl Number {
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
         self.exact().map_or(0, Decimal::heap_bytes)
-    }
-
-    #[inline]
-    pub(super) fn to_double(&self) -> f64 {
-        match self {
-            Self::Integer(exact) | Self::Decimal(exact) => exact.to_double(),
-            Self::Float(float) => f64::from(*float),
-            Self::Double(double) => *double,
-        }
-    }
-
-    pub(super) fn to_float(&self) -> f32 {
-        self.exact().map_or_else(|| self.to_double() as f32, Decimal::to_float)
     }
 
     fn to_exact(&self) -> Option<Decimal> {
@@ -120,36 +120,6 @@ impl Number {
     /// The effective boolean value.
     pub(super) fn truth(&self) -> bool {
         self.exact().map_or_else(|| self.to_double().abs() > 0.0, |exact| !exact.is_zero())
-    }
-
-    /// The order of `<`, which first promotes both numbers to one type. NaN has none.
-    #[inline]
-    pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
-        if let (Some(a), Some(b)) = (self.exact(), other.exact()) {
-            Some(a.compare(b))
-        } else if self.number_type().max(other.number_type()) == NumberType::Float {
-            self.to_float().partial_cmp(&other.to_float())
-        } else {
-            self.to_double().partial_cmp(&other.to_double())
-        }
-    }
-
-    /// The order of the numbers themselves. Promotion rounds, so its equality is not transitive.
-    /// Neither number may be NaN.
-    pub(super) fn compare_exactly(&self, other: &Self) -> Ordering {
-        let nearest =
-            || self.to_double().partial_cmp(&other.to_double()).unwrap_or(Ordering::Equal);
-        match (self.exact(), other.exact()) {
-            (Some(a), Some(b)) => a.compare(b),
-            (None, None) => nearest(),
-            (None, Some(_)) => other.compare_exactly(self).reverse(),
-            (Some(a), None) => nearest().then_with(|| match other.to_exact() {
-                Some(b) => a.compare(&b),
-                // The decimal is so large that it was rounded to an infinity.
-                None if a.is_negative() => Ordering::Greater,
-                None => Ordering::Less,
-            }),
-        }
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The running total of `SUM` and `AVG`.
 
 use super::{Decimal, Number, NumberType};
+use crate::model::value::numeric::Numeric;
 use crate::query::sparql::expression::Value;
 use crate::query::sparql::syntax::tree::Operation;
 

@@ -1,4 +1,4 @@
-//! The IRIs of the RDF, RDF Schema and XML Schema vocabularies.
+//! The IRIs of RDF, RDF Schema, XML Schema, OWL, SKOS and SHACL.
 //!
 //! ```
 //! use quadrille::vocab::rdf;
@@ -20,15 +20,15 @@ pub const USUAL_PREFIXES: &[(&str, &str)] = &[
     ("ldp", "http://www.w3.org/ns/ldp#"),
     ("oa", "http://www.w3.org/ns/oa#"),
     ("odrl", "http://www.w3.org/ns/odrl/2/"),
-    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("owl", owl::NAMESPACE),
     ("prov", "http://www.w3.org/ns/prov#"),
     ("qb", "http://purl.org/linked-data/cube#"),
     ("rdf", rdf::NAMESPACE),
     ("rdfs", rdfs::NAMESPACE),
     ("schema", "http://schema.org/"),
     ("schema", "https://schema.org/"),
-    ("sh", "http://www.w3.org/ns/shacl#"),
-    ("skos", "http://www.w3.org/2004/02/skos/core#"),
+    ("sh", sh::NAMESPACE),
+    ("skos", skos::NAMESPACE),
     ("skosxl", "http://www.w3.org/2008/05/skos-xl#"),
     ("sosa", "http://www.w3.org/ns/sosa/"),
     ("vann", "http://purl.org/vocab/vann/"),
@@ -57,6 +57,13 @@ macro_rules! standard_vocabulary {
         }
     };
 }
+
+// These come after the macro, which they use.
+mod ontologies;
+mod shapes;
+
+pub use ontologies::{owl, skos};
+pub use shapes::sh;
 
 standard_vocabulary! {
     /// The RDF vocabulary.

@@ -2,7 +2,7 @@
 
 use roaring::{MultiOps, RoaringBitmap};
 
-use crate::dataset::{Graph, TermSet};
+use super::{Dataset, Graph, TermSet};
 use crate::model::term::{Position, TermRef};
 use crate::model::vocab::{rdf, rdfs};
 use crate::storage::id::{IdPattern, TermId};
@@ -101,8 +101,21 @@ impl<'a> Graph<'a> {
             let [link, term] = [link, term].map(|id| Some(TermId(id)));
             let triple =
                 if end == Position::Subject { [None, link, term] } else { [term, link, None] };
-            self.data.index.terms(end, IdPattern { triple, graphs })
+            self.term_ids(end, IdPattern { triple, graphs })
         };
         links.iter().flat_map(|link| from.iter().map(move |term| ends(link, term))).union()
+    }
+}
+
+impl Dataset {
+    /// Whether one of some classes is this class or, by the triples of any graph, a subclass of it.
+    pub(super) fn includes_any<'t>(
+        &self,
+        class: TermRef<'_>,
+        classes: impl IntoIterator<Item = TermRef<'t>>,
+    ) -> bool {
+        let classes = Vec::from_iter(classes);
+        classes.contains(&class)
+            || classes.iter().any(|&own| self.union_graph().superclasses(own).contains(class))
     }
 }

@@ -1,13 +1,43 @@
-//! The order of `ORDER BY`, `MIN` and `MAX`, which takes in all terms.
+//! The one order of all terms by their values, which `ORDER BY`, `MIN` and `MAX` use.
+
+#![cfg_attr(not(feature = "sparql"), allow(dead_code, reason = "only SPARQL's sort abbreviates"))]
 
 use std::cmp::Ordering;
 
-use super::compare::IMPLICIT_ZONE;
-use super::number::Decimal;
-use super::operand::Operand;
-use crate::model::term::{TermRef, Variant};
-use crate::model::value::duration::{Duration, STARTS};
-use crate::model::value::moment::{Moment, Parts};
+use super::duration::{Duration, STARTS};
+use super::moment::{Moment, Parts};
+use super::number::{self, Numeral};
+use super::numeric::{Numeric, WrittenNumber};
+use super::operand::{self, IMPLICIT_ZONE};
+use crate::model::term::{Term, TermRef, Variant};
+
+/// A term, read for comparing.
+pub(crate) type Operand<'a> = operand::Operand<'a, WrittenNumber<'a>>;
+
+impl Term {
+    /// Orders terms as SPARQL's `ORDER BY` does: blank nodes, IRIs, numbers, booleans, dates and times,
+    /// durations, other literals by their text, and triple terms.
+    ///
+    /// The order is total. Terms with equal values, such as `1` and `1.0`, are equal in it.
+    ///
+    /// ```
+    /// use quadrille::Term;
+    ///
+    /// let mut values = [Term::from(100), Term::from(9.5), Term::from(10)];
+    /// values.sort_by(Term::cmp_by_value);
+    /// assert_eq!(values, [Term::from(9.5), Term::from(10), Term::from(100)]);
+    /// ```
+    pub fn cmp_by_value(&self, other: &Self) -> Ordering {
+        compare_terms(self.as_ref(), other.as_ref())
+    }
+}
+
+impl TermRef<'_> {
+    /// As [`Term::cmp_by_value`].
+    pub fn cmp_by_value(&self, other: &Self) -> Ordering {
+        compare_terms(*self, *other)
+    }
+}
 
 /// The bits of an abbreviation that come after its class.
 const DETAIL_BITS: u32 = u128::BITS - u8::BITS;
@@ -50,7 +80,7 @@ fn class_of(operand: &Operand<'_>) -> u8 {
 /// A total preorder that agrees with `<` wherever that is true. Two terms are equal in it only if
 /// they are the same term or have equal values.
 #[inline]
-pub(crate) fn compare_terms(a: TermRef<'_>, b: TermRef<'_>) -> Ordering {
+pub(crate) fn compare_terms<'a>(a: TermRef<'a>, b: TermRef<'a>) -> Ordering {
     match (a.variant, b.variant) {
         (Variant::Iri, Variant::Iri) | (Variant::String, Variant::String) => a.text.cmp(b.text),
         (Variant::String | Variant::Tagged(..), Variant::String | Variant::Tagged(..)) => a.cmp(&b),
@@ -58,7 +88,7 @@ pub(crate) fn compare_terms(a: TermRef<'_>, b: TermRef<'_>) -> Ordering {
     }
 }
 
-fn compare_operands(a: &Operand<'_>, b: &Operand<'_>) -> Ordering {
+fn compare_operands<'a>(a: &Operand<'a>, b: &Operand<'a>) -> Ordering {
     class_of(a).cmp(&class_of(b)).then_with(|| match (a, b) {
         (Operand::Number(a), Operand::Number(b)) if !a.is_nan() => a.compare_exactly(b),
         (Operand::Boolean(a), Operand::Boolean(b)) => a.cmp(b),
@@ -67,7 +97,7 @@ fn compare_operands(a: &Operand<'_>, b: &Operand<'_>) -> Ordering {
             a.compare_assuming(b, IMPLICIT_ZONE).then(detail(a).cmp(&detail(b)))
         }
         (Operand::Duration(a, _), Operand::Duration(b, _)) => {
-            length(a).compare(&length(b)).then_with(|| a.months.cmp(&b.months))
+            compare_lengths(a, b).then_with(|| a.months.cmp(&b.months))
         }
         (Operand::Term(a), Operand::Term(b)) => match (a.as_triple(), b.as_triple()) {
             (Some(a), Some(b)) => compare_terms(a.subject, b.subject)
@@ -80,10 +110,14 @@ fn compare_operands(a: &Operand<'_>, b: &Operand<'_>) -> Ordering {
 }
 
 /// The seconds of a duration from one of the dates on all of which `<` must hold.
-fn length(duration: &Duration<'_>) -> Decimal {
+fn length(duration: &Duration<'_>) -> String {
     let sign = if duration.is_negative { "-" } else { "" };
-    let seconds = duration.seconds_from(STARTS[0]);
-    Decimal::parse(&[sign, &seconds, ".", duration.fraction].concat()).unwrap_or(Decimal::ZERO)
+    [sign, &duration.seconds_from(STARTS[0]), ".", duration.fraction].concat()
+}
+
+fn compare_lengths(a: &Duration<'_>, b: &Duration<'_>) -> Ordering {
+    let [a, b] = [a, b].map(length);
+    Numeral::parse(&a).zip(Numeral::parse(&b)).map_or(Ordering::Equal, |(a, b)| a.compare(&b))
 }
 
 /// A summary of a term's place in the order, which is never 0. If the summaries of two terms
@@ -95,7 +129,9 @@ pub(crate) fn abbreviate(term: TermRef<'_>) -> u128 {
         Operand::Number(number) => abbreviate_double(number.to_double()),
         Operand::Boolean(truth) => u128::from(*truth),
         Operand::Moment(moment) => abbreviate_moment(moment),
-        Operand::Duration(duration, _) => abbreviate_double(length(duration).to_double()),
+        Operand::Duration(duration, _) => {
+            abbreviate_double(number::float(&length(duration)).unwrap_or(0.0))
+        }
         Operand::Term(term) => abbreviate_text(term.text.as_bytes()),
     };
     u128::from(class_of(&operand)) << DETAIL_BITS | detail

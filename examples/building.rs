@@ -1,0 +1,93 @@
+//! A back end for building data. The folder `examples/building` has a schema and two buildings, and a
+//! store is kept in step with it: one graph for each file.
+
+use std::io::stdout;
+
+use quadrille::files::Folder;
+use quadrille::mapping::Iri;
+use quadrille::{Changes, Dataset, Format, Result, Store, Term, Triple};
+use serde::{Deserialize, Serialize};
+
+quadrille::vocabulary!(graph, "https://example.org/site/", { HALL = "hall.ttl", SCHEMA = "schema.ttl" });
+quadrille::vocabulary!(site, "https://example.org/site/schema#", { ROOM = "Room", SENSOR = "Sensor", NOTE = "note" });
+
+#[derive(Deserialize)]
+#[serde(rename = "site:Room")]
+struct Room {
+    #[serde(rename = "rdfs:label")]
+    name: String,
+    /// The points that say that they are of this room.
+    #[serde(rename = "^site:isPointOf")]
+    points: Vec<Point>,
+}
+
+/// A thermometer is a point too, by the schema.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "site:Point")]
+struct Point {
+    #[serde(rename = "@id")]
+    id: Iri,
+    #[serde(rename = "site:reading")]
+    reading: f64,
+}
+
+fn main() -> Result<()> {
+    // `Store::open(folder)` would make it last.
+    let store = Store::new();
+    commit(&store, "Loaded the files", load_files)?;
+    commit(&store, "Loaded them again", load_files)?;
+    show_hall(&store.read())?;
+
+    commit(&store, "Took a reading", |data| {
+        let id = data.expand("hall:t2")?;
+        let mut point: Point = data.read_as(&id)?;
+        point.reading = 22.5;
+        data.write_as(&id, &point)?;
+        data.graph_mut(graph::HALL).insert(Triple::new(id, site::NOTE, "Door was open"))?;
+        Ok(())
+    })?;
+    store.read().graph(graph::HALL).export(stdout(), Format::Turtle)?;
+
+    commit(&store, "Went back to the files", load_files)
+}
+
+/// Makes each graph equal to its file, and drops those whose file is gone.
+fn load_files(data: &mut Dataset) -> Result<()> {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/building");
+    let folder = Folder::list(path, Some(graph::NAMESPACE))?;
+    for name in folder.missing_files(data) {
+        data.drop_graph(&name);
+    }
+    for file in &folder.files {
+        data.replace_graphs(&file.read()?)?;
+    }
+    Ok(())
+}
+
+/// Runs a transaction, and says what it did.
+fn commit(
+    store: &Store,
+    title: &str,
+    change: impl FnOnce(&mut Dataset) -> Result<()>,
+) -> Result<()> {
+    let before = store.read();
+    store.write(change)?;
+    let (added, removed) = Changes::count(&before, &store.read());
+    println!("{title}: {added} quads added and {removed} removed, at version {}.", store.version());
+    Ok(())
+}
+
+/// The hall's sensors are found by the schema's classes, and the lab's stay out.
+fn show_hall(data: &Dataset) -> Result<()> {
+    let chosen = data.graphs([graph::HALL, graph::SCHEMA]);
+    let hall = chosen.graph();
+    println!("The hall has {} sensors.", hall.instances(site::SENSOR).len());
+    for id in &hall.instances(site::ROOM) {
+        let room: Room = hall.read_as(id)?;
+        println!("{}:", room.name);
+        for point in room.points {
+            println!("  {} reads {}", data.shorten(&Term::iri(point.id.0)?), point.reading);
+        }
+    }
+    Ok(())
+}
