@@ -22,15 +22,21 @@ use crate::support::random::{Hasher, hasher};
 pub(super) type Digest = [u8; 32];
 
 /// The number of a node whose component has not been reached yet.
-const UNNUMBERED: NodeNumber = NodeNumber::MAX;
+pub(super) const UNNUMBERED: NodeNumber = NodeNumber::MAX;
 
 /// Blank nodes that statements connect, and those statements.
-pub(super) struct Component {
-    /// The SHA-256 of its canonical text. Two components are isomorphic exactly when they share it.
-    pub(super) digest: Digest,
+pub(super) struct Component<Key = Digest> {
+    /// Two components are isomorphic exactly when they share it. A [`Digest`] is the SHA-256 of the canonical text.
+    pub(super) digest: Key,
     /// In canonical order.
     pub(super) nodes: Vec<TermId>,
     pub(super) statements: Vec<Statement>,
+}
+
+impl<Key> Component<Key> {
+    pub(super) fn keyed<New>(self, key: impl FnOnce(Key) -> New) -> Component<New> {
+        Component { digest: key(self.digest), nodes: self.nodes, statements: self.statements }
+    }
 }
 
 /// A dataset or a graph, taken apart into its ground statements and its components.
@@ -43,7 +49,7 @@ pub(super) struct Decomposition {
 
 /// One word of a statement's outline.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Word {
+pub(super) enum Word {
     Ground(TermId),
     /// A blank node. Those of a statement are numbered from 0, in the order of their first use.
     Blank(u32),
@@ -54,20 +60,20 @@ enum Word {
 }
 
 /// A statement as an outline, and the distinct blank nodes that fill it.
-struct Edge {
-    statement: Statement,
+pub(super) struct Edge {
+    pub(super) statement: Statement,
     /// Where its outline is in [`Outlines::words`].
     words: Range<usize>,
     /// Where its blank nodes are in [`Outlines::nodes`].
     nodes: Range<usize>,
     /// The least node of its component, which names the component.
-    component: NodeNumber,
+    pub(super) component: NodeNumber,
     /// The rank of its outline among the distinct outlines of its component.
     label: u32,
 }
 
 /// The outlines and the blank nodes of all edges, end to end, so that an edge allocates nothing.
-struct Outlines<'a> {
+pub(super) struct Outlines<'a> {
     dictionary: &'a Dictionary,
     /// Whether a blank node counts by its label, as a ground term does.
     is_labelled: &'a dyn Fn(TermId) -> bool,
@@ -97,26 +103,8 @@ impl Decomposition {
         meter: &mut Meter,
     ) -> Result<Self> {
         let mut outlines = Outlines::new(&compared.data().dictionary, is_labelled);
-        let mut ground = Vec::new();
-        let mut edges = Vec::new();
-        for statement in compared.statements().chain(marked.iter().copied().map(Statement::Mark)) {
-            match outlines.add(statement) {
-                Some(edge) => edges.push(edge),
-                None => ground.push(statement),
-            }
-        }
-
-        let mut connected = DisjointSets::new(outlines.ids.len());
-        for edge in &edges {
-            for pair in outlines.nodes(edge).windows(2) {
-                connected.join(pair[0], pair[1]);
-            }
-        }
-        for edge in &mut edges {
-            edge.component = connected.find(outlines.nodes(edge)[0]);
-        }
-        edges.sort_by_key(|edge| edge.component);
-
+        let marks = marked.iter().copied().map(Statement::Mark);
+        let (ground, mut edges) = outlines.split(compared.statements().chain(marks));
         let mut local_numbers = vec![UNNUMBERED; outlines.ids.len()];
         let mut components = Vec::new();
         for component in edges.chunk_by_mut(|a, b| a.component == b.component) {
@@ -143,7 +131,7 @@ impl Decomposition {
 }
 
 impl<'a> Outlines<'a> {
-    fn new(dictionary: &'a Dictionary, is_labelled: &'a dyn Fn(TermId) -> bool) -> Self {
+    pub(super) fn new(dictionary: &'a Dictionary, is_labelled: &'a dyn Fn(TermId) -> bool) -> Self {
         let numbers = HashMap::with_hasher(hasher());
         Self {
             dictionary,
@@ -155,11 +143,47 @@ impl<'a> Outlines<'a> {
         }
     }
 
-    fn nodes(&self, edge: &Edge) -> &[NodeNumber] {
+    /// The ground statements, and the edges of the others, with those of each component together.
+    pub(super) fn split(
+        &mut self,
+        statements: impl Iterator<Item = Statement>,
+    ) -> (Vec<Statement>, Vec<Edge>) {
+        let mut ground = Vec::new();
+        let mut edges = Vec::new();
+        for statement in statements {
+            match self.add(statement) {
+                Some(edge) => edges.push(edge),
+                None => ground.push(statement),
+            }
+        }
+
+        let mut connected = DisjointSets::new(self.ids.len());
+        for edge in &edges {
+            for pair in self.nodes(edge).windows(2) {
+                connected.join(pair[0], pair[1]);
+            }
+        }
+        for edge in &mut edges {
+            edge.component = connected.find(self.nodes(edge)[0]);
+        }
+        // The edges are large, so it pays to sort their numbers.
+        edges.sort_by_cached_key(|edge| edge.component);
+        (ground, edges)
+    }
+
+    pub(super) fn node_count(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub(super) fn id(&self, node: NodeNumber) -> TermId {
+        self.ids[node as usize]
+    }
+
+    pub(super) fn nodes(&self, edge: &Edge) -> &[NodeNumber] {
         &self.nodes[edge.nodes.clone()]
     }
 
-    fn words(&self, edge: &Edge) -> &[Word] {
+    pub(super) fn words(&self, edge: &Edge) -> &[Word] {
         &self.words[edge.words.clone()]
     }
 
@@ -226,7 +250,7 @@ impl<'a> Outlines<'a> {
     ///
     /// `local_numbers` gets the number that each node has within its component. All components
     /// can share it, because no node is in two of them.
-    fn component(
+    pub(super) fn component(
         &self,
         edges: &mut [Edge],
         local_numbers: &mut [NodeNumber],

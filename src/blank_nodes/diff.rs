@@ -1,12 +1,12 @@
 //! What differs between two datasets, up to blank node labels.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::components::{Component, Decomposition};
+use super::pairing::Edit;
 use super::statement::{Compared, Statement};
 use crate::dataset::{Dataset, Graph};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::term::{GraphName, Quad, Term, TermRef};
+use crate::model::term::{GraphName, Quad, Term};
 use crate::storage::id::Graphs;
 use crate::support::budget::Budget;
 
@@ -118,64 +118,17 @@ impl Graph<'_> {
     }
 }
 
-pub(super) fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff> {
-    let mut meter = budget.meter("comparing blank nodes");
-    let a = Decomposition::new(left, &[], &mut meter)?;
-    let b = Decomposition::new(right, &[], &mut meter)?;
-    let removed = unpaired(left, &a, right, &b);
-    let added = unpaired(right, &b, left, &a);
-
-    // An added node with the label of one that stays would fuse with it, so it gets a fresh label.
-    let going: BTreeSet<TermRef<'_>> = removed.iter().flat_map(|c| nodes(left, c)).collect();
-    let stays = |&node: &TermRef<'_>| {
-        left.data().mentions(node) && (!going.contains(&node) || left.is_used_outside(node))
-    };
-    let clashing = added.iter().flat_map(|c| nodes(right, c)).filter(stays);
-    let fresh = clashing.map(|node| (node.into(), Term::fresh_blank_node())).collect();
-
-    let statements = |components: Vec<&Component>| {
-        components.into_iter().flat_map(|c| c.statements.iter().copied()).collect::<Vec<_>>()
-    };
-    let removed = right.missing(left, &a.ground).chain(statements(removed));
-    let added = left.missing(right, &b.ground).chain(statements(added));
-    let (removed, removed_graphs) = decode(left, removed, &BTreeMap::new())?;
-    let (added, added_graphs) = decode(right, added, &fresh)?;
+fn diff(left: Compared<'_>, right: Compared<'_>, budget: Budget) -> Result<Diff> {
+    let edit = Edit::between(left, right, budget)?;
+    let (removed, removed_graphs) = decode(left, edit.removed, &BTreeMap::new())?;
+    let (added, added_graphs) = decode(right, edit.added, &edit.relabelled)?;
     Ok(Diff { removed, added, removed_graphs, added_graphs, obstacle: None })
-}
-
-fn nodes<'a>(compared: Compared<'a>, component: &Component) -> impl Iterator<Item = TermRef<'a>> {
-    component.nodes.iter().map(move |&node| compared.data().dictionary.term(node))
-}
-
-/// Pairs components that have the same digest, one to one. If this side has three copies of a
-/// component and the other has two, one is left over. Gives those that are.
-fn unpaired<'p>(
-    compared: Compared<'_>,
-    parts: &'p Decomposition,
-    other: Compared<'_>,
-    other_parts: &Decomposition,
-) -> Vec<&'p Component> {
-    let mut left_over = Vec::new();
-    let theirs = &other_parts.components;
-    for alike in parts.components.chunk_by(|a, b| a.digest == b.digest) {
-        let digest = alike[0].digest;
-        let twins = theirs.partition_point(|c| c.digest <= digest)
-            - theirs.partition_point(|c| c.digest < digest);
-        let mut alike: Vec<&Component> = alike.iter().collect();
-        if twins < alike.len() {
-            // Any copy would do. A reader expects the one whose labels the other side lacks.
-            let is_unknown = |node| !other.data().mentions(node);
-            alike.sort_by_cached_key(|component| nodes(compared, component).any(is_unknown));
-            left_over.extend(alike.drain(twins..));
-        }
-    }
-    left_over
 }
 
 /// The quads and the graph names among some statements, both sorted.
 fn decode(
     compared: Compared<'_>,
-    statements: impl Iterator<Item = Statement>,
+    statements: Vec<Statement>,
     relabelled: &BTreeMap<Term, Term>,
 ) -> Result<(Vec<Quad>, Vec<Term>)> {
     let term = |id| compared.data().dictionary.term(id).renamed(relabelled);

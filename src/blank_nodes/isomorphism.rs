@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::components::Decomposition;
+use super::pairing::{Side, pair};
 use super::statement::Compared;
 use crate::dataset::{Dataset, Graph};
 use crate::error::Result;
@@ -78,17 +78,12 @@ fn matched_nodes(
     if left.statements().count() != right.statements().count() {
         return Ok(None);
     }
-    let mut meter = budget.meter("comparing blank nodes");
-    let a = Decomposition::new(left, &[], &mut meter)?;
-    let b = Decomposition::new(right, &[], &mut meter)?;
-    let digests_agree =
+    let [a, b] = pair(left, right, budget)?;
+    let keys_agree =
         a.components.iter().map(|c| c.digest).eq(b.components.iter().map(|c| c.digest));
-    // If the totals and the components agree, both sides have as many ground statements. So it is
-    // enough to look for those of the left on the right.
-    if !digests_agree || right.missing(left, &a.ground).next().is_some() {
+    if !keys_agree || !a.own_ground.is_empty() || !b.own_ground.is_empty() {
         return Ok(None);
     }
-    let nodes =
-        |parts: Decomposition| parts.components.into_iter().flat_map(|component| component.nodes);
+    let nodes = |side: Side<'_>| side.components.into_iter().flat_map(|component| component.nodes);
     Ok(Some(nodes(a).zip(nodes(b)).collect()))
 }

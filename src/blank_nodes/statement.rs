@@ -1,14 +1,11 @@
 //! Datasets and graphs as sets of statements, which is all that comparing them needs.
 
-use hashbrown::HashMap;
-
 use crate::dataset::{Dataset, Graph, Pattern};
 use crate::model::term::TermRef;
-use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
-use crate::support::random::hasher;
+use crate::storage::id::{GraphId, IdPattern, IdQuad, TermId};
 
 /// One thing that a dataset says. It is *ground* if it has no blank node, at any depth.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Statement {
     Quad(IdQuad),
     /// That a named graph exists.
@@ -37,8 +34,18 @@ impl Statement {
         terms.into_iter().flatten()
     }
 
+    pub(super) fn quad(self) -> Option<IdQuad> {
+        match self {
+            Self::Quad(quad) => Some(quad),
+            Self::Graph(_) | Self::Mark(_) => None,
+        }
+    }
+
     /// The statement with other ids, or `None` if `translate` has no id for one of its terms.
-    fn translated(self, mut translate: impl FnMut(TermId) -> Option<TermId>) -> Option<Self> {
+    pub(super) fn translated(
+        self,
+        mut translate: impl FnMut(TermId) -> Option<TermId>,
+    ) -> Option<Self> {
         Some(match self {
             Self::Quad(IdQuad { triple: [s, p, o], graph }) => {
                 let triple = [translate(s)?, translate(p)?, translate(o)?];
@@ -90,45 +97,11 @@ impl<'a> Compared<'a> {
         }
     }
 
-    /// The statements among `ground` that this side does not have. They have the ids of `other`.
-    pub(super) fn missing(
-        self,
-        other: Compared<'a>,
-        ground: &'a [Statement],
-    ) -> impl Iterator<Item = Statement> + 'a {
-        let own_terms = &self.data().dictionary;
-        let other_terms = &other.data().dictionary;
-        // This side's id for each id of the other, so that a shared term is looked up only once.
-        // A graph may be a small part of its dataset, so nothing here is as large as that.
-        let mut own_ids = HashMap::with_hasher(hasher());
-        let mut translate = move |id: TermId| {
-            *own_ids.entry(id).or_insert_with(|| own_terms.id(other_terms.term(id)))
-        };
-        ground.iter().copied().filter(move |statement| {
-            !statement.translated(&mut translate).is_some_and(|own| self.contains(own))
-        })
-    }
-
     /// Whether a node is in a part of the dataset that is not compared, or may be.
     pub(super) fn is_used_outside(self, node: TermRef<'_>) -> bool {
         let (Self::Graph(graph) | Self::Graphs(graph)) = self else { return false };
         let patterns = [Pattern::any().subject(node), Pattern::any().object(node)];
         graph.data.has_use_besides_triples(node)
             || patterns.into_iter().any(|it| graph.data.count(it) > graph.count(it))
-    }
-
-    fn contains(self, statement: Statement) -> bool {
-        let index = &self.data().index;
-        match (statement, self) {
-            (Statement::Quad(quad), Self::Dataset(_) | Self::Quads(_)) => index.contains(quad),
-            (Statement::Quad(quad), Self::Graphs(view)) => {
-                view.narrowed(Graphs::One(quad.graph)).is_some() && index.contains(quad)
-            }
-            (Statement::Quad(quad), Self::Graph(view)) => view.graphs.is_some_and(|graphs| {
-                let pattern = IdPattern { triple: quad.triple.map(Some), graphs };
-                view.quad_ids(pattern).next().is_some()
-            }),
-            (Statement::Graph(name) | Statement::Mark(name), _) => index.has_graph(name),
-        }
     }
 }

@@ -86,10 +86,8 @@ impl<'a> Guesses<'a> {
         terms: FourTerms<'a>,
         hashes: [TermHash; 4],
     ) -> Self {
-        let searches = each!(at => match terms[at] {
-            Some(term) => Some((dictionary.start_lookup(hashes[at]), term)),
-            None => None,
-        });
+        let searches =
+            each!(at => terms[at].map(|term| (dictionary.start_lookup(hashes[at]), term)));
         let guesses = each!(at => match searches[at] {
             Some((search, term)) => dictionary.guess(search, term),
             None => None,
@@ -173,10 +171,11 @@ impl Dataset {
         };
         let [s, p, o] = &pattern.triple;
         let terms = [s.as_ref(), p.as_ref(), o.as_ref(), name];
-        let searches = each!(at => match terms[at] {
-            Some(term) => Some((self.dictionary.start_lookup(self.dictionary.hash_of(term)), term)),
-            None => None,
-        });
+        let dictionary = &self.dictionary;
+        let searches = each!(at => terms[at].map(
+            #[inline(always)]
+            |term| (dictionary.start_lookup(dictionary.hash_of(term)), term)
+        ));
         let guesses = each!(at => match searches[at] {
             Some((search, term)) => match self.dictionary.guess(search, term) {
                 None => return unknown(),

@@ -113,7 +113,7 @@ impl Dataset {
     ///
     /// It either removes the quads that `going` lists, or builds a new dataset from those that
     /// `staying` lists. It calls only what it needs.
-    pub(super) fn remove_many(
+    pub(crate) fn remove_many(
         &mut self,
         count: usize,
         going: impl FnOnce(&Self) -> Vec<IdQuad>,

@@ -58,12 +58,12 @@ fn assert_reads_alike(view: Graph<'_>, copy: Graph<'_>, probe: &Term) {
         assert_eq!(view.count(pattern), copy.count(pattern));
         for position in [Position::Subject, Position::Object] {
             assert_eq!(
-                sorted(&view.terms(position, pattern)),
-                sorted(&copy.terms(position, pattern))
+                sorted(view.terms(position, pattern)),
+                sorted(copy.terms(position, pattern))
             );
         }
     }
-    assert_eq!(sorted(&view.instances(probe)), sorted(&copy.instances(probe)));
+    assert_eq!(sorted(view.instances(probe)), sorted(copy.instances(probe)));
     assert_eq!(view.describe(probe).unwrap(), copy.describe(probe).unwrap());
     for subjects in [copy.terms(Position::Subject, any), copy.subjects(link, probe)] {
         assert_eq!(view.facets(&subjects, link), copy.facets(&subjects, link));
@@ -134,7 +134,9 @@ proptest! {
         let mut fresh = dataset(&new);
         let name = graph_name(target);
         let mut data = before.clone();
-        let diff = data.graph_mut(&name).replace(fresh.graph(&name)).unwrap();
+        let diff = data.graph(&name).diff(fresh.graph(&name), Default::default()).unwrap();
+        let has_changed = data.graph_mut(&name).replace(fresh.graph(&name)).unwrap();
+        prop_assert_eq!(has_changed, data != before);
         prop_assert!(data.graph(&name).is_isomorphic(fresh.graph(&name)).unwrap());
         let others = |data: &Dataset| sorted(data.iter().filter(|it| it.graph != name.as_ref()).map(Quad::from));
         prop_assert_eq!(others(&data), others(&before));
@@ -161,8 +163,9 @@ fn graphs_that_are_replaced_together_keep_the_nodes_that_they_share() {
     };
     let mut data = generalized(["<urn:s> <urn:p> <urn:o>", "_:other <urn:p> <urn:o> <urn:kept>"]);
     let kept = quad_lines(&data);
-    assert_eq!(data.replace_graphs(&file("a", 1)).unwrap().added_graphs.len(), 2);
-    assert!(data.replace_graphs(&file("b", 1)).unwrap().is_empty());
+    assert!(data.replace_graphs(&file("a", 1)).unwrap());
+    assert_eq!(data.graph_names().count(), 3);
+    assert!(!data.replace_graphs(&file("b", 1)).unwrap());
     // A node of another graph has this label.
     data.replace_graphs(&file("other", 2)).unwrap();
     assert!(quad_lines(&data).is_superset(&kept));

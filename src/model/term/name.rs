@@ -96,6 +96,7 @@ pub(crate) fn local_length(text: &str) -> usize {
 /// As [`local_length`], if the name has only letters, digits, `_` and `-` of ASCII.
 ///
 /// It also gives `None` if the byte after those could belong to the name.
+#[cfg(feature = "syntaxes")]
 #[inline(always)]
 pub(crate) fn plain_local_length(text: &[u8]) -> Option<usize> {
     let length = if text.first() == Some(&b'-') { 0 } else { plain_length(text) };

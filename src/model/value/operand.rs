@@ -78,7 +78,7 @@ pub(crate) enum Operand<'a, N> {
     Number(N),
     Boolean(bool),
     Moment(Moment<'a>),
-    Duration(Duration<'a>, DurationType),
+    Duration(Duration<'a>, #[cfg_attr(not(feature = "sparql"), expect(dead_code))] DurationType),
     /// Any other term, strings included.
     Term(TermRef<'a>),
 }

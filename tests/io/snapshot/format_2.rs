@@ -84,7 +84,8 @@ fn sections_may_be_cut_anywhere() {
                 texts.iter().map(|text| (0, 0, &**text, &[][..])),
             )));
         }
-        let arrangements: [(_, fn([u32; 3]) -> [u32; 3]); 3] = [
+        type Arrange = fn([u32; 3]) -> [u32; 3];
+        let arrangements: [(_, Arrange); 3] = [
             (b"SPO.", |row| row),
             (b"OSP.", |[s, p, o]| [o, s, p]),
             (b"POS.", |[s, p, o]| [p, o, s]),

@@ -12,7 +12,7 @@ use crate::input::Inputs;
 use crate::losses::Refusal;
 
 /// How many prefixes that kept their meaning are named.
-const SHOWN_PREFIXES: usize = 5;
+const SHOWN_PREFIXES: usize = 3;
 
 /// Add the inputs to a store, in one commit
 #[derive(Args)]
