@@ -1,10 +1,11 @@
 //! A back end for building data. The folder `examples/building` has a schema and two buildings, and a
-//! store is kept in step with it: one graph for each file.
+//! store is kept in step with it: one graph for each file. Shapes keep bad data out of it.
 
 use std::io::stdout;
 
 use quadrille::files::Folder;
 use quadrille::mapping::Iri;
+use quadrille::shacl::Shapes;
 use quadrille::{Changes, Dataset, Format, Result, Store, Term, Triple};
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,10 @@ struct Point {
 fn main() -> Result<()> {
     // `Store::open(folder)` would make it last.
     let store = Store::new();
+    let mut shapes = Dataset::new();
+    shapes.import_path(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/building-shapes.ttl"))?;
+    store.enforce(Shapes::from_graph(shapes.default_graph())?)?;
+
     commit(&store, "Loaded the files", load_files)?;
     commit(&store, "Loaded them again", load_files)?;
     show_hall(&store.read())?;
@@ -48,6 +53,9 @@ fn main() -> Result<()> {
     })?;
     store.read().graph(graph::HALL).export(stdout(), Format::Turtle)?;
 
+    commit(&store, "Took a wild reading", |data| {
+        data.set(&data.expand("hall:t2")?, &data.expand("site:reading")?, 225).map(drop)
+    })?;
     commit(&store, "Went back to the files", load_files)
 }
 
@@ -71,7 +79,11 @@ fn commit(
     change: impl FnOnce(&mut Dataset) -> Result<()>,
 ) -> Result<()> {
     let before = store.read();
-    store.write(change)?;
+    if let Err(error) = store.write(change) {
+        let Some(report) = error.report() else { return Err(error) };
+        println!("{title}: refused, as it {report}");
+        return Ok(());
+    }
     let (added, removed) = Changes::count(&before, &store.read());
     println!("{title}: {added} quads added and {removed} removed, at version {}.", store.version());
     Ok(())

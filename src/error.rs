@@ -32,6 +32,9 @@ struct Inner {
     /// The text of the offending line before the place, and from it on.
     line_text: Option<[String; 2]>,
     io: Option<io::Error>,
+    /// What a higher layer has to tell besides, such as a report of validation.
+    #[cfg(feature = "shacl")]
+    detail: Option<std::sync::Arc<dyn std::any::Any + Send + Sync>>,
 }
 
 /// The cause of an [`Error`].
@@ -102,6 +105,10 @@ pub enum ErrorKind {
     Inconsistent,
     /// A patch deletes from a blank node that the dataset lacks, so it was made for other data.
     Mismatch,
+    /// A shapes graph is ill formed or has no target, or one of its queries reported a failure.
+    Shapes,
+    /// A commit would break the shapes that the store enforces. The error has the report.
+    Violation,
 }
 
 /// The option that the caller could set, or change, to get past an [`Error`].
@@ -169,6 +176,8 @@ impl Error {
             location: Location::default(),
             line_text: None,
             io: None,
+            #[cfg(feature = "shacl")]
+            detail: None,
         }))
     }
 
@@ -238,7 +247,26 @@ impl Error {
         let message = self.0.message.clone();
         let path = self.0.path.clone();
         let line_text = self.0.line_text.clone();
-        Self(Box::new(Inner { message, path, line_text, io: None, ..*self.0 }))
+        Self(Box::new(Inner {
+            message,
+            path,
+            line_text,
+            io: None,
+            #[cfg(feature = "shacl")]
+            detail: None,
+            ..*self.0
+        }))
+    }
+
+    #[cfg(feature = "shacl")]
+    pub(crate) fn with_detail(mut self, detail: impl std::any::Any + Send + Sync) -> Self {
+        self.0.detail = Some(std::sync::Arc::new(detail));
+        self
+    }
+
+    #[cfg(feature = "shacl")]
+    pub(crate) fn detail<T: 'static>(&self) -> Option<&T> {
+        self.0.detail.as_ref()?.downcast_ref()
     }
 
     /// Names the file, unless the error already names one.
@@ -308,6 +336,7 @@ impl Error {
             Limit | Budget | Unrepresentable | Unsupported | Structure | Value | Inconsistent => {
                 422
             }
+            Shapes | Violation => 422,
             Replica | Mismatch => 409,
             MissingCommits => 410,
             Cancelled | TimedOut | Lagged => 503,

@@ -165,6 +165,7 @@
 //! | none | terms, datasets, joins, stores, snapshots, RDF Patch, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
 //! | `sparql` | SPARQL 1.1 and 1.2 queries and updates, in pure Rust |
+//! | `shacl` | validation against SHACL shapes, once or at each commit; it includes `sparql` |
 //! | `well-known-contexts` | the JSON-LD contexts of schema.org, credentials, DIDs and signatures |
 //! | `fetch-contexts` | an option to fetch other JSON-LD contexts; it needs a C compiler |
 //! | `rdfa` | import of RDFa and JSON-LD from web pages |
@@ -187,6 +188,8 @@ mod io;
 pub mod limits;
 mod model;
 mod query;
+#[cfg(feature = "shacl")]
+pub mod shacl;
 mod storage;
 mod store;
 mod support;

@@ -102,5 +102,9 @@ pub const SPARQL_REGEX_STEPS: u64 = 100_000_000;
 /// Beyond [`SPARQL_REGEX_STEPS`], the steps that it may take for each byte of the text.
 pub const SPARQL_REGEX_STEPS_PER_BYTE: u64 = 256;
 
+/// The most steps and operators in one property path of a SHACL shape. They may nest as deep as
+/// [`SPARQL_NESTING`].
+pub const SHACL_PATH_PARTS: usize = 1 << 14;
+
 /// The bytes in one line of an RDF Patch. That is room for four of the longest terms, with escapes.
 pub const PATCH_LINE_BYTES: usize = 1 << 30;

@@ -3,7 +3,7 @@
 use super::{Dataset, Graph};
 use crate::error::Result;
 use crate::model::term::{Term, TermRef, TripleRef, Variant};
-use crate::storage::id::{IdPattern, IdQuad};
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad};
 use crate::support::random::UniqueNames;
 
 impl Dataset {
@@ -113,6 +113,10 @@ impl Dataset {
 impl Graph<'_> {
     /// A copy of the triples.
     pub fn to_dataset(self) -> Result<Dataset> {
+        let is_all = self.set.is_none() && self.data.index.graph_count() == 0;
+        if is_all && self.narrowed(Graphs::One(GraphId::DEFAULT)).is_some() {
+            return Ok(self.data.clone());
+        }
         self.copy_where(|_| true)
     }
 

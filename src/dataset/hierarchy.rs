@@ -2,6 +2,7 @@
 
 use roaring::{MultiOps, RoaringBitmap};
 
+use super::walk::Way;
 use super::{Dataset, Graph, TermSet};
 use crate::model::term::{Position, TermRef};
 use crate::model::vocab::{rdf, rdfs};
@@ -27,36 +28,36 @@ impl<'a> Graph<'a> {
     pub fn instances<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
         let subclass_links = self.with_subproperties(rdfs::SUB_CLASS_OF);
         let type_links = self.with_subproperties(rdf::TYPE);
-        let classes = self.reach(self.id_set(class.into()), &subclass_links, Position::Subject);
-        TermSet::from_ids(self.data, self.step(&classes, &type_links, Position::Subject))
+        let classes = self.reach_set(&self.id_set(class.into()), &subclass_links, Way::Against);
+        TermSet::from_ids(self.data, self.subjects_of_any(&type_links, &classes))
     }
 
     /// The other classes that a chain of `rdfs:subClassOf`, or of its subproperties, leads to from
     /// this one. It costs a lookup for each.
     pub fn superclasses<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
-        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Position::Object)
+        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Way::Along)
     }
 
     /// The classes that have this one among their [superclasses](Self::superclasses).
     pub fn subclasses<'t>(self, class: impl Into<TermRef<'t>>) -> TermSet<'a> {
-        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Position::Subject)
+        self.relatives(class.into(), rdfs::SUB_CLASS_OF, Way::Against)
     }
 
     /// The other properties that a chain of `rdfs:subPropertyOf`, or of its subproperties, leads to
     /// from this one. It costs a lookup for each.
     pub fn superproperties<'t>(self, property: impl Into<TermRef<'t>>) -> TermSet<'a> {
-        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Position::Object)
+        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Way::Along)
     }
 
     /// The properties that have this one among their [superproperties](Self::superproperties).
     pub fn subproperties<'t>(self, property: impl Into<TermRef<'t>>) -> TermSet<'a> {
-        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Position::Subject)
+        self.relatives(property.into(), rdfs::SUB_PROPERTY_OF, Way::Against)
     }
 
     /// The other terms that a chain of `link` leads to, going towards its subjects or its objects.
-    fn relatives(self, term: TermRef<'_>, link: TermRef<'_>, end: Position) -> TermSet<'a> {
+    fn relatives(self, term: TermRef<'_>, link: TermRef<'_>, way: Way) -> TermSet<'a> {
         let start = self.id_set(term);
-        let reached = self.reach(start.clone(), &self.with_subproperties(link), end);
+        let reached = self.reach_set(&start, &self.with_subproperties(link), way);
         TermSet::from_ids(self.data, reached - start)
     }
 
@@ -70,40 +71,33 @@ impl<'a> Graph<'a> {
         // Each subproperty of `rdfs:subPropertyOf` may name further ones.
         let mut links = self.id_set(rdfs::SUB_PROPERTY_OF);
         loop {
-            let more = self.reach(links.clone(), &links, Position::Subject);
+            let more = self.reach_set(&links, &links, Way::Against);
             if more.len() == links.len() {
-                return self.reach(self.id_set(property), &links, Position::Subject);
+                return self.reach_set(&self.id_set(property), &links, Way::Against);
             }
             links = more;
         }
     }
 
-    /// Some terms, and all that any number of steps lead to.
-    fn reach(
-        self,
-        mut reached: RoaringBitmap,
-        links: &RoaringBitmap,
-        end: Position,
-    ) -> RoaringBitmap {
-        let mut new = reached.clone();
-        while !new.is_empty() {
-            new = self.step(&new, links, end) - &reached;
-            reached |= &new;
-        }
-        reached
+    /// As [`reach`](Self::reach), on sets.
+    fn reach_set(self, nodes: &RoaringBitmap, links: &RoaringBitmap, way: Way) -> RoaringBitmap {
+        let mut reached = self.reach(nodes.iter().map(TermId), links.iter().map(TermId), way);
+        reached.sort_unstable();
+        reached.into_iter().map(|id| id.0).collect()
     }
 
-    /// One step: the terms at `end` of the triples that have a predicate in `links` and a term of
-    /// `from` at their other end.
-    fn step(self, from: &RoaringBitmap, links: &RoaringBitmap, end: Position) -> RoaringBitmap {
+    /// The subjects of the triples that have one of some predicates and one of some objects.
+    pub(crate) fn subjects_of_any(
+        self,
+        links: &RoaringBitmap,
+        objects: &RoaringBitmap,
+    ) -> RoaringBitmap {
         let Some(graphs) = self.graphs else { return RoaringBitmap::new() };
-        let ends = |link, term| {
-            let [link, term] = [link, term].map(|id| Some(TermId(id)));
-            let triple =
-                if end == Position::Subject { [None, link, term] } else { [term, link, None] };
-            self.term_ids(end, IdPattern { triple, graphs })
+        let subjects = |link, object| {
+            let triple = [None, Some(TermId(link)), Some(TermId(object))];
+            self.term_ids(Position::Subject, IdPattern { triple, graphs })
         };
-        links.iter().flat_map(|link| from.iter().map(move |term| ends(link, term))).union()
+        links.iter().flat_map(|link| objects.iter().map(move |it| subjects(link, it))).union()
     }
 }
 

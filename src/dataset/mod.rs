@@ -31,6 +31,7 @@ pub(crate) mod structure;
 mod term_set;
 mod values;
 pub mod view;
+pub(crate) mod walk;
 mod write;
 
 use std::collections::BTreeMap;

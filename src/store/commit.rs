@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::ids::{CommitId, StoreId, Uuid};
+use super::settings::{self, Settings};
 use super::source::{self, Source};
 use crate::dataset::{Changes, Dataset, Delta};
 use crate::error::Result;
@@ -27,6 +28,7 @@ pub struct State {
     /// `None` for the empty dataset of version 0.
     pub(super) last_commit: Option<CommitId>,
     pub(super) source: Option<Arc<Source>>,
+    pub(super) settings: Option<Arc<Settings>>,
 }
 
 impl Default for State {
@@ -39,7 +41,15 @@ impl Default for State {
 impl State {
     pub(super) fn first(store: StoreId) -> Self {
         let data = Arc::default();
-        Self { data, version: 0, source_version: None, store, last_commit: None, source: None }
+        Self {
+            data,
+            version: 0,
+            source_version: None,
+            store,
+            last_commit: None,
+            source: None,
+            settings: None,
+        }
     }
 
     /// The state after a commit that has this id.
@@ -48,10 +58,11 @@ impl State {
         data: Arc<Dataset>,
         id: CommitId,
         source: Option<Arc<Source>>,
+        settings: Option<Arc<Settings>>,
     ) -> Self {
         let version = self.version + 1;
         let last_commit = Some(id);
-        Self { data, version, last_commit, source: None, ..*self }.with_source(source)
+        Self { data, version, last_commit, source: None, settings, ..*self }.with_source(source)
     }
 
     pub(super) fn with_source(self, source: Option<Arc<Source>>) -> Self {
@@ -134,12 +145,20 @@ impl Commit {
     }
 }
 
-/// The result of a transaction that wrote something, before it is a commit.
-pub(super) struct Written {
-    pub(super) data: Arc<Dataset>,
+/// The result of a transaction that is to be committed.
+pub(super) struct Written<'a> {
+    pub(super) data: &'a Arc<Dataset>,
+    pub(super) delta: Delta<'a>,
     pub(super) source: Option<Arc<Source>>,
-    /// Whether it is a commit even if the dataset is the same, as the store's source is not.
-    pub(super) is_new_source: bool,
+    pub(super) settings: Option<Arc<Settings>>,
+    pub(super) has_new_settings: bool,
+}
+
+impl Written<'_> {
+    /// The state after it, if its commit has this id.
+    pub(super) fn into_state(self, before: &State, id: CommitId) -> State {
+        before.next(Arc::clone(self.data), id, self.source, self.settings)
+    }
 }
 
 /// The changes of a commit, in a form that is cheap to keep.
@@ -153,24 +172,29 @@ pub(super) enum Encoded {
 }
 
 impl Encoded {
-    /// Gives `None` if nothing changed. It stops making text at `max_bytes`.
-    pub(super) fn of(state: &State, written: &Written, max_bytes: usize) -> Option<Self> {
+    /// It stops making text at `max_bytes`.
+    pub(super) fn of(state: &State, written: &Written<'_>, max_bytes: usize) -> Self {
         /// The shortest row that adds or removes a quad.
         const MIN_ROW_BYTES: usize = "A _:a _:a _:a .\n".len();
         let before = &state.data;
-        let after = &written.data;
-        let whole = || Some(Self::Whole { before: Arc::clone(before), after: Arc::clone(after) });
+        let after = written.data;
+        let whole = || Self::Whole { before: Arc::clone(before), after: Arc::clone(after) };
         let fewest_rows = before.len().abs_diff(after.len());
         if before.profile() != after.profile() || fewest_rows > max_bytes / MIN_ROW_BYTES {
             return whole();
         }
-        let header = written.source.as_ref().map(|source| {
-            format!("H {} \"{}\" .\n", source::HEADER, source.encode(state.source.as_deref()))
-        });
-        let mut out = Bounded { text: header.unwrap_or_default().into(), max_bytes };
-        match write_delta(&Delta::between(before, after), &mut out) {
-            Ok(0) if !written.is_new_source => None,
-            Ok(changes) => Some(Self::Text { text: out.text.into(), changes }),
+        let source = written.source.as_ref().map(|source| source.encode(state.source.as_deref()));
+        let settings =
+            written.has_new_settings.then(|| Settings::encode(written.settings.as_deref()));
+        let mut out = Bounded { text: Vec::new(), max_bytes };
+        let mut write = || {
+            for (name, value) in [(source::HEADER, &source), (settings::HEADER, &settings)] {
+                value.iter().try_for_each(|value| writeln!(out, "H {name} \"{value}\" ."))?;
+            }
+            write_delta(&written.delta, &mut out)
+        };
+        match write() {
+            Ok(changes) => Self::Text { text: out.text.into(), changes },
             Err(_) => whole(),
         }
     }

@@ -1,27 +1,31 @@
 //! One dataset, shared between threads: in memory alone, or made to last by a folder.
 
 mod commit;
+mod draft;
+#[cfg(feature = "shacl")]
+mod enforce;
 mod folder;
 mod ids;
 mod options;
 mod published;
 mod replica;
+mod settings;
 mod source;
+mod steps;
 mod subscription;
 
 use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 
-use commit::Written;
 pub use commit::{Commit, State};
+use draft::{Draft, Relation};
 pub use folder::Commits;
 use folder::Journal;
 use ids::CommitId;
 pub use options::StoreOptions;
 use parking_lot::ReentrantMutex;
 use published::Published;
-use source::Source;
 pub use subscription::Subscription;
 
 use crate::dataset::Dataset;
@@ -76,7 +80,7 @@ impl Store {
         self.published.state()
     }
 
-    /// The number of commits so far. A transaction that writes nothing is no commit.
+    /// The number of commits so far. A transaction that changes nothing on balance is no commit.
     pub fn version(&self) -> u64 {
         self.published.state().version
     }
@@ -99,6 +103,8 @@ impl Store {
     /// In a store with a folder, the commit is on disk when this returns. Writers on several threads
     /// share one sync. If the disk fails, so does the commit, and the store may then refuse writes
     /// until it is opened again.
+    ///
+    /// A store that enforces shapes refuses a commit that would bring a new violation.
     ///
     /// A write inside a write to the same store, on the same thread, fails with
     /// [`ErrorKind::NestedWrite`]. As with any lock, a transaction must not wait for another thread
@@ -144,25 +150,16 @@ impl Store {
             Some(journal) => journal.head()?,
             None => self.published.state(),
         };
-        let data = Dataset::clone(&before.data);
-        let mut draft = Draft { before: &before, data, relation: Relation::OwnWrite };
-        let result = change(&mut draft);
-        let written = draft.into_written().filter(|_| result.is_ok());
-        let Some(journal) = &self.journal else {
-            if let Some(written) = written {
-                self.published.commit(&before, written);
-            }
-            return result;
-        };
-        // A transaction that commits nothing waits too, as it may have read what is not on disk yet.
-        let version = match written {
-            Some(written) => journal.submit(&before, written, &self.published)?,
-            None => before.version,
-        };
+        let mut draft = Draft::new(&before);
+        let result = change(&mut draft).and_then(|value| Ok((value, draft.commit(self)?)));
         drop(guard);
         drop(writing);
-        journal.wait_for(version, &self.published)?;
-        result
+        // A transaction that commits nothing waits too, as it may have read what is not on disk yet.
+        if let Some(journal) = &self.journal {
+            let version = result.as_ref().map_or(before.version, |&(_, version)| version);
+            journal.wait_for(version, &self.published)?;
+        }
+        result.map(|(value, _)| value)
     }
 
     /// Returns once every commit so far is on disk. That is already so, unless the store
@@ -198,36 +195,6 @@ impl Store {
     pub fn into_inner(self) -> Dataset {
         drop(self.journal);
         Arc::unwrap_or_clone(self.published.into_state().data)
-    }
-}
-
-/// What a transaction works on.
-struct Draft<'a> {
-    before: &'a State,
-    data: Dataset,
-    relation: Relation,
-}
-
-/// How a transaction stands to another store.
-enum Relation {
-    /// If it changes anything, the store is no longer equal to a source.
-    OwnWrite,
-    /// It leaves the store equal to this source, or with none.
-    Source(Option<Source>),
-}
-
-impl Draft<'_> {
-    /// Gives `None` if nothing was written.
-    fn into_written(self) -> Option<Written> {
-        let (source, is_new_source) = match self.relation {
-            Relation::OwnWrite => (None, false),
-            Relation::Source(source) => {
-                let is_new = source.as_ref() != self.before.source.as_deref();
-                (source.map(Arc::new), is_new)
-            }
-        };
-        let is_written = is_new_source || !self.data.shares_all_with(&self.before.data);
-        is_written.then(|| Written { data: Arc::new(self.data), source, is_new_source })
     }
 }
 

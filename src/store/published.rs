@@ -49,16 +49,16 @@ impl Published {
 
     /// Commits to a store that has no log. The changes are worked out only for a subscriber.
     ///
-    /// The caller holds `before`, so the old state is not freed under a lock.
-    pub(super) fn commit(&self, before: &State, written: Written) {
-        let id = CommitId::counted(before.store, before.version + 1);
+    /// The caller holds `before`, so the old state is not freed under a lock. Gives the new version.
+    pub(super) fn commit(&self, before: &State, written: Written<'_>) -> u64 {
+        let version = before.version + 1;
+        let id = CommitId::counted(before.store, version);
         let mut subscribers = self.subscribers.lock();
-        let mut commit = None;
-        if !subscribers.is_empty() {
-            let Some(changes) = Encoded::of(before, &written, ALWAYS_TEXT_BYTES) else { return };
-            commit = Some(Stamped { stamp: before.stamp(id), changes });
-        }
-        self.replace(&mut subscribers, before.next(written.data, id, written.source), &commit);
+        let changes =
+            (!subscribers.is_empty()).then(|| Encoded::of(before, &written, ALWAYS_TEXT_BYTES));
+        let commit = changes.map(|changes| Stamped { stamp: before.stamp(id), changes });
+        self.replace(&mut subscribers, written.into_state(before, id), &commit);
+        version
     }
 
     /// Shows a state, and sends the commits that led to it. Gives the state before, to be freed.

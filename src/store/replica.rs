@@ -125,7 +125,10 @@ impl Store {
                 ));
             }
             draft.data = Dataset::clone(&state.data);
-            draft.relation = Relation::Source(state.as_source());
+            // A store with steps of its own would not stay equal to the other.
+            if draft.settings.is_none() {
+                draft.relation = Relation::Source(state.as_source());
+            }
             Ok(())
         })
     }

@@ -42,6 +42,13 @@ impl Budget {
     }
 
     /// `task` names the search in the error, as in "comparing blank nodes".
+    /// The same budget, unless it is the default. That grows in proportion to the input.
+    #[cfg(feature = "shacl")]
+    pub(crate) fn growing_with(self, quads: usize) -> Self {
+        let more = if self.is_default { Self::for_quads(quads).steps } else { 0 };
+        Self { steps: self.steps.saturating_add(more), ..self }
+    }
+
     pub(crate) fn meter(self, task: &'static str) -> Meter {
         Meter { budget: self, left: self.steps, task }
     }

@@ -24,6 +24,7 @@ pages! {
     Performance = "../../docs/performance.md",
     Queries = "../../docs/queries.md",
     Services = "../../docs/services.md",
+    Shapes = "../../docs/shapes.md",
     SnapshotFormat = "../../docs/snapshot-format.md",
     Spark = "../../docs/spark.md",
     StoreFormat = "../../docs/store-format.md",

@@ -5,6 +5,7 @@ pub(crate) mod accept;
 pub(crate) mod budget;
 pub(crate) mod cancel;
 pub(crate) mod clock;
+pub(crate) mod cycles;
 pub(crate) mod escape;
 pub(crate) mod file;
 #[cfg(feature = "html")]

@@ -11,6 +11,7 @@ mod rewriting;
 #[path = "../support/server.rs"]
 #[allow(unreachable_pub, reason = "it is also a module of the crate test_support")]
 mod server;
+mod shapes;
 mod sparql;
 mod stores;
 mod validate;

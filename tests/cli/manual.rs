@@ -54,7 +54,12 @@ fn every_command_succeeds() {
     for page in pages() {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir_all(folder.path().join("examples/building")).unwrap();
-        for file in ["examples/people.trig", "examples/building/hall.ttl"] {
+        for file in [
+            "examples/people.trig",
+            "examples/building/hall.ttl",
+            "examples/building/schema.ttl",
+            "examples/building-shapes.ttl",
+        ] {
             fs::copy(file, folder.path().join(file)).unwrap();
         }
         for line in blocks(&page, "sh").concat().lines() {

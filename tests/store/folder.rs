@@ -12,7 +12,7 @@ use test_support::{assert_same_state, iri};
 
 const CLOSED_AT_5: &str = "closed-00000000000000000005.qdv";
 /// The length of a log's header, in a store that has no source.
-const HEADER_BYTES: usize = 73;
+const HEADER_BYTES: usize = 77;
 const LOG: &str = "log-00000000000000000000.qdl";
 
 /// The quad that the commit of a version adds.
@@ -103,7 +103,7 @@ fn a_folder_of_format_1_opens_for_good() {
     assert_same_state(&store.read(), &expected);
     assert_same_state(&replica_of(folder.path(), Dataset::new(), 0).unwrap(), &expected);
 
-    // It goes on in a log of format 2, and its old commits keep their ids.
+    // It goes on in a log of the newest format, and its old commits keep their ids.
     let ids = |folder: &Path| {
         let commits = Store::commits_since(folder, 0).unwrap().take(4);
         Vec::from_iter(commits.map(|it| it.unwrap().to_patch().header("id").unwrap().to_string()))
@@ -124,7 +124,7 @@ fn a_folder_of_format_1_whose_last_log_is_empty_goes_on_too() {
     let last = folder.path().join("log-00000000000000000002.qdl");
     fs::write(&last, &fs::read(&last).unwrap()[..53]).unwrap();
     Store::open(&folder).unwrap().write(|data| data.insert(numbered(3))).unwrap();
-    assert_eq!(fs::read(last).unwrap()[8], 2);
+    assert_eq!(fs::read(last).unwrap()[8], 3);
     assert_eq!(Store::commits_since(&folder, 0).unwrap().count(), 3);
 }
 
@@ -164,14 +164,14 @@ fn a_log_has_the_bytes_that_its_page_gives() {
         [&fields[..], &checksum(&[salt, &fields]), text].concat()
     };
     let expected = [
-        sealed(b"\x89QDL\r\n\x1A\n\x02\0\0\0"),
-        sealed(&[id, &[0; 8], salt, &[0], &[0; 16], &[0; 4]].concat()),
+        sealed(b"\x89QDL\r\n\x1A\n\x03\0\0\0"),
+        sealed(&[id, &[0; 8], salt, &[0], &[0; 16], &[0; 4], &[0; 4]].concat()),
         record(1, 0, b"TX .\nA <urn:s> <urn:p> <urn:o> .\nTC .\n"),
         record(1, 1, b""),
     ];
     assert_eq!(log, expected.concat());
 
-    fs::write(folder.path().join(LOG), sealed(b"\x89QDL\r\n\x1A\n\x03\0\0\0")).unwrap();
+    fs::write(folder.path().join(LOG), sealed(b"\x89QDL\r\n\x1A\n\x04\0\0\0")).unwrap();
     assert_eq!(Store::open(&folder).unwrap_err().kind(), ErrorKind::NewerStore);
     assert_eq!(Store::salvage(&folder).unwrap_err().kind(), ErrorKind::NewerStore);
 }

@@ -6,6 +6,8 @@ mod manifest;
 #[cfg(feature = "rdfa")]
 mod rdfa;
 mod semantics;
+#[cfg(feature = "shacl")]
+mod shacl;
 #[cfg(feature = "sparql")]
 mod sparql;
 #[cfg(feature = "sparql")]

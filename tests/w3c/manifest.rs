@@ -59,6 +59,11 @@ impl Manifest {
         let mut items = Vec::new();
         for quad in self.data.matching(quadrille::Pattern::any().predicate(&property)) {
             let mut list = Node { data: &self.data, term: quad.object };
+            // SHACL's manifests include each file by a triple of its own.
+            if list.term != rdf::NIL && list.term.is_iri() {
+                items.push(list);
+                continue;
+            }
             while list.term != rdf::NIL {
                 items.push(list.object(rdf::FIRST).expect("a list has no rdf:first"));
                 list = list.object(rdf::REST).expect("a list has no rdf:rest");

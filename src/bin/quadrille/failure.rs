@@ -59,11 +59,14 @@ impl Failure {
         io.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     }
 
-    pub(crate) fn report(&self) {
+    /// Says what went wrong. A commit that the shapes refuse is a no, and not an error.
+    pub(crate) fn report(&self) -> Status {
         say("error", &self.message);
         if let Some(hint) = self.hint {
             say("hint", hint);
         }
+        let report = self.cause().and_then(Error::report);
+        report.inspect(|report| show(report)).map_or(Status::Error, |_| Status::No)
     }
 }
 
@@ -98,6 +101,11 @@ pub(crate) fn warn(message: impl Display) {
 
 pub(crate) fn note(message: impl Display) {
     say("note", visible(message));
+}
+
+/// Writes some lines that have no label.
+pub(crate) fn show(lines: impl Display) {
+    _ = writeln!(io::stderr(), "{}", crate::output::escape_controls(lines));
 }
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.

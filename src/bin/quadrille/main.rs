@@ -17,6 +17,7 @@ mod losses;
 mod output;
 mod progress;
 mod reasoning;
+mod shapes;
 mod sparql;
 mod store;
 mod term;
@@ -97,9 +98,6 @@ fn main() -> ExitCode {
     match cli.command.run() {
         Ok(status) => status.into(),
         Err(failure) if failure.is_closed_pipe() => ExitCode::SUCCESS,
-        Err(failure) => {
-            failure.report();
-            failure::Status::Error.into()
-        }
+        Err(failure) => failure.report().into(),
     }
 }

@@ -1,7 +1,7 @@
 //! The limits on the time, the work and the memory of one run.
 
 use crate::error::{Error, ErrorKind, Hint, Result};
-use crate::support::budget::Meter;
+use crate::support::budget::{Budget, Meter};
 use crate::support::cancel::Cancel;
 
 /// How many steps are taken between two looks at the clock. They take well under a millisecond.
@@ -21,6 +21,8 @@ pub(crate) struct Guard {
     /// How many more steps may be taken before the next check.
     steps_in_hand: usize,
     meter: Option<Meter>,
+    /// The steps that the meter has been charged since the last check.
+    unchecked_steps: usize,
     memory_limit: usize,
     memory_used: usize,
 }
@@ -31,7 +33,15 @@ pub(crate) struct Held(usize);
 
 impl Guard {
     pub(crate) fn new(task: &'static str, cancel: Option<Cancel>, memory_limit: usize) -> Self {
-        Self { task, cancel, steps_in_hand: 0, meter: None, memory_limit, memory_used: 0 }
+        Self {
+            task,
+            cancel,
+            steps_in_hand: 0,
+            meter: None,
+            unchecked_steps: 0,
+            memory_limit,
+            memory_used: 0,
+        }
     }
 
     /// A guard that has no limit but a budget. The first steps are free.
@@ -42,6 +52,21 @@ impl Guard {
 
     pub(crate) fn watch(&mut self, cancel: Cancel) {
         self.cancel = Some(cancel);
+    }
+
+    /// A guard with a budget and a signal, and no limit on memory.
+    pub(crate) fn with_limits(task: &'static str, budget: Budget, cancel: Option<Cancel>) -> Self {
+        Self { meter: Some(budget.meter(task)), ..Self::new(task, cancel, usize::MAX) }
+    }
+
+    /// A guard for a part of the run, with memory of its own. It has this one's budget until it is
+    /// [taken back](Self::take_back).
+    pub(crate) fn for_part(&mut self, memory_limit: usize) -> Self {
+        Self { meter: self.meter.take(), ..Self::new(self.task, self.cancel.clone(), memory_limit) }
+    }
+
+    pub(crate) fn take_back(&mut self, part: Self) {
+        self.meter = part.meter;
     }
 
     /// What is left of the budget.
@@ -63,7 +88,13 @@ impl Guard {
     #[cold]
     fn renew(&mut self, steps: usize) -> Result<()> {
         if let Some(meter) = &mut self.meter {
-            return meter.spend(steps - std::mem::take(&mut self.steps_in_hand));
+            meter.spend(steps - std::mem::take(&mut self.steps_in_hand))?;
+            self.unchecked_steps += steps;
+            if self.unchecked_steps < STEPS_BETWEEN_CHECKS {
+                return Ok(());
+            }
+            self.unchecked_steps = 0;
+            return self.check();
         }
         self.check()?;
         self.steps_in_hand = STEPS_BETWEEN_CHECKS;

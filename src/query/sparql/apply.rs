@@ -130,6 +130,7 @@ impl Change<'_> {
             ),
             purpose: if makes_nodes { Purpose::Filling } else { Purpose::Collecting },
             is_explained: false,
+            given: None,
         };
         let with = modify.with.clone().map(TermPattern::Term);
         let columns = &modify.select.projection;

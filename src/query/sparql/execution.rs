@@ -8,7 +8,7 @@ use super::operators::{FIRST_ROWS, Pipeline, Run, State};
 use super::plan::{Plan, Planner};
 use super::request::Settings;
 use super::syntax::Review;
-use super::syntax::tree::{Select, Variables};
+use super::syntax::tree::{Select, Variable, Variables};
 use super::terms::RunTerms;
 use super::warning::{Listener, Warning};
 use crate::dataset::Dataset;
@@ -44,6 +44,17 @@ pub(super) struct Task<'a> {
     pub(super) graphs: Graphs,
     pub(super) purpose: Purpose,
     pub(super) is_explained: bool,
+    pub(super) given: Option<Given<'a>>,
+}
+
+/// Values of some variables, for each row of which the pattern is run. They are its first columns.
+pub(super) struct Given<'a> {
+    /// `None` for one that the pattern lacks.
+    pub(super) variables: &'a [Option<Variable>],
+    /// They lie end to end.
+    pub(super) rows: &'a [TermId],
+    /// Whether only the rows are wanted for which the pattern has no solution.
+    pub(super) is_ask: bool,
 }
 
 impl Task<'_> {
@@ -111,7 +122,10 @@ impl Execution {
         let bindings = &task.settings.bindings;
         let mut lowering =
             Lowering::new(run, task.variables, bindings, task.graphs, task.is_explained)?;
-        let (query, cells) = lowering.query(task.select)?;
+        let (query, cells) = match task.given {
+            Some(given) => lowering.query_for_each(task.select, &given)?,
+            None => lowering.query(task.select)?,
+        };
         let names = lowering.into_names();
         let (first_room, repeats) = match task.purpose {
             Purpose::Reading => (FIRST_ROWS, Repeats::Kept),

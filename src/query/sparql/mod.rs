@@ -26,6 +26,8 @@ mod expression;
 mod graph_answer;
 mod operators;
 mod plan;
+#[cfg(feature = "shacl")]
+pub(crate) mod prebound;
 mod protocol;
 mod query;
 mod request;
@@ -39,6 +41,8 @@ mod update;
 mod warning;
 
 pub use answer::{Answer, Row, Rows};
+#[cfg(feature = "shacl")]
+pub(crate) use expression::{TextPattern, is_in_range};
 pub use plan::Plan;
 pub use protocol::Operation;
 pub use query::Query;

@@ -203,7 +203,16 @@ impl Query {
         let graphs = self.graphs(run.data);
         let settings = &self.settings;
         Execution::new(
-            Task { select, variables, nesting: *nesting, settings, graphs, purpose, is_explained },
+            Task {
+                select,
+                variables,
+                nesting: *nesting,
+                settings,
+                graphs,
+                purpose,
+                is_explained,
+                given: None,
+            },
             run,
         )
     }

@@ -209,8 +209,18 @@ impl Dictionary {
     /// A shared page is passed over. Its terms have been in both since one was cloned, so their
     /// datatypes, parts and tags have too.
     pub(crate) fn differing_ids(&self, other: &Self) -> [RoaringBitmap; 2] {
+        let differing = self.compare_terms(other, self.records.tags.agree(&other.records.tags));
+        // An equal record may stand for another term, if an id or a tag in it does.
+        if differing[0].is_disjoint(&differing[1]) {
+            differing
+        } else {
+            self.compare_terms(other, false)
+        }
+    }
+
+    fn compare_terms(&self, other: &Self, trusts_records: bool) -> [RoaringBitmap; 2] {
         let mut differing = [RoaringBitmap::new(), RoaringBitmap::new()];
-        for id in self.records.pages.unshared_ids(&other.records.pages) {
+        for id in self.records.pages.unshared_ids(&other.records.pages, trusts_records) {
             let terms = [self, other].map(|side| side.contains(id).then(|| side.term(id)));
             if terms[0] != terms[1] {
                 for (ids, term) in differing.iter_mut().zip(terms) {

@@ -214,6 +214,20 @@ impl Page {
         (0..SLOTS).filter(|&slot| self.kind(slot) != Kind::Free)
     }
 
+    /// Whether equal entries of the two mean equal records, as they do until a text is compacted.
+    fn has_text_like(&self, other: &Self) -> bool {
+        let common = self.text.len().min(other.text.len());
+        let is_same = |(a, b): (&(usize, Arc<str>), &(usize, Arc<str>))| Arc::ptr_eq(&a.1, &b.1);
+        self.text.as_bytes()[..common] == other.text.as_bytes()[..common]
+            && self.apart.iter().zip(&other.apart).all(is_same)
+    }
+
+    /// Some slots, among which are all whose records differ between the two.
+    pub(super) fn unlike_slots(&self, other: &Self) -> impl Iterator<Item = usize> {
+        let is_like = self.has_text_like(other);
+        (0..SLOTS).filter(move |&slot| !is_like || self.entries[slot].0 != other.entries[slot].0)
+    }
+
     /// Moves the records to a page that has no room to spare. This one keeps its memory.
     pub(super) fn take(&mut self) -> Self {
         let taken = Self { text: self.text.clone(), apart: mem::take(&mut self.apart), ..*self };

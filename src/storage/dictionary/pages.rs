@@ -155,16 +155,24 @@ impl Pages {
             && self.open.as_ref().map(Arc::as_ptr) == other.open.as_ref().map(Arc::as_ptr)
     }
 
-    /// The ids of the pages that the two do not share, in order.
-    pub(super) fn unshared_ids(&self, other: &Self) -> impl Iterator<Item = TermId> {
+    /// The ids of the pages that the two do not share, in order. With `skips_like`, it leaves out most
+    /// of those that have the same record in both.
+    pub(super) fn unshared_ids(&self, other: &Self, skips_like: bool) -> Vec<TermId> {
         let mut numbers = vec![self.filling, other.filling];
         numbers.extend(self.pages.unshared(&other.pages).map(|number| number as u32));
         let address = |pages: &Self, number| pages.page(number).map(std::ptr::from_ref);
         numbers.retain(|&number| address(self, number) != address(other, number));
         numbers.sort_unstable();
         numbers.dedup();
-        let ids = |number: u32| number * SLOTS as u32..(number + 1) * SLOTS as u32;
-        numbers.into_iter().flat_map(ids).map(TermId)
+        let mut ids = Vec::new();
+        for number in numbers {
+            let id = |slot: usize| TermId(number * SLOTS as u32 + slot as u32);
+            match (self.page(number), other.page(number)) {
+                (Some(a), Some(b)) if skips_like => ids.extend(a.unlike_slots(b).map(id)),
+                _ => ids.extend((0..SLOTS).map(id)),
+            }
+        }
+        ids
     }
 
     /// A number above every id in use.

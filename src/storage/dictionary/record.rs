@@ -135,6 +135,12 @@ impl Tags {
         tag().expect("a tag's key comes from this interner")
     }
 
+    /// Whether each key that both have stands for the same tag.
+    pub(super) fn agree(&self, other: &Self) -> bool {
+        let (Some(a), Some(b)) = (&self.0, &other.0) else { return true };
+        Arc::ptr_eq(a, b) || a.strings().zip(b.strings()).all(|(a, b)| a == b)
+    }
+
     pub(super) fn heap_bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |tags| {
             let entry = size_of::<&str>() + 2 * size_of::<MiniSpur>();

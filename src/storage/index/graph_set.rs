@@ -30,6 +30,13 @@ impl GraphSet {
         Self { listed: self.listed.clone(), is_complement: !self.is_complement }
     }
 
+    #[cfg(feature = "shacl")]
+    pub(crate) fn without(&self, graphs: impl IntoIterator<Item = GraphId>) -> Self {
+        let graphs = Self::of(graphs).listed;
+        let listed = if self.is_complement { &self.listed | graphs } else { &self.listed - graphs };
+        Self { listed, ..*self }
+    }
+
     #[inline]
     pub(crate) fn contains(&self, graph: GraphId) -> bool {
         self.listed.contains(graph.0) != self.is_complement

@@ -133,21 +133,19 @@ impl Journal {
     pub(in crate::store) fn submit(
         &self,
         before: &State,
-        written: Written,
+        written: Written<'_>,
         readers: &Published,
     ) -> Result<u64> {
         let shared = &*self.shared;
         let share = shared.snapshot_bytes.load(Ordering::Relaxed) / SNAPSHOT_BYTES_PER_TEXT_BYTE;
         let max_bytes = shared.options.always_text_bytes.max(share.min(MAX_TEXT_BYTES) as usize);
-        let Some(changes) = Encoded::of(before, &written, max_bytes) else {
-            return Ok(before.version);
-        };
+        let changes = Encoded::of(before, &written, max_bytes);
         let id = match &changes {
             Encoded::Text { text, .. } => before.last_id().next(text),
             Encoded::Whole { .. } => CommitId::random(),
         };
         let commit = Stamped { stamp: before.stamp(id), changes };
-        let state = before.next(written.data, id, written.source);
+        let state = written.into_state(before, id);
         let version = state.version;
         if matches!(commit.changes, Encoded::Whole { .. }) {
             self.wait_for(before.version, readers)?;

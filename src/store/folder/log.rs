@@ -11,18 +11,17 @@ use std::sync::Arc;
 use crate::error::{Error, ErrorKind, Location, Result};
 use crate::store::commit::State;
 use crate::store::ids::{CommitId, StoreId, Uuid};
+use crate::store::settings::Settings;
 use crate::store::source::Source;
 use crate::support::random::random_bits;
 
 const MAGIC: [u8; 8] = *b"\x89QDL\r\n\x1a\n";
-pub(super) const FORMAT: u32 = 2;
+pub(super) const FORMAT: u32 = 3;
 const CHECKSUM_BYTES: usize = size_of::<u32>();
 /// The magic number and the format, with their checksum. Every later format starts in the same way.
 const PREAMBLE_BYTES: usize = 16;
 /// The fields that follow it in every format: the store, the base, the salt and a flag.
 const COMMON_BYTES: usize = 33;
-/// The id of the last commit, and the length of the source.
-const FORMAT_2_BYTES: usize = 20;
 const RECORD_HEADER_BYTES: usize = 28;
 
 #[derive(Clone)]
@@ -40,6 +39,7 @@ pub(super) struct Header {
     last_commit: Option<CommitId>,
     /// Where the store stood in its source at `base`.
     source: Option<Arc<Source>>,
+    settings: Option<Arc<Settings>>,
 }
 
 /// Appends the checksum of the bytes from `start` on.
@@ -95,6 +95,7 @@ impl Header {
             follows_snapshot,
             last_commit: state.last_commit,
             source: state.source.clone(),
+            settings: state.settings.clone(),
         }
     }
 
@@ -103,6 +104,7 @@ impl Header {
         let mut state = State::first(self.store).with_source(self.source.clone());
         state.version = self.base;
         state.last_commit = self.last_commit;
+        state.settings.clone_from(&self.settings);
         state
     }
 
@@ -115,8 +117,10 @@ impl Header {
         bytes.extend(self.salt.to_le_bytes());
         bytes.push(self.follows_snapshot.into());
         bytes.extend(self.last_commit.map_or(0, |id| id.0.bits()).to_le_bytes());
-        bytes.extend((source.len() as u32).to_le_bytes());
-        bytes.extend(source.as_bytes());
+        for text in [source, Settings::encode(self.settings.as_deref())] {
+            bytes.extend((text.len() as u32).to_le_bytes());
+            bytes.extend(text.as_bytes());
+        }
         seal(&mut bytes, PREAMBLE_BYTES);
         bytes
     }
@@ -125,14 +129,17 @@ impl Header {
     fn decode(bytes: &[u8]) -> Option<(Self, usize)> {
         let format = format_of(bytes)?;
         let rest = &bytes[PREAMBLE_BYTES..];
-        let fields_len = match format {
-            1 => COMMON_BYTES,
-            FORMAT => {
-                let fixed = rest.get(..COMMON_BYTES + FORMAT_2_BYTES)?;
-                fixed.len().checked_add(u32::from_le_bytes(*fixed.last_chunk()?) as usize)?
-            }
-            _ => return None,
-        };
+        if !(1..=FORMAT).contains(&format) {
+            return None;
+        }
+        // Format 2 adds the id of the last commit and the source, and format 3 the settings.
+        let mut fields_len = COMMON_BYTES + if format > 1 { size_of::<u128>() } else { 0 };
+        let mut texts = [""; 2];
+        for text in &mut texts[..format as usize - 1] {
+            let (len, after) = rest.get(fields_len..)?.split_first_chunk()?;
+            *text = str::from_utf8(after.get(..u32::from_le_bytes(*len) as usize)?).ok()?;
+            fields_len += len.len() + text.len();
+        }
         let sealed_len = fields_len.checked_add(CHECKSUM_BYTES)?;
         let fields = &mut unseal(rest, sealed_len)?;
         let store = StoreId(Uuid::new(u128::from_le_bytes(field(fields))));
@@ -140,14 +147,15 @@ impl Header {
         let salt = u64::from_le_bytes(field(fields));
         let follows_snapshot = field(fields) != [0];
         let mut last_commit = CommitId::counted(store, base);
-        let mut source = None;
-        if format == FORMAT {
+        if format > 1 {
             last_commit = CommitId(Uuid::new(u128::from_le_bytes(field(fields))));
-            let text = str::from_utf8(&fields[size_of::<u32>()..]).ok()?;
-            source = (!text.is_empty()).then(|| Source::decode(text, None)).transpose().ok()?;
         }
         let last_commit = (base > 0).then_some(last_commit);
-        let header = Self { format, store, base, salt, follows_snapshot, last_commit, source };
+        let [source, settings] = texts;
+        let source = (!source.is_empty()).then(|| Source::decode(source, None)).transpose().ok()?;
+        let settings = Settings::decode(settings).ok()?;
+        let header =
+            Self { format, store, base, salt, follows_snapshot, last_commit, source, settings };
         Some((header, PREAMBLE_BYTES + sealed_len))
     }
 

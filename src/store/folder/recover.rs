@@ -9,6 +9,7 @@ use crate::dataset::{Dataset, Side};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::patch::{Row, parse_line};
 use crate::store::commit::State;
+use crate::store::settings::{self, Settings};
 use crate::store::source::{self, Source};
 
 /// The logs from one version on, each of which starts where the one before it ends.
@@ -124,10 +125,15 @@ impl Recovered {
         let mut changes = 0;
         'logs: for log in &chain.logs {
             for (text, &id) in log.commits.iter().zip(&log.ids) {
-                match replay(&mut data, state.source.as_deref(), &log.bytes[text.clone()]) {
+                match replay(&mut data, &state, &log.bytes[text.clone()]) {
                     Ok(replayed) => {
                         changes += replayed.changes;
-                        state = state.next(Arc::clone(&state.data), id, replayed.source);
+                        state = state.next(
+                            Arc::clone(&state.data),
+                            id,
+                            replayed.source,
+                            replayed.settings,
+                        );
                     }
                     Err(error) => {
                         let why = format!("a commit cannot be applied: {}", error.message());
@@ -182,25 +188,31 @@ struct Replayed {
     changes: usize,
     /// Where the commit leaves the store in its source.
     source: Option<Arc<Source>>,
+    settings: Option<Arc<Settings>>,
 }
 
-/// Applies the text of a commit. `source` is where the store stood before it.
+/// Applies the text of a commit. `before` has the store's source and settings before it.
 ///
 /// All of it is parsed and checked first. So a bad commit changes nothing, and a good one needs no
 /// clone to fall back on.
-fn replay(data: &mut Dataset, source: Option<&Source>, text: &[u8]) -> Result<Replayed> {
+fn replay(data: &mut Dataset, before: &State, text: &[u8]) -> Result<Replayed> {
     let text = simdutf8::basic::from_utf8(text);
     let text = text.map_err(|_| Error::new(ErrorKind::Syntax, "it is not UTF-8"))?;
     let mut rows = Vec::new();
     for line in text.lines() {
         parse_line(line, data.profile(), &mut rows).map_err(|fault| fault.error)?;
     }
-    let source = match rows.first() {
-        Some((_, Row::Header(name, value))) if name == source::HEADER => {
-            Some(Source::decode(value.as_ref().text, source)?)
+    let mut source = None;
+    let mut settings = before.settings.clone();
+    for (_, row) in &rows {
+        let Row::Header(name, value) = row else { break };
+        let value = value.as_ref().text;
+        match &**name {
+            source::HEADER => source = Some(Source::decode(value, before.source.as_deref())?),
+            settings::HEADER => settings = Settings::decode(value)?,
+            _ => {}
         }
-        _ => None,
-    };
+    }
     let mut changes = 0;
     let mut dropped = Vec::new();
     for (_, row) in rows {
@@ -218,5 +230,5 @@ fn replay(data: &mut Dataset, source: Option<&Source>, text: &[u8]) -> Result<Re
     for name in dropped {
         data.drop_graph_if_empty(name.as_ref());
     }
-    Ok(Replayed { changes, source })
+    Ok(Replayed { changes, source, settings })
 }

@@ -2,6 +2,7 @@
 
 mod canon;
 mod completions;
+mod configure;
 mod consistent;
 mod convert;
 mod deskolemize;
@@ -16,6 +17,7 @@ mod matching;
 mod patch;
 mod query;
 mod salvage;
+mod shacl;
 mod skolemize;
 mod stats;
 mod update;
@@ -33,6 +35,7 @@ pub(crate) enum Command {
     Update(update::Update),
     Import(import::Import),
     Patch(patch::Patch),
+    Configure(configure::Configure),
     Log(log::Log),
     Fold(fold::Fold),
     Detach(detach::Detach),
@@ -40,6 +43,7 @@ pub(crate) enum Command {
     Infer(infer::Infer),
     Entails(entails::Entails),
     Consistent(consistent::Consistent),
+    Shacl(shacl::Shacl),
     Stats(stats::Stats),
     Validate(validate::Validate),
     Skolemize(skolemize::Skolemize),
@@ -58,6 +62,7 @@ impl Command {
             Self::Update(command) => command.run(),
             Self::Import(command) => command.run(),
             Self::Patch(command) => command.run(),
+            Self::Configure(command) => command.run(),
             Self::Log(command) => command.run(),
             Self::Fold(command) => command.run(),
             Self::Detach(command) => command.run(),
@@ -65,6 +70,7 @@ impl Command {
             Self::Infer(command) => command.run(),
             Self::Entails(command) => command.run(),
             Self::Consistent(command) => command.run(),
+            Self::Shacl(command) => command.run(),
             Self::Stats(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Skolemize(command) => command.run(),

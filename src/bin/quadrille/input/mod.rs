@@ -246,6 +246,12 @@ fn absolute_iri(text: &str) -> Result<String, Error> {
 }
 
 impl Reading {
+    /// The options as they are if none is given, for a file that is not the command's input.
+    pub(crate) fn plain() -> Self {
+        let matches = Self::augment_args(clap::Command::new("")).get_matches_from([""]);
+        clap::FromArgMatches::from_arg_matches(&matches).expect("no option is required")
+    }
+
     /// The graph that an input has to itself.
     fn graph_of<'a>(&self, input: &'a Input) -> Option<&'a Term> {
         input.iri.as_ref().filter(|_| self.graph_per_file)

@@ -71,6 +71,11 @@ impl Graphs {
         Self { default, chosen: choice.map(|choice| Arc::new(stored(&choice.named))), all: None }
     }
 
+    #[cfg(feature = "shacl")]
+    pub(crate) fn of(default: ActiveGraph, named: RoaringBitmap) -> Self {
+        Self { default, chosen: Some(Arc::new(named)), all: None }
+    }
+
     pub(super) fn has_named(&self, name: TermId, data: &Dataset) -> bool {
         self.chosen.as_ref().map_or_else(|| data.index.has_graph(name), |it| it.contains(name.0))
     }

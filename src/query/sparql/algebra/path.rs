@@ -24,7 +24,7 @@ impl Parts<'_> {
         let triples = self.atoms.iter().filter(|atom| !matches!(atom.source, Source::TripleTerms));
         let mut nodes = Vec::from_iter(triples.flat_map(|atom| [atom.cells[0], atom.cells[2]]));
         nodes.extend(
-            self.paths.iter().filter(|(path, _)| takes_a_step(path)).flat_map(|(_, ends)| ends),
+            self.paths.iter().filter(|(path, _)| path.takes_a_step()).flat_map(|(_, ends)| ends),
         );
         let touches_node = |(_, ends): &(&Path, [Cell; 2])| {
             let touches = ends.iter().any(|end| nodes.contains(end));
@@ -210,13 +210,15 @@ fn leads_to_itself(path: &Path) -> bool {
     }
 }
 
-/// Whether every match of a path has at least one triple.
-fn takes_a_step(path: &Path) -> bool {
-    match path {
-        Path::Link(_) | Path::Negated(_) => true,
-        Path::Inverse(inner) | Path::OneOrMore(inner) => takes_a_step(inner),
-        Path::Alternative(paths) => paths.iter().all(takes_a_step),
-        Path::Sequence(steps) => steps.iter().any(takes_a_step),
-        Path::ZeroOrMore(_) | Path::ZeroOrOne(_) => false,
+impl Path {
+    /// Whether every match has at least one triple.
+    pub(crate) fn takes_a_step(&self) -> bool {
+        match self {
+            Self::Link(_) | Self::Negated(_) => true,
+            Self::Inverse(inner) | Self::OneOrMore(inner) => inner.takes_a_step(),
+            Self::Alternative(paths) => paths.iter().all(Self::takes_a_step),
+            Self::Sequence(steps) => steps.iter().any(Self::takes_a_step),
+            Self::ZeroOrMore(_) | Self::ZeroOrOne(_) => false,
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! From one level of a query to a conjunction.
 
-use super::item::{Aggregation, Kind, Modifiers, Stage, Subquery};
+use super::item::{Aggregation, Existence, Kind, Modifiers, Stage, Subquery, Values};
 use super::lower::nothing;
 use super::{Conjunction, Lowering};
 use crate::error::Result;
 use crate::query::engine::{Cell, Variable, new_map};
+use crate::query::sparql::execution::Given;
 use crate::query::sparql::syntax::in_scope;
 use crate::query::sparql::syntax::tree::{Aggregate, Expression, Grouping, Select, SetFunction};
 
@@ -13,6 +14,32 @@ impl Lowering<'_, '_> {
     pub(crate) fn query(&mut self, select: &Select) -> Result<(Conjunction, Vec<Cell>)> {
         let columns = select.projection.iter().map(|&written| self.resolve(written)).collect();
         Ok((self.select(select)?, columns))
+    }
+
+    /// As [`query`](Self::query), for each row of some values.
+    pub(in crate::query::sparql) fn query_for_each(
+        &mut self,
+        select: &Select,
+        given: &Given<'_>,
+    ) -> Result<(Conjunction, Vec<Cell>)> {
+        let width = given.variables.len();
+        let mut table = Values { columns: Vec::new(), rows: given.rows.len() / width };
+        for (at, variable) in given.variables.iter().enumerate() {
+            let ids = given.rows.iter().copied().skip(at).step_by(width);
+            table.columns.push((variable.unwrap_or_else(|| self.fresh()), ids.collect()));
+        }
+        let mut columns = Vec::from_iter(table.columns.iter().map(|it| Cell::Variable(it.0)));
+        let mut rows = Conjunction::of(Kind::Values(table));
+        self.is_correlated = true;
+        let (pattern, selected) = self.dependent(|it| it.query(select))?;
+        let pattern = Box::new(self.estimated(pattern)?);
+        if given.is_ask {
+            self.push(&mut rows, Kind::Exists(pattern, Existence::Forbidden))?;
+        } else {
+            self.push(&mut rows, Kind::Lateral(pattern))?;
+            columns.extend(selected);
+        }
+        Ok((rows, columns))
     }
 
     /// The variables that it does not project get new numbers.

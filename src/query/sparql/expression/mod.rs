@@ -20,7 +20,11 @@ mod work;
 
 pub(crate) use compare::equals_only_itself;
 pub(crate) use environment::{CustomFunction, Environment, Functions};
+#[cfg(feature = "shacl")]
+pub(crate) use functions::is_in_range;
 pub(crate) use number::{Number, Sum};
 pub(crate) use program::Program;
+#[cfg(feature = "shacl")]
+pub(crate) use regex::TextPattern;
 pub(crate) use regex::{RegexPart, regex_fault};
 pub(crate) use value::{Value, concat_text, term_bytes};

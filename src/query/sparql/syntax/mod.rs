@@ -23,11 +23,15 @@ mod term;
 pub(crate) mod tree;
 mod triples;
 mod update;
+#[cfg(feature = "shacl")]
+mod visit;
 
 use crate::error::Result;
 use parser::Parser;
 pub(crate) use review::Review;
 pub(crate) use scope::in_scope;
+#[cfg(feature = "shacl")]
+pub(crate) use visit::for_each_group;
 
 /// What is declared before the text starts.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,4 +47,16 @@ pub(crate) fn parse_query(text: &str, prologue: &Prologue<'_>) -> Result<tree::Q
 
 pub(crate) fn parse_update(text: &str, prologue: &Prologue<'_>) -> Result<tree::Update> {
     Parser::new(text, prologue)?.update()
+}
+
+/// As [`parse_query`], with a property path for each predicate that is written `$PATH`.
+#[cfg(feature = "shacl")]
+pub(crate) fn parse_query_with_path(
+    text: &str,
+    prologue: &Prologue<'_>,
+    path: Option<&str>,
+) -> Result<tree::Query> {
+    let mut parser = Parser::new(text, prologue)?;
+    parser.given_path = path.map(|path| Parser::new(path, prologue)?.path()).transpose()?;
+    parser.query()
 }

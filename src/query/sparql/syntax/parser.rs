@@ -10,7 +10,7 @@ use super::keyword::Keyword;
 use super::lexer::{Kind, Lexer, Token};
 use super::prologue::Declarations;
 use super::term::BlankNodes;
-use super::tree::{Variable, Variables};
+use super::tree::{Path, Variable, Variables};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::limits;
 use crate::support::text_position::TextPosition;
@@ -32,6 +32,8 @@ pub(super) struct Parser<'a> {
     pub(super) aggregates: Option<Box<Aggregates<'a>>>,
     /// The steps of paths that were copied for a list of objects.
     pub(super) copied_steps: usize,
+    /// What stands for SHACL's `$PATH`.
+    pub(super) given_path: Option<Path>,
     /// Room to put the text of a term together.
     pub(super) scratch: String,
 }
@@ -57,6 +59,7 @@ impl<'a> Parser<'a> {
             blank_nodes: BlankNodes::default(),
             aggregates: None,
             copied_steps: 0,
+            given_path: None,
             scratch: String::new(),
         };
         parser.advance();

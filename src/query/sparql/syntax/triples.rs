@@ -55,6 +55,13 @@ impl Parser<'_> {
     }
 
     fn predicate(&mut self, context: Context) -> Result<Predicate> {
+        if matches!(self.token.text, "$PATH" | "?PATH")
+            && let Some(path) = self.given_path.take()
+        {
+            self.advance();
+            self.given_path = Some(self.copy_path(&path)?);
+            return Ok(Predicate::Path(path));
+        }
         if context != Context::Pattern || self.sees(Kind::Variable) {
             return self.verb(context).map(Predicate::Simple);
         }

@@ -6,6 +6,9 @@ mod digest;
 mod string;
 mod term;
 
+#[cfg(feature = "shacl")]
+pub(crate) use string::is_in_range;
+
 use smallvec::SmallVec;
 
 pub(super) use self::cast::Cast;

@@ -64,7 +64,7 @@ fn check_compatible(a: TermRef<'_>, b: TermRef<'_>) -> Outcome<()> {
 
 /// The basic filtering of RFC 4647.
 #[inline]
-fn is_in_range(tag: &str, range: &str) -> bool {
+pub(crate) fn is_in_range(tag: &str, range: &str) -> bool {
     match (range, tag.as_bytes().split_at_checked(range.len())) {
         ("*", _) => !tag.is_empty(),
         ("", _) | (_, None) => false,

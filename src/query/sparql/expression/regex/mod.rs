@@ -13,6 +13,8 @@ mod parse;
 mod pattern;
 mod replace;
 mod search;
+#[cfg(feature = "shacl")]
+mod text_pattern;
 
 use std::ops::Range;
 
@@ -21,6 +23,8 @@ use self::backtracker::Backtracker;
 pub(super) use self::cache::RegexCache;
 use self::parse::{Fault, Parsed, Parser};
 pub(super) use self::replace::Replacement;
+#[cfg(feature = "shacl")]
+pub(crate) use self::text_pattern::TextPattern;
 use super::work::{Outcome, Work};
 use crate::query::engine::Guard;
 

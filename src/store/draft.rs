@@ -1,0 +1,66 @@
+//! The one way from a transaction to a commit: the steps in order, and then the log and the subscribers.
+
+use std::sync::Arc;
+
+use super::commit::Written;
+use super::settings::Settings;
+use super::source::Source;
+use super::{State, Store};
+use crate::dataset::{Dataset, Delta};
+use crate::error::Result;
+
+/// What a transaction works on.
+pub(super) struct Draft<'a> {
+    pub(super) before: &'a State,
+    pub(super) data: Dataset,
+    pub(super) relation: Relation,
+    pub(super) settings: Option<Arc<Settings>>,
+}
+
+/// How a transaction stands to another store.
+pub(super) enum Relation {
+    /// If it changes anything, the store is no longer equal to a source.
+    OwnWrite,
+    /// It leaves the store equal to this source, or with none.
+    Source(Option<Source>),
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn new(before: &'a State) -> Self {
+        let data = Dataset::clone(&before.data);
+        Self { before, data, relation: Relation::OwnWrite, settings: before.settings.clone() }
+    }
+
+    /// Commits it, unless it changes nothing on balance. Gives the store's version after that.
+    pub(super) fn commit(self, store: &Store) -> Result<u64> {
+        let Self { before, data, relation, settings } = self;
+        let (source, is_new_source) = match relation {
+            Relation::OwnWrite => (None, false),
+            Relation::Source(source) => {
+                let is_new = source.as_ref() != before.source.as_deref();
+                (source.map(Arc::new), is_new)
+            }
+        };
+        let has_new_settings =
+            settings.as_ref().map(Arc::as_ptr) != before.settings.as_ref().map(Arc::as_ptr);
+        let is_marked = is_new_source || has_new_settings;
+        if !is_marked && data.shares_all_with(&before.data) {
+            return Ok(before.version);
+        }
+        // A replica runs no steps, as its source has run them.
+        let is_replica = source.as_ref().is_some_and(|source| source.is_followed);
+        let steps = settings.as_ref().filter(|_| !is_replica).map(|it| it.steps()).transpose()?;
+
+        let data = Arc::new(data);
+        let delta = Delta::between(&before.data, &data);
+        if !is_marked && delta.is_empty() {
+            return Ok(before.version);
+        }
+        steps.map_or(Ok(()), |steps| steps.check(&delta))?;
+        let written = Written { data: &data, delta, source, settings, has_new_settings };
+        match &store.journal {
+            Some(journal) => journal.submit(before, written, &store.published),
+            None => Ok(store.published.commit(before, written)),
+        }
+    }
+}
