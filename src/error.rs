@@ -103,7 +103,8 @@ pub enum ErrorKind {
     Replica,
     /// The premises of an [entailment](crate::entailment::Reasoner::entails) contradict themselves.
     Inconsistent,
-    /// A patch deletes from a blank node that the dataset lacks, so it was made for other data.
+    /// A patch deletes from a blank node that the dataset lacks, so it was made for other data. Or a write
+    /// changes the graph that a store's reasoner keeps.
     Mismatch,
     /// A shapes graph is ill formed or has no target, or one of its queries reported a failure.
     Shapes,
@@ -184,6 +185,11 @@ impl Error {
     pub(crate) fn at(mut self, location: Location) -> Self {
         self.0.location = location;
         self
+    }
+
+    #[cfg(feature = "sparql")]
+    pub(crate) fn location(&self) -> Location {
+        self.0.location
     }
 
     /// Keeps the text on both sides of the place, which must not hold a line end.

@@ -1,6 +1,7 @@
 //! Writes to one graph, and replaces the values of a property in one graph or in all.
 
 use std::fmt;
+use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
@@ -8,22 +9,26 @@ use super::view::AsTriple;
 use super::{Dataset, Graph, Pattern};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::model::term::{GraphName, IntoObject, Quad, QuadRef, Term, TermRef, TripleRef};
+use crate::storage::index::GraphSet;
 
 /// One graph of a dataset, to change. It comes from [`Dataset::graph_mut`].
 pub struct GraphMut<'a> {
     pub(crate) data: &'a mut Dataset,
     /// `None` for the whole dataset: a value is written in the graph that holds the old ones.
     pub(super) name: Option<GraphName>,
+    /// With no name, all graphs but one that is inferred, if there is such.
+    asserted: Option<Arc<GraphSet>>,
 }
 
 impl Dataset {
     /// A view that changes one graph. A named graph is created with its first quad.
     pub fn graph_mut(&mut self, name: impl Into<GraphName>) -> GraphMut<'_> {
-        GraphMut { data: self, name: Some(name.into()) }
+        GraphMut { data: self, name: Some(name.into()), asserted: None }
     }
 
     pub(super) fn all_graphs_mut(&mut self) -> GraphMut<'_> {
-        GraphMut { data: self, name: None }
+        let asserted = self.kept_graph_id().map(|kept| Arc::new(GraphSet::of([kept]).complement()));
+        GraphMut { data: self, name: None, asserted }
     }
 
     /// Makes this the only value that a subject has for a predicate, so that
@@ -144,19 +149,33 @@ impl GraphMut<'_> {
         if self.name.is_some() {
             return self.usual_home();
         }
-        let quads = patterns.into_iter().flat_map(|pattern| self.data.matching(pattern));
+        let quads = patterns.into_iter().flat_map(|pattern| self.asserted_quads(pattern));
         Homes::of(quads.map(|quad| quad.graph.into()))
     }
 
     /// The triples that it changes.
     pub(super) fn view(&self) -> Graph<'_> {
-        self.name.as_ref().map_or(self.data.union_graph(), |name| self.data.graph(name))
+        let all = Graph { set: self.asserted.as_ref(), ..self.data.union_graph() };
+        self.name.as_ref().map_or(all, |name| self.data.graph(name))
+    }
+
+    /// The matches in any graph, whatever this one is, but for those that a store has inferred.
+    pub(super) fn asserted_quads<'s>(
+        &'s self,
+        pattern: Pattern<'_>,
+    ) -> impl Iterator<Item = QuadRef<'s>> + use<'s> {
+        let kept = self.data.kept_graph.as_deref().map(Term::as_ref);
+        self.data
+            .matching(pattern)
+            .filter(move |quad| kept.is_none() || quad.graph.as_term() != kept)
     }
 
     /// The quads of those that match.
     pub(super) fn quads(&self, pattern: Pattern<'_>) -> Vec<Quad> {
-        let pattern = self.name.as_ref().map_or(pattern, |name| pattern.graph(name));
-        self.data.matching(pattern).map(Quad::from).collect()
+        match &self.name {
+            Some(name) => self.data.matching(pattern.graph(name)).map(Quad::from).collect(),
+            None => self.asserted_quads(pattern).map(Quad::from).collect(),
+        }
     }
 }
 

@@ -51,8 +51,9 @@ pub use quads::Quads;
 pub use stats::Stats;
 pub use term_set::{TermSet, Terms};
 
-use crate::model::term::Profile;
+use crate::model::term::{Profile, Term};
 use crate::storage::dictionary::Dictionary;
+use crate::storage::id::GraphId;
 use crate::storage::index::Index;
 
 /// A set of quads: a default graph, and any number of named graphs.
@@ -86,6 +87,8 @@ pub struct Dataset {
     pub(crate) index: Index,
     profile: Profile,
     prefixes: Option<Arc<BTreeMap<String, prefixes::Namespace>>>,
+    /// Within a transaction, the graph that the store's reasoner keeps. A write that names no graph passes over it.
+    pub(crate) kept_graph: Option<Arc<Term>>,
 }
 
 impl Dataset {
@@ -102,6 +105,10 @@ impl Dataset {
     /// The profile that every quad is checked against.
     pub fn profile(&self) -> Profile {
         self.profile
+    }
+
+    pub(crate) fn kept_graph_id(&self) -> Option<GraphId> {
+        self.dictionary.id(Term::as_ref(self.kept_graph.as_ref()?)).map(GraphId::from)
     }
 
     /// The number of quads, in constant time.

@@ -5,7 +5,7 @@ use super::{Batch, Bulk, Dataset, Labels, Pattern};
 use crate::error::Result;
 use crate::model::term::{AsQuad, QuadHashes, QuadRef};
 use crate::storage::dictionary::Dictionary;
-use crate::storage::id::{IdPattern, IdQuad};
+use crate::storage::id::{Graphs, IdPattern, IdQuad};
 use crate::storage::index::{Index, MaybeUnused, Skipped};
 use crate::support::threads::Threads;
 
@@ -101,11 +101,14 @@ impl Dataset {
     /// It costs at most a removal for each. Past a quarter of the dataset, it rebuilds the rest.
     pub fn remove_matching(&mut self, pattern: Pattern<'_>) -> usize {
         let Some(pattern) = self.pattern_ids(&pattern) else { return 0 };
-        let removed = self.index.count(pattern);
-        let staying = |data: &Self| {
-            data.index.scan(IdPattern::ANY).filter(|&quad| !pattern.matches(quad)).collect()
-        };
-        self.remove_many(removed, |data| data.index.scan(pattern).collect(), staying);
+        let spared = self.kept_graph_id().filter(|_| !matches!(pattern.graphs, Graphs::One(_)));
+        let in_spared =
+            |graph| self.index.count(IdPattern { graphs: Graphs::One(graph), ..pattern });
+        let removed = self.index.count(pattern) - spared.map_or(0, in_spared);
+        let goes = |quad: &IdQuad| pattern.matches(*quad) && Some(quad.graph) != spared;
+        let staying =
+            |data: &Self| data.index.scan(IdPattern::ANY).filter(|it| !goes(it)).collect();
+        self.remove_many(removed, |data| data.index.scan(pattern).filter(goes).collect(), staying);
         removed
     }
 
@@ -134,6 +137,7 @@ impl Dataset {
 
     fn with_only(&self, quads: Vec<IdQuad>) -> Result<Self> {
         let mut rest = self.empty_like();
+        rest.kept_graph.clone_from(&self.kept_graph);
         rest.try_extend(quads.into_iter().map(|quad| self.quad(quad)))?;
         for name in self.graph_names() {
             rest.create_graph(name)?;
@@ -145,6 +149,7 @@ impl Dataset {
     pub fn clear(&mut self) {
         self.dictionary = Dictionary::default();
         self.index = Index::default();
+        self.kept_graph = None;
     }
 }
 

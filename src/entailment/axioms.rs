@@ -1,10 +1,13 @@
 //! The axiomatic triples of RDF 1.2 Semantics.
 
-use super::Regime;
-use crate::model::term::TermRef;
-use crate::model::vocab::{rdf, rdfs};
+use super::{Reasoner, Regime};
+use crate::model::term::{TermKind, TermRef, Variant};
+use crate::model::vocab::{owl, rdf, rdfs};
 
 type Axiom<'a> = [TermRef<'a>; 3];
+
+pub(super) const FIRST_MEMBER: TermRef<'_> =
+    TermRef::new("http://www.w3.org/1999/02/22-rdf-syntax-ns#_1", Variant::Iri);
 
 /// The terms that the RDF regime says are properties.
 const RDF_PROPERTIES: [TermRef<'_>; 8] = [
@@ -72,4 +75,22 @@ pub(super) fn of_membership(regime: Regime, property: TermRef<'_>) -> Vec<Axiom<
         axioms.extend(signature([property, rdfs::RESOURCE, rdfs::RESOURCE]));
     }
     axioms
+}
+
+/// What holds of a term just because it is mentioned. A theory says the same of many terms at once.
+pub(super) fn of_term<'a>(reasoner: &Reasoner, term: TermRef<'a>) -> Vec<Axiom<'a>> {
+    let regime = reasoner.regime;
+    if regime == Regime::OwlRl {
+        return vec![[term, owl::SAME_AS, term]];
+    }
+    let mut facts = match term.kind() {
+        TermKind::Literal(literal) if reasoner.datatypes.contains(literal.datatype()) => {
+            vec![[term, rdf::TYPE, literal.datatype()]]
+        }
+        TermKind::Triple(_) if regime == Regime::Rdfs => vec![[term, rdf::TYPE, rdfs::PROPOSITION]],
+        TermKind::Iri(iri) if rdf::membership_number(iri).is_some() => of_membership(regime, term),
+        _ => Vec::new(),
+    };
+    facts.extend((regime == Regime::Rdfs).then_some([term, rdf::TYPE, rdfs::RESOURCE]));
+    facts
 }

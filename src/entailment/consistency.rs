@@ -1,4 +1,4 @@
-//! Whether some triples can all be true. In these regimes only datatypes can prevent it.
+//! Whether some triples can all be true. Datatypes can prevent that, and so can OWL.
 
 use std::fmt;
 
@@ -8,12 +8,14 @@ use super::IdTriple;
 use super::explanation::{Rule, proof};
 use super::facts::bitmap;
 use super::reasoner::Reasoner;
+use super::rules::join::Start;
 use super::theory::{Literals, Theory, Values};
 use super::workspace::Workspace;
 use crate::dataset::Dataset;
 use crate::error::{Result, excerpt};
 use crate::model::term::Triple;
 use crate::model::value;
+use crate::query::engine::Guard;
 use crate::storage::id::TermId;
 
 /// A contradiction, from [`Reasoner::inconsistency`]. It prints as the cause, in one line.
@@ -40,7 +42,7 @@ impl Reasoner {
     /// A contradiction among the triples in scope, or `None` if they are consistent.
     ///
     /// That is an ill-typed literal of a recognized datatype, or a term that must be in a recognized
-    /// datatype and cannot be.
+    /// datatype and cannot be. Under OWL 2 RL it is also whatever one of its rules calls false.
     ///
     /// ```
     /// use quadrille::entailment::{Reasoner, Regime};
@@ -56,15 +58,15 @@ impl Reasoner {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn inconsistency(&self, data: &Dataset) -> Result<Option<Inconsistency>> {
-        self.find_in_closed_parts(Workspace::new(data), Literals::Values, |theory, work| {
-            theory.contradiction().map(|contradiction| theory.report(work, contradiction))
+        self.find_in_closed_parts(Workspace::new(data), Literals::Values, |theory, work, guard| {
+            theory.inconsistency(work, guard)
         })
     }
 }
 
 /// A term that must be in all of some datatypes, and cannot be. If no datatype is listed, the term
 /// is an ill-typed literal.
-pub(super) struct Contradiction {
+struct Contradiction {
     term: TermId,
     datatypes: Vec<TermId>,
 }
@@ -80,7 +82,39 @@ struct Membership {
 
 impl Theory<'_> {
     /// The first contradiction that is found. The theory must be closed.
-    pub(super) fn contradiction(&self) -> Option<Contradiction> {
+    pub(super) fn inconsistency(
+        &self,
+        work: &mut Workspace,
+        guard: &mut Guard,
+    ) -> Result<Option<Inconsistency>> {
+        let mut found =
+            self.contradiction().map(|contradiction| self.describe(work, contradiction));
+        for rule in self.closure.program.rules.iter().filter(|rule| rule.heads.is_empty()) {
+            if found.is_none()
+                && let Some(premises) =
+                    self.closure.join(work, guard).premises(rule, Start::Anywhere)?
+            {
+                let spell = |&triple| {
+                    let terms = work
+                        .restored(triple)
+                        .map(|id| excerpt(work.data.shorten(work.data.dictionary.term(id))));
+                    terms.join(" ")
+                };
+                let clashing =
+                    Vec::from_iter(premises[rule.support.len()..].iter().map(spell)).join(", and ");
+                found = Some((format!("by {}, it cannot be that {clashing}", rule.name), premises));
+            }
+        }
+        let Some((cause, goals)) = found else { return Ok(None) };
+        let steps = proof(&self.closure, work, guard, goals)?;
+        let asserted = steps.iter().filter(|step| step.rule == Rule::Asserted);
+        let triples = asserted
+            .map(|step| work.decode(*self.written.get(&step.triple).unwrap_or(&step.triple)));
+        Ok(Some(Inconsistency { cause, triples: triples.collect() }))
+    }
+
+    /// A term that does not fit its datatypes.
+    fn contradiction(&self) -> Option<Contradiction> {
         let Values { value_of, ill_typed, .. } = self.values.as_ref()?;
         if let Some(literal) = ill_typed.min() {
             return Some(Contradiction { term: TermId(literal), datatypes: Vec::new() });
@@ -142,12 +176,12 @@ impl Theory<'_> {
         None
     }
 
-    /// Puts a contradiction into words, and finds the asserted triples that it rests on.
-    pub(super) fn report(
+    /// Puts a contradiction into words, and gives the triples that make it.
+    fn describe(
         &self,
         work: &Workspace,
         Contradiction { term, datatypes }: Contradiction,
-    ) -> Inconsistency {
+    ) -> (String, Vec<IdTriple>) {
         let dictionary = &work.data.dictionary;
         let rdf_type = self.closure.vocabulary.rdf_type;
         let value = self.values.as_ref().and_then(|values| values.value_of.get(&term));
@@ -172,10 +206,6 @@ impl Theory<'_> {
         if goals.is_empty() {
             goals.extend(self.closure.assertion_with(term, dictionary));
         }
-        let steps = proof(&self.closure, &work.data, goals);
-        let asserted = steps.iter().filter(|step| step.rule == Rule::Asserted);
-        let triples = asserted
-            .map(|step| work.decode(*self.written.get(&step.triple).unwrap_or(&step.triple)));
-        Inconsistency { cause, triples: triples.collect() }
+        (cause, goals)
     }
 }

@@ -16,10 +16,11 @@ use super::{Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::term::GraphNameRef;
+use crate::model::vocab::owl;
+use crate::query::engine::Guard;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
 use crate::storage::index::Pending;
-use crate::support::budget::Meter;
 use crate::support::threads::Threads;
 
 impl Reasoner {
@@ -47,26 +48,32 @@ impl Reasoner {
     /// # Ok::<(), quadrille::Error>(())
     /// ```
     pub fn entails(&self, premises: &Dataset, conclusion: &Dataset) -> Result<bool> {
+        // That each term is the same as itself is worked out only where it may be asked.
+        if self.regime == Regime::OwlRl && !self.tautologies && conclusion.mentions(owl::SAME_AS) {
+            return self.clone().tautologies().entails(premises, conclusion);
+        }
         let mut work = Workspace::new(premises);
         let mut source = Workspace::new(conclusion);
-        let mut meter = self.budget.meter("deciding entailment");
+        let mut guard = self.guard("deciding entailment", premises);
         let pairs = self.paired_parts(premises, conclusion);
         let axioms = Theory::new(self, &mut work, Literals::Values)?;
-        let base = axioms.with_schema(&mut work, pairs.len(), &mut meter)?;
+        let base = axioms.with_schema(&mut work, pairs.len(), &mut guard)?;
         // With no rules, values or schema, the premises' own indexes can be searched as they are.
-        let is_plain =
-            self.regime == Regime::Simple && base.datatypes.is_empty() && self.schema.is_none();
+        let is_plain = self.regime == Regime::Simple
+            && base.datatypes.is_empty()
+            && self.schema.is_none()
+            && self.rules.is_empty();
         let mut theory = base.branch();
         for (part, claimed) in pairs {
             let facts = source.facts(&claimed)?;
             let mut claim = Conclusion::new(facts, &source.data.dictionary, &mut work)?;
             let holds = match part {
                 DatasetPart::Union(graphs) if is_plain => {
-                    claim.has_instance(&work.data, graphs, &mut meter)?
+                    claim.has_instance(&work.data, graphs, &mut guard)?
                 }
                 _ => {
                     theory.take_part(&base, &mut work, &part)?;
-                    claim.follows(&mut theory, &mut work, &mut meter)?
+                    claim.follows(&mut theory, &mut work, &mut guard)?
                 }
             };
             if !holds {
@@ -135,7 +142,7 @@ impl<'a> Conclusion<'a> {
         &mut self,
         theory: &mut Theory<'_>,
         work: &mut Workspace,
-        meter: &mut Meter,
+        guard: &mut Guard,
     ) -> Result<bool> {
         let is_well_typed = theory.read_conclusion(work, &bitmap(self.constants.values().copied()));
         if is_well_typed {
@@ -148,9 +155,8 @@ impl<'a> Conclusion<'a> {
             let flat = bitmap(self.constants.values().copied().filter(is_flat));
             theory.mention(work, &flat)?;
         }
-        theory.close(work, meter)?;
-        if let Some(contradiction) = theory.contradiction() {
-            let cause = theory.report(work, contradiction);
+        theory.close(work, guard)?;
+        if let Some(cause) = theory.inconsistency(work, guard)? {
             let message =
                 format!("the premises are inconsistent, so anything would follow: {cause}");
             return Err(Error::new(ErrorKind::Inconsistent, message));
@@ -167,9 +173,9 @@ impl<'a> Conclusion<'a> {
         let propositions = bitmap(self.constants.values().copied().filter(denotes));
         if !propositions.is_subset(&theory.mentioned) {
             theory.mention(work, &propositions)?;
-            theory.close(work, meter)?;
+            theory.close(work, guard)?;
         }
-        self.has_instance(&self.searchable(theory, work), Graphs::One(GraphId::DEFAULT), meter)
+        self.has_instance(&self.searchable(theory, work), Graphs::One(GraphId::DEFAULT), guard)
     }
 
     /// The triples of a theory that the conclusion could match, where a join can search them.
@@ -206,7 +212,7 @@ impl<'a> Conclusion<'a> {
         &self,
         data: &Dataset,
         graphs: Graphs<GraphId>,
-        meter: &mut Meter,
+        guard: &mut Guard,
     ) -> Result<bool> {
         let constant = |id| self.constants[&id];
         let mut has_ground = true;
@@ -223,6 +229,7 @@ impl<'a> Conclusion<'a> {
         if !has_ground {
             return Ok(false);
         }
+        let meter = guard.meter().expect("reasoning has a budget");
         let mut search = InstanceSearch::new(data, graphs, self.dictionary, &self.constants);
         for triples in components {
             if !search.holds(&triples, meter)? {

@@ -3,15 +3,17 @@
 use std::fmt;
 
 use super::closure::Closure;
-use super::reasoner::Reasoner;
+use super::reasoner::{Reasoner, Regime};
 use super::theory::{Literals, Theory};
 use super::workspace::Workspace;
 use super::{IdTriple, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::{Triple, TripleRef};
+use crate::model::vocab::owl;
+use crate::query::engine::Guard;
 
-/// Why one [`Step`] holds. A rule has the name that RDF 1.2 Semantics gives it, and prints as that.
+/// Why one [`Step`] holds. A rule has the name that its specification gives it, and prints as that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rule {
@@ -53,11 +55,35 @@ pub enum Rule {
     Rdfs13,
     /// A triple term is a proposition.
     Rdfs14,
+    /// The rule of OWL 2 RL that has this name, such as `prp-inv1`.
+    Owl(&'static str),
+    /// One of [your own](super::Rules), by its number from 1.
+    Custom(usize),
+}
+
+impl Rule {
+    /// The name that OWL 2 RL has for the same rule.
+    fn in_owl(self) -> Self {
+        Self::Owl(match self {
+            Self::RdfD1 => "dt-type2",
+            Self::Rdfs2 => "prp-dom",
+            Self::Rdfs3 => "prp-rng",
+            Self::Rdfs5 => "scm-spo",
+            Self::Rdfs7 => "prp-spo1",
+            Self::Rdfs9 => "cax-sco",
+            Self::Rdfs11 => "scm-sco",
+            _ => return self,
+        })
+    }
 }
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut name = format!("{self:?}");
+        let mut name = match self {
+            Self::Owl(name) => (*name).to_owned(),
+            Self::Custom(number) => format!("rule {number}"),
+            _ => format!("{self:?}"),
+        };
         name[..1].make_ascii_lowercase();
         f.pad(&name)
     }
@@ -120,24 +146,28 @@ impl Reasoner {
         let mut work = Workspace::new(data);
         let [s, p, o] = triple.into().terms();
         let wanted = [work.intern(s)?, work.intern(p)?, work.intern(o)?];
-        self.find_in_closed_parts(work, Literals::Terms, |Theory { closure, .. }, work| {
-            let found = if closure.reason(wanted).is_some() {
-                wanted
-            } else if work.has_renamed() {
-                // After a merge, the closure may hold the triple under other blank nodes.
-                let mut triples = closure.runs().flat_map(|(run, _)| closure.triples(&run));
-                triples.find(|&triple| work.restored(triple) == wanted)?
-            } else {
-                return None;
-            };
-            let decode = |IdStep { triple, rule, premises }| Step {
-                triple: work.decode(triple),
-                rule,
-                premises,
-            };
-            let steps = proof(closure, &work.data, vec![found]);
-            Some(Explanation { steps: steps.into_iter().map(decode).collect() })
-        })
+        let reasoner =
+            Self { tautologies: self.tautologies || s == o && p == owl::SAME_AS, ..self.clone() };
+        reasoner.find_in_closed_parts(
+            work,
+            Literals::Terms,
+            |Theory { closure, .. }, work, guard| {
+                let mut found = closure.reason(wanted).map(|_| wanted);
+                if found.is_none() && work.has_renamed() {
+                    // After a merge, the closure may hold the triple under other blank nodes.
+                    let mut triples = closure.runs().flat_map(|(run, _)| closure.triples(&run));
+                    found = triples.find(|&triple| work.restored(triple) == wanted);
+                }
+                let Some(found) = found else { return Ok(None) };
+                let steps = proof(closure, work, guard, vec![found])?;
+                let decode = |IdStep { triple, rule, premises }| Step {
+                    triple: work.decode(triple),
+                    rule: if self.regime == Regime::OwlRl { rule.in_owl() } else { rule },
+                    premises,
+                };
+                Ok(Some(Explanation { steps: steps.into_iter().map(decode).collect() }))
+            },
+        )
     }
 }
 
@@ -156,7 +186,12 @@ enum Task {
 }
 
 /// The steps that lead to some triples of a closure, each after its premises.
-pub(super) fn proof(closure: &Closure, data: &Dataset, goals: Vec<IdTriple>) -> Vec<IdStep> {
+pub(super) fn proof(
+    closure: &Closure,
+    work: &mut Workspace,
+    guard: &mut Guard,
+    goals: Vec<IdTriple>,
+) -> Result<Vec<IdStep>> {
     let mut steps = Vec::new();
     let mut step_of = new_map();
     let to_prove = |triple| (triple, Task::FindPremises);
@@ -168,7 +203,7 @@ pub(super) fn proof(closure: &Closure, data: &Dataset, goals: Vec<IdTriple>) -> 
         match task {
             Task::FindPremises => {
                 let Some(reason) = closure.reason(triple) else { continue };
-                let premises = closure.premises(triple, reason, &data.dictionary);
+                let premises = closure.premises(triple, reason, work, guard)?;
                 stack.push((triple, Task::Conclude(reason.rule, premises.clone())));
                 stack.extend(premises.into_iter().rev().map(to_prove));
             }
@@ -180,5 +215,5 @@ pub(super) fn proof(closure: &Closure, data: &Dataset, goals: Vec<IdTriple>) -> 
             }
         }
     }
-    steps
+    Ok(steps)
 }

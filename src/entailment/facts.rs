@@ -58,11 +58,15 @@ impl Facts {
         let mut facts = Self::default();
         let pattern = |predicate, object| IdPattern { triple: [None, predicate, object], graphs };
         let terms = |position, pattern| index.terms_in_set(position, pattern, set);
+        // Leaving a graph out takes a pass over the matches. A key too many only comes out empty.
+        let keys = |position, pattern| {
+            index.terms_in_set(position, pattern, set.filter(|it| !it.is_complement()))
+        };
         let rdf_type = data.dictionary.id(rdf::TYPE);
-        for predicate in terms(Position::Predicate, pattern(None, None)).iter().map(TermId) {
+        for predicate in keys(Position::Predicate, pattern(None, None)).iter().map(TermId) {
             let all = pattern(Some(predicate), None);
             if Some(predicate) == rdf_type {
-                for class in terms(Position::Object, all).iter().map(TermId) {
+                for class in keys(Position::Object, all).iter().map(TermId) {
                     let members = terms(Position::Subject, pattern(rdf_type, Some(class)));
                     facts.classes.push(ClassFacts { rdf_type: predicate, class, members });
                 }
@@ -74,6 +78,8 @@ impl Facts {
                 facts.relations.push((predicate, pairs));
             }
         }
+        facts.classes.retain(|class| !class.members.is_empty());
+        facts.relations.retain(|(_, pairs)| !pairs.is_empty());
         facts
     }
 

@@ -6,15 +6,17 @@ use super::IdTriple;
 use super::closure::{Closure, Run};
 use super::explanation::Rule;
 use super::reasoner::Reasoner;
+use super::rules::horn::OPEN;
+use super::rules::join::Source;
 use super::theory::{Literals, Theory};
 use super::workspace::{DatasetPart, Workspace};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::GraphNameRef;
 use crate::model::vocab::rdf;
-use crate::storage::id::{Graphs, IdPattern, IdQuad, TermId};
+use crate::query::engine::Guard;
+use crate::storage::id::{IdPattern, IdQuad, TermId};
 use crate::storage::index::Pending;
-use crate::support::budget::Meter;
 use crate::support::threads::Threads;
 
 impl Reasoner {
@@ -25,8 +27,8 @@ impl Reasoner {
     /// [tautologies](Self::tautologies). It does not check that the triples are consistent. To start
     /// afresh after a change, drop the graph and infer again.
     ///
-    /// It changes nothing if it fails: if the profile forbids the graph's name, or the hierarchies
-    /// outgrow the [budget](Self::budget). The new triples are indexed on all cores.
+    /// It changes nothing if it fails: if the profile forbids the graph's name, or the rules
+    /// run past the [budget](Self::budget). The new triples are indexed on all cores.
     pub fn infer<'t>(
         &self,
         data: &mut Dataset,
@@ -34,24 +36,44 @@ impl Reasoner {
     ) -> Result<usize> {
         let graph = graph.into();
         let mut work = Workspace::new(data);
-        let mut meter = self.budget.meter("inference");
         work.data.create_graph(graph)?;
         let graph = work.data.intern_graph(graph)?;
         let mut pending = Pending::default();
         let mut added = 0;
-        let axioms = Theory::new(self, &mut work, Literals::Terms)?;
+        self.derive(data, &mut work, None, |work, triples| {
+            triples.iter().for_each(|&triple| pending.push(IdQuad { triple, graph }));
+            if pending.is_due(|| work.data.index.heap_bytes()) {
+                added += work.data.index.merge(&mut pending, Threads::available());
+            }
+        })?;
+        added += work.data.index.merge(&mut pending, Threads::available());
+        *data = work.finish();
+        Ok(added)
+    }
+
+    /// Hands `show` what `infer` gives, some triples at a time. `hidden` gets the others that follow and are
+    /// not asserted.
+    pub(super) fn derive(
+        &self,
+        data: &Dataset,
+        work: &mut Workspace,
+        mut hidden: Option<&mut Vec<IdTriple>>,
+        mut show: impl FnMut(&mut Workspace, &[IdTriple]),
+    ) -> Result<Closed<'_>> {
+        let mut guard = self.guard("inference", data);
+        let of_nothing = Theory::new(self, work, Literals::Terms)?;
         let parts = self.parts(data);
-        let mut base = axioms.clone().with_schema(&mut work, parts.len(), &mut meter)?;
-        base.closure.index();
+        let base = of_nothing.clone().with_schema(work, parts.len(), &mut guard)?;
         // What follows from the axioms alone is left out, unless tautologies are wanted.
-        let mut axioms = (!self.tautologies).then_some(axioms);
+        let mut axioms = (!self.tautologies).then(|| of_nothing.clone());
         let mut theory = base.branch();
         let mut known_properties = RoaringBitmap::new();
+        let mut shown = Vec::new();
         for (at, part) in parts.into_iter().enumerate() {
-            theory.take_part(&base, &mut work, &part)?;
-            theory.close(&mut work, &mut meter)?;
+            theory.take_part(&base, work, &part)?;
+            theory.close(work, &mut guard)?;
             if let Some(axioms) = &mut axioms {
-                extend_axioms(axioms, &theory, &mut known_properties, &mut work, &mut meter)?;
+                extend_axioms(axioms, &theory, &mut known_properties, work, &mut guard)?;
             }
             // What all parts share is written with the first.
             let runs = theory.closure.runs_after((at > 0).then_some(&base.closure));
@@ -63,16 +85,23 @@ impl Reasoner {
                 parts: [part, self.schema_part(data)],
             };
             for (run, _) in runs.filter(|&(_, rule)| rule != Rule::Asserted) {
-                filter.pass(&work, run, |triple| pending.push(IdQuad { triple, graph }));
-                if pending.is_due(|| work.data.index.heap_bytes()) {
-                    added += work.data.index.merge(&mut pending, Threads::available());
-                }
+                guard.check()?;
+                filter.pass(work, run, &mut shown, hidden.as_deref_mut());
+                show(work, &shown);
+                shown.clear();
             }
         }
-        added += work.data.index.merge(&mut pending, Threads::available());
-        *data = work.finish();
-        Ok(added)
+        Ok(Closed { theory, axioms: of_nothing, guard })
     }
+}
+
+/// What is left after an inference.
+pub(super) struct Closed<'a> {
+    /// That of the last part.
+    pub(super) theory: Theory<'a>,
+    /// The theory of no premises. It is not closed.
+    pub(super) axioms: Theory<'a>,
+    pub(super) guard: Guard,
 }
 
 /// Closes the theory of no premises, with the axioms of each `rdf:_n` that another theory mentions.
@@ -82,7 +111,7 @@ fn extend_axioms(
     other: &Theory<'_>,
     known: &mut RoaringBitmap,
     work: &mut Workspace,
-    meter: &mut Meter,
+    guard: &mut Guard,
 ) -> Result<()> {
     let is_membership = |&id: &u32| {
         work.data.dictionary.term(TermId(id)).as_iri().and_then(rdf::membership_number).is_some()
@@ -92,7 +121,7 @@ fn extend_axioms(
     *known |= &new;
     let memberships = new.iter().filter(is_membership).collect();
     axioms.mention(work, &memberships)?;
-    axioms.close(work, meter)
+    axioms.close(work, guard)
 }
 
 /// Lets through the derived triples that are wanted.
@@ -109,49 +138,59 @@ struct OutputFilter<'a> {
 }
 
 impl OutputFilter<'_> {
-    /// Hands `take` the triples of a run that are legal RDF, are not asserted, and are wanted.
-    fn pass(&self, work: &Workspace, run: Run<'_>, mut take: impl FnMut(IdTriple)) {
+    /// Sorts the triples of a run that are not asserted. It shows those that are legal RDF, and are wanted.
+    fn pass(
+        &self,
+        work: &Workspace,
+        run: Run<'_>,
+        shown: &mut Vec<IdTriple>,
+        mut hidden: Option<&mut Vec<IdTriple>>,
+    ) {
         let Theory { closure, barred_subjects, reasoner, .. } = self.theory;
-        let terms = closure.vocabulary;
+        let vocabulary = closure.vocabulary;
+        let dictionary = &work.data.dictionary;
         let is_renamed = work.has_renamed();
-        let mut take = |triple, is_in_base: bool| {
+        let are_all_barred = reasoner.regime.has_rdf_axioms() && reasoner.rules.is_empty();
+        let is_tautology = |triple| !reasoner.tautologies && vocabulary.is_tautology(triple);
+        let wants_hidden = hidden.is_some();
+        let mut sort = |triple: IdTriple, is_wanted: bool, is_in_base: bool| {
+            let is_shown = is_wanted && (are_all_barred || dictionary.is_resource(triple[0]));
             let triple = if is_renamed { work.restored(triple) } else { triple };
             let may_be_asserted = is_in_base || is_renamed;
-            if !(may_be_asserted && self.is_asserted(triple)) {
-                take(triple);
+            if let Some(list) = if is_shown { Some(&mut *shown) } else { hidden.as_deref_mut() }
+                && !(may_be_asserted && self.is_asserted(triple))
+            {
+                list.push(triple);
             }
         };
         match run {
-            Run::Members(class, _) if class == terms.resource && !reasoner.tautologies => {}
             Run::Members(class, members) => {
-                let mut members = members - barred_subjects;
-                if let Some(hidden) = self.axioms.and_then(|axioms| axioms.members(class)) {
-                    members -= hidden;
+                let mut wanted = RoaringBitmap::new();
+                if !is_tautology([OPEN, vocabulary.rdf_type, class]) {
+                    wanted = members - barred_subjects;
                 }
+                if let Some(of_axioms) = self.axioms.and_then(|axioms| axioms.members(class)) {
+                    wanted -= of_axioms;
+                }
+                let unwanted = if wants_hidden { members - &wanted } else { RoaringBitmap::new() };
                 let in_base = self.base.members(class);
-                for member in &members {
-                    let is_in_base = in_base.is_some_and(|set| set.contains(member));
-                    take([TermId(member), terms.rdf_type, class], is_in_base);
+                for (members, is_wanted) in [(wanted, true), (unwanted, false)] {
+                    for member in &members {
+                        let is_in_base = in_base.is_some_and(|set| set.contains(member));
+                        sort([TermId(member), vocabulary.rdf_type, class], is_wanted, is_in_base);
+                    }
                 }
             }
             Run::Pairs(p, pairs) => {
-                if work.data.dictionary.term(p).as_iri().is_none() {
-                    return;
-                }
-                let is_tautology = |s, o| {
-                    if p == terms.sub_class_of {
-                        o == s || o == terms.resource
-                    } else {
-                        o == s && p == terms.sub_property_of
-                    }
-                };
-                for &[s, o] in pairs.iter().filter(|pair| !barred_subjects.contains(pair[0].0)) {
+                let is_predicate = dictionary.term(p).is_iri();
+                let [axioms, base] = [self.axioms, Some(self.base)]
+                    .map(|it| it.filter(|it| it.count([OPEN, p, OPEN]) > 0));
+                for &[s, o] in pairs {
                     let is_in = |other: &Closure| other.reason([s, p, o]).is_some();
-                    if (reasoner.tautologies || !is_tautology(s, o))
-                        && !self.axioms.is_some_and(is_in)
-                    {
-                        take([s, p, o], is_in(self.base));
-                    }
+                    let is_legal = is_predicate && !barred_subjects.contains(s.0);
+                    let is_wanted =
+                        is_legal && !is_tautology([s, p, o]) && !axioms.is_some_and(is_in);
+                    sort([s, p, o], is_wanted, base.is_some_and(is_in));
                 }
             }
         }
@@ -165,8 +204,7 @@ impl OutputFilter<'_> {
         self.parts.iter().any(|part| match part {
             DatasetPart::Nothing => false,
             DatasetPart::Union(graphs) => holds(*graphs, None),
-            DatasetPart::Chosen(set) => holds(set.cover(), Some(set)),
-            DatasetPart::Merge => holds(Graphs::Any, None),
+            DatasetPart::Chosen(set) | DatasetPart::Merge(set) => holds(set.cover(), Some(set)),
         })
     }
 }

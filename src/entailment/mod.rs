@@ -1,4 +1,4 @@
-//! What a graph means under the simple, RDF and RDFS regimes of RDF 1.2 Semantics.
+//! What a graph means under the regimes of RDF 1.2 Semantics, under OWL 2 RL, and by rules of your own.
 //!
 //! ```
 //! use quadrille::entailment::{Reasoner, Regime};
@@ -33,19 +33,23 @@ mod facts;
 mod hubs;
 mod infer;
 mod instance;
+mod kept;
 mod lean;
 mod reasoner;
+mod rules;
 mod theory;
 mod workspace;
 
 pub use consistency::Inconsistency;
 pub use explanation::{Explanation, Rule, Step};
+pub(crate) use kept::{Kept, Memory};
 pub use reasoner::{Reasoner, Regime, Scope};
+pub use rules::Rules;
 
 // How the files fit together: a `workspace` is a clone of the dataset that takes the extra terms.
 // It gives the triples in scope as `facts`. A `theory` puts those and the `axioms` into a
-// `closure`, which runs the rules. `infer`, `explanation`, `consistency` and `entails` each ask
-// one question of that closure. `lean` and `hierarchy` need no closure.
+// `closure`, which runs the `rules`. `infer`, `explanation`, `consistency` and `entails` each ask
+// one question of that closure. `lean` needs no closure, and `kept` follows changes with the same rules.
 
 use crate::storage::id::TermId;
 use crate::support::random::{Hasher, hasher};
@@ -55,4 +59,10 @@ type Map<K, V> = hashbrown::HashMap<K, V, Hasher>;
 
 fn new_map<K, V>() -> Map<K, V> {
     Map::with_hasher(hasher())
+}
+
+type Set<T> = hashbrown::HashSet<T, Hasher>;
+
+fn new_set<T>() -> Set<T> {
+    Set::with_hasher(hasher())
 }

@@ -2,11 +2,15 @@
 
 use std::fmt;
 
+use super::Rules;
+use crate::dataset::Dataset;
 use crate::model::term::{GraphName, GraphNameRef, Term};
 use crate::model::value::Datatypes;
+use crate::query::engine::Guard;
 use crate::support::budget::Budget;
+use crate::support::cancel::Cancel;
 
-/// How much of the RDF and RDFS vocabularies has a meaning.
+/// How much of the vocabularies of RDF, RDFS and OWL has a meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Regime {
@@ -17,6 +21,15 @@ pub enum Regime {
     Rdf,
     /// Also subclasses, subproperties, domains and ranges.
     Rdfs,
+    /// The rules of OWL 2 RL: also inverses, equivalence, `owl:sameAs`, restrictions, chains and keys.
+    OwlRl,
+}
+
+impl Regime {
+    /// Whether it has the axioms of RDF. OWL 2 RL leaves them out.
+    pub(super) fn has_rdf_axioms(self) -> bool {
+        matches!(self, Self::Rdf | Self::Rdfs)
+    }
 }
 
 impl fmt::Display for Regime {
@@ -25,6 +38,7 @@ impl fmt::Display for Regime {
             Self::Simple => "simple",
             Self::Rdf => "RDF",
             Self::Rdfs => "RDFS",
+            Self::OwlRl => "OWL 2 RL",
         })
     }
 }
@@ -69,6 +83,10 @@ pub struct Reasoner {
     pub(super) schema: Option<GraphName>,
     pub(super) tautologies: bool,
     pub(super) budget: Budget,
+    pub(super) cancel: Option<Cancel>,
+    pub(super) rules: Rules,
+    /// A graph that no scope includes.
+    pub(super) left_out: Option<Term>,
 }
 
 impl Reasoner {
@@ -84,10 +102,13 @@ impl Reasoner {
             schema: None,
             tautologies: false,
             budget: Budget::default(),
+            cancel: None,
+            rules: Rules::new(),
+            left_out: None,
         }
     }
 
-    /// Recognizes these datatypes. The RDF and RDFS regimes add `xsd:string`, `rdf:langString` and
+    /// Recognizes these datatypes. All regimes but the simple one add `xsd:string`, `rdf:langString` and
     /// `rdf:dirLangString`, which they require.
     pub fn datatypes(self, datatypes: Datatypes) -> Self {
         let datatypes =
@@ -107,13 +128,62 @@ impl Reasoner {
 
     /// Makes [`infer`](Self::infer) also give what holds whatever the data says: the axioms and
     /// what follows from them alone, that each term is an `rdfs:Resource`, and that each class and
-    /// property includes itself.
+    /// property includes itself. Under OWL 2 RL, each term is also the same as itself.
     pub fn tautologies(self) -> Self {
         Self { tautologies: true, ..self }
     }
 
-    /// Bounds the search for the blank nodes of a conclusion, and the size of the hierarchies.
+    /// Adds rules of your own, which run together with the regime's.
+    pub fn rules(mut self, rules: Rules) -> Self {
+        self.rules.append(&rules);
+        self
+    }
+
+    /// Bounds the work of the rules, and the search for the blank nodes of a conclusion. The default grows
+    /// with the data.
     pub fn budget(self, budget: Budget) -> Self {
         Self { budget, ..self }
+    }
+
+    /// Makes each call fail when the signal goes off.
+    pub fn cancellable(self, cancel: &Cancel) -> Self {
+        Self { cancel: Some(cancel.clone()), ..self }
+    }
+
+    pub(crate) fn signal(&self) -> Option<Cancel> {
+        self.cancel.clone()
+    }
+
+    pub(super) fn guard(&self, task: &'static str, data: &Dataset) -> Guard {
+        /// Real ontologies take some tens of steps for each quad.
+        const STEPS_PER_QUAD: usize = 100;
+        let budget = self.budget.or_larger_by(data.len().saturating_mul(STEPS_PER_QUAD));
+        Guard::with_limits(task, budget, self.signal())
+    }
+
+    /// Whether something follows from a term being mentioned.
+    pub(super) fn speaks_of_terms(&self) -> bool {
+        self.regime.has_rdf_axioms() || self.regime == Regime::OwlRl && self.tautologies
+    }
+}
+
+/// It prints as its regime, the number of its rules, and its scope.
+impl fmt::Display for Reasoner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} entailment", self.regime)?;
+        match self.rules.len() {
+            0 => {}
+            1 => f.write_str(" and 1 rule")?,
+            rules => write!(f, " and {rules} rules")?,
+        }
+        match &self.scope {
+            Scope::DefaultGraph => f.write_str(", on the default graph")?,
+            Scope::NamedGraph(name) => write!(f, ", on the graph {name}")?,
+            Scope::Graphs(names) => write!(f, ", on the union of {} graphs", names.len())?,
+            Scope::Union => f.write_str(", on the union of all graphs")?,
+            Scope::Merge => f.write_str(", on the merge of all graphs")?,
+            Scope::EachGraph => f.write_str(", on each graph")?,
+        }
+        self.schema.iter().try_for_each(|name| write!(f, ", with the schema {name}"))
     }
 }

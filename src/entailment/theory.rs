@@ -9,14 +9,19 @@ use super::closure::{Closure, Vocabulary};
 use super::explanation::Rule;
 use super::facts::{Facts, bitmap};
 use super::reasoner::{Reasoner, Regime};
+use super::rules::horn::Horn;
+use super::rules::join::Terms;
+use super::rules::lists::Lists;
+use super::rules::regimes;
+use super::rules::strata::Dependencies;
 use super::workspace::{DatasetPart, Workspace};
 use super::{IdTriple, Map, axioms, new_map};
-use crate::error::Result;
-use crate::model::term::{Term, TermKind, TermRef};
+use crate::error::{Result, excerpt};
+use crate::model::term::{TermKind, TermRef};
 use crate::model::value::{self, Value};
 use crate::model::vocab::rdf;
+use crate::query::engine::Guard;
 use crate::storage::id::TermId;
-use crate::support::budget::Meter;
 
 /// Whether literals are read as values, or only as terms that have a datatype.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -103,6 +108,10 @@ pub(super) struct Theory<'a> {
     pub(super) values: Option<Values>,
     /// How each premise was written, if one of its literals was replaced by another of equal value.
     pub(super) written: BTreeMap<IdTriple, IdTriple>,
+    /// `None` unless the regime has rules on lists.
+    pub(super) lists: Option<Rc<Lists>>,
+    /// The user's rules, while those with a `NOT EXISTS` have yet to be run.
+    unstratified: Option<Rc<[Horn]>>,
 }
 
 impl Reasoner {
@@ -111,17 +120,17 @@ impl Reasoner {
         &self,
         mut work: Workspace,
         literals: Literals,
-        look: impl Fn(&Theory<'_>, &Workspace) -> Option<T>,
+        look: impl Fn(&Theory<'_>, &mut Workspace, &mut Guard) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        let mut meter = self.budget.meter("inference");
+        let mut guard = self.guard("inference", &work.data);
         let parts = self.parts(&work.data);
         let axioms = Theory::new(self, &mut work, literals)?;
-        let base = axioms.with_schema(&mut work, parts.len(), &mut meter)?;
+        let base = axioms.with_schema(&mut work, parts.len(), &mut guard)?;
         let mut theory = base.branch();
         for part in parts {
             theory.take_part(&base, &mut work, &part)?;
-            theory.close(&mut work, &mut meter)?;
-            if let Some(found) = look(&theory, &work) {
+            theory.close(&mut work, &mut guard)?;
+            if let Some(found) = look(&theory, &mut work, &mut guard)? {
                 return Ok(Some(found));
             }
         }
@@ -140,17 +149,23 @@ impl<'a> Theory<'a> {
         let datatypes = Rc::new(reasoner.datatypes.iter().map(intern).collect::<Result<_>>()?);
         let mut theory = Self {
             reasoner,
-            closure: Closure::new(Vocabulary::new(work)?),
+            closure: Closure::new(Vocabulary::new(reasoner, work)?),
             mentioned: RoaringBitmap::new(),
             barred_subjects: RoaringBitmap::new(),
             datatypes,
             values: (literals == Literals::Values).then(Values::new),
             written: BTreeMap::new(),
+            lists: (reasoner.regime == Regime::OwlRl)
+                .then(|| Lists::new(work).map(Rc::new))
+                .transpose()?,
+            unstratified: None,
         };
-        if reasoner.regime != Regime::Simple {
-            let first_member = Term::iri(format!("{}_1", rdf::NAMESPACE))?;
+        if let Some(rules) = regimes::of(reasoner.regime) {
+            theory.closure.add_rules(rules.interned(|term| work.intern(term))?);
+        }
+        if reasoner.regime.has_rdf_axioms() {
             let mut axioms = axioms::fixed(reasoner.regime);
-            axioms.extend(axioms::of_membership(reasoner.regime, first_member.as_ref()));
+            axioms.extend(axioms::of_membership(reasoner.regime, axioms::FIRST_MEMBER));
             let axioms = interned(work, axioms)?;
             let terms = axioms.terms(&work.data.dictionary).all;
             theory.closure.add_facts(axioms, Rule::Axiom.without_term());
@@ -190,7 +205,11 @@ impl<'a> Theory<'a> {
     }
 
     /// Takes in premises. It leaves the theory open, so that further ones count as asserted too.
-    fn assume(&mut self, work: &mut Workspace, mut facts: Facts) -> Result<()> {
+    pub(super) fn assume(&mut self, work: &mut Workspace, mut facts: Facts) -> Result<()> {
+        if self.values.is_none() && !self.reasoner.speaks_of_terms() {
+            self.closure.add_facts(facts, Rule::Asserted.without_term());
+            return Ok(());
+        }
         let mut used = facts.terms(&work.data.dictionary);
         self.read_values(work, &used.all);
         if self.values.as_ref().is_some_and(|values| !values.equals.is_empty()) {
@@ -208,7 +227,7 @@ impl<'a> Theory<'a> {
             used = facts.terms(&work.data.dictionary);
         }
         self.closure.add_facts(facts, Rule::Asserted.without_term());
-        if self.reasoner.regime != Regime::Simple {
+        if self.reasoner.regime.has_rdf_axioms() {
             self.closure.add_members(
                 self.closure.vocabulary.property,
                 &used.predicates,
@@ -222,7 +241,17 @@ impl<'a> Theory<'a> {
     pub(super) fn mention(&mut self, work: &mut Workspace, terms: &RoaringBitmap) -> Result<()> {
         let new = terms - &self.mentioned;
         self.mentioned |= &new;
-        if self.reasoner.regime == Regime::Simple { Ok(()) } else { self.add_terms(work, &new) }
+        if self.reasoner.regime.has_rdf_axioms() {
+            self.add_terms(work, &new)?;
+        } else if self.reasoner.speaks_of_terms() {
+            let pairs = Vec::from_iter(new.iter().map(|id| [TermId(id); 2]));
+            self.closure.add_pairs(
+                self.closure.vocabulary.same_as,
+                &pairs,
+                Rule::Owl("eq-ref").without_term(),
+            );
+        }
+        Ok(())
     }
 
     /// Applies the rules whose only premise is that a term appears.
@@ -307,20 +336,38 @@ impl<'a> Theory<'a> {
         work.map_leaves(term, &mut |_, id| Ok(*equals.get(&id).unwrap_or(&id)))
     }
 
-    /// Adds the schema graph. If several parts will build on the result, it is closed now, so that
+    /// Adds the schema graph, and the user's rules. If several parts will build on the result, it is closed now, so that
     /// they share that work.
     pub(super) fn with_schema(
         mut self,
         work: &mut Workspace,
         parts: usize,
-        meter: &mut Meter,
+        guard: &mut Guard,
     ) -> Result<Self> {
         let facts = work.facts(&self.reasoner.schema_part(&work.data))?;
         self.assume(work, facts)?;
+        self.add_own_rules(work)?;
         if parts > 1 {
-            self.close(work, meter)?;
+            self.close_without_negation(work, guard)?;
         }
         Ok(self)
+    }
+
+    fn add_own_rules(&mut self, work: &mut Workspace) -> Result<()> {
+        let rules = self.reasoner.rules.written.interned(|term| {
+            let id = work.computed(term)?;
+            if self.values.is_none()
+                || !term.is_literal()
+                || !self.read_conclusion(work, &[id.0].into())
+            {
+                return Ok(id);
+            }
+            let id = self.by_value(work, id)?;
+            self.mention(work, &[id.0].into()).map(|()| id)
+        })?;
+        self.closure.add_rules(rules.iter().filter(|rule| !rule.has_negation()).cloned());
+        self.unstratified = rules.iter().any(Horn::has_negation).then(|| rules.into());
+        Ok(())
     }
 
     /// A clone that can take one part after another, by [`take_part`](Self::take_part).
@@ -342,6 +389,8 @@ impl<'a> Theory<'a> {
             values.rewind(before);
         }
         self.written.clone_from(&base.written);
+        self.lists.clone_from(&base.lists);
+        self.unstratified.clone_from(&base.unstratified);
         let facts = work.facts(part)?;
         self.assume(work, facts)
     }
@@ -353,16 +402,41 @@ impl<'a> Theory<'a> {
     }
 
     /// Derives all that follows.
-    pub(super) fn close(&mut self, work: &mut Workspace, meter: &mut Meter) -> Result<()> {
-        if self.reasoner.regime == Regime::Simple {
-            return Ok(());
+    pub(super) fn close(&mut self, work: &mut Workspace, guard: &mut Guard) -> Result<()> {
+        self.close_without_negation(work, guard)?;
+        let Some(rules) = self.unstratified.take() else { return Ok(()) };
+        // What depends on what is known only now that the schema is.
+        let mut dependencies = Dependencies::new(self.closure.vocabulary.rdf_type);
+        for rule in
+            self.closure.program.rules.iter().filter(|rule| !matches!(rule.name, Rule::Custom(_)))
+        {
+            dependencies.add_regime_rule(rule, &mut self.closure.join(work, guard))?;
         }
-        let inclusions = self.add_value_spaces(work)?;
+        let strata =
+            dependencies.strata(&rules, &|id| excerpt(work.data.shorten(work.term(id))))?;
+        let mut waiting =
+            Vec::from_iter(strata.into_iter().zip(&*rules).filter(|(_, rule)| rule.has_negation()));
+        waiting.sort_by_key(|&(stratum, _)| stratum);
+        for stratum in waiting.chunk_by(|a, b| a.0 == b.0) {
+            self.closure.add_rules(stratum.iter().map(|&(_, rule)| rule.clone()));
+            self.close_without_negation(work, guard)?;
+        }
+        Ok(())
+    }
+
+    /// Derives all that follows by the rules that the closure has so far.
+    fn close_without_negation(&mut self, work: &mut Workspace, guard: &mut Guard) -> Result<()> {
+        let is_simple = self.reasoner.regime == Regime::Simple;
+        let inclusions = if is_simple { Vec::new() } else { self.add_value_spaces(work)? };
         loop {
-            if self.reasoner.regime == Regime::Rdfs {
-                self.closure.saturate(meter)?;
-            }
+            self.closure.saturate(work, guard)?;
             let mut is_closed = true;
+            if let Some(lists) = self.lists.as_mut().filter(|lists| lists.is_behind(&self.closure))
+            {
+                let rules = Rc::make_mut(lists).new_rules(&self.closure, work)?;
+                is_closed = rules.is_empty();
+                self.closure.add_rules(rules);
+            }
             for &Inclusion { narrow, wide } in &inclusions {
                 let members =
                     |datatype| self.closure.members(datatype).cloned().unwrap_or_default();

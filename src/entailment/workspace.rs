@@ -6,12 +6,13 @@ use roaring::RoaringBitmap;
 
 use super::facts::Facts;
 use super::reasoner::{Reasoner, Scope};
+use super::rules::join::Terms;
 use super::{IdTriple, Map, new_map};
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::model::term::{GraphNameRef, Position, TermRef, Triple, Variant};
 use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
-use crate::storage::index::GraphSet;
+use crate::storage::index::{GraphSet, Index};
 use crate::support::random::UniqueNames;
 
 /// Triples of a dataset that are reasoned over together.
@@ -23,8 +24,8 @@ pub(super) enum DatasetPart {
     Union(Graphs<GraphId>),
     /// The triples of some graphs, likewise.
     Chosen(Arc<GraphSet>),
-    /// The triples of all graphs, with the blank nodes of each graph kept apart.
-    Merge,
+    /// The triples of some graphs, with the blank nodes of each kept apart.
+    Merge(Arc<GraphSet>),
 }
 
 impl DatasetPart {
@@ -36,17 +37,26 @@ impl DatasetPart {
 impl Reasoner {
     /// The parts of a dataset that are reasoned over, each on its own.
     pub(super) fn parts(&self, data: &Dataset) -> Vec<DatasetPart> {
+        /// Up to this many graphs are read one by one, and not by passing over the one that is left out.
+        const FEW_GRAPHS: usize = 8;
         let one = |graph| DatasetPart::Union(Graphs::One(graph));
+        let counted = || data.graphs(&self.left_out).others().set;
         match &self.scope {
             Scope::DefaultGraph => vec![one(GraphId::DEFAULT)],
             Scope::NamedGraph(name) => vec![DatasetPart::graph(data, name)],
             Scope::Graphs(names) => vec![DatasetPart::Chosen(data.graphs(names).set)],
-            Scope::Union => vec![DatasetPart::Union(Graphs::Any)],
-            Scope::Merge => vec![DatasetPart::Merge],
-            Scope::EachGraph => {
-                let named = data.index.graph_names().map(GraphId::from);
-                [GraphId::DEFAULT].into_iter().chain(named).map(one).collect()
+            Scope::Union if self.left_out.is_none() => vec![DatasetPart::Union(Graphs::Any)],
+            Scope::Union if data.index.graph_count() > FEW_GRAPHS => {
+                vec![DatasetPart::Chosen(counted())]
             }
+            Scope::Union => match Vec::from_iter(graphs_in(&data.index, &counted()))[..] {
+                [only] => vec![one(only)],
+                ref graphs => {
+                    vec![DatasetPart::Chosen(Arc::new(GraphSet::of(graphs.iter().copied())))]
+                }
+            },
+            Scope::Merge => vec![DatasetPart::Merge(counted())],
+            Scope::EachGraph => graphs_in(&data.index, &counted()).map(one).collect(),
         }
     }
 
@@ -56,6 +66,11 @@ impl Reasoner {
             self.schema.as_ref().filter(|_| !matches!(self.scope, Scope::Union | Scope::Merge));
         schema.map_or(DatasetPart::Nothing, |name| DatasetPart::graph(data, name))
     }
+}
+
+fn graphs_in(index: &Index, set: &GraphSet) -> impl Iterator<Item = GraphId> {
+    let all = [GraphId::DEFAULT].into_iter().chain(index.graph_names().map(GraphId::from));
+    all.filter(|&graph| set.contains(graph))
 }
 
 pub(super) struct Workspace {
@@ -121,18 +136,18 @@ impl Workspace {
             DatasetPart::Nothing => Ok(Facts::default()),
             DatasetPart::Union(graphs) => Ok(Facts::of_graphs(&self.data, *graphs, None)),
             DatasetPart::Chosen(set) => Ok(Facts::of_graphs(&self.data, set.cover(), Some(set))),
-            DatasetPart::Merge => self.merged(),
+            DatasetPart::Merge(set) => self.merged(set),
         }
     }
 
     /// A blank node keeps its id in the first graph that has it, and gets a new one in each other.
-    fn merged(&mut self) -> Result<Facts> {
+    fn merged(&mut self, set: &GraphSet) -> Result<Facts> {
         let index = self.data.index.clone();
         let mut triples = Vec::new();
         // The blank nodes of all graphs so far, and the new id of each node of the current graph.
         let mut seen = RoaringBitmap::new();
         let mut renamed = new_map();
-        for graph in [GraphId::DEFAULT].into_iter().chain(index.graph_names().map(GraphId::from)) {
+        for graph in graphs_in(&index, set) {
             renamed.clear();
             let mut rename = |work: &mut Self, id: TermId| {
                 if work.data.dictionary.is_blank_node(id) && !renamed.contains_key(&id) {
@@ -182,5 +197,19 @@ impl Workspace {
     pub(super) fn finish(mut self) -> Dataset {
         self.data.release_all(self.added.into_iter().rev());
         self.data
+    }
+}
+
+impl Terms for Workspace {
+    fn term(&self, id: TermId) -> TermRef<'_> {
+        self.data.dictionary.term(id)
+    }
+
+    fn computed(&mut self, term: TermRef<'_>) -> Result<TermId> {
+        if let Some(id) = self.data.dictionary.id(term) {
+            return Ok(id);
+        }
+        self.data.profile().check(term, Position::Object)?;
+        Ok(*self.added.push_mut(self.data.intern(term, Position::Object)?))
     }
 }

@@ -52,6 +52,9 @@ use crate::query::engine::Guard;
 use crate::support::budget::Budget;
 use crate::support::cancel::Cancel;
 
+/// The default budget grows by this much for each quad.
+const STEPS_PER_QUAD: usize = 1000;
+
 /// A shapes graph, ready to validate any number of graphs. A clone shares it.
 #[derive(Clone)]
 #[must_use]
@@ -113,7 +116,7 @@ impl Shapes {
     }
 
     fn validator<'a>(&'a self, graph: Graph<'a>) -> Result<Validator<'a>> {
-        let budget = self.budget.growing_with(graph.data.len());
+        let budget = self.budget.or_larger_by(graph.data.len().saturating_mul(STEPS_PER_QUAD));
         let guard = Guard::with_limits("validation", budget, self.cancel.clone());
         guard.check()?;
         Ok(Validator::new(&self.model, graph, guard))

@@ -7,6 +7,7 @@ use super::ids::{CommitId, StoreId, Uuid};
 use super::settings::{self, Settings};
 use super::source::{self, Source};
 use crate::dataset::{Changes, Dataset, Delta};
+use crate::entailment::Memory;
 use crate::error::Result;
 use crate::io::patch::{ID, PREVIOUS, Patch, STORE, VERSION, write_delta};
 use crate::model::term::Term;
@@ -29,6 +30,8 @@ pub struct State {
     pub(super) last_commit: Option<CommitId>,
     pub(super) source: Option<Arc<Source>>,
     pub(super) settings: Option<Arc<Settings>>,
+    /// What the reasoner knows of this state. Without it, the next commit infers afresh.
+    pub(super) memory: Option<Arc<Memory>>,
 }
 
 impl Default for State {
@@ -49,6 +52,7 @@ impl State {
             last_commit: None,
             source: None,
             settings: None,
+            memory: None,
         }
     }
 
@@ -62,7 +66,8 @@ impl State {
     ) -> Self {
         let version = self.version + 1;
         let last_commit = Some(id);
-        Self { data, version, last_commit, source: None, settings, ..*self }.with_source(source)
+        Self { data, version, last_commit, source: None, settings, memory: None, ..*self }
+            .with_source(source)
     }
 
     pub(super) fn with_source(self, source: Option<Arc<Source>>) -> Self {
@@ -152,12 +157,16 @@ pub(super) struct Written<'a> {
     pub(super) source: Option<Arc<Source>>,
     pub(super) settings: Option<Arc<Settings>>,
     pub(super) has_new_settings: bool,
+    pub(super) memory: Option<Arc<Memory>>,
 }
 
 impl Written<'_> {
     /// The state after it, if its commit has this id.
     pub(super) fn into_state(self, before: &State, id: CommitId) -> State {
-        before.next(Arc::clone(self.data), id, self.source, self.settings)
+        State {
+            memory: self.memory,
+            ..before.next(Arc::clone(self.data), id, self.source, self.settings)
+        }
     }
 }
 

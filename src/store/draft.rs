@@ -7,6 +7,7 @@ use super::settings::Settings;
 use super::source::Source;
 use super::{State, Store};
 use crate::dataset::{Dataset, Delta};
+use crate::entailment::Memory;
 use crate::error::Result;
 
 /// What a transaction works on.
@@ -15,6 +16,8 @@ pub(super) struct Draft<'a> {
     pub(super) data: Dataset,
     pub(super) relation: Relation,
     pub(super) settings: Option<Arc<Settings>>,
+    /// What the reasoner remembers, if the transaction has run it already.
+    pub(super) inference: Option<Option<Memory>>,
 }
 
 /// How a transaction stands to another store.
@@ -27,13 +30,18 @@ pub(super) enum Relation {
 
 impl<'a> Draft<'a> {
     pub(super) fn new(before: &'a State) -> Self {
-        let data = Dataset::clone(&before.data);
-        Self { before, data, relation: Relation::OwnWrite, settings: before.settings.clone() }
+        let mut data = Dataset::clone(&before.data);
+        // If the settings cannot be kept, the commit says so.
+        let steps = before.settings.as_ref().and_then(|settings| settings.steps().ok());
+        data.kept_graph =
+            steps.and_then(|steps| steps.kept.as_ref()).map(|kept| Arc::clone(&kept.graph));
+        let settings = before.settings.clone();
+        Self { before, data, relation: Relation::OwnWrite, settings, inference: None }
     }
 
     /// Commits it, unless it changes nothing on balance. Gives the store's version after that.
     pub(super) fn commit(self, store: &Store) -> Result<u64> {
-        let Self { before, data, relation, settings } = self;
+        let Self { before, mut data, relation, settings, inference } = self;
         let (source, is_new_source) = match relation {
             Relation::OwnWrite => (None, false),
             Relation::Source(source) => {
@@ -51,13 +59,31 @@ impl<'a> Draft<'a> {
         let is_replica = source.as_ref().is_some_and(|source| source.is_followed);
         let steps = settings.as_ref().filter(|_| !is_replica).map(|it| it.steps()).transpose()?;
 
+        let memory = match (steps.and_then(|steps| steps.kept.as_ref()), inference) {
+            (None, _) => None,
+            (_, Some(memory)) => memory,
+            // A replica has taken its source's word for the graph.
+            (Some(kept), None) if before.source_version.is_some() => {
+                kept.afresh(&mut data, true)?
+            }
+            (Some(kept), None) => kept.follow(&before.data, &mut data, before.memory.as_deref())?,
+        };
+        data.kept_graph = None;
+
         let data = Arc::new(data);
         let delta = Delta::between(&before.data, &data);
         if !is_marked && delta.is_empty() {
             return Ok(before.version);
         }
         steps.map_or(Ok(()), |steps| steps.check(&delta))?;
-        let written = Written { data: &data, delta, source, settings, has_new_settings };
+        let written = Written {
+            data: &data,
+            delta,
+            source,
+            settings,
+            has_new_settings,
+            memory: memory.map(Arc::new),
+        };
         match &store.journal {
             Some(journal) => journal.submit(before, written, &store.published),
             None => Ok(store.published.commit(before, written)),

@@ -6,6 +6,7 @@ mod draft;
 mod enforce;
 mod folder;
 mod ids;
+mod inferred;
 mod options;
 mod published;
 mod replica;
@@ -104,7 +105,8 @@ impl Store {
     /// share one sync. If the disk fails, so does the commit, and the store may then refuse writes
     /// until it is opened again.
     ///
-    /// A store that enforces shapes refuses a commit that would bring a new violation.
+    /// A store that [keeps inferences](Self::keep_inferred) adds the transaction's consequences to the commit.
+    /// A store that enforces shapes then refuses a commit that would bring a new violation.
     ///
     /// A write inside a write to the same store, on the same thread, fails with
     /// [`ErrorKind::NestedWrite`]. As with any lock, a transaction must not wait for another thread

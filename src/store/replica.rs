@@ -167,7 +167,10 @@ impl State {
 }
 
 fn is_blank(data: &Dataset) -> bool {
-    data.is_empty() && data.graph_names().next().is_none()
+    // A store that keeps inferences always has their graph.
+    let inferred = data.kept_graph.as_deref().filter(|&name| data.contains_graph(name));
+    data.len() == inferred.map_or(0, |name| data.graph(name).len())
+        && data.index.graph_count() == usize::from(inferred.is_some())
 }
 
 /// Takes a source's commits into a transaction.

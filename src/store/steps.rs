@@ -4,15 +4,18 @@
 
 use super::State;
 use crate::dataset::Delta;
+use crate::entailment::Kept;
 use crate::error::{Error, ErrorKind, Result, excerpt};
 #[cfg(feature = "shacl")]
 use crate::shacl::Shapes;
 
-/// The name of a setting.
+/// The names of the settings.
 pub(super) const SHAPES: &str = "shapes";
+pub(super) const REASONER: &str = "reasoner";
 
 #[derive(Clone, Default)]
 pub(super) struct Steps {
+    pub(super) kept: Option<Kept>,
     #[cfg(feature = "shacl")]
     pub(super) shapes: Option<Shapes>,
 }
@@ -22,6 +25,7 @@ impl Steps {
         let mut steps = Self::default();
         for (name, value) in settings {
             match name {
+                REASONER => steps.kept = Some(Kept::decode(&String::from_utf8_lossy(value))?),
                 #[cfg(feature = "shacl")]
                 SHAPES => steps.shapes = Some(super::enforce::decode(value)?),
                 _ => {

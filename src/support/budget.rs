@@ -1,5 +1,6 @@
 //! Bounds on the work of a search.
 
+use super::cancel::Cancel;
 use crate::error::{Error, ErrorKind, Result};
 
 /// How much a search may do before it gives up with [`ErrorKind::Budget`].
@@ -42,15 +43,19 @@ impl Budget {
     }
 
     /// `task` names the search in the error, as in "comparing blank nodes".
-    /// The same budget, unless it is the default. That grows in proportion to the input.
-    #[cfg(feature = "shacl")]
-    pub(crate) fn growing_with(self, quads: usize) -> Self {
-        let more = if self.is_default { Self::for_quads(quads).steps } else { 0 };
+    /// The same budget, unless it is the default. That gets some more steps.
+    pub(crate) fn or_larger_by(self, steps: usize) -> Self {
+        let more = if self.is_default { steps as u64 } else { 0 };
         Self { steps: self.steps.saturating_add(more), ..self }
     }
 
+    /// The steps, unless it is the default.
+    pub(crate) fn chosen_steps(self) -> Option<u64> {
+        (!self.is_default).then_some(self.steps)
+    }
+
     pub(crate) fn meter(self, task: &'static str) -> Meter {
-        Meter { budget: self, left: self.steps, task }
+        Meter { budget: self, left: self.steps, task, cancel: None }
     }
 }
 
@@ -66,13 +71,20 @@ pub(crate) struct Meter {
     budget: Budget,
     left: u64,
     task: &'static str,
+    pub(crate) cancel: Option<Cancel>,
 }
 
 impl Meter {
     #[inline]
     pub(crate) fn spend(&mut self, steps: usize) -> Result<()> {
-        self.left = self.left.checked_sub(steps as u64).ok_or_else(|| self.exhausted())?;
-        Ok(())
+        /// The clock is looked at once in this many steps.
+        const PERIOD: u64 = 4096;
+        let before = self.left;
+        self.left = before.checked_sub(steps as u64).ok_or_else(|| self.exhausted())?;
+        match &self.cancel {
+            Some(cancel) if before / PERIOD != self.left / PERIOD => cancel.check(self.task),
+            _ => Ok(()),
+        }
     }
 
     #[cold]

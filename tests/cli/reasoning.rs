@@ -88,3 +88,27 @@ fn named_graphs_need_a_scope_and_a_contradiction_is_no_proof() {
     folder.fails("entails year.ttl animal.ttl", "\"1990\"");
     assert_eq!(folder.run("entails year.ttl animal.ttl --no-datatypes").status, 1);
 }
+
+#[test]
+fn a_store_keeps_its_inferences_for_every_writer() {
+    let folder = Folder::new();
+    folder.write(
+        "a.ttl",
+        "PREFIX : <urn:> :p <http://www.w3.org/2002/07/owl#inverseOf> :q . :a :p :b .",
+    );
+    folder.write("a.rq", "CONSTRUCT { ?x a <urn:C> } WHERE { ?x <urn:q> ?y }");
+    let how = "--regime owl-rl --rules a.rq";
+    let expected = folder.ok(&format!("infer a.ttl {how} --only-inferred --sorted"));
+    assert_eq!(expected.lines().count(), 2);
+    folder.fails(&format!("configure site {how}"), "--keep-inferred");
+    folder.makes(&format!("configure site --keep-inferred urn:kept {how}"));
+    std::fs::remove_file(folder.0.path().join("a.rq")).unwrap();
+    folder.ok("import a.ttl --store site");
+    assert_eq!(folder.ok("match site -g urn:kept --union --sorted"), expected);
+    let shown = "shapes: none\ninferred: 2 triples in <urn:kept>, by OWL 2 RL entailment and 1 rule, on the default graph\n";
+    assert_eq!(folder.ok("configure site"), shown);
+    folder.fails("update --store site --update CLEAR␣GRAPH␣<urn:kept>", "takes no writes");
+    folder.ok("update --store site --update CLEAR␣ALL");
+    assert_eq!(folder.ok("match site --count"), "0\n");
+    assert!(folder.ok("configure site --no-inferred").ends_with("inferred: none\n"));
+}

@@ -3,6 +3,7 @@
 mod canon;
 mod json_ld;
 mod manifest;
+mod owl;
 #[cfg(feature = "rdfa")]
 mod rdfa;
 mod semantics;

@@ -12,6 +12,7 @@ mod instructions;
 mod peers;
 mod queries;
 mod sharing;
+mod steps;
 mod worker;
 
 use anyhow::{Result, bail};
@@ -45,6 +46,8 @@ enum Suite {
     BlankNodes(blank_nodes::Options),
     /// SPARQL and joins beside oxigraph, sparq and Virtuoso
     Queries(queries::Options),
+    /// Shapes and inference beside shifty, rudof and sparq, and what they add to a commit
+    Steps(steps::Options),
     #[command(hide = true)]
     Worker { suite: String, job: String },
 }
@@ -61,6 +64,7 @@ pub fn main() -> Result<()> {
         Some(Suite::Durable(options)) => durable::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Queries(options)) => queries::run(&options),
+        Some(Suite::Steps(options)) => steps::run(&options),
         Some(Suite::Worker { suite, job }) => serve(&suite, &job),
     }
 }
@@ -75,6 +79,7 @@ fn serve(suite: &str, job: &str) -> Result<()> {
         durable::Job::SUITE => worker::serve::<durable::Job>(job),
         blank_nodes::Job::SUITE => worker::serve::<blank_nodes::Job>(job),
         queries::Job::SUITE => worker::serve::<queries::Job>(job),
+        steps::Job::SUITE => worker::serve::<steps::Job>(job),
         _ => bail!("there is no suite {suite}"),
     }
 }

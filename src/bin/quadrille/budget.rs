@@ -7,7 +7,7 @@ use crate::failure::Result;
 
 #[derive(Args)]
 pub(crate) struct BudgetArg {
-    /// Give up on a search or a validation after this many steps. `auto` is in proportion to the
+    /// Give up on a search, an inference or a validation after this many steps. `auto` is in proportion to the
     /// input, for data from strangers [default: auto for canon, and else 200000000]
     #[arg(long, value_name = "STEPS", value_parser = steps)]
     budget: Option<Steps>,

@@ -1,7 +1,7 @@
-//! The options that `infer`, `entails` and `consistent` share.
+//! The options that `infer`, `entails`, `consistent` and `configure` share.
 
 use clap::{Args, ValueEnum};
-use quadrille::entailment::{Reasoner, Regime, Scope};
+use quadrille::entailment::{Reasoner, Regime, Rules, Scope};
 use quadrille::value::Datatypes;
 use quadrille::{Dataset, Error, GraphName, TermRef};
 
@@ -14,6 +14,7 @@ enum RegimeArg {
     Simple,
     Rdf,
     Rdfs,
+    OwlRl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -31,9 +32,13 @@ enum ScopeArg {
 #[derive(Args)]
 #[command(next_help_heading = "Reasoning")]
 pub(crate) struct Reasoning {
-    /// How much of the RDF and RDFS vocabularies has a meaning
+    /// How much of the vocabularies of RDF, RDFS and OWL has a meaning
     #[arg(long, value_enum, default_value = "rdfs", ignore_case = true)]
     regime: RegimeArg,
+
+    /// Also run the rules in this file: SPARQL CONSTRUCTs, with ; between them. It may be repeated
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    rules: Vec<std::path::PathBuf>,
 
     /// Recognize this datatype. It may be repeated [default: none if simple, else XML Schema's]
     #[arg(long, value_name = "IRI")]
@@ -66,7 +71,15 @@ impl Reasoning {
             RegimeArg::Simple => Regime::Simple,
             RegimeArg::Rdf => Regime::Rdf,
             RegimeArg::Rdfs => Regime::Rdfs,
+            RegimeArg::OwlRl => Regime::OwlRl,
         });
+        for file in &self.rules {
+            let rules = Rules::parse_path(file)?;
+            if rules.is_empty() {
+                warn(format_args!("{}: it has no rule", file.display()));
+            }
+            reasoner = reasoner.rules(rules);
+        }
         reasoner = reasoner.scope(match self.scope {
             None | Some(ScopeArg::Default) => Scope::DefaultGraph,
             Some(ScopeArg::Union) => Scope::Union,
@@ -89,6 +102,10 @@ impl Reasoning {
         }
         self.require_scope(premises, "the input")?;
         self.budget.spend(premises.len(), |budget| question(reasoner.budget(budget)))
+    }
+
+    pub(crate) fn has_scope(&self) -> bool {
+        self.scope.is_some()
     }
 
     /// Fails if a dataset has quads that would be passed over, though nobody chose that.

@@ -6,63 +6,32 @@
 //! - The triples that the rules have not seen are always the last ones, so a count marks them.
 //! - The premises of a triple are always in earlier runs, so a proof cannot go round in a circle.
 
+mod built_in;
+mod equality;
+mod joins;
 mod premises;
+mod relation;
 mod rewind;
-mod rules;
 mod schema;
+mod source;
+mod vocabulary;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use roaring::RoaringBitmap;
 
+use super::IdTriple;
 use super::explanation::Rule;
 use super::facts::{ClassFacts, Facts, Pair, bitmap};
-use super::workspace::Workspace;
-use super::{IdTriple, Map, new_map};
-use crate::error::Result;
-use crate::model::vocab::{rdf, rdfs};
+use super::rules::horn::{Key, OPEN};
+use super::rules::program::Program;
 use crate::storage::id::TermId;
+use relation::{PairRun, Relation};
 use rewind::Changed;
 use schema::Schema;
 
-/// The ids of the terms that the rules name.
-#[derive(Clone, Copy)]
-pub(super) struct Vocabulary {
-    pub(super) rdf_type: TermId,
-    pub(super) property: TermId,
-    pub(super) resource: TermId,
-    pub(super) proposition: TermId,
-    pub(super) datatype: TermId,
-    pub(super) sub_class_of: TermId,
-    pub(super) sub_property_of: TermId,
-    class: TermId,
-    domain: TermId,
-    range: TermId,
-    literal: TermId,
-    member: TermId,
-    membership: TermId,
-}
-
-impl Vocabulary {
-    pub(super) fn new(work: &mut Workspace) -> Result<Self> {
-        Ok(Self {
-            rdf_type: work.intern(rdf::TYPE)?,
-            property: work.intern(rdf::PROPERTY)?,
-            resource: work.intern(rdfs::RESOURCE)?,
-            proposition: work.intern(rdfs::PROPOSITION)?,
-            datatype: work.intern(rdfs::DATATYPE)?,
-            sub_class_of: work.intern(rdfs::SUB_CLASS_OF)?,
-            sub_property_of: work.intern(rdfs::SUB_PROPERTY_OF)?,
-            class: work.intern(rdfs::CLASS)?,
-            domain: work.intern(rdfs::DOMAIN)?,
-            range: work.intern(rdfs::RANGE)?,
-            literal: work.intern(rdfs::LITERAL)?,
-            member: work.intern(rdfs::MEMBER)?,
-            membership: work.intern(rdfs::CONTAINER_MEMBERSHIP_PROPERTY)?,
-        })
-    }
-}
+pub(super) use vocabulary::Vocabulary;
 
 /// Why a triple holds: a rule, and the term of its premises that the triple itself does not show.
 ///
@@ -89,43 +58,15 @@ impl Rule {
     }
 }
 
-/// The triples of one predicate other than `rdf:type`.
-#[derive(Clone, Default)]
-struct Relation {
-    pairs: Vec<Pair>,
-    runs: Vec<PairRun>,
-    /// The position of each pair in `pairs`. It is built on demand, because most relations never
-    /// get more than their asserted run.
-    positions: Option<Map<Pair, usize>>,
-    /// How many pairs the rules have seen.
-    seen: usize,
-}
-
-/// Consecutive pairs of a relation that have one reason. It starts where the run before it ends.
-#[derive(Clone, Copy)]
-struct PairRun {
-    end: usize,
-    reason: Reason,
-}
-
-impl Relation {
-    fn index(&mut self) {
-        self.positions.get_or_insert_with(|| {
-            let mut positions = new_map();
-            positions.extend(self.pairs.iter().copied().zip(0..));
-            positions
-        });
-    }
-}
-
 /// The members of one class.
 #[derive(Clone, Default)]
 struct Class {
     members: RoaringBitmap,
     /// Each member is in exactly one run.
     runs: Vec<MemberRun>,
-    /// How many runs the rules have seen.
+    /// How many runs the built-in rules have seen, and how many the others.
     seen: usize,
+    joined: usize,
 }
 
 /// Members that a class gained together, for one reason.
@@ -133,7 +74,7 @@ struct Class {
 struct MemberRun {
     members: RoaringBitmap,
     reason: Reason,
-    /// How many runs came before this one, in all classes.
+    /// How many runs came before this one, in the whole closure.
     sequence: usize,
 }
 
@@ -145,17 +86,32 @@ pub(super) enum Run<'a> {
     Members(TermId, &'a RoaringBitmap),
 }
 
+impl Run<'_> {
+    pub(super) fn key(&self, rdf_type: TermId) -> Key {
+        match *self {
+            Self::Pairs(predicate, _) => [predicate, OPEN],
+            Self::Members(class, _) => [rdf_type, class],
+        }
+    }
+}
+
 /// The triples that are known so far. A clone shares each relation and class until it adds to it.
 #[derive(Clone)]
 pub(super) struct Closure {
     pub(super) vocabulary: Vocabulary,
     relations: BTreeMap<TermId, Rc<Relation>>,
     classes: BTreeMap<TermId, Rc<Class>>,
-    /// How many runs the classes have in all.
-    class_runs: usize,
-    /// The predicates and the classes with triples that the rules have not seen.
+    /// How many runs there are in all.
+    sequence: usize,
+    /// The predicates and the classes with triples that the built-in rules have not seen.
     new_relations: RoaringBitmap,
     new_classes: RoaringBitmap,
+    /// Likewise for the other rules, while those run.
+    unjoined_relations: RoaringBitmap,
+    unjoined_classes: RoaringBitmap,
+    pub(super) program: Rc<Program>,
+    /// How many of its rules have been run.
+    started_rules: usize,
     schema: Rc<Schema>,
     changed: Changed,
 }
@@ -166,7 +122,11 @@ impl Closure {
             vocabulary,
             relations: BTreeMap::new(),
             classes: BTreeMap::new(),
-            class_runs: 0,
+            sequence: 0,
+            unjoined_relations: RoaringBitmap::new(),
+            unjoined_classes: RoaringBitmap::new(),
+            program: Rc::new(Program::new(vocabulary.rdf_type)),
+            started_rules: 0,
             new_relations: RoaringBitmap::new(),
             new_classes: RoaringBitmap::new(),
             schema: Rc::default(),
@@ -182,9 +142,9 @@ impl Closure {
             if predicate == self.vocabulary.rdf_type || self.relations.contains_key(&predicate) {
                 self.add_pairs(predicate, &pairs, reason);
             } else {
-                let runs = vec![PairRun { end: pairs.len(), reason }];
-                let relation = Relation { pairs, runs, positions: None, seen: 0 };
-                self.relations.insert(predicate, relation.into());
+                self.relations
+                    .insert(predicate, Relation::new(pairs, reason, self.sequence).into());
+                self.sequence += 1;
                 self.new_relations.insert(predicate.0);
             }
         }
@@ -195,13 +155,13 @@ impl Closure {
         if !new.is_empty() {
             let known = Rc::make_mut(self.classes.entry(class).or_default());
             known.members |= &new;
-            known.runs.push(MemberRun { members: new, reason, sequence: self.class_runs });
-            self.class_runs += 1;
+            known.runs.push(MemberRun { members: new, reason, sequence: self.sequence });
+            self.sequence += 1;
             self.new_classes.insert(class.0);
         }
     }
 
-    fn add_pairs(&mut self, predicate: TermId, pairs: &[Pair], reason: Reason) {
+    pub(super) fn add_pairs(&mut self, predicate: TermId, pairs: &[Pair], reason: Reason) {
         if predicate == self.vocabulary.rdf_type {
             let mut pairs = pairs.to_vec();
             pairs.sort_unstable_by_key(|&[_, class]| class);
@@ -210,28 +170,15 @@ impl Closure {
             }
             return;
         }
-        self.changed.relations.insert(predicate.0);
-        let relation = self.relations.entry(predicate).or_default();
         // A relation that gains nothing must not be copied from the closure that shares it.
-        if let Some(positions) = &relation.positions
-            && pairs.iter().all(|pair| positions.contains_key(pair))
-        {
-            return;
-        }
-        let relation = Rc::make_mut(relation);
-        relation.index();
-        let Relation { pairs: known, runs, positions: Some(positions), .. } = relation else {
-            return;
-        };
-        let before = known.len();
-        positions.reserve(pairs.len());
-        for &pair in pairs {
-            if positions.try_insert(pair, known.len()).is_ok() {
-                known.push(pair);
-            }
-        }
-        if known.len() > before {
-            runs.push(PairRun { end: known.len(), reason });
+        let known = self.relations.get(&predicate).map_or(0, |relation| {
+            pairs.iter().take_while(|&&pair| relation.position(pair).is_some()).count()
+        });
+        if known < pairs.len() {
+            let relation = Rc::make_mut(self.relations.entry(predicate).or_default());
+            relation.extend(&pairs[known..], reason, self.sequence);
+            self.sequence += 1;
+            self.changed.relations.insert(predicate.0);
             self.new_relations.insert(predicate.0);
         }
     }
@@ -240,25 +187,21 @@ impl Closure {
         self.classes.get(&class).map(|class| &class.members)
     }
 
-    /// Indexes every relation, so that [`reason`](Self::reason) takes a lookup and not a pass.
-    pub(super) fn index(&mut self) {
-        for relation in self.relations.values_mut() {
-            Rc::make_mut(relation).index();
-        }
+    /// Why the triple is here, if it is.
+    pub(super) fn reason(&self, triple: IdTriple) -> Option<Reason> {
+        self.origin(triple).map(|(reason, _)| reason)
     }
 
-    /// Why the triple is here, if it is. It may cost a pass over the triples of its predicate.
-    pub(super) fn reason(&self, [s, p, o]: IdTriple) -> Option<Reason> {
+    /// The reason of the run that has a triple, and the number of runs before that.
+    fn origin(&self, [s, p, o]: IdTriple) -> Option<(Reason, usize)> {
         if p == self.vocabulary.rdf_type {
-            let runs = &self.classes.get(&o)?.runs;
-            return runs.iter().find(|run| run.members.contains(s.0)).map(|run| run.reason);
+            let run = self.classes.get(&o)?.runs.iter().find(|run| run.members.contains(s.0))?;
+            return Some((run.reason, run.sequence));
         }
-        let Relation { pairs, runs, positions, .. } = &**self.relations.get(&p)?;
-        let position = match positions {
-            Some(positions) => *positions.get(&[s, o])?,
-            None => pairs.iter().position(|&pair| pair == [s, o])?,
-        };
-        Some(runs[runs.partition_point(|run| run.end <= position)].reason)
+        let relation = self.relations.get(&p)?;
+        let position = relation.position([s, o])?;
+        let run = relation.runs[relation.runs.partition_point(|run| run.end <= position)];
+        Some((run.reason, run.sequence))
     }
 
     pub(super) fn runs(&self) -> impl Iterator<Item = (Run<'_>, Rule)> {
@@ -280,7 +223,7 @@ impl Closure {
             let old = origin.and_then(|origin| origin.relations.get(&predicate));
             let old_runs = old.map_or(0, |old| old.runs.len());
             let mut start = old.map_or(0, |old| old.pairs.len());
-            relation.runs[old_runs..].iter().map(move |&PairRun { end, reason }| {
+            relation.runs[old_runs..].iter().map(move |&PairRun { end, reason, .. }| {
                 let pairs = &relation.pairs[start..end];
                 start = end;
                 (Run::Pairs(predicate, pairs), reason.rule)

@@ -1,9 +1,15 @@
 //! Finds the premises of a triple again, from its reason.
 
+use super::source::Earlier;
 use super::{Closure, Reason};
 use crate::entailment::IdTriple;
 use crate::entailment::explanation::Rule;
 use crate::entailment::facts::End;
+use crate::entailment::rules::horn::key;
+use crate::entailment::rules::join::{Join, Start};
+use crate::entailment::workspace::Workspace;
+use crate::error::{Error, ErrorKind, Result};
+use crate::query::engine::Guard;
 use crate::storage::dictionary::Dictionary;
 use crate::storage::id::TermId;
 
@@ -14,17 +20,19 @@ impl Closure {
         &self,
         [s, p, o]: IdTriple,
         Reason { rule, through }: Reason,
-        dictionary: &Dictionary,
-    ) -> Vec<IdTriple> {
+        work: &mut Workspace,
+        guard: &mut Guard,
+    ) -> Result<Vec<IdTriple>> {
+        let dictionary = &work.data.dictionary;
         let vocabulary = self.vocabulary;
         // The premises of rdfs2 or rdfs3: a domain or a range, and a use of its property.
         let with_first_use =
             |schema, end| [schema].into_iter().chain(self.first_with(through, end, s)).collect();
-        match rule {
+        Ok(match rule {
             Rule::Asserted | Rule::Axiom | Rule::RdfD1a | Rule::Rdfs1 => Vec::new(),
             // A member of one datatype is a member of each datatype that has all of its values.
             Rule::RdfD1 if through != Reason::NO_TERM => vec![[s, p, through]],
-            Rule::RdfD1 | Rule::Rdfs4 | Rule::Rdfs14 => {
+            Rule::RdfD1 | Rule::Rdfs4 | Rule::Rdfs14 | Rule::Owl("eq-ref") => {
                 Vec::from_iter(self.assertion_with(s, dictionary))
             }
             Rule::RdfD2 => {
@@ -36,10 +44,32 @@ impl Closure {
             Rule::Rdfs5 | Rule::Rdfs11 => vec![[s, p, through], [through, p, o]],
             Rule::Rdfs7 => vec![[through, vocabulary.sub_property_of, p], [s, through, o]],
             Rule::Rdfs9 => vec![[through, vocabulary.sub_class_of, o], [s, p, through]],
-            Rule::Rdfs6 | Rule::Rdfs8 | Rule::Rdfs10 | Rule::Rdfs12 | Rule::Rdfs13 => {
-                vec![[s, vocabulary.rdf_type, through]]
+            _ => self.search_premises([s, p, o], rule, work, guard)?,
+        })
+    }
+
+    /// Runs a rule backwards, on the triples that were there before its conclusion.
+    fn search_premises(
+        &self,
+        triple: IdTriple,
+        name: Rule,
+        work: &mut Workspace,
+        guard: &mut Guard,
+    ) -> Result<Vec<IdTriple>> {
+        let earlier = Earlier(self, self.origin(triple).map_or(0, |(_, sequence)| sequence));
+        let mut join = Join { source: &earlier, ..self.join(work, guard) };
+        for (rule, at) in self.program.conclusions.of(key(triple, self.vocabulary.rdf_type)) {
+            let rule = &self.program.rules[rule];
+            if rule.name == name
+                && let Some(premises) = join.premises(rule, Start::Conclusion(at, triple))?
+            {
+                return Ok(premises);
             }
         }
+        Err(Error::new(
+            ErrorKind::Invariant,
+            format!("the premises of {name} cannot be found again"),
+        ))
     }
 
     /// The earliest triple of a predicate that has `term` at one end.

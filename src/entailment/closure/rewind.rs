@@ -38,7 +38,9 @@ impl Closure {
         for term in &std::mem::take(&mut self.changed).schema {
             Rc::make_mut(&mut self.schema).rewind(&origin.schema, TermId(term));
         }
-        self.class_runs = origin.class_runs;
+        self.sequence = origin.sequence;
+        self.program = Rc::clone(&origin.program);
+        self.started_rules = origin.started_rules;
         self.new_relations.clone_from(&origin.new_relations);
         self.new_classes.clone_from(&origin.new_classes);
     }
@@ -49,14 +51,9 @@ impl Closure {
             return;
         };
         // What is still shared has not changed.
-        let Some(relation) = self.relations.get_mut(&predicate).and_then(Rc::get_mut) else {
-            return;
-        };
-        for pair in relation.pairs.drain(before.pairs.len()..) {
-            relation.positions.as_mut().map(|positions| positions.remove(&pair));
+        if let Some(relation) = self.relations.get_mut(&predicate).and_then(Rc::get_mut) {
+            relation.rewind(before);
         }
-        relation.runs.truncate(before.runs.len());
-        relation.seen = before.seen;
     }
 
     fn rewind_class(&mut self, origin: &Self, id: TermId) {
@@ -69,5 +66,6 @@ impl Closure {
             class.members -= run.members;
         }
         class.seen = before.seen;
+        class.joined = before.joined;
     }
 }

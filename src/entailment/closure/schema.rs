@@ -129,12 +129,73 @@ pub(super) fn parents_first(mut links: Vec<Pair>) -> Vec<Pair> {
     ordered
 }
 
+/// The groups of names that are the same. One name of each is its *leader*.
+#[derive(Clone, Default)]
+pub(super) struct Equals {
+    pub(super) names: RoaringBitmap,
+    leaders: BTreeMap<TermId, TermId>,
+    /// From each leader to the names of its group, itself included.
+    groups: Links,
+}
+
+impl Equals {
+    pub(super) fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    pub(super) fn has(&self, name: TermId) -> bool {
+        self.names.contains(name.0)
+    }
+
+    pub(super) fn leader(&self, name: TermId) -> TermId {
+        self.leaders.get(&name).copied().unwrap_or(name)
+    }
+
+    pub(super) fn group(&self, name: TermId) -> Vec<TermId> {
+        if self.has(name) { self.groups.of(self.leader(name)) } else { vec![name] }
+    }
+
+    /// The names to pass something on to, so that all get it once: the leader, or from there all the others.
+    pub(super) fn others_by_leader(&self, name: TermId) -> Vec<TermId> {
+        let mut others =
+            if self.leader(name) == name { self.group(name) } else { vec![self.leader(name)] };
+        others.retain(|&other| other != name);
+        others
+    }
+
+    /// Makes one group of two.
+    pub(super) fn merge(&mut self, a: TermId, b: TermId) {
+        let mut groups = [a, b].map(|name| (self.group(name), self.leader(name)));
+        groups.sort_by_key(|(names, _)| names.len());
+        let [(mut coming, _), (_, leader)] = groups;
+        coming.extend((!self.has(leader)).then_some(leader));
+        for name in coming {
+            self.names.insert(name.0);
+            self.leaders.insert(name, leader);
+            self.groups.add(leader, name);
+        }
+    }
+
+    fn rewind(&mut self, origin: &Self, name: TermId) {
+        self.groups.rewind(&origin.groups, name);
+        if let Some(&leader) = origin.leaders.get(&name) {
+            self.leaders.insert(name, leader);
+        } else {
+            self.leaders.remove(&name);
+            self.names.remove(name.0);
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Schema {
     pub(super) classes: Hierarchy,
     pub(super) properties: Hierarchy,
     /// The *signatures* of each property: its domains, and then its ranges. `End` is the index.
     pub(super) signatures: [Links; 2],
+    /// The other transitive properties.
+    pub(super) transitive: BTreeMap<TermId, Hierarchy>,
+    pub(super) equals: Equals,
 }
 
 impl Schema {
@@ -142,6 +203,10 @@ impl Schema {
     pub(super) fn rewind(&mut self, origin: &Self, term: TermId) {
         self.classes.rewind(&origin.classes, term);
         self.properties.rewind(&origin.properties, term);
+        self.equals.rewind(&origin.equals, term);
+        self.transitive.retain(|predicate, hierarchy| {
+            origin.transitive.get(predicate).map(|before| hierarchy.rewind(before, term)).is_some()
+        });
         for (links, before) in self.signatures.iter_mut().zip(&origin.signatures) {
             links.rewind(before, term);
         }

@@ -21,8 +21,6 @@ pub(crate) struct Guard {
     /// How many more steps may be taken before the next check.
     steps_in_hand: usize,
     meter: Option<Meter>,
-    /// The steps that the meter has been charged since the last check.
-    unchecked_steps: usize,
     memory_limit: usize,
     memory_used: usize,
 }
@@ -33,15 +31,7 @@ pub(crate) struct Held(usize);
 
 impl Guard {
     pub(crate) fn new(task: &'static str, cancel: Option<Cancel>, memory_limit: usize) -> Self {
-        Self {
-            task,
-            cancel,
-            steps_in_hand: 0,
-            meter: None,
-            unchecked_steps: 0,
-            memory_limit,
-            memory_used: 0,
-        }
+        Self { task, cancel, steps_in_hand: 0, meter: None, memory_limit, memory_used: 0 }
     }
 
     /// A guard that has no limit but a budget. The first steps are free.
@@ -51,12 +41,16 @@ impl Guard {
     }
 
     pub(crate) fn watch(&mut self, cancel: Cancel) {
+        self.meter.iter_mut().for_each(|meter| meter.cancel = Some(cancel.clone()));
         self.cancel = Some(cancel);
     }
 
     /// A guard with a budget and a signal, and no limit on memory.
     pub(crate) fn with_limits(task: &'static str, budget: Budget, cancel: Option<Cancel>) -> Self {
-        Self { meter: Some(budget.meter(task)), ..Self::new(task, cancel, usize::MAX) }
+        let mut guard =
+            Self { meter: Some(budget.meter(task)), ..Self::new(task, None, usize::MAX) };
+        cancel.into_iter().for_each(|cancel| guard.watch(cancel));
+        guard
     }
 
     /// A guard for a part of the run, with memory of its own. It has this one's budget until it is
@@ -88,13 +82,7 @@ impl Guard {
     #[cold]
     fn renew(&mut self, steps: usize) -> Result<()> {
         if let Some(meter) = &mut self.meter {
-            meter.spend(steps - std::mem::take(&mut self.steps_in_hand))?;
-            self.unchecked_steps += steps;
-            if self.unchecked_steps < STEPS_BETWEEN_CHECKS {
-                return Ok(());
-            }
-            self.unchecked_steps = 0;
-            return self.check();
+            return meter.spend(steps - std::mem::take(&mut self.steps_in_hand));
         }
         self.check()?;
         self.steps_in_hand = STEPS_BETWEEN_CHECKS;

@@ -136,3 +136,22 @@ macro_rules! objects {
 
 objects!(&'a str, &'a String);
 each_owned_object!(objects);
+
+/// A term or a variable that borrows nothing.
+#[derive(Clone, Debug)]
+pub(crate) enum PlainSlot {
+    Term(Term),
+    Variable(String),
+}
+
+impl Clause<'_> {
+    /// Gives `None` if it names a graph, or has a pattern of a triple term.
+    pub(crate) fn plain(&self) -> Option<[PlainSlot; 3]> {
+        let [s, p, o] = self.triple.each_ref().map(|slot| match &slot.0 {
+            Content::Term(term) => Some(PlainSlot::Term(term.as_ref().into())),
+            Content::Variable(name) => Some(PlainSlot::Variable((*name).to_owned())),
+            Content::Triple(..) | Content::TooDeep => None,
+        });
+        (self.graphs == GraphFilter::Any).then_some([s?, p?, o?])
+    }
+}

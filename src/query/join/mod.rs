@@ -6,6 +6,7 @@ mod clause;
 mod compile;
 mod solutions;
 
+pub(crate) use clause::PlainSlot;
 pub use clause::{Clause, Slot, var};
 pub use solutions::{CancellableSolutions, Solution, Solutions};
 

@@ -188,7 +188,7 @@ impl Change<'_> {
             self.report.quads_removed += self.data.remove_matching(pattern);
             return Ok(());
         }
-        if self.data.count(pattern) == self.data.len() {
+        if self.data.count(pattern) == self.data.len() && self.data.kept_graph.is_none() {
             self.report.quads_removed += self.data.len();
             let full = self.data.clone();
             self.data.clear();
@@ -197,7 +197,9 @@ impl Change<'_> {
                 self.data.create_graph(name).map(drop)
             });
         }
-        for quad in run.data.matching(pattern) {
+        let is_wide = matches!(graphs, GraphTarget::All | GraphTarget::AllNamed);
+        let spared = run.data.kept_graph.as_deref().filter(|_| is_wide).map(GraphNameRef::from);
+        for quad in run.data.matching(pattern).filter(|quad| Some(quad.graph) != spared) {
             run.guard.spend(REMOVAL_STEPS)?;
             self.report.quads_removed += usize::from(self.data.remove(quad));
         }
@@ -210,7 +212,8 @@ impl Change<'_> {
             GraphTarget::Default => {}
             GraphTarget::Named(name) => _ = self.data.drop_graph(name),
             GraphTarget::AllNamed | GraphTarget::All => {
-                for name in run.data.graph_names() {
+                let kept = run.data.kept_graph.as_deref().map(Term::as_ref);
+                for name in run.data.graph_names().filter(|&name| Some(name) != kept) {
                     run.guard.spend(REMOVAL_STEPS)?;
                     self.data.drop_graph(name);
                 }
@@ -270,7 +273,8 @@ fn add_named_copies(quads: &mut Vec<IdQuad>, run: &mut Run<'_>) -> Result<bool> 
         if graph == GraphId::DEFAULT && is_stored {
             run.guard.spend(REMOVAL_STEPS)?;
             let copies = IdPattern { triple: triple.map(Some), graphs: id::Graphs::AnyNamed };
-            quads.extend(run.data.index.scan(copies));
+            let kept = run.data.kept_graph_id();
+            quads.extend(run.data.index.scan(copies).filter(|copy| Some(copy.graph) != kept));
         }
     }
     Ok(quads.len() > given)

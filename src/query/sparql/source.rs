@@ -58,12 +58,12 @@ impl ParseOptions {
         Self { base: base.map(str::to_owned), ..Self::default() }
     }
 
-    pub(super) fn prologue(&self) -> Prologue<'_> {
+    pub(crate) fn prologue(&self) -> Prologue<'_> {
         Prologue { base: self.base.as_deref(), prefixes: &self.prefixes }
     }
 
     /// Parses a file, whose own IRI is the base unless these options have one.
-    pub(super) fn parse_path<T>(
+    pub(crate) fn parse_path<T>(
         &self,
         path: &Path,
         parse: fn(&str, &Self) -> Result<T>,

@@ -149,7 +149,6 @@ impl Dictionary {
     }
 
     /// Whether an id in use is an IRI's or a blank node's.
-    #[cfg(feature = "sparql")]
     #[inline]
     pub(crate) fn is_resource(&self, id: TermId) -> bool {
         matches!(self.records.pages.kind(id), Kind::Iri | Kind::BlankNode)

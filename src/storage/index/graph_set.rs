@@ -37,6 +37,10 @@ impl GraphSet {
         Self { listed, ..*self }
     }
 
+    pub(crate) fn is_complement(&self) -> bool {
+        self.is_complement
+    }
+
     #[inline]
     pub(crate) fn contains(&self, graph: GraphId) -> bool {
         self.listed.contains(graph.0) != self.is_complement

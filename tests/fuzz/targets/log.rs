@@ -16,8 +16,9 @@ fn checksum(parts: &[&[u8]]) -> [u8; 4] {
 /// Each piece of the input between zero bytes is a record. Its first byte says what is wrong with it.
 fn log_of(input: &[u8]) -> Vec<u8> {
     let mut log = Vec::new();
-    let format = 1 + input.len() as u32 % 2;
-    let no_commit_or_source: &[u8] = if format == 1 { &[] } else { &[0; 20] };
+    let format = 1 + input.len() as u32 % 3;
+    // Zeros say that there is no last commit, no source and no settings.
+    let no_commit_or_source: &[u8] = &[0; 24][..[0, 20, 24][format as usize - 1]];
     let preamble = [&b"\x89QDL\r\n\x1A\n"[..], &format.to_le_bytes()].concat();
     for part in [preamble, [&[0; 24][..], &SALT, &[0], no_commit_or_source].concat()] {
         log.extend([&part[..], &checksum(&[&part])].concat());

@@ -6,6 +6,7 @@ use std::io;
 
 use anyhow::{Result, ensure};
 use quadrille::entailment::{Reasoner, Regime, Scope};
+use quadrille::shacl::Shapes;
 use quadrille::sparql::{Query, ResultsFormat, Update};
 use quadrille::{
     Budget, Clause, Dataset, ExportOptions, Format, GraphNameRef, HashAlgorithm, Patch, Pattern,
@@ -20,6 +21,14 @@ pub(super) const FILES: [&str; 7] =
 
 /// A patch that adds all the data.
 pub(super) const PATCH: &str = "all.rdfp";
+
+/// A file of shapes that any input conforms to, and its text. Every subject is a target.
+pub(super) const SHAPES: (&str, &str) = (
+    "shapes.ttl",
+    "PREFIX sh: <http://www.w3.org/ns/shacl#> PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>
+    <urn:s> sh:target [ sh:select 'SELECT DISTINCT ?this { ?this ?p ?o }' ] ; sh:nodeKind sh:BlankNodeOrIRI ;
+        sh:property [ sh:path rdf:rest ; sh:maxCount 1 ; sh:node <urn:s> ], [ sh:path rdf:type ; sh:minLength 1 ] .",
+);
 
 /// Stands for the input's own file in a command line.
 pub(super) const SOURCE: &str = "SOURCE";
@@ -235,6 +244,20 @@ fn rdfs() -> Reasoner {
     Reasoner::new(Regime::Rdfs).scope(Scope::Union)
 }
 
+fn owl() -> Reasoner {
+    Reasoner::new(Regime::OwlRl).scope(Scope::Union)
+}
+
+fn shapes() -> Result<Shapes> {
+    Ok(Shapes::from_graph(read(SHAPES.0)?.default_graph())?)
+}
+
+/// Removes quads that are no part of a schema, each in a commit of its own.
+fn remove_some(store: &Store, data: &Dataset) -> Result<()> {
+    let facts = data.iter().filter(|quad| quad.predicate != quadrille::vocab::rdfs::SUB_CLASS_OF);
+    facts.take(100).try_for_each(|quad| done(store.write(|stored| Ok(stored.remove(quad)))?))
+}
+
 fn entailment() -> Vec<Feature> {
     let entails = |name: &str, regime| {
         let command = format!("entails SOURCE SOURCE --scope union --regime {name}");
@@ -252,6 +275,17 @@ fn entailment() -> Vec<Feature> {
         entails("rdfs", Regime::Rdfs),
         Feature::new("infer", "infer SOURCE --scope union --output out.qds", |data| {
             done(rdfs().infer(&mut data.first, GraphNameRef::Default)?)
+        }),
+        Feature::new("infer by OWL 2 RL", "infer SOURCE --regime owl-rl --scope union --output out.qds", |data| {
+            done(owl().infer(&mut data.first, GraphNameRef::Default)?)
+        }),
+        Feature::new("keep inferences through 100 commits", "", |data| {
+            let store = Store::from(data.first.clone());
+            store.keep_inferred(owl(), Term::iri("urn:inferred")?)?;
+            remove_some(&store, &data.first)
+        }),
+        Feature::new("validate", "shacl SOURCE --shapes shapes.ttl", |data| {
+            done(shapes()?.validate(data.first.union_graph())?)
         }),
         Feature::new("infer in each graph", each, |data| {
             let schema = Term::iri("http://example.org/schema")?;

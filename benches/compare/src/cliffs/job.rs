@@ -31,6 +31,7 @@ impl Folder {
         let at = |file: &str| path.path().join(file);
         fs::write(at(input.file), (input.text)(quads))?;
         fs::write(at("empty.nq"), "")?;
+        fs::write(at(features::SHAPES.0), features::SHAPES.1)?;
         let data = import(&at(input.file)).context(input.name)?;
         for file in FILES {
             // A format that cannot hold the data leaves no file, and its features are left out.

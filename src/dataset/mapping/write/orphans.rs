@@ -25,7 +25,7 @@ impl GraphMut<'_> {
                 && self.name.as_ref().is_none_or(|name| *name == quad.graph)
         };
         let is_held = |node: &&Term| {
-            let mut links = self.data.matching(Pattern::any().object(*node)).map(Quad::from);
+            let mut links = self.asserted_quads(Pattern::any().object(*node)).map(Quad::from);
             !links.all(|link| is_inner(&link)) || self.data.has_use_besides_triples(node.as_ref())
         };
         let held = Vec::from_iter(orphans.iter().filter(is_held).cloned());

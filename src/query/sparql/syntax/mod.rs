@@ -60,3 +60,10 @@ pub(crate) fn parse_query_with_path(
     parser.given_path = path.map(|path| Parser::new(path, prologue)?.path()).transpose()?;
     parser.query()
 }
+
+pub(crate) fn parse_rules(
+    text: &str,
+    prologue: &Prologue<'_>,
+) -> Result<(Vec<tree::Rule>, tree::Variables)> {
+    Parser::new(text, prologue)?.rules()
+}

@@ -6,7 +6,9 @@ use super::keyword::Keyword;
 use super::lexer::Kind;
 use super::parser::Parser;
 use super::term::Context;
-use super::tree::{Element, Form, GraphChoice, Group, Query, Select, TermPattern, Variable};
+use super::tree::{
+    Element, Form, GraphChoice, Group, Query, Rule, Select, TermPattern, Variable, Variables,
+};
 use super::{scope, size};
 use crate::error::Result;
 
@@ -31,6 +33,27 @@ impl Parser<'_> {
         self.expect(Kind::End, "the end of the query")?;
         size::check(&select).map_err(|error| self.locate(start, error))?;
         Ok(Query { form, graphs, select, variables: self.take_variables(), nesting: self.deepest })
+    }
+
+    /// Reads any number of `CONSTRUCT`s, with `;` between them. Each may have a prologue.
+    pub(super) fn rules(mut self) -> Result<(Vec<Rule>, Variables)> {
+        let mut rules = Vec::new();
+        loop {
+            self.prologue()?;
+            if self.sees(Kind::End) {
+                break;
+            }
+            let location = self.error(self.token.at, "").location();
+            self.expect_keyword(Keyword::Construct)?;
+            let template = self.construct_template()?;
+            rules.push(Rule { template, pattern: self.where_clause()?, location });
+            self.blank_nodes = Default::default();
+            if !self.eat(Kind::Semicolon) {
+                self.expect(Kind::End, "';' or the end of the rules")?;
+                break;
+            }
+        }
+        Ok((rules, self.take_variables()))
     }
 
     fn select_query(&mut self) -> Result<Parts> {

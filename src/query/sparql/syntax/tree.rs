@@ -29,6 +29,14 @@ pub(crate) struct Query {
     pub(crate) nesting: usize,
 }
 
+/// One `CONSTRUCT` of a file of rules.
+#[derive(Debug)]
+pub(crate) struct Rule {
+    pub(crate) template: Vec<TriplePattern>,
+    pub(crate) pattern: Group,
+    pub(crate) location: crate::error::Location,
+}
+
 #[derive(Debug)]
 pub(crate) enum Form {
     Select,

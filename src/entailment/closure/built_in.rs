@@ -1,5 +1,6 @@
-//! The RDFS rules, run semi-naively: a rule takes only the triples that it has not seen, and joins
-//! those with all the others. The members of a class are handled a whole bitmap at a time.
+//! The rules that give most triples, and so have code of their own: subclasses, subproperties, domains,
+//! ranges and transitive properties. The members of a class are handled a whole bitmap at a time.
+//! Their reasons have the names of RDFS, in OWL 2 RL too.
 //!
 //! A rule such as rdfs9 has a premise from the schema and a premise from the data. Either may come
 //! first. The `follow_` methods apply the known schema to new data. `add_signatures` and `add_links`
@@ -11,11 +12,12 @@ use roaring::{MultiOps, RoaringBitmap};
 
 use super::schema::{Gain, Hierarchy, parents_first};
 use super::{Closure, Vocabulary};
+use crate::entailment::Regime;
 use crate::entailment::explanation::Rule;
 use crate::entailment::facts::{End, Pair, bitmap};
 use crate::error::Result;
+use crate::query::engine::Guard;
 use crate::storage::id::TermId;
-use crate::support::budget::Meter;
 
 /// What one triple of a hierarchy costs, in the steps of a budget. These triples are metered
 /// because a chain of n classes implies n² / 2 of them.
@@ -32,30 +34,34 @@ fn signature_rule(end: End) -> Rule {
 }
 
 impl Closure {
-    /// Applies rdfs2, rdfs3 and rdfs5 to rdfs13 until nothing is new.
-    pub(in crate::entailment) fn saturate(&mut self, meter: &mut Meter) -> Result<()> {
-        let Vocabulary { sub_property_of, sub_class_of, domain, range, .. } = self.vocabulary;
+    /// Applies them until nothing is new, and leaves all that they have seen to the other rules.
+    pub(super) fn apply_built_in_rules(&mut self, guard: &mut Guard) -> Result<()> {
+        let Vocabulary { sub_property_of, sub_class_of, domain, range, same_as, .. } =
+            self.vocabulary;
         // Any order gives the same triples. With the schema first, data is mostly visited once.
-        let schema = [sub_property_of, sub_class_of, domain, range].map(|id| id.0);
+        let schema = [same_as, sub_property_of, sub_class_of, domain, range].map(|id| id.0);
         loop {
+            guard.check()?;
             let urgent = schema.into_iter().find(|&id| self.new_relations.contains(id));
             if let Some(predicate) = urgent.or(self.new_relations.min()) {
                 self.new_relations.remove(predicate);
                 self.changed.relations.insert(predicate);
-                self.follow_relation(TermId(predicate), meter)?;
+                self.unjoined_relations.insert(predicate);
+                self.follow_relation(TermId(predicate), guard)?;
             } else if self.new_classes.is_empty() {
                 return Ok(());
             } else {
                 self.changed.classes |= &self.new_classes;
+                self.unjoined_classes |= &self.new_classes;
                 for class in &std::mem::take(&mut self.new_classes) {
-                    self.follow_class(TermId(class));
+                    self.follow_class(TermId(class), guard)?;
                 }
             }
         }
     }
 
     /// Applies the rules to the triples of a predicate that they have not seen.
-    fn follow_relation(&mut self, predicate: TermId, meter: &mut Meter) -> Result<()> {
+    fn follow_relation(&mut self, predicate: TermId, guard: &mut Guard) -> Result<()> {
         let vocabulary = self.vocabulary;
         let Some(relation) = self.relations.get_mut(&predicate).map(Rc::make_mut) else {
             return Ok(());
@@ -67,10 +73,16 @@ impl Closure {
             vocabulary.sub_class_of,
             vocabulary.sub_property_of,
         ]
-        .contains(&predicate);
+        .contains(&predicate)
+            || self.schema.transitive.contains_key(&predicate);
+        let is_equality = vocabulary.regime == Regime::OwlRl && predicate == vocabulary.same_as;
         let [domains, ranges] = &self.schema.signatures;
         let links = [&self.schema.properties.parents, domains, ranges];
-        if !is_schema && !links.iter().any(|links| links.has(predicate)) {
+        let is_used = is_schema
+            || is_equality
+            || !self.schema.equals.is_empty()
+            || links.iter().any(|links| links.has(predicate));
+        if !is_used || !vocabulary.inherits() {
             return Ok(());
         }
         let new = relation.pairs[start..].to_vec();
@@ -78,50 +90,60 @@ impl Closure {
         for parent in self.schema.properties.parents.of(predicate) {
             self.add_pairs(parent, &new, Rule::Rdfs7.through(predicate));
         }
-        if predicate == vocabulary.domain {
-            self.add_signatures(End::Subject, new);
-        } else if predicate == vocabulary.range {
-            self.add_signatures(End::Object, new);
-        } else if is_schema {
-            self.add_links(predicate, new, meter)?;
+        if is_equality {
+            self.add_equalities(&new, guard)?;
+        }
+        self.copy_pairs(predicate, &new, guard)?;
+        if let Some(end) = [End::Subject, End::Object]
+            .into_iter()
+            .find(|&end| predicate == [vocabulary.domain, vocabulary.range][end as usize])
+        {
+            self.add_signatures(end, new.clone());
+        }
+        if self.has_hierarchy(predicate) {
+            self.add_links(predicate, new, guard)?;
         }
         Ok(())
     }
 
+    fn has_hierarchy(&self, predicate: TermId) -> bool {
+        [self.vocabulary.sub_class_of, self.vocabulary.sub_property_of].contains(&predicate)
+            || self.schema.transitive.contains_key(&predicate)
+    }
+
     /// Applies the rules to the members of a class that they have not seen.
-    fn follow_class(&mut self, class: TermId) {
+    fn follow_class(&mut self, class: TermId, guard: &mut Guard) -> Result<()> {
         let vocabulary = self.vocabulary;
-        let Some(known) = self.classes.get_mut(&class).map(Rc::make_mut) else { return };
+        let Some(known) = self.classes.get_mut(&class).map(Rc::make_mut) else { return Ok(()) };
         let start = std::mem::replace(&mut known.seen, known.runs.len());
         let new = known.runs[start..].iter().map(|run| &run.members).union();
-        // Pairs each new member with an object, or with itself if there is none.
-        let pairs = |object: Option<TermId>| {
-            Vec::from_iter(new.iter().map(TermId).map(|s| [s, object.unwrap_or(s)]))
-        };
+        if !vocabulary.inherits() {
+            return Ok(());
+        }
         self.follow_signatures(vocabulary.rdf_type, |end| match end {
             End::Subject => new.clone(),
             End::Object => [class.0].into(),
         });
         for parent in self.schema.properties.parents.of(vocabulary.rdf_type) {
-            self.add_pairs(parent, &pairs(Some(class)), Rule::Rdfs7.through(vocabulary.rdf_type));
+            let pairs = Vec::from_iter(new.iter().map(|member| [TermId(member), class]));
+            self.add_pairs(parent, &pairs, Rule::Rdfs7.through(vocabulary.rdf_type));
         }
         for parent in self.schema.classes.parents.of(class) {
             self.add_members(parent, &new, Rule::Rdfs9.through(class));
         }
-        // Four classes of the vocabulary say more about their members.
-        let mut conclude = |rule: Rule, predicate, object| {
-            self.add_pairs(predicate, &pairs(object), rule.through(class));
-        };
-        if class == vocabulary.property {
-            conclude(Rule::Rdfs6, vocabulary.sub_property_of, None);
-        } else if class == vocabulary.class {
-            conclude(Rule::Rdfs8, vocabulary.sub_class_of, Some(vocabulary.resource));
-            conclude(Rule::Rdfs10, vocabulary.sub_class_of, None);
-        } else if class == vocabulary.membership {
-            conclude(Rule::Rdfs12, vocabulary.sub_property_of, Some(vocabulary.member));
-        } else if class == vocabulary.datatype {
-            conclude(Rule::Rdfs13, vocabulary.sub_class_of, Some(vocabulary.literal));
+        if class == vocabulary.transitive && vocabulary.regime == Regime::OwlRl {
+            // `rdf:type` has no pairs, and a rule of its own. Equality is closed already.
+            let predicates = new
+                .iter()
+                .map(TermId)
+                .filter(|it| ![vocabulary.rdf_type, vocabulary.same_as].contains(it));
+            for predicate in Vec::from_iter(predicates.filter(|&it| !self.has_hierarchy(it))) {
+                self.changed.schema.insert(predicate.0);
+                Rc::make_mut(&mut self.schema).transitive.insert(predicate, Hierarchy::default());
+                self.add_links(predicate, self.seen_pairs(predicate).to_vec(), guard)?;
+            }
         }
+        self.copy_members(class, &new, guard)
     }
 
     /// Applies the domains and ranges of a predicate to its new triples. `terms_at` gives the terms
@@ -141,8 +163,7 @@ impl Closure {
 
     /// Takes in new domains or ranges, and applies them to the triples that have been seen.
     fn add_signatures(&mut self, end: End, mut new: Vec<Pair>) {
-        // Every term is a resource already.
-        new.retain(|&[_, class]| class != self.vocabulary.resource);
+        new.retain(|&[_, class]| !self.vocabulary.is_full(class));
         new.sort_unstable();
         for same in new.chunk_by(|a, b| a[0] == b[0]) {
             let predicate = same[0][0];
@@ -167,11 +188,12 @@ impl Closure {
     }
 
     fn hierarchy(&mut self, predicate: TermId) -> &mut Hierarchy {
-        let super::Schema { classes, properties, .. } = Rc::make_mut(&mut self.schema);
-        if predicate == self.vocabulary.sub_class_of { classes } else { properties }
+        let super::Schema { classes, properties, transitive, .. } = Rc::make_mut(&mut self.schema);
+        let built_in = if predicate == self.vocabulary.sub_class_of { classes } else { properties };
+        transitive.get_mut(&predicate).unwrap_or(built_in)
     }
 
-    /// Takes in new triples of `rdfs:subClassOf` or `rdfs:subPropertyOf`.
+    /// Takes in new triples of `rdfs:subClassOf`, of `rdfs:subPropertyOf`, or of another transitive property.
     ///
     /// It works out all their gains as bitmaps before it adds a triple. So a hierarchy that is past
     /// the budget is refused before it fills the memory.
@@ -179,10 +201,12 @@ impl Closure {
         &mut self,
         predicate: TermId,
         mut links: Vec<Pair>,
-        meter: &mut Meter,
+        guard: &mut Guard,
     ) -> Result<()> {
         let is_class = predicate == self.vocabulary.sub_class_of;
-        let known = if is_class { &self.schema.classes } else { &self.schema.properties };
+        let is_property = predicate == self.vocabulary.sub_property_of;
+        let built_in = if is_class { &self.schema.classes } else { &self.schema.properties };
+        let known = self.schema.transitive.get(&predicate).unwrap_or(built_in);
         links.retain(|&link| !known.implies(link));
         let mut gains = Vec::new();
         let mut added = Vec::new();
@@ -193,11 +217,15 @@ impl Closure {
                 hierarchy.add(link, |gain| {
                     let steps = HIERARCHY_TRIPLE_STEPS * gain.ancestors.len() as usize;
                     gains.push(gain);
-                    meter.spend(GAIN_STEPS + steps)
+                    guard.spend(GAIN_STEPS + steps)
                 })?;
             }
         }
-        let rule = if is_class { Rule::Rdfs11 } else { Rule::Rdfs5 };
+        let rule = match (is_class, is_property) {
+            (true, _) => Rule::Rdfs11,
+            (_, true) => Rule::Rdfs5,
+            _ => Rule::Owl("prp-trp"),
+        };
         for Gain { term, through, ancestors } in gains {
             self.changed.schema.insert(term.0);
             let pairs = Vec::from_iter(ancestors.iter().map(|ancestor| [term, TermId(ancestor)]));
@@ -207,7 +235,7 @@ impl Closure {
             self.changed.schema.insert(parent.0);
             if is_class {
                 self.lift_members(child, parent);
-            } else {
+            } else if is_property {
                 self.lift_pairs(child, parent);
             }
         }
@@ -217,8 +245,7 @@ impl Closure {
     /// Gives a new superclass the members of its subclass that the rules have seen. The other
     /// members get there when `follow_class` sees them.
     fn lift_members(&mut self, child: TermId, parent: TermId) {
-        if let Some(class) = self.classes.get(&child).filter(|_| parent != self.vocabulary.resource)
-        {
+        if let Some(class) = self.classes.get(&child).filter(|_| !self.vocabulary.is_full(parent)) {
             let seen = class.runs[..class.seen].iter().map(|run| &run.members).union();
             self.add_members(parent, &seen, Rule::Rdfs9.through(child));
         }
