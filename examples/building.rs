@@ -1,16 +1,23 @@
 //! A back end for building data. The folder `examples/building` has a schema and two buildings, and a
-//! store is kept in step with it: one graph for each file. Shapes keep bad data out of it.
+//! store is kept in step with it: one graph for each file. Shapes keep bad data out of it, and
+//! what follows from the data is kept beside it.
 
 use std::io::stdout;
 
+use quadrille::entailment::{Reasoner, Regime, Rules, Scope};
 use quadrille::files::Folder;
 use quadrille::mapping::Iri;
 use quadrille::shacl::Shapes;
+use quadrille::vocab::rdf;
 use quadrille::{Changes, Dataset, Format, Result, Store, Term, Triple};
 use serde::{Deserialize, Serialize};
 
 quadrille::vocabulary!(graph, "https://example.org/site/", { HALL = "hall.ttl", SCHEMA = "schema.ttl" });
-quadrille::vocabulary!(site, "https://example.org/site/schema#", { ROOM = "Room", SENSOR = "Sensor", NOTE = "note" });
+quadrille::vocabulary!(site, "https://example.org/site/schema#", { ROOM = "Room", SENSOR = "Sensor", NOTE = "note", WARM = "WarmRoom" });
+
+const RULES: &str = "PREFIX site: <https://example.org/site/schema#>
+    CONSTRUCT { ?room a site:WarmRoom }
+    WHERE { ?point a site:Thermometer ; site:isPointOf ?room ; site:reading ?celsius FILTER (?celsius > 25) }";
 
 #[derive(Deserialize)]
 #[serde(rename = "site:Room")]
@@ -35,6 +42,8 @@ struct Point {
 fn main() -> Result<()> {
     // `Store::open(folder)` would make it last.
     let store = Store::new();
+    let reasoner = Reasoner::new(Regime::OwlRl).rules(Rules::parse(RULES)?).scope(Scope::Union);
+    store.keep_inferred(reasoner, Term::iri("urn:inferred")?)?;
     let mut shapes = Dataset::new();
     shapes.import_path(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/building-shapes.ttl"))?;
     store.enforce(Shapes::from_graph(shapes.default_graph())?)?;
@@ -86,6 +95,7 @@ fn commit(
     }
     let (added, removed) = Changes::count(&before, &store.read());
     println!("{title}: {added} quads added and {removed} removed, at version {}.", store.version());
+    println!("  Warm rooms: {}", store.read().subjects(rdf::TYPE, site::WARM).len());
     Ok(())
 }
 
