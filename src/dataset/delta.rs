@@ -75,6 +75,7 @@ impl<'a> Delta<'a> {
     }
 
     /// The dataset before, and the one after.
+    #[cfg(feature = "shacl")]
     pub(crate) fn datasets(&self) -> [&'a Dataset; 2] {
         self.datasets
     }

@@ -69,9 +69,14 @@ impl Reasoner {
         let mut theory = base.branch();
         let mut known_properties = RoaringBitmap::new();
         let mut shown = Vec::new();
+        let is_only_part = parts.len() == 1;
         for (at, part) in parts.into_iter().enumerate() {
             theory.take_part(&base, work, &part)?;
             theory.close(work, &mut guard)?;
+            if is_only_part && hidden.is_none() {
+                // The dataset is about to grow, and can use their room.
+                theory.closure.drop_indexes();
+            }
             if let Some(axioms) = &mut axioms {
                 extend_axioms(axioms, &theory, &mut known_properties, work, &mut guard)?;
             }

@@ -36,6 +36,13 @@ fn keeping(text: &str) -> Store {
     store
 }
 
+fn edit(store: &Store, change: impl FnOnce(&mut Dataset)) -> quadrille::Result<()> {
+    store.write(|data| {
+        change(data);
+        Ok(())
+    })
+}
+
 #[test]
 fn a_commit_holds_its_consequences_and_a_folder_its_reasoner() {
     let folder = tempfile::tempdir().unwrap();
@@ -72,7 +79,7 @@ fn the_kept_graph_takes_no_writes_and_is_passed_over() {
     let kept = iri("kept");
     let store = keeping(":p a owl:SymmetricProperty . :g { :a :p :b }");
     let refused = |change: &dyn Fn(&mut Dataset)| {
-        let error = store.write(|data| Ok(change(data))).unwrap_err();
+        let error = edit(&store, change).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Mismatch, "{error}");
     };
     refused(&|data| _ = data.insert(Quad::new(iri("x"), iri("p"), 1).in_graph(&kept)));
@@ -89,9 +96,9 @@ fn the_kept_graph_takes_no_writes_and_is_passed_over() {
         *store.read(),
         trig(":p a owl:SymmetricProperty . :b :p :c . :g { } :kept { :c :p :b }")
     );
-    store.write(|data| Ok(*data = trig(":a owl:sameAs :b ."))).unwrap();
+    edit(&store, |data| *data = trig(":a owl:sameAs :b .")).unwrap();
     assert_current(&store, &union(Regime::OwlRl));
-    store.write(|data| Ok(data.clear())).unwrap();
+    edit(&store, Dataset::clear).unwrap();
     assert_eq!(*store.read(), trig(":kept { }"));
 }
 

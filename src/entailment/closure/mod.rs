@@ -183,6 +183,11 @@ impl Closure {
         }
     }
 
+    /// Frees the indexes that the rules asked for. One that is needed again is built again.
+    pub(super) fn drop_indexes(&mut self) {
+        self.relations.values_mut().filter_map(Rc::get_mut).for_each(Relation::drop_indexes);
+    }
+
     pub(super) fn members(&self, class: TermId) -> Option<&RoaringBitmap> {
         self.classes.get(&class).map(|class| &class.members)
     }

@@ -112,6 +112,11 @@ impl Relation {
         self.joined = origin.joined;
     }
 
+    pub(super) fn drop_indexes(&mut self) {
+        self.positions.take();
+        self.by_end = Default::default();
+    }
+
     fn chains(&self, end: End) -> &Chains {
         self.by_end[end as usize].get_or_init(|| {
             let mut chains =

@@ -217,9 +217,8 @@ impl Page {
     /// Whether equal entries of the two mean equal records, as they do until a text is compacted.
     fn has_text_like(&self, other: &Self) -> bool {
         let common = self.text.len().min(other.text.len());
-        let is_same = |(a, b): (&(usize, Arc<str>), &(usize, Arc<str>))| Arc::ptr_eq(&a.1, &b.1);
         self.text.as_bytes()[..common] == other.text.as_bytes()[..common]
-            && self.apart.iter().zip(&other.apart).all(is_same)
+            && self.apart.iter().zip(&other.apart).all(|((_, a), (_, b))| Arc::ptr_eq(a, b))
     }
 
     /// Some slots, among which are all whose records differ between the two.
