@@ -49,7 +49,9 @@ fn a_folder_remembers_its_shapes() {
             1 => store.fold_and_forget().unwrap(),
             // A change of the profile is committed as a snapshot.
             2 => store
-                .write(|data| Ok(*data = Dataset::with_profile(quadrille::Profile::Rdf11)))
+                .write(|data| {
+                    Ok(std::mem::replace(data, Dataset::with_profile(quadrille::Profile::Rdf11)))
+                })
                 .unwrap(),
             _ => {}
         }
@@ -244,7 +246,7 @@ proptest! {
                     expected.remove(at);
                 }
             }
-            let outcome = store.write(|stored| Ok(stored.clone_from(&data)));
+            let outcome = store.write(|stored| { stored.clone_from(&data); Ok(()) });
             let found = outcome.map_or_else(|error| lines(error.report().unwrap()), |()| Vec::new());
             prop_assert_eq!(found, expected);
         }
