@@ -276,9 +276,11 @@ fn entailment() -> Vec<Feature> {
         Feature::new("infer", "infer SOURCE --scope union --output out.qds", |data| {
             done(rdfs().infer(&mut data.first, GraphNameRef::Default)?)
         }),
-        Feature::new("infer by OWL 2 RL", "infer SOURCE --regime owl-rl --scope union --output out.qds", |data| {
-            done(owl().infer(&mut data.first, GraphNameRef::Default)?)
-        }),
+        Feature::new(
+            "infer by OWL 2 RL",
+            "infer SOURCE --regime owl-rl --scope union --output out.qds",
+            |data| done(owl().infer(&mut data.first, GraphNameRef::Default)?),
+        ),
         Feature::new("keep inferences through 100 commits", "", |data| {
             let store = Store::from(data.first.clone());
             store.keep_inferred(owl(), Term::iri("urn:inferred")?)?;

@@ -77,7 +77,8 @@ fn once(work: impl FnOnce() -> Result<usize>) -> Result<Figures> {
     let status = fs::read_to_string("/proc/self/status")?;
     let peak = status.split("VmHWM:").nth(1).and_then(|it| it.split_whitespace().next());
     let peak: f64 = peak.context("no peak is reported")?.parse()?;
-    Ok([("ms".into(), nanos / 1e6), ("MiB".into(), peak / 1024.0), ("count".into(), count? as f64)].into())
+    Ok([("ms".into(), nanos / 1e6), ("MiB".into(), peak / 1024.0), ("count".into(), count? as f64)]
+        .into())
 }
 
 fn drawn(quads: impl Iterator<Item = Quad>) -> Vec<Quad> {
@@ -95,7 +96,8 @@ fn enforce(quads: usize) -> Result<Figures> {
         quad.object = Term::language_literal(format!("label {number}"), "en")?;
     }
     let commit_all = |store: &Store| {
-        let (nanos, done) = time(|| labels.iter().try_for_each(|quad| store.write(|it| it.insert(quad)).map(drop)));
+        let (nanos, done) =
+            time(|| labels.iter().try_for_each(|quad| store.write(|it| it.insert(quad)).map(drop)));
         done.map(|()| nanos / 1e3 / labels.len() as f64)
     };
     let without = commit_all(&Store::from(data.clone()))?;
@@ -117,7 +119,9 @@ fn multiplied(data: &Dataset, copies: usize) -> Result<Dataset> {
             None => term.into(),
         };
         let facts = data.iter().filter(|quad| !is_schema(quad.subject));
-        all.try_extend(facts.map(|it| Quad::new(renamed(it.subject), it.predicate, renamed(it.object))))?;
+        all.try_extend(
+            facts.map(|it| Quad::new(renamed(it.subject), it.predicate, renamed(it.object))),
+        )?;
     }
     Ok(all)
 }
@@ -138,7 +142,8 @@ fn keep(museum: &Dataset, copies: usize) -> Result<Figures> {
     ensure!(store.keep_inferred(reasoner(), graph.clone())? == inferred?, "the two differ");
     let size = store.read().len();
     let commit = |quad: &Quad, adds: bool| {
-        let (nanos, done) = time(|| store.write(|it| if adds { it.insert(quad) } else { Ok(it.remove(quad)) }));
+        let (nanos, done) =
+            time(|| store.write(|it| if adds { it.insert(quad) } else { Ok(it.remove(quad)) }));
         ensure!(done?, "{quad} changed nothing");
         Ok(nanos / 1e3)
     };

@@ -19,7 +19,8 @@ pub(crate) use job::Job;
 use crate::worker::Work;
 
 const BRICK: [&str; 1] = ["brick"];
-const BRICK_SHAPES: [&str; 2] = ["brick/shifty/benchmark/brick/Brick.ttl.gz", "brick/Brick/support"];
+const BRICK_SHAPES: [&str; 2] =
+    ["brick/shifty/benchmark/brick/Brick.ttl.gz", "brick/Brick/support"];
 const QUDT: [&str; 2] = ["qudt/src/main/rdf/schema/shacl", "qudt/src/main/rdf/vocab"];
 const MUSEUM: [&str; 2] = ["museum.nt.gz", "cidoc-crm"];
 /// A peer that takes longer than this many seconds is left out.
@@ -107,7 +108,11 @@ impl Suite<'_> {
     /// Gives `None`, and says why, if the peer fails.
     fn peer(&self, name: &str, files: [&Path; 2]) -> Result<Option<Figures>> {
         let mut command = Command::new("timeout");
-        command.arg(PATIENCE).arg(&self.options.python).args(["-c", include_str!("peers.py"), name]);
+        command.arg(PATIENCE).arg(&self.options.python).args([
+            "-c",
+            include_str!("peers.py"),
+            name,
+        ]);
         let output = command.args(files).output()?;
         if !output.status.success() {
             let why = String::from_utf8_lossy(&output.stderr);
@@ -142,8 +147,18 @@ impl Suite<'_> {
         let costs = |quads| medians(self.options.rounds, || Job::Enforce { quads }.timed());
         let (small, large) = (costs(100_000)?, costs(1_000_000)?);
         let title = "A one-quad commit under shapes at a million quads, against";
-        self.ratios.push(Ratio::of_costs(&format!("{title} none"), "µs", large["with"], large["without"]));
-        self.ratios.push(Ratio::of_costs(&format!("{title} 100,000"), "µs", large["with"], small["with"]));
+        self.ratios.push(Ratio::of_costs(
+            &format!("{title} none"),
+            "µs",
+            large["with"],
+            large["without"],
+        ));
+        self.ratios.push(Ratio::of_costs(
+            &format!("{title} 100,000"),
+            "µs",
+            large["with"],
+            small["with"],
+        ));
         Ok(())
     }
 
@@ -172,11 +187,27 @@ impl Suite<'_> {
         let one = Job::Keep { data: data.clone(), copies: 1 }.timed()?;
         let ten = Job::Keep { data, copies: 10 }.timed()?;
         ensure!(one["afresh"] > 0.0, "nothing was inferred");
-        for measure in ["add, median", "remove, median", "add, 99th percentile", "remove, 99th percentile", "the slowest change of the schema"] {
+        for measure in [
+            "add, median",
+            "remove, median",
+            "add, 99th percentile",
+            "remove, 99th percentile",
+            "the slowest change of the schema",
+        ] {
             let title = format!("Kept on museum: {measure}, against");
-            self.ratios.push(Ratio::of_costs(&format!("{title} afresh"), "µs", one[measure], one["afresh"]));
+            self.ratios.push(Ratio::of_costs(
+                &format!("{title} afresh"),
+                "µs",
+                one[measure],
+                one["afresh"],
+            ));
             if measure.ends_with("median") {
-                self.ratios.push(Ratio::of_costs(&format!("{title} ten times the data"), "µs", one[measure], ten[measure]));
+                self.ratios.push(Ratio::of_costs(
+                    &format!("{title} ten times the data"),
+                    "µs",
+                    one[measure],
+                    ten[measure],
+                ));
             }
         }
         Ok(())
