@@ -48,6 +48,11 @@ fn main() -> Result<()> {
     shapes.import_path(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/building-shapes.ttl"))?;
     store.enforce(Shapes::from_graph(shapes.default_graph())?)?;
 
+    store.write(|data| {
+        data.index_text();
+        Ok(())
+    })?;
+
     commit(&store, "Loaded the files", load_files)?;
     commit(&store, "Loaded them again", load_files)?;
     show_hall(&store.read())?;
@@ -60,6 +65,9 @@ fn main() -> Result<()> {
         data.graph_mut(graph::HALL).insert(Triple::new(id, site::NOTE, "Door was open"))?;
         Ok(())
     })?;
+    for hit in store.read().search("door op")?.as_you_type().top(3) {
+        println!("Found {} at {}", hit.quad.object, hit.quad.subject);
+    }
     store.read().graph(graph::HALL).export(stdout(), Format::Turtle)?;
 
     commit(&store, "Took a wild reading", |data| {

@@ -165,6 +165,7 @@
 //! | none | terms, datasets, joins, stores, snapshots, RDF Patch, blank node tools and entailment, in pure Rust |
 //! | `syntaxes` (default) | N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD, plain or gzipped |
 //! | `sparql` | SPARQL 1.1 and 1.2 queries and updates, in pure Rust |
+//! | `search` | search of strings by their words, in any script |
 //! | `shacl` | validation against SHACL shapes, once or at each commit; it includes `sparql` |
 //! | `well-known-contexts` | the JSON-LD contexts of schema.org, credentials, DIDs and signatures |
 //! | `fetch-contexts` | an option to fetch other JSON-LD contexts; it needs a C compiler |
@@ -197,6 +198,8 @@ mod support;
 pub use blank_nodes::Diff;
 pub use blank_nodes::rdfc::{Canonical, HashAlgorithm};
 pub use blank_nodes::skolem::Skolemizer;
+#[cfg(feature = "search")]
+pub use dataset::search;
 pub use dataset::structure::ContainerKind;
 pub use dataset::{
     Changes, Dataset, Graph, GraphMut, Pattern, Quads, Stats, TermSet, Terms, Triples, mapping,

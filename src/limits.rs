@@ -109,5 +109,8 @@ pub const SHACL_PATH_PARTS: usize = 1 << 14;
 /// The most premises in a rule, and so the most members in an intersection, a chain or a key of OWL.
 pub const RULE_PREMISES: usize = 256;
 
+/// The distinct words in one search. In a script without spaces, each pair of characters is one.
+pub const SEARCH_WORDS: usize = 256;
+
 /// The bytes in one line of an RDF Patch. That is room for four of the longest terms, with escapes.
 pub const PATCH_LINE_BYTES: usize = 1 << 30;

@@ -26,6 +26,8 @@ mod quads;
 mod read;
 mod release;
 mod replace;
+#[cfg(feature = "search")]
+pub mod search;
 mod stats;
 pub(crate) mod structure;
 mod term_set;

@@ -23,7 +23,7 @@ pub struct Stats {
     pub bitmaps: usize,
     /// All the heap that the dataset holds, including what it shares with its clones.
     pub heap_bytes: usize,
-    /// The part of the heap that holds terms and their text.
+    /// The part of the heap that holds terms and their text, with any index of text or of values.
     pub dictionary_bytes: usize,
     /// The part of the heap that holds the indexes and their bitmaps.
     pub index_bytes: usize,

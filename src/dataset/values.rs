@@ -10,6 +10,8 @@ use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::model::term::{IntoObject, LiteralRef, Position, Term, TermRef};
 use crate::model::value::order::Operand;
 use crate::storage::id::{IdPattern, TermId};
+use crate::storage::literals::Indexed;
+use crate::storage::literals::values::ValueIndex;
 
 impl Dataset {
     /// The one value that a subject has for a predicate, in any graph, or `None` if it has none.
@@ -63,13 +65,22 @@ impl Dataset {
     ///
     /// Values compare as in SPARQL. So a range of any numeric type finds integers, decimals, floats
     /// and doubles, and a value that has no order with the bounds is left out. It looks at each
-    /// distinct object of the predicate once.
+    /// distinct object of the predicate once, unless there is an [index](Self::index_values).
     pub fn subjects_in<'t, T: IntoObject + Clone>(
         &self,
         predicate: impl Into<TermRef<'t>>,
         range: impl RangeBounds<T>,
     ) -> TermSet<'_> {
         self.union_graph().subjects_in(predicate, range)
+    }
+
+    /// Indexes all numbers, dates and times by their values, unless that has been done. It changes no
+    /// answer. It speeds up [`subjects_in`](Self::subjects_in), and in SPARQL a filter on a range, `MIN`,
+    /// `MAX`, and `ORDER BY` with `LIMIT`.
+    ///
+    /// The index follows every later write, and clones share it. No file holds it.
+    pub fn index_values(&mut self) {
+        self.dictionary.index_literals(Indexed { text: false, values: true });
     }
 }
 
@@ -141,7 +152,16 @@ impl<'a> Graph<'a> {
         let has_value = |term: TermRef<'_>| term.as_literal().is_some_and(|it| it.value().is_ok());
         let mut subjects = Vec::new();
         if let Some(pattern) = self.pattern_ids(Pattern::any().predicate(predicate)) {
-            for object in self.term_ids(Position::Object, pattern).into_iter().map(TermId) {
+            let terms = bounds.each_ref().map(|bound| match bound {
+                Bound::Included(term) | Bound::Excluded(term) => Some(term.as_ref()),
+                Bound::Unbounded => None,
+            });
+            // The index has the values of every predicate, so a wide range may have more than this one does.
+            let index = ValueIndex::of(&self.data.dictionary);
+            let near =
+                index.and_then(|index| index.within(terms, self.data.index.count(pattern) / 2));
+            let objects = near.unwrap_or_else(|| self.term_ids(Position::Object, pattern));
+            for object in objects.into_iter().map(TermId) {
                 let term = self.data.dictionary.term(object);
                 if is_within(&Operand::of(term), &start, &end) && (has_bound || has_value(term)) {
                     let triple = [None, pattern.triple[1], Some(object)];

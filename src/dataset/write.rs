@@ -4,7 +4,6 @@ use super::lookup::{Guesses, hashes_of, terms_of};
 use super::{Batch, Bulk, Dataset, Labels, Pattern};
 use crate::error::Result;
 use crate::model::term::{AsQuad, QuadHashes, QuadRef};
-use crate::storage::dictionary::Dictionary;
 use crate::storage::id::{Graphs, IdPattern, IdQuad};
 use crate::storage::index::{Index, MaybeUnused, Skipped};
 use crate::support::threads::Threads;
@@ -145,9 +144,10 @@ impl Dataset {
         Ok(rest)
     }
 
-    /// Removes every quad and every named graph. The profile and the prefixes stay.
+    /// Removes every quad and every named graph. The profile and the prefixes stay, and what was indexed
+    /// will be again.
     pub fn clear(&mut self) {
-        self.dictionary = Dictionary::default();
+        self.dictionary.clear();
         self.index = Index::default();
         self.kept_graph = None;
     }

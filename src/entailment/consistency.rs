@@ -6,7 +6,6 @@ use roaring::{MultiOps, RoaringBitmap};
 
 use super::IdTriple;
 use super::explanation::{Rule, proof};
-use super::facts::bitmap;
 use super::reasoner::Reasoner;
 use super::rules::join::Start;
 use super::theory::{Literals, Theory, Values};
@@ -16,7 +15,7 @@ use crate::error::{Result, excerpt};
 use crate::model::term::Triple;
 use crate::model::value;
 use crate::query::engine::Guard;
-use crate::storage::id::TermId;
+use crate::storage::id::{TermId, bitmap};
 
 /// A contradiction, from [`Reasoner::inconsistency`]. It prints as the cause, in one line.
 #[derive(Clone, Debug, PartialEq, Eq)]

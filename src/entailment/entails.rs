@@ -6,7 +6,7 @@
 use roaring::RoaringBitmap;
 
 use super::closure::Run;
-use super::facts::{Facts, bitmap};
+use super::facts::Facts;
 use super::hubs::InstanceSearch;
 use super::instance::{components, is_ground};
 use super::reasoner::{Reasoner, Regime, Scope};
@@ -19,7 +19,7 @@ use crate::model::term::GraphNameRef;
 use crate::model::vocab::owl;
 use crate::query::engine::Guard;
 use crate::storage::dictionary::Dictionary;
-use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId};
+use crate::storage::id::{GraphId, Graphs, IdPattern, IdQuad, TermId, bitmap};
 use crate::storage::index::Pending;
 use crate::support::threads::Threads;
 

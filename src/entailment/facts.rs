@@ -7,7 +7,7 @@ use crate::dataset::Dataset;
 use crate::model::term::Position;
 use crate::model::vocab::rdf;
 use crate::storage::dictionary::Dictionary;
-use crate::storage::id::{GraphId, Graphs, IdPattern, TermId};
+use crate::storage::id::{GraphId, Graphs, IdPattern, TermId, bitmap};
 use crate::storage::index::GraphSet;
 
 /// A subject and an object.
@@ -125,24 +125,4 @@ impl Facts {
         }
         UsedTerms { all: terms, predicates }
     }
-}
-
-/// Up to about this many ids are sorted sooner than an array of bits is set up.
-const FEW_IDS: usize = 64;
-/// An array of bits costs time for every id up to the highest, present or not. It pays once about
-/// one in this many is present.
-const SPARSE_RATIO: usize = 256;
-
-/// Makes a set of ids that come in any order. It sorts a sparse set, and sets bits for a dense one.
-pub(super) fn bitmap(ids: impl Iterator<Item = TermId> + Clone) -> RoaringBitmap {
-    let (count, highest) =
-        ids.clone().fold((0, 0), |(count, highest), id| (count + 1, id.0.max(highest)));
-    if count < highest as usize / SPARSE_RATIO + FEW_IDS {
-        let mut ids = Vec::from_iter(ids.map(|id| id.0));
-        ids.sort_unstable();
-        return ids.into_iter().collect();
-    }
-    let mut bits = vec![0_u8; highest as usize / 8 + 1];
-    ids.for_each(|TermId(id)| bits[id as usize / 8] |= 1 << (id % 8));
-    RoaringBitmap::from_lsb0_bytes(0, &bits)
 }

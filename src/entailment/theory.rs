@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 
 use super::closure::{Closure, Vocabulary};
 use super::explanation::Rule;
-use super::facts::{Facts, bitmap};
+use super::facts::Facts;
 use super::reasoner::{Reasoner, Regime};
 use super::rules::horn::Horn;
 use super::rules::join::Terms;
@@ -21,7 +21,7 @@ use crate::model::term::{TermKind, TermRef};
 use crate::model::value::{self, Value};
 use crate::model::vocab::rdf;
 use crate::query::engine::Guard;
-use crate::storage::id::TermId;
+use crate::storage::id::{TermId, bitmap};
 
 /// Whether literals are read as values, or only as terms that have a datatype.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -9,12 +9,12 @@ use super::report::Origin;
 use super::validator::Validator;
 use crate::dataset::walk::Way;
 use crate::error::Result;
+use crate::model::term::is_in_language_range;
 use crate::model::term::{TermRef, Variant};
 use crate::model::value::NoValue;
 use crate::model::value::numeric::WrittenNumber;
 use crate::model::value::operand::Operand;
 use crate::model::vocab::rdf;
-use crate::query::sparql::is_in_range;
 use crate::storage::id::TermId;
 
 /// Whether something holds. Only recursion leaves that open. `min` is "and".
@@ -258,7 +258,7 @@ impl Validator<'_> {
             }
             ValueCheck::Language(ranges) => {
                 let Variant::Tagged(tag, _) = term().variant else { return Ok(Truth::False) };
-                ranges.iter().any(|&range| is_in_range(tag, model.term(range).text))
+                ranges.iter().any(|&range| is_in_language_range(tag, model.term(range).text))
             }
             ValueCheck::In(allowed) => self.data.is_among(value, allowed),
         }))

@@ -32,7 +32,7 @@ pub(super) fn short(model: &Model, data: &Dataset, term: TermRef<'_>) -> String 
 /// The message in English, or in no language, or else the first.
 fn message(messages: &[Term]) -> Option<String> {
     let is_english = |message: &&Term| match message.as_ref().variant {
-        Variant::Tagged(tag, _) => crate::query::sparql::is_in_range(tag, "en"),
+        Variant::Tagged(tag, _) => crate::model::term::is_in_language_range(tag, "en"),
         _ => true,
     };
     let text = messages.iter().find(is_english).or(messages.first())?.as_ref().text;

@@ -1,5 +1,7 @@
 //! The ids that the dictionary gives out and the indexes hold.
 
+use roaring::RoaringBitmap;
+
 use crate::model::term::Position;
 
 /// A term's number in one dictionary. It is never 0 or `u32::MAX`, and it is reused after the
@@ -93,4 +95,24 @@ impl IdPattern {
     pub(crate) fn in_graph(graph: GraphId) -> Self {
         Self { graphs: Graphs::One(graph), ..Self::ANY }
     }
+}
+
+/// Up to about this many ids are sorted sooner than an array of bits is set up.
+const FEW_IDS: usize = 64;
+/// An array of bits costs time for every id up to the highest, present or not. It pays once about
+/// one in this many is present.
+const SPARSE_RATIO: usize = 256;
+
+/// Makes a set of ids that come in any order. It sorts a sparse set, and sets bits for a dense one.
+pub(crate) fn bitmap(ids: impl Iterator<Item = TermId> + Clone) -> RoaringBitmap {
+    let (count, highest) =
+        ids.clone().fold((0, 0), |(count, highest), id| (count + 1, id.0.max(highest)));
+    if count < highest as usize / SPARSE_RATIO + FEW_IDS {
+        let mut ids = Vec::from_iter(ids.map(|id| id.0));
+        ids.sort_unstable();
+        return ids.into_iter().collect();
+    }
+    let mut bits = vec![0_u8; highest as usize / 8 + 1];
+    ids.for_each(|TermId(id)| bits[id as usize / 8] |= 1 << (id % 8));
+    RoaringBitmap::from_lsb0_bytes(0, &bits)
 }

@@ -5,4 +5,5 @@
 pub(crate) mod dictionary;
 pub(crate) mod id;
 pub(crate) mod index;
+pub(crate) mod literals;
 pub(crate) mod shared;

@@ -52,8 +52,10 @@ impl<'a> Draft<'a> {
         let has_new_settings =
             settings.as_ref().map(Arc::as_ptr) != before.settings.as_ref().map(Arc::as_ptr);
         let is_marked = is_new_source || has_new_settings;
+        // A store keeps its indexes, even if another dataset has been put in its place.
+        data.dictionary.index_like(&before.data.dictionary);
         if !is_marked && data.shares_all_with(&before.data) {
-            return Ok(before.version);
+            return keep_new_indexes(store, before, &data);
         }
         // A replica runs no steps, as its source has run them.
         let is_replica = source.as_ref().is_some_and(|source| source.is_followed);
@@ -73,7 +75,7 @@ impl<'a> Draft<'a> {
         let data = Arc::new(data);
         let delta = Delta::between(&before.data, &data);
         if !is_marked && delta.is_empty() {
-            return Ok(before.version);
+            return keep_new_indexes(store, before, &data);
         }
         steps.map_or(Ok(()), |steps| steps.check(&delta))?;
         let written = Written {
@@ -89,4 +91,17 @@ impl<'a> Draft<'a> {
             None => Ok(store.published.commit(before, written)),
         }
     }
+}
+
+/// Ends a transaction that changed no data. An index that it made is no commit, but it stays.
+fn keep_new_indexes(store: &Store, before: &State, data: &Dataset) -> Result<u64> {
+    if data.dictionary.indexed() != before.data.dictionary.indexed() {
+        let mut state = before.clone();
+        Arc::make_mut(&mut state.data).dictionary.index_like(&data.dictionary);
+        if let Some(journal) = &store.journal {
+            journal.amend(&state, &store.published)?;
+        }
+        store.published.publish(state, []);
+    }
+    Ok(before.version)
 }

@@ -23,6 +23,7 @@ pages! {
     Parquet = "../../docs/parquet.md",
     Performance = "../../docs/performance.md",
     Queries = "../../docs/queries.md",
+    Search = "../../docs/search.md",
     Services = "../../docs/services.md",
     Shapes = "../../docs/shapes.md",
     SnapshotFormat = "../../docs/snapshot-format.md",

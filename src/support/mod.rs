@@ -25,3 +25,5 @@ pub(crate) mod varint;
 pub(crate) const fn threshold(usual: usize, when_fuzzing: usize) -> usize {
     if cfg!(fuzzing) { when_fuzzing } else { usual }
 }
+#[cfg(feature = "search")]
+pub(crate) mod words;

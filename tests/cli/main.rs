@@ -8,6 +8,7 @@ mod prefixes;
 mod reasoning;
 mod reloading;
 mod rewriting;
+mod search;
 #[path = "../support/server.rs"]
 #[allow(unreachable_pub, reason = "it is also a module of the crate test_support")]
 mod server;

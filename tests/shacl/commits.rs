@@ -50,7 +50,8 @@ fn a_folder_remembers_its_shapes() {
             // A change of the profile is committed as a snapshot.
             2 => store
                 .write(|data| {
-                    Ok(std::mem::replace(data, Dataset::with_profile(quadrille::Profile::Rdf11)))
+                    *data = Dataset::with_profile(quadrille::Profile::Rdf11);
+                    Ok(())
                 })
                 .unwrap(),
             _ => {}

@@ -10,7 +10,9 @@ mod files;
 mod growth;
 mod instructions;
 mod peers;
+mod python;
 mod queries;
+mod search;
 mod sharing;
 mod steps;
 mod worker;
@@ -48,6 +50,8 @@ enum Suite {
     Queries(queries::Options),
     /// Shapes and inference beside shifty, rudof and sparq, and what they add to a commit
     Steps(steps::Options),
+    /// Time the indexes of text and of values, beside sparq and SQLite
+    Search(search::Options),
     #[command(hide = true)]
     Worker { suite: String, job: String },
 }
@@ -64,6 +68,7 @@ pub fn main() -> Result<()> {
         Some(Suite::Durable(options)) => durable::run(&options),
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Queries(options)) => queries::run(&options),
+        Some(Suite::Search(options)) => search::run(&options),
         Some(Suite::Steps(options)) => steps::run(&options),
         Some(Suite::Worker { suite, job }) => serve(&suite, &job),
     }

@@ -14,10 +14,10 @@ use super::schema::{Gain, Hierarchy, parents_first};
 use super::{Closure, Vocabulary};
 use crate::entailment::Regime;
 use crate::entailment::explanation::Rule;
-use crate::entailment::facts::{End, Pair, bitmap};
+use crate::entailment::facts::{End, Pair};
 use crate::error::Result;
 use crate::query::engine::Guard;
-use crate::storage::id::TermId;
+use crate::storage::id::{TermId, bitmap};
 
 /// What one triple of a hierarchy costs, in the steps of a budget. These triples are metered
 /// because a chain of n classes implies n² / 2 of them.

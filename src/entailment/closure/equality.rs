@@ -9,11 +9,11 @@ use roaring::RoaringBitmap;
 
 use super::Closure;
 use crate::entailment::explanation::Rule;
-use crate::entailment::facts::{End, Pair, bitmap};
+use crate::entailment::facts::{End, Pair};
 use crate::entailment::rules::join::TRIPLE_STEPS;
 use crate::error::Result;
 use crate::query::engine::Guard;
-use crate::storage::id::TermId;
+use crate::storage::id::{TermId, bitmap};
 
 const SYMMETRY: Rule = Rule::Owl("eq-sym");
 const TRANSITIVITY: Rule = Rule::Owl("eq-trans");

@@ -23,10 +23,10 @@ use roaring::RoaringBitmap;
 
 use super::IdTriple;
 use super::explanation::Rule;
-use super::facts::{ClassFacts, Facts, Pair, bitmap};
+use super::facts::{ClassFacts, Facts, Pair};
 use super::rules::horn::{Key, OPEN};
 use super::rules::program::Program;
-use crate::storage::id::TermId;
+use crate::storage::id::{TermId, bitmap};
 use relation::{PairRun, Relation};
 use rewind::Changed;
 use schema::Schema;

@@ -11,7 +11,7 @@ use roaring::RoaringBitmap;
 use crate::dataset::Dataset;
 use crate::entailment::closure::{Closure, Vocabulary};
 use crate::entailment::explanation::Rule;
-use crate::entailment::facts::{Facts, bitmap};
+use crate::entailment::facts::Facts;
 use crate::entailment::infer::Closed;
 use crate::entailment::rules::horn::{Atom, Body, Horn, Key, OPEN, key, pattern};
 use crate::entailment::rules::join::Source;
@@ -21,7 +21,7 @@ use crate::entailment::{IdTriple, Map, Set, new_map, new_set};
 use crate::error::Result;
 use crate::model::term::{Term, TermRef};
 use crate::storage::dictionary::Dictionary;
-use crate::storage::id::{GraphId, IdQuad, TermId};
+use crate::storage::id::{GraphId, IdQuad, TermId, bitmap};
 use crate::storage::index::{Index, Pending};
 use crate::support::threads::Threads;
 

@@ -48,6 +48,7 @@ pub(super) fn import(
     let mut union = if is_unused { document.clone() } else { data.union(&document)? };
     report.declined_prefixes = union.offer_prefixes(document.prefixes());
     report.quads_added = union.len() - data.len();
+    union.dictionary.index_like(&data.dictionary);
     *data = union;
     Ok(report)
 }

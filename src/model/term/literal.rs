@@ -80,3 +80,16 @@ impl fmt::Display for Direction {
         })
     }
 }
+
+/// The basic filtering of RFC 4647.
+#[cfg(any(feature = "search", feature = "sparql"))]
+#[inline]
+pub(crate) fn is_in_language_range(tag: &str, range: &str) -> bool {
+    match (range, tag.as_bytes().split_at_checked(range.len())) {
+        ("*", _) => !tag.is_empty(),
+        ("", _) | (_, None) => false,
+        (_, Some((start, rest))) => {
+            start.eq_ignore_ascii_case(range.as_bytes()) && matches!(rest, [] | [b'-', ..])
+        }
+    }
+}

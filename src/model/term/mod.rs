@@ -25,6 +25,8 @@ pub(crate) mod validate;
 pub use borrowed::{TermKind, TermRef};
 pub(crate) use borrowed::{TripleSource, Variant};
 pub(crate) use hash::{QuadHashes, TermHash};
+#[cfg(any(feature = "search", feature = "sparql"))]
+pub(crate) use literal::is_in_language_range;
 pub use literal::{Direction, LiteralRef};
 pub(crate) use object::each_owned_object;
 pub use object::{IntoObject, Object};

@@ -3,6 +3,7 @@
 #![cfg_attr(not(feature = "sparql"), allow(dead_code, reason = "only SPARQL's sort abbreviates"))]
 
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 
 use super::duration::{Duration, STARTS};
 use super::moment::{Moment, Parts};
@@ -123,8 +124,37 @@ fn compare_lengths(a: &Duration<'_>, b: &Duration<'_>) -> Ordering {
 /// A summary of a term's place in the order, which is never 0. If the summaries of two terms
 /// differ, then [`compare_terms`] orders the terms as their summaries.
 pub(crate) fn abbreviate(term: TermRef<'_>) -> u128 {
+    abbreviate_operand(&Operand::of(term))
+}
+
+/// As [`abbreviate`], for a number, a date or a time.
+pub(crate) fn abbreviate_value(term: TermRef<'_>) -> Option<u128> {
     let operand = Operand::of(term);
-    let detail = match &operand {
+    matches!(operand, Operand::Number(_) | Operand::Moment(_)).then(|| abbreviate_operand(&operand))
+}
+
+/// A range that has the abbreviation of each term which `<=` puts between a lower and an upper bound.
+/// It gives `None` unless there is a bound, and each is a number, a date or a time.
+pub(crate) fn abbreviations_within(
+    [lower, upper]: [Option<TermRef<'_>>; 2],
+) -> Option<RangeInclusive<u128>> {
+    // A comparison with an `xsd:float` rounds the other side to one.
+    let widened = |bound: TermRef<'_>, outward: fn(f32) -> f32| match Operand::of(bound) {
+        Operand::Number(number) if !number.is_nan() => {
+            let detail = abbreviate_double(outward(number.to_double() as f32).into());
+            Some(u128::from(class::NUMBER) << DETAIL_BITS | detail)
+        }
+        _ => abbreviate_value(bound),
+    };
+    let class = abbreviate_value(lower.or(upper)?)? >> DETAIL_BITS;
+    let start = lower.map_or(Some(class << DETAIL_BITS), |it| widened(it, f32::next_down))?;
+    let end =
+        upper.map_or(Some(((class + 1) << DETAIL_BITS) - 1), |it| widened(it, f32::next_up))?;
+    Some(start..=end)
+}
+
+fn abbreviate_operand(operand: &Operand<'_>) -> u128 {
+    let detail = match operand {
         Operand::Number(number) if number.is_nan() => 0,
         Operand::Number(number) => abbreviate_double(number.to_double()),
         Operand::Boolean(truth) => u128::from(*truth),
@@ -134,7 +164,7 @@ pub(crate) fn abbreviate(term: TermRef<'_>) -> u128 {
         }
         Operand::Term(term) => abbreviate_text(term.text.as_bytes()),
     };
-    u128::from(class_of(&operand)) << DETAIL_BITS | detail
+    u128::from(class_of(operand)) << DETAIL_BITS | detail
 }
 
 /// The bytes of a text that one abbreviation covers.

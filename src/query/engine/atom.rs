@@ -108,6 +108,20 @@ impl Atom {
         data.index.terms(at, self.pattern(self.constants()))
     }
 
+    /// The values of a variable that is the object, and in no other cell, if the predicate is known.
+    #[cfg(feature = "sparql")]
+    pub(crate) fn objects(&self, variable: Variable, data: &Dataset) -> Option<RoaringBitmap> {
+        let [subject, Cell::Term(_), object, _] = self.cells else { return None };
+        let set = match &self.source {
+            Source::Triples(_) => None,
+            Source::Merged(graphs) => Some(&**graphs),
+            _ => return None,
+        };
+        let pattern = self.pattern(self.constants());
+        (object == Cell::Variable(variable) && subject != object)
+            .then(|| data.index.terms_in_set(Position::Object, pattern, set))
+    }
+
     #[inline]
     pub(super) fn pattern(&self, probe: Row) -> IdPattern {
         let known = |at: usize| Some(probe[at]).filter(|&id| id != UNBOUND);

@@ -43,7 +43,7 @@ mod warning;
 
 pub use answer::{Answer, Row, Rows};
 #[cfg(feature = "shacl")]
-pub(crate) use expression::{TextPattern, is_in_range};
+pub(crate) use expression::TextPattern;
 pub use plan::Plan;
 pub use protocol::Operation;
 pub use query::Query;
@@ -53,3 +53,9 @@ pub use source::ParseOptions;
 pub(crate) use syntax::{parse_rules, tree};
 pub use update::{Update, UpdateReport};
 pub use warning::Warning;
+
+/// The IRI of the function that [searches](crate::search) a string: `hasWords(?text, "some words")`.
+///
+/// A third argument, `true`, takes the last word as the start of a word.
+#[cfg(feature = "search")]
+pub const HAS_WORDS: &str = "urn:quadrille:hasWords";

@@ -5,6 +5,7 @@
 
 mod builder;
 mod id_table;
+mod indexes;
 mod lookup;
 mod page;
 mod pages;
@@ -26,6 +27,7 @@ use crate::error::Result;
 use crate::model::term::TermHash;
 use crate::model::term::{FlatVariant, TermRef, TripleRef, TripleSource, Variant};
 use crate::storage::id::TermId;
+use crate::storage::literals::LiteralIndexes;
 use crate::storage::shared::SharedTable;
 use crate::support::random::hash;
 
@@ -45,6 +47,7 @@ pub(crate) struct Dictionary {
     /// Each datatype that has a literal.
     datatypes: SharedTable<DatatypeCount, DATATYPES_PER_TABLE>,
     len: usize,
+    literal_indexes: Option<triomphe::Arc<LiteralIndexes>>,
 }
 
 #[derive(Clone, Copy)]
@@ -146,6 +149,17 @@ impl Dictionary {
 
     pub(crate) fn is_blank_node(&self, id: TermId) -> bool {
         self.records.pages.kind(id) == Kind::BlankNode
+    }
+
+    /// Whether it is a string's, with a language tag or without.
+    #[cfg(feature = "search")]
+    pub(crate) fn is_string(&self, id: TermId) -> bool {
+        matches!(self.records.pages.kind(id), Kind::String | Kind::Tagged | Kind::SpelledTag)
+    }
+
+    /// Whether it is the id of a literal that is no string.
+    pub(crate) fn is_typed(&self, id: TermId) -> bool {
+        self.records.pages.kind(id) == Kind::Typed
     }
 
     /// Whether an id in use is an IRI's or a blank node's.
@@ -345,6 +359,7 @@ impl Dictionary {
     fn make_findable(&mut self, hash: TermHash, id: TermId) -> TermId {
         self.ids.insert(hash, id);
         self.len += 1;
+        self.tell_indexes(LiteralIndexes::add, id);
         id
     }
 
@@ -390,6 +405,7 @@ impl Dictionary {
 
     /// Removes a term that nothing refers to. Its datatype and its parts stay.
     pub(crate) fn remove(&mut self, id: TermId) {
+        self.tell_indexes(LiteralIndexes::remove, id);
         if let Some(datatype) = self.datatype(id) {
             let is_it = |count: &DatatypeCount| count.datatype == datatype;
             match self.datatypes.find_mut(hash(datatype), is_it) {
@@ -401,13 +417,22 @@ impl Dictionary {
         self.records.pages.remove(id);
         self.len -= 1;
         if self.len == 0 {
-            *self = Self::default();
+            self.clear();
         }
     }
 
+    /// Removes every term. The terms that come later are indexed as these were.
+    pub(crate) fn clear(&mut self) {
+        let indexed = self.indexed();
+        *self = Self::default();
+        self.index_literals(indexed);
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
-        let Self { records: Records { pages, tags }, ids, datatypes, len: _ } = self;
-        pages.heap_bytes() + tags.heap_bytes() + ids.heap_bytes() + datatypes.heap_bytes()
+        let Self { records: Records { pages, tags }, ids, datatypes, len: _, literal_indexes } =
+            self;
+        let indexes = literal_indexes.as_ref().map_or(0, |indexes| indexes.heap_bytes());
+        pages.heap_bytes() + tags.heap_bytes() + ids.heap_bytes() + datatypes.heap_bytes() + indexes
     }
 
     /// Checks that the records, the hash table and the counts agree.
@@ -432,7 +457,7 @@ impl Dictionary {
         if literals != counted.collect() {
             return Err("the counts of literals by datatype are wrong".to_owned());
         }
-        Ok(())
+        self.literal_indexes().map_or(Ok(()), |indexes| indexes.check(self))
     }
 
     /// Lets a test run out of ids.

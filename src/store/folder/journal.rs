@@ -162,6 +162,14 @@ impl Journal {
         Ok(version)
     }
 
+    /// Lets the next transaction start from another form of the [head](Self::head), with the same data.
+    /// Readers have that version when this returns.
+    pub(in crate::store) fn amend(&self, head: &State, readers: &Published) -> Result<()> {
+        self.wait_for(head.version, readers)?;
+        self.shared.queue.lock().head = head.clone();
+        Ok(())
+    }
+
     /// Returns once a version is written and shown to readers. It does that itself if no other is.
     pub(in crate::store) fn wait_for(&self, version: u64, readers: &Published) -> Result<()> {
         let shared = &*self.shared;

@@ -4,7 +4,6 @@ mod job;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Result, ensure};
 use measuring::measure::{Figures, medians};
@@ -23,8 +22,6 @@ const BRICK_SHAPES: [&str; 2] =
     ["brick/shifty/benchmark/brick/Brick.ttl.gz", "brick/Brick/support"];
 const QUDT: [&str; 2] = ["qudt/src/main/rdf/schema/shacl", "qudt/src/main/rdf/vocab"];
 const MUSEUM: [&str; 2] = ["museum.nt.gz", "cidoc-crm"];
-/// A peer that takes longer than this many seconds is left out.
-const PATIENCE: &str = "120";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
@@ -105,21 +102,8 @@ impl Suite<'_> {
         Ok(path)
     }
 
-    /// Gives `None`, and says why, if the peer fails.
     fn peer(&self, name: &str, files: [&Path; 2]) -> Result<Option<Figures>> {
-        let mut command = Command::new("timeout");
-        command.arg(PATIENCE).arg(&self.options.python).args([
-            "-c",
-            include_str!("peers.py"),
-            name,
-        ]);
-        let output = command.args(files).output()?;
-        if !output.status.success() {
-            let why = String::from_utf8_lossy(&output.stderr);
-            println!("{name} fails: {}", why.lines().last().unwrap_or("no answer in time"));
-            return Ok(None);
-        }
-        Ok(Some(serde_json::from_slice(&output.stdout)?))
+        crate::python::peer(&self.options.python, include_str!("peers.py"), name, files)
     }
 
     fn against(&mut self, title: &str, peer: &str, ours: &Figures, theirs: &Figures) {

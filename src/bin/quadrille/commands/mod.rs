@@ -17,6 +17,7 @@ mod matching;
 mod patch;
 mod query;
 mod salvage;
+mod search;
 mod shacl;
 mod skolemize;
 mod stats;
@@ -31,6 +32,7 @@ use crate::failure::{Result, Status};
 pub(crate) enum Command {
     Convert(convert::Convert),
     Match(matching::Match),
+    Search(search::Search),
     Query(query::Query),
     Update(update::Update),
     Import(import::Import),
@@ -58,6 +60,7 @@ impl Command {
         match self {
             Self::Convert(command) => command.run(),
             Self::Match(command) => command.run(),
+            Self::Search(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Update(command) => command.run(),
             Self::Import(command) => command.run(),

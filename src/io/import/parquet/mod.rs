@@ -88,6 +88,7 @@ where
         document.set_prefix(prefix, namespace)?;
     }
     let report = read(&mut document, files(), size, options)?;
+    document.dictionary.index_like(&data.dictionary);
     *data = document;
     Ok(report)
 }

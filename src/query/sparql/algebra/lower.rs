@@ -162,6 +162,7 @@ impl<'a, 'run> Lowering<'a, 'run> {
 
     pub(super) fn group(&mut self, group: &Group) -> Result<Conjunction> {
         let mut conjunction = self.without_filters(group)?;
+        self.narrow_by_filters(&mut conjunction, filters(group))?;
         for condition in filters(group) {
             self.filter(&mut conjunction, condition)?;
         }

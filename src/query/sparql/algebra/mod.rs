@@ -10,6 +10,7 @@ mod conjunction;
 mod estimate;
 mod expression;
 mod graphs;
+mod indexed;
 mod item;
 mod lower;
 mod path;

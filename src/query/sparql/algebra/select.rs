@@ -159,6 +159,7 @@ impl Lowering<'_, '_> {
         stage: Stage,
         stands_alone: bool,
     ) -> Result<Conjunction> {
+        self.narrow_to_extremes(&mut rows, &stage)?;
         let each_graph = self.active.variable().filter(|_| stands_alone);
         if !stands_alone {
             self.bind_graph(&mut rows);

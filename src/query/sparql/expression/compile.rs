@@ -81,6 +81,10 @@ impl<'a> Compiler<'a> {
                 _,
             ) => return Ok(self.unrepeatable(Callee::Builtin(function.clone()), nodes)),
             Expression::Call(function, _) => self.call(function, nodes)?,
+            #[cfg(feature = "search")]
+            Expression::Extension(iri, _) if **iri == *crate::query::sparql::HAS_WORDS => {
+                super::functions::words::call(nodes)?
+            }
             Expression::Extension(iri, _) => match self.environment.functions.get(iri).cloned() {
                 Some(function) => ExpressionNode::Call(Callee::Custom(function), nodes),
                 None => cast(iri, nodes)?,

@@ -20,8 +20,8 @@ mod work;
 
 pub(crate) use compare::equals_only_itself;
 pub(crate) use environment::{CustomFunction, Environment, Functions};
-#[cfg(feature = "shacl")]
-pub(crate) use functions::is_in_range;
+#[cfg(feature = "search")]
+pub(crate) use functions::words::sought_words;
 pub(crate) use number::{Number, Sum};
 pub(crate) use program::Program;
 #[cfg(feature = "shacl")]

@@ -54,6 +54,9 @@ pub(super) enum Unary {
 pub(super) enum Callee {
     Builtin(Function),
     Custom(CustomFunction),
+    /// With its words, if they are constants.
+    #[cfg(feature = "search")]
+    HasWords(Option<Box<crate::storage::literals::text::Words>>),
 }
 
 impl ExpressionNode {

@@ -5,9 +5,8 @@ mod cast;
 mod digest;
 mod string;
 mod term;
-
-#[cfg(feature = "shacl")]
-pub(crate) use string::is_in_range;
+#[cfg(feature = "search")]
+pub(super) mod words;
 
 use smallvec::SmallVec;
 
@@ -101,6 +100,10 @@ pub(super) fn apply<'a>(
     let function = match callee {
         Callee::Builtin(function) => function,
         Callee::Custom(function) => return apply_custom(function, arguments, work),
+        #[cfg(feature = "search")]
+        Callee::HasWords(known) => {
+            return words::has_words(known.as_deref(), arguments).map(Value::Boolean);
+        }
     };
     match (function, arguments) {
         (Function::Now, []) => Ok(Value::Owned(environment.now())),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use crate::model::term::{TermRef, Variant};
+use crate::model::term::{TermRef, Variant, is_in_language_range};
 use crate::model::value::operand::have_same_tag;
 use crate::query::sparql::expression::number::{Rounding, round_double};
 use crate::query::sparql::expression::regex::{Regex, Replacement};
@@ -48,7 +48,7 @@ impl TextTest {
             Self::Starts => Ok(a.text.starts_with(b.text)),
             Self::Ends => Ok(a.text.ends_with(b.text)),
             Self::LangMatches => matches!(a.variant, Variant::String)
-                .then(|| is_in_range(a.text, b.text))
+                .then(|| is_in_language_range(a.text, b.text))
                 .or_no_value(),
         }
     }
@@ -60,18 +60,6 @@ fn check_compatible(a: TermRef<'_>, b: TermRef<'_>) -> Outcome<()> {
     let only_first_has_tag =
         matches!((a.variant, b.variant), (Variant::Tagged(..), Variant::String));
     (only_first_has_tag || have_same_tag(a, b)).then_some(()).or_no_value()
-}
-
-/// The basic filtering of RFC 4647.
-#[inline]
-pub(crate) fn is_in_range(tag: &str, range: &str) -> bool {
-    match (range, tag.as_bytes().split_at_checked(range.len())) {
-        ("*", _) => !tag.is_empty(),
-        ("", _) | (_, None) => false,
-        (_, Some((start, rest))) => {
-            start.eq_ignore_ascii_case(range.as_bytes()) && matches!(rest, [] | [b'-', ..])
-        }
-    }
 }
 
 /// The first place of `sought` in the text.
