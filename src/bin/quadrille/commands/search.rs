@@ -69,7 +69,7 @@ impl Search {
         let hits = search.top(self.limit.unwrap_or(usize::MAX));
         let mut out = BufWriter::new(io::stdout().lock());
         let written =
-            hits.iter().try_for_each(|hit| writeln!(out, "{} .", escape_controls(hit.quad)));
+            hits.iter().try_for_each(|hit| writeln!(out, "{}", escape_controls(hit.quad)));
         written.and_then(|()| out.flush()).map_err(|error| Failure::at(STDOUT, error))?;
         Ok(Status::Success)
     }
