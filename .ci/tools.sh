@@ -3,7 +3,7 @@
 # Tools are kept outside the checkout, so a machine builds or fetches each only once.
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/quadrille-ci
 builds=${CARGO_TARGET_DIR:-$PWD/target}
-export PATH="$tools/bin:$tools/conda/bin:$PATH"
+export PATH="$tools/bin:$tools/conda/bin:$tools/node/node_modules/.bin:$PATH"
 
 export QUADRILLE_DATA="${QUADRILLE_DATA:-$PWD/../shared/data}"
 export QUADRILLE_W3C="${QUADRILLE_W3C:-$PWD/../shared/w3c}"
@@ -39,4 +39,10 @@ python=$tools/python/bin/python
 require_python() {
     [ -x "$python" ] || python3 -m venv "$tools/python"
     "$python" -m pip install --quiet --disable-pip-version-check --requirement .ci/requirements.txt
+}
+
+# Puts Biome and TypeScript on the PATH.
+require_node_tools() {
+    require_package npm npm
+    npm install --silent --prefix "$tools/node" @biomejs/biome@2.6.12 typescript@5.9.3
 }

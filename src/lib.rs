@@ -229,3 +229,9 @@ pub use query::sparql;
 pub use store::{Commit, Commits, State, Store, StoreOptions, Subscription};
 pub use support::budget::Budget;
 pub use support::cancel::Cancel;
+
+/// JSON-LD for front ends: compacted with a context, or framed.
+#[cfg(feature = "syntaxes")]
+pub mod json_ld {
+    pub use crate::io::export::Style;
+}

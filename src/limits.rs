@@ -109,6 +109,15 @@ pub const SHACL_PATH_PARTS: usize = 1 << 14;
 /// The most premises in a rule, and so the most members in an intersection, a chain or a key of OWL.
 pub const RULE_PREMISES: usize = 256;
 
+/// How deep a JSON-LD frame may embed nodes in nodes.
+pub const FRAME_NESTING: usize = 100;
+
+/// The values that a JSON-LD frame may go through, whatever the size of the data.
+pub const FRAME_STEPS: usize = 1 << 22;
+
+/// Beyond [`FRAME_STEPS`], the values that it may go through for each quad.
+pub const FRAME_FACTOR: usize = 32;
+
 /// The distinct words in one search. In a script without spaces, each pair of characters is one.
 pub const SEARCH_WORDS: usize = 256;
 

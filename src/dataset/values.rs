@@ -13,6 +13,9 @@ use crate::storage::id::{IdPattern, TermId};
 use crate::storage::literals::Indexed;
 use crate::storage::literals::values::ValueIndex;
 
+/// The cache misses of a range with at most this many values are started together.
+const FETCHED_AHEAD: u64 = 256;
+
 impl Dataset {
     /// The one value that a subject has for a predicate, in any graph, or `None` if it has none.
     ///
@@ -161,11 +164,17 @@ impl<'a> Graph<'a> {
             let near =
                 index.and_then(|index| index.within(terms, self.data.index.count(pattern) / 2));
             let objects = near.unwrap_or_else(|| self.term_ids(Position::Object, pattern));
+            if objects.len() <= FETCHED_AHEAD {
+                let ids = || objects.iter().map(TermId);
+                self.data.dictionary.prefetch_terms(ids());
+                ids().for_each(|object| {
+                    self.data.index.prefetch_matches(&with_object(pattern, object))
+                });
+            }
             for object in objects.into_iter().map(TermId) {
                 let term = self.data.dictionary.term(object);
                 if is_within(&Operand::of(term), &start, &end) && (has_bound || has_value(term)) {
-                    let triple = [None, pattern.triple[1], Some(object)];
-                    let quads = self.quad_ids(IdPattern { triple, ..pattern });
+                    let quads = self.quad_ids(with_object(pattern, object));
                     subjects.extend(quads.map(|quad| quad.triple[0].0));
                 }
             }
@@ -182,6 +191,10 @@ impl<'a> Graph<'a> {
         let triples = self.matching(Pattern::any().subject(subject).predicate(predicate));
         triples.into_ids().map(|quad| self.data.dictionary.term(quad.triple[2]))
     }
+}
+
+fn with_object(pattern: IdPattern, object: TermId) -> IdPattern {
+    IdPattern { triple: [None, pattern.triple[1], Some(object)], ..pattern }
 }
 
 fn is_within<'a>(

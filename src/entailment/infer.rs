@@ -42,7 +42,8 @@ impl Reasoner {
         let mut added = 0;
         self.derive(data, &mut work, None, |work, triples| {
             triples.iter().for_each(|&triple| pending.push(IdQuad { triple, graph }));
-            if pending.is_due(|| work.data.index.heap_bytes()) {
+            // The closure is in memory too, so the waiting quads get less room than an import's.
+            if pending.is_due(|| work.data.index.heap_bytes() / 3) {
                 added += work.data.index.merge(&mut pending, Threads::available());
             }
         })?;

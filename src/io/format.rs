@@ -108,6 +108,14 @@ impl Format {
         self.media_types()[0]
     }
 
+    /// The offer that HTTP's `Accept` header likes best. Of equals it is the first, and an empty header
+    /// accepts any. `None` is the status 406.
+    pub fn negotiate(accept: &str, offers: &[Self]) -> Option<Self> {
+        let chosen =
+            crate::support::accept::choose(accept, offers.iter().map(|it| it.media_type()))?;
+        offers.iter().copied().find(|it| it.media_type() == chosen)
+    }
+
     /// Whether the syntax can hold named graphs.
     pub fn has_named_graphs(self) -> bool {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd | Self::Html | Self::Parquet)

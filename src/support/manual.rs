@@ -24,6 +24,7 @@ pages! {
     Performance = "../../docs/performance.md",
     Queries = "../../docs/queries.md",
     Search = "../../docs/search.md",
+    Server = "../../docs/server.md",
     Services = "../../docs/services.md",
     Shapes = "../../docs/shapes.md",
     SnapshotFormat = "../../docs/snapshot-format.md",

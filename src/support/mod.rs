@@ -1,6 +1,6 @@
 //! Tools that know nothing of RDF.
 
-#[cfg(feature = "sparql")]
+#[cfg(feature = "syntaxes")]
 pub(crate) mod accept;
 pub(crate) mod budget;
 pub(crate) mod cancel;

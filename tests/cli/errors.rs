@@ -255,3 +255,9 @@ fn no_output_is_written_plain_under_a_compressed_name() {
         folder.fails(&format!("canon people.trig --output a.{extension}"), "plain N-Quads");
     }
 }
+
+#[test]
+fn a_server_that_nobody_could_read_does_not_start() {
+    // No machine has this address, and the refusal comes before it is bound.
+    Folder::new().fails("serve people.trig --listen 192.0.2.1:0", "--public");
+}

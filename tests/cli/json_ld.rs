@@ -105,3 +105,20 @@ fn a_proxy_that_is_set_is_never_gone_round() {
         assert!(server.requests().is_empty(), "{scheme}");
     }
 }
+
+#[test]
+fn json_ld_is_compacted_or_framed() {
+    let folder = Folder::new();
+    folder.write(
+        "data.ttl",
+        "<urn:ada> <urn:ex:age> 36 ; <urn:ex:home> [ <urn:ex:city> 'London' ] .",
+    );
+    folder.write("context.json", r#"{"@vocab": "urn:ex:"}"#);
+    folder.write("frame.json", r#"{"@context": "https://example.org/c", "@id": "urn:ada"}"#);
+    folder.write("remote.json", r#"{"@context": {"@vocab": "urn:ex:"}}"#);
+    assert!(folder.ok("convert data.ttl --compact context.json").contains(r#""age": 36"#));
+    let framed = folder
+        .ok("convert data.ttl --frame frame.json --context https://example.org/c=remote.json");
+    assert!(framed.contains("\"home\": {\n    \"city\": \"London\"\n  }"), "{framed}");
+    folder.fails("convert data.ttl --compact context.json --to ttl", "for JSON-LD");
+}

@@ -66,6 +66,7 @@ impl Folder {
     fn start(&self, line: &str) -> Child {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quadrille"));
         command.args(line.split(' ').map(|word| word.replace('␣', " "))).current_dir(&self.0);
+        command.env_remove("QUADRILLE_TOKEN");
         command.env("XDG_CACHE_HOME", self.0.path().join("cache"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
@@ -388,7 +389,8 @@ fn every_command_has_examples_and_completions() {
     let folder = Folder::new();
     let script = folder.ok("completions bash");
     for command in
-        "convert match query update stats validate skolemize deskolemize completions".split(' ')
+        "convert match search serve query update stats validate skolemize deskolemize completions"
+            .split(' ')
     {
         assert!(folder.ok(&format!("{command} --help")).contains("Examples:"), "{command}");
         assert!(script.contains(command), "{command}");

@@ -4,6 +4,8 @@
 mod export;
 #[cfg(feature = "syntaxes")]
 mod import;
+#[cfg(feature = "syntaxes")]
+mod json_ld_styles;
 mod limits;
 #[cfg(feature = "parquet")]
 mod parquet;

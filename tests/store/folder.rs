@@ -146,6 +146,21 @@ fn a_folder_of_format_2_opens_for_good() {
     );
 }
 
+/// `fixtures/store-3` keeps inferences by a rule, and enforces a shape. It is never written again.
+#[cfg(feature = "shacl")]
+#[test]
+fn a_folder_of_format_3_opens_for_good_with_its_settings() {
+    let folder = copy_of("fixtures/store-3");
+    let store = Store::open(&folder).unwrap();
+    assert_eq!((store.version(), store.read().len()), (3, 3));
+    let city: Quad =
+        format!("<urn:rome> {} <urn:City>", quadrille::vocab::rdf::TYPE).parse().unwrap();
+    assert_eq!(store.write(|data| data.insert(&city)).unwrap_err().kind(), ErrorKind::Violation);
+    let name = Quad::new(iri("rome"), iri("name"), Term::literal("Rome"));
+    store.write(|data| data.try_extend([&city, &name])).unwrap();
+    assert_eq!(store.read().graph(&iri("inferred")).len(), 2);
+}
+
 #[test]
 fn a_log_has_the_bytes_that_its_page_gives() {
     let folder = tempdir().unwrap();

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use quadrille::json_ld::Style;
 use quadrille::{
     Dataset, ErrorKind, ExportOptions, Format, ImportOptions, Pattern, Profile, Quad, RdfDirection,
     Term, vocab::rdf,
@@ -24,8 +25,9 @@ fn file(name: &Value) -> String {
 }
 
 /// The tests of a manifest, without those that hold only for JSON-LD 1.0.
-fn tests(manifest: &str) -> Vec<Value> {
-    let manifest: Value = serde_json::from_str(&file(&manifest.into())).unwrap();
+pub(crate) fn tests_in(suite: &str, manifest: &str) -> Vec<Value> {
+    let manifest = fs::read(w3c_path(suite).join("tests").join(manifest)).unwrap();
+    let manifest: Value = serde_json::from_slice(&manifest).unwrap();
     let all = manifest["sequence"].as_array().unwrap().iter();
     all.filter(|test| test["option"]["specVersion"] != "json-ld-1.0").cloned().collect()
 }
@@ -66,7 +68,7 @@ fn nquads(text: &str) -> Outcome<Dataset> {
     Ok(data)
 }
 
-fn same(found: &Dataset, expected: &Dataset) -> Outcome {
+pub(crate) fn same(found: &Dataset, expected: &Dataset) -> Outcome {
     let quads = |data: &Dataset| String::from_iter(data.iter().map(|quad| format!("{quad}\n")));
     let is_same = if found.iter().any(|quad| quad.predicate.as_blank_node().is_some()) {
         found.is_isomorphic(expected)?
@@ -101,7 +103,7 @@ fn to_rdf(test: &Value) -> Outcome {
 #[ignore = "needs QUADRILLE_W3C"]
 fn every_test_of_json_ld_to_rdf_passes() {
     let mut tally = Tally::default();
-    for test in tests("toRdf-manifest.jsonld") {
+    for test in tests_in("json-ld-api", "toRdf-manifest.jsonld") {
         tally.run(test["@type"][0].as_str().unwrap(), test["input"].as_str().unwrap(), || {
             to_rdf(&test)
         });
@@ -109,7 +111,7 @@ fn every_test_of_json_ld_to_rdf_passes() {
     tally.finish("JSON-LD to RDF", 456);
 }
 
-/// The export is compact and has no `@list` or `@json`, so it is compared by the RDF that it means.
+/// An export, plain or with a style, is compact. So it is compared by the RDF that it means.
 fn from_rdf(test: &Value) -> Outcome {
     let mut data = Dataset::new();
     data.import(file(&test["input"]).as_bytes(), Format::NQuads)?;
@@ -124,13 +126,42 @@ fn from_rdf(test: &Value) -> Outcome {
         lines += &format!("{} .\n", quad?);
     }
     same(&nquads(&lines)?, &data)?;
+
+    let reading = || {
+        if test["option"]["rdfDirection"].is_null() { Format::JsonLd.into() } else { options(test) }
+    };
+    let mut styled = Vec::new();
+    data.export(
+        &mut styled,
+        ExportOptions::new().json_ld(&Style::context("{}").read_with(reading())),
+    )?;
+    let mut read_back = Dataset::new();
+    read_back.import(&styled[..], reading())?;
+    same(&read_back, &data)?;
+    // Where the specification refuses a JSON literal that is ill formed, we keep its text.
+    if test["expectErrorCode"] == "invalid JSON literal" {
+        return Ok(());
+    }
+    let expected_text = file(&test["expect"]);
+    if String::from_utf8(styled)?.contains("@direction") != expected_text.contains("@direction") {
+        return Err("only one of the two has a @direction".into());
+    }
     let mut expected = Dataset::new();
-    expected.import(file(&test["expect"]).as_bytes(), Format::JsonLd)?;
-    same(&without_what_is_lost(ours)?, &without_what_is_lost(expected)?)
+    expected.import(expected_text.as_bytes(), reading())?;
+    let is_native = test["option"]["useNativeTypes"] == true;
+    same(&without_what_is_lost(ours, is_native)?, &without_what_is_lost(expected, is_native)?)
 }
 
-/// The specification's writer drops the type of a list's cells, and respells a JSON literal.
-fn without_what_is_lost(mut data: Dataset) -> Outcome<Dataset> {
+/// The specification's writer drops the type of a list's cells, and respells a JSON literal. With native
+/// types, it also respells the booleans `1` and `0`.
+fn without_what_is_lost(mut data: Dataset, is_native: bool) -> Outcome<Dataset> {
+    for (form, truth) in [("1", true), ("0", false)].into_iter().filter(|_| is_native) {
+        let digit = Term::typed_literal(form, quadrille::vocab::xsd::BOOLEAN)?;
+        for quad in Vec::from_iter(data.matching(Pattern::any().object(&digit)).map(Quad::from)) {
+            data.remove(&quad);
+            data.insert(Quad { object: truth.into(), ..quad })?;
+        }
+    }
     data.remove_matching(Pattern::any().predicate(rdf::TYPE).object(rdf::LIST));
     let is_json =
         |quad: &Quad| quad.object.as_literal().is_some_and(|it| it.datatype() == rdf::JSON);
@@ -148,15 +179,10 @@ fn without_what_is_lost(mut data: Dataset) -> Outcome<Dataset> {
 
 #[test]
 #[ignore = "needs QUADRILLE_W3C"]
-fn every_test_of_json_ld_from_rdf_passes_that_needs_no_option() {
+fn every_test_of_json_ld_from_rdf_passes() {
     let mut tally = Tally::default();
-    for test in tests("fromRdf-manifest.jsonld") {
-        // The writer never uses native numbers or `@json`, so it has no invalid JSON literal either.
-        let needs_option =
-            ["useNativeTypes", "rdfDirection"].iter().any(|it| !test["option"][it].is_null());
-        if !needs_option && test["expectErrorCode"].is_null() {
-            tally.run("fromRdf", test["input"].as_str().unwrap(), || from_rdf(&test));
-        }
+    for test in tests_in("json-ld-api", "fromRdf-manifest.jsonld") {
+        tally.run("fromRdf", test["input"].as_str().unwrap(), || from_rdf(&test));
     }
-    tally.finish("JSON-LD from RDF", 40);
+    tally.finish("JSON-LD from RDF", 53);
 }

@@ -2,6 +2,7 @@
 
 mod canon;
 mod json_ld;
+mod json_ld_styles;
 mod manifest;
 mod owl;
 #[cfg(feature = "rdfa")]

@@ -15,6 +15,7 @@ mod queries;
 mod search;
 mod sharing;
 mod steps;
+mod web;
 mod worker;
 
 use anyhow::{Result, bail};
@@ -52,6 +53,8 @@ enum Suite {
     Steps(steps::Options),
     /// Time the indexes of text and of values, beside sparq and SQLite
     Search(search::Options),
+    /// Time the server beside oxigraph's, and compaction and framing beside jsonld.js and PyLD
+    Web(web::Options),
     #[command(hide = true)]
     Worker { suite: String, job: String },
 }
@@ -69,6 +72,7 @@ pub fn main() -> Result<()> {
         Some(Suite::BlankNodes(options)) => blank_nodes::run(&options),
         Some(Suite::Queries(options)) => queries::run(&options),
         Some(Suite::Search(options)) => search::run(&options),
+        Some(Suite::Web(options)) => web::run(&options),
         Some(Suite::Steps(options)) => steps::run(&options),
         Some(Suite::Worker { suite, job }) => serve(&suite, &job),
     }

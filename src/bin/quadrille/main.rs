@@ -17,6 +17,7 @@ mod losses;
 mod output;
 mod progress;
 mod reasoning;
+mod serve;
 mod shapes;
 mod sparql;
 mod store;
@@ -43,6 +44,7 @@ Examples:
   quadrille convert people.trig --output people.qds
   quadrille match people.qds -p rdf:type -o schema:Person
   quadrille stats people.qds
+  quadrille serve people.qds
 
 Exit status: 0 for success or yes, 1 for no, 2 for an error."
 )]

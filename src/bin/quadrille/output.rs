@@ -6,6 +6,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use quadrille::json_ld::Style;
 use quadrille::{
     Dataset, Error, ErrorKind, ExportOptions, Format, Hint, ImportReport, Pattern, QuadRef,
 };
@@ -56,6 +57,14 @@ pub(crate) struct Destination {
     /// Sort, and label blank nodes anew, so that the same input gives the same bytes
     #[arg(long)]
     sorted: bool,
+
+    /// Write JSON-LD that is compacted with the context in this file
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    compact: Option<PathBuf>,
+
+    /// Write JSON-LD that is shaped by the frame in this file
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, conflicts_with = "compact")]
+    frame: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -74,6 +83,7 @@ pub(crate) struct Output<'a> {
     path: Option<&'a Path>,
     format: FileFormat,
     sorted: bool,
+    style: Option<Style>,
     /// Whether `--to` gave the format, which then overrules that of a file that is rewritten.
     is_format_given: bool,
     usual_prefixes: bool,
@@ -103,17 +113,26 @@ impl Destination {
 
     /// An option that was given, and that only RDF heeds.
     pub(crate) fn rdf_option(&self) -> Option<&'static str> {
-        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted"))
+        let style =
+            self.compact.as_ref().map(|_| "--compact").or(self.frame.as_ref().map(|_| "--frame"));
+        self.to.map(|_| "--to").or(self.sorted.then_some("--sorted")).or(style)
     }
 
     /// Call it once, before reading the inputs. A mistake then costs no import, and no other command
     /// replaces the file between the reading and the writing.
     pub(crate) fn check(&self) -> Result<Output<'_>> {
         let path = self.file();
+        let style = self.style()?;
+        let usual = FileFormat::Text(if style.is_some() { Format::JsonLd } else { Format::NQuads });
         let format = match path {
             Some(path) => self.check_file(path)?,
-            None => self.to.unwrap_or(FileFormat::Text(Format::NQuads)),
+            None => self.to.unwrap_or(usual),
         };
+        if style.is_some() && format != usual {
+            return Err(
+                Failure::new("--compact and --frame are for JSON-LD").hint("use --to jsonld")
+            );
+        }
         if let FileFormat::Text(format) = format
             && !format.is_writable()
         {
@@ -134,12 +153,19 @@ impl Destination {
             path,
             format,
             sorted: self.sorted,
+            style,
             is_format_given: self.to.is_some(),
             usual_prefixes: false,
             keeps_labels: false,
             rewritten: None,
             union: None,
         })
+    }
+
+    fn style(&self) -> Result<Option<Style>> {
+        let Some(path) = self.compact.as_ref().or(self.frame.as_ref()) else { return Ok(None) };
+        let json = std::fs::read(path).map_err(|error| Failure::at(path.display(), error))?;
+        Ok(Some(if self.frame.is_some() { Style::frame(json) } else { Style::context(json) }))
     }
 
     fn check_file(&self, path: &Path) -> Result<FileFormat> {
@@ -180,6 +206,8 @@ impl Output<'_> {
     pub(crate) fn follow(&mut self, inputs: &Inputs, rewritten: Option<ImportReport>) {
         // The prefixes of `--prefix` come besides the usual ones, and not in their place.
         self.usual_prefixes = !inputs.reading.prefix.is_empty();
+        let reading = || inputs.reading.json_ld.apply(quadrille::ImportOptions::new());
+        self.style = self.style.take().map(|style| style.read_with(reading()));
         self.keeps_labels = inputs.reading.has_stable_labels;
         if let Some(report) = rewritten.as_ref().filter(|_| !self.is_format_given) {
             self.format = FileFormat::Text(report.format);
@@ -255,6 +283,9 @@ impl Output<'_> {
         }
         if let Some(report) = &self.rewritten {
             options = options.rewriting(report);
+        }
+        if let Some(style) = &self.style {
+            options = options.json_ld(style);
         }
         if self.is_union() {
             options = options.triples();

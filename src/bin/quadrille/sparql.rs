@@ -37,7 +37,7 @@ fn binding(text: &str) -> Result<(String, TermArg), String> {
     Ok((name.strip_prefix(['?', '$']).unwrap_or(name).to_owned(), term.parse()?))
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }

@@ -15,7 +15,7 @@ pub(crate) struct Target {
         long,
         value_name = "DIR",
         value_hint = clap::ValueHint::DirPath,
-        conflicts_with_all = ["inputs", "to", "output", "sorted", "into_graph", "graph_per_file"]
+        conflicts_with_all = ["inputs", "to", "output", "sorted", "compact", "frame", "into_graph", "graph_per_file"]
     )]
     pub(crate) store: Option<PathBuf>,
 }

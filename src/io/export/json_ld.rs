@@ -8,7 +8,7 @@ use super::selection::IdSet;
 use super::{Output, Selection};
 use crate::error::Result;
 use crate::model::term::Variant;
-use crate::storage::id::{GraphId, TermId};
+use crate::storage::id::{GraphId, IdQuad, TermId};
 
 const INDENT: usize = 2;
 
@@ -51,9 +51,7 @@ fn choose_prefixes<'a>(selection: &Selection<'a>, graphs: &[GraphId]) -> Result<
     graphs.iter().filter_map(|graph| graph.name()).for_each(&mut spell);
     for quad in selection.quads() {
         let [subject, predicate, object] = quad.triple;
-        if dictionary.triple_parts(object).is_some() {
-            return Err(selection.refuse(quad, "it has no triple terms; use N-Quads or TriG"));
-        }
+        refuse_triple_term(selection, quad)?;
         spell(subject);
         if !is_type(selection, [predicate, object]) {
             spell(predicate);
@@ -80,6 +78,13 @@ fn choose_prefixes<'a>(selection: &Selection<'a>, graphs: &[GraphId]) -> Result<
     let mut prefixes = Prefixes::new(selection.data, allows, is_suffix);
     iris.for_each(|iri| _ = prefixes.shorten(iri));
     Ok(prefixes)
+}
+
+pub(super) fn refuse_triple_term(selection: &Selection<'_>, quad: IdQuad) -> Result<()> {
+    match selection.dictionary().triple_parts(quad.triple[2]) {
+        Some(_) => Err(selection.refuse(quad, "it has no triple terms; use N-Quads or TriG")),
+        None => Ok(()),
+    }
 }
 
 /// The reference of an IRI that has to move with the document.
@@ -115,7 +120,7 @@ fn relative_vocabulary(selection: &Selection<'_>) -> Result<Option<String>> {
 }
 
 /// Whether a property goes under `@type`, which cannot hold a literal.
-fn is_type(selection: &Selection<'_>, [predicate, object]: [TermId; 2]) -> bool {
+pub(super) fn is_type(selection: &Selection<'_>, [predicate, object]: [TermId; 2]) -> bool {
     Some(predicate) == selection.rdf_type && selection.term(object).as_literal().is_none()
 }
 

@@ -13,6 +13,7 @@ mod parquet;
 mod prefixes;
 mod rdf_xml;
 mod selection;
+mod styled;
 mod turtle;
 
 use std::io::Write;
@@ -26,6 +27,7 @@ use output::Output;
 #[cfg(feature = "sparql")]
 pub(crate) use prefixes::Prefixes;
 use selection::Selection;
+pub use styled::Style;
 
 use super::format::COMPRESSED;
 use crate::blank_nodes::skolem::Skolemizer;
@@ -141,7 +143,10 @@ fn write(
             turtle::write(&selection()?, options.usual_prefixes, &mut out)?
         }
         Format::RdfXml => rdf_xml::write(&selection()?, &mut out)?,
-        Format::JsonLd => json_ld::write(&selection()?, &mut out)?,
+        Format::JsonLd => match options.style {
+            Some(style) => styled::write(&selection()?, style, &mut out)?,
+            None => json_ld::write(&selection()?, &mut out)?,
+        },
         #[cfg(feature = "parquet")]
         Format::Parquet => parquet::write(&selection()?, &mut out)?,
         #[cfg(not(feature = "parquet"))]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Style;
 use crate::blank_nodes::skolem::Skolemizer;
 use crate::dataset::Pattern;
 use crate::io::format::Format;
@@ -39,6 +40,7 @@ pub struct ExportOptions<'a> {
     pub(super) keeps_labels: bool,
     pub(super) layout: Option<&'a Layout>,
     pub(super) skolemizer: Option<&'a Skolemizer>,
+    pub(super) style: Option<&'a Style>,
 }
 
 impl<'a> ExportOptions<'a> {
@@ -105,6 +107,11 @@ impl<'a> ExportOptions<'a> {
     /// ```
     pub fn rewriting(self, import: &'a ImportReport) -> Self {
         Self { format: self.format.or(Some(import.format)), layout: Some(&import.layout), ..self }
+    }
+
+    /// Writes JSON-LD that is compacted with a context, or framed. Its whole text is made before any is written.
+    pub fn json_ld(self, style: &'a Style) -> Self {
+        Self { format: Some(Format::JsonLd), style: Some(style), ..self }
     }
 
     /// Writes Skolem IRIs in place of blank nodes, and gives the mapping in the [`ExportReport`].

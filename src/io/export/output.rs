@@ -40,7 +40,11 @@ impl<'a> Output<'a> {
     pub(super) fn line(&mut self, indent: usize) {
         self.text.push('\n');
         (self.line_spilled, self.line_start) = (0, self.text.len());
-        self.text.extend(std::iter::repeat_n(' ', indent));
+        const SPACES: &str = "                ";
+        for _ in 0..indent / SPACES.len() {
+            self.text.push_str(SPACES);
+        }
+        self.text.push_str(&SPACES[..indent % SPACES.len()]);
     }
 
     /// The bytes written since the last [`line`](Self::line).

@@ -247,6 +247,16 @@ impl<'a> Selection<'a> {
         wanted.then_some(IdPattern { graphs: Graphs::One(graph), ..ids })
     }
 
+    /// An order of terms: that of a sorted export, or else by their text, with blank nodes as they came.
+    pub(super) fn compare(&self, a: TermId, b: TermId) -> std::cmp::Ordering {
+        let key = |id| (!self.dictionary().is_blank_node(id)).then(|| self.term(id));
+        match &self.order {
+            _ if a == b => std::cmp::Ordering::Equal,
+            Some(order) => order.compare(a, b),
+            None => key(a).cmp(&key(b)).then(a.cmp(&b)),
+        }
+    }
+
     fn sort(&self, terms: &mut [TermId]) {
         if let Some(order) = &self.order {
             terms.sort_unstable_by(|&a, &b| order.compare(a, b));

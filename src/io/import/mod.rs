@@ -10,7 +10,7 @@ mod expansion;
 mod filter;
 #[cfg(feature = "rdfa")]
 mod html;
-mod jsonld;
+pub(super) mod jsonld;
 mod lines;
 mod opening;
 mod options;

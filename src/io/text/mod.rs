@@ -54,7 +54,7 @@ pub(crate) fn not_utf8(byte: u8) -> Error {
 }
 
 /// All of a text from [`open`].
-#[cfg(feature = "sparql")]
+#[cfg(feature = "syntaxes")]
 pub(crate) fn read_whole(reader: impl Read) -> Result<String> {
     use crate::support::text_position::TextPosition;
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{Answer, Query, ResultsFormat, Update};
+use super::{Answer, ParseOptions, Query, ResultsFormat, Update};
 use crate::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::format::Format;
 use crate::model::term::Term;
@@ -54,15 +54,30 @@ impl Operation {
     ///
     /// [`Error::http_status`] has the status for a request that is wrong.
     pub fn from_get(url_query: &str) -> Result<Self> {
+        Self::from_get_with(url_query, &ParseOptions::new())
+    }
+
+    /// As [`from_get`](Self::from_get), with a base IRI and prefixes. The base is usually the endpoint's address.
+    pub fn from_get_with(url_query: &str, options: &ParseOptions) -> Result<Self> {
         let parameters = decode(url_query.as_bytes())?;
         if parameters.iter().any(|(name, _)| name == "update") {
             return Err(Error::new(ErrorKind::Query, "an update needs POST"));
         }
-        Self::from_parameters(&parameters)
+        Self::from_parameters(&parameters, options)
     }
 
     /// Reads a `POST` of a form, of `application/sparql-query` or of `application/sparql-update`.
     pub fn from_post(url_query: &str, content_type: &str, body: &[u8]) -> Result<Self> {
+        Self::from_post_with(url_query, content_type, body, &ParseOptions::new())
+    }
+
+    /// As [`from_post`](Self::from_post), with a base IRI and prefixes.
+    pub fn from_post_with(
+        url_query: &str,
+        content_type: &str,
+        body: &[u8],
+        options: &ParseOptions,
+    ) -> Result<Self> {
         let mut parameters = decode(url_query.as_bytes())?;
         let essence = content_type.split(';').next().unwrap_or_default();
         match essence.trim().to_ascii_lowercase().as_str() {
@@ -75,10 +90,10 @@ impl Operation {
                 return Err(Error::new(ErrorKind::UnknownFormat, message));
             }
         }
-        Self::from_parameters(&parameters)
+        Self::from_parameters(&parameters, options)
     }
 
-    fn from_parameters(parameters: &[(String, String)]) -> Result<Self> {
+    fn from_parameters(parameters: &[(String, String)], options: &ParseOptions) -> Result<Self> {
         let values = |wanted| {
             parameters.iter().filter(move |(name, _)| name == wanted).map(|(_, value)| value)
         };
@@ -86,13 +101,13 @@ impl Operation {
             |name| values(name).map(Term::iri).collect::<Result<Vec<_>>>().map(Vec::into_iter);
         match (&Vec::from_iter(values("query"))[..], &Vec::from_iter(values("update"))[..]) {
             ([text], []) => {
-                let query =
-                    graphs("default-graph-uri")?.fold(Query::parse(text)?, Query::default_graph);
+                let query = graphs("default-graph-uri")?
+                    .fold(Query::parse_with(text, options)?, Query::default_graph);
                 Ok(Self::Query(graphs("named-graph-uri")?.fold(query, Query::named_graph)))
             }
             ([], [text]) => {
-                let update =
-                    graphs("using-graph-uri")?.fold(Update::parse(text)?, Update::using_graph);
+                let update = graphs("using-graph-uri")?
+                    .fold(Update::parse_with(text, options)?, Update::using_graph);
                 Ok(Self::Update(
                     graphs("using-named-graph-uri")?.fold(update, Update::using_named_graph),
                 ))
@@ -116,10 +131,12 @@ fn decode(form: &[u8]) -> Result<Vec<(String, String)>> {
             sides.next().transpose()?.unwrap_or_default(),
         ))
     };
-    // No other parameter is kept, so a long form of them takes no memory.
+    // No other parameter is kept, so a long form of them takes no memory. A field that was left
+    // blank counts as not given.
     let is_ours = |pair: &Result<(String, String)>| {
-        pair.as_ref().map_or(true, |(name, _)| {
-            matches!(&**name, "query" | "update") || name.ends_with("-graph-uri")
+        pair.as_ref().map_or(true, |(name, value)| {
+            let is_known = matches!(&**name, "query" | "update") || name.ends_with("-graph-uri");
+            is_known && !value.trim().is_empty()
         })
     };
     form.split(|&byte| byte == b'&').map(pair).filter(is_ours).collect()

@@ -18,6 +18,7 @@ mod patch;
 mod query;
 mod salvage;
 mod search;
+mod serve;
 mod shacl;
 mod skolemize;
 mod stats;
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Search(search::Search),
     Query(query::Query),
     Update(update::Update),
+    Serve(serve::Serve),
     Import(import::Import),
     Patch(patch::Patch),
     Configure(configure::Configure),
@@ -63,6 +65,7 @@ impl Command {
             Self::Search(command) => command.run(),
             Self::Query(command) => command.run(),
             Self::Update(command) => command.run(),
+            Self::Serve(command) => command.run(),
             Self::Import(command) => command.run(),
             Self::Patch(command) => command.run(),
             Self::Configure(command) => command.run(),

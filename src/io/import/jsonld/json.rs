@@ -12,7 +12,7 @@ use crate::model::term::lexer::{Fault, Lexed, Lexer};
 use crate::support::invisible::is_invisible;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Null,
     Boolean,
     Number,
@@ -314,7 +314,7 @@ fn past_limit(at: usize, why: String) -> Fault {
 
 /// A value on a tape.
 #[derive(Clone, Copy)]
-pub(super) struct Value<'a> {
+pub(crate) struct Value<'a> {
     text: &'a str,
     tape: &'a Tape,
     pub(super) index: usize,
@@ -322,15 +322,15 @@ pub(super) struct Value<'a> {
 
 /// A key of an object, and its value.
 #[derive(Clone, Copy)]
-pub(super) struct Entry<'a> {
-    pub(super) key: &'a str,
-    pub(super) value: Value<'a>,
+pub(crate) struct Entry<'a> {
+    pub(crate) key: &'a str,
+    pub(crate) value: Value<'a>,
 }
 
 impl Entry<'_> {
     /// Where the key starts in the text.
     #[inline]
-    pub(super) fn at(self) -> usize {
+    pub(crate) fn at(self) -> usize {
         self.value.tape.tokens[self.value.index - 1].start as usize
     }
 }
@@ -342,31 +342,31 @@ impl<'a> Value<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> Kind {
         self.token().kind
     }
 
     /// Where it starts in the text.
     #[inline]
-    pub(super) fn at(self) -> usize {
+    pub(crate) fn at(self) -> usize {
         self.token().start as usize
     }
 
     /// Its text as it is written.
     #[inline]
-    pub(super) fn written(self) -> &'a str {
+    pub(crate) fn written(self) -> &'a str {
         &self.text[self.at()..self.token().end as usize]
     }
 
     /// The number of its tokens, itself included.
     #[inline(always)]
-    pub(super) fn size(self) -> usize {
+    pub(crate) fn size(self) -> usize {
         let token = self.token();
         1 + if matches!(token.kind, Kind::Array | Kind::Object) { token.extra as usize } else { 0 }
     }
 
     #[inline(always)]
-    pub(super) fn as_str(self) -> Option<&'a str> {
+    pub(crate) fn as_str(self) -> Option<&'a str> {
         let Token { kind: Kind::String, has_escapes, start, end, extra } = self.token() else {
             return None;
         };
@@ -378,18 +378,18 @@ impl<'a> Value<'a> {
         Some(&self.tape.unescaped[start..ends[extra as usize]])
     }
 
-    pub(super) fn as_bool(self) -> Option<bool> {
+    pub(crate) fn as_bool(self) -> Option<bool> {
         (self.kind() == Kind::Boolean).then(|| self.written() == "true")
     }
 
     #[inline]
-    pub(super) fn is_null(self) -> bool {
+    pub(crate) fn is_null(self) -> bool {
         self.kind() == Kind::Null
     }
 
     /// The members of an array. Any other value is its own only member.
     #[inline]
-    pub(super) fn items(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn items(self) -> impl Iterator<Item = Self> {
         let end = self.index + self.size();
         let mut index = self.index + usize::from(self.kind() == Kind::Array);
         iter::from_fn(move || {
@@ -401,14 +401,14 @@ impl<'a> Value<'a> {
 
     /// The entries of an object, in the order of the text. Any other value has none.
     #[inline(always)]
-    pub(super) fn entries(self) -> Entries<'a> {
+    pub(crate) fn entries(self) -> Entries<'a> {
         let end = self.index + if self.kind() == Kind::Object { self.size() } else { 0 };
         Entries { key: Self { index: self.index + 1, ..self }, end }
     }
 
     /// The value of a key. Of two equal keys the last counts.
     #[inline(always)]
-    pub(super) fn get(self, key: &str) -> Option<Self> {
+    pub(crate) fn get(self, key: &str) -> Option<Self> {
         let mut found = None;
         for entry in self.entries() {
             if entry.key == key {
@@ -419,7 +419,7 @@ impl<'a> Value<'a> {
     }
 }
 
-pub(super) struct Entries<'a> {
+pub(crate) struct Entries<'a> {
     key: Value<'a>,
     /// The index after the object's last token.
     end: usize,

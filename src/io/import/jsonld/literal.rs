@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::json::{Kind, Value};
+use super::json::{Kind, Tape, Value};
 use crate::model::term::lexer::{Fault, Lexed};
 use crate::model::value::json::{double, push_string};
 use crate::model::vocab::xsd;
@@ -12,7 +12,7 @@ const LEAST_DOUBLE: f64 = 1e21;
 const MOST_INTEGER_DIGITS: usize = 21;
 
 /// Writes the lexical form of a number, and gives the datatype that it has if it is given none.
-pub(super) fn number(written: &str, datatype: Option<&str>, form: &mut String) -> &'static str {
+pub(crate) fn number(written: &str, datatype: Option<&str>, form: &mut String) -> &'static str {
     form.clear();
     let wants_double = datatype == Some(xsd::DOUBLE.text);
     let digits = written.trim_start_matches('-');
@@ -65,6 +65,13 @@ pub(super) fn rounded_number(value: Value<'_>) -> Option<usize> {
 pub(super) fn canonical_json(value: Value<'_>) -> Lexed<String> {
     let mut form = String::new();
     push_json(value, &mut form).map(|()| form)
+}
+
+/// As [`canonical_json`], of a text. It gives `None` if that is not JSON.
+pub(crate) fn canonical_text(text: &str) -> Option<String> {
+    let mut tape = Tape::default();
+    tape.parse_whole(text).ok()?;
+    canonical_json(tape.value(text, 0)).ok()
 }
 
 fn push_json(value: Value<'_>, form: &mut String) -> Lexed<()> {

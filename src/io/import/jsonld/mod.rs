@@ -5,6 +5,7 @@
 //! a document names by their IRIs.
 
 mod context;
+mod contexts;
 mod expand;
 #[cfg(feature = "fetch-contexts")]
 mod fetch;
@@ -20,13 +21,19 @@ mod well_known;
 
 use std::rc::Rc;
 
-use context::{Context, Processor};
+use context::Processor;
+pub(crate) use context::{Coercion, Context, Definition, Reach, RelativeTo, Target};
+pub(crate) use contexts::{Contexts, Surroundings};
 use expand::{Expander, Outlet, Role};
 #[cfg(feature = "fetch-contexts")]
 pub use fetch::ContextFetcher;
-use json::Value;
+pub(crate) use json::{Kind, Value};
+pub(crate) use keyword::{Keyword, Keywords, has_keyword_form};
+pub(crate) use literal::{canonical_text, number};
 pub(super) use options::Options;
 pub use options::RdfDirection;
+pub(crate) use remote::within;
+pub(crate) use terms::I18N;
 use terms::TermMaker;
 
 use super::builder::{BatchNode, Builder};

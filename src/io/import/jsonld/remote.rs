@@ -210,7 +210,7 @@ pub(super) fn perhaps_outdated(why: &str, iri: &str) -> Error {
 }
 
 /// Moves an error's place into its message, where it cannot pass for a place in the document.
-pub(super) fn within(context: impl Display, error: Error) -> Error {
+pub(crate) fn within(context: impl Display, error: Error) -> Error {
     // Of the options of the import, only a copy of the context would help.
     let error = error.without_advice();
     let message = format!("in {context}: {error}");

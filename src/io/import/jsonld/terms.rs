@@ -20,7 +20,7 @@ use crate::model::term::lexer::{Fault, Lexed};
 use crate::model::term::{Direction, Position, TermRef, Variant, label, validate};
 use crate::model::vocab::{rdf, xsd};
 
-const I18N: &str = "https://www.w3.org/ns/i18n#";
+pub(crate) const I18N: &str = "https://www.w3.org/ns/i18n#";
 const ROUNDED: &str = "JSON-LD does not keep all the digits of this number";
 
 /// A value of a property. The triples inside a node are stated already.

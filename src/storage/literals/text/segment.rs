@@ -211,6 +211,7 @@ impl TextSegment {
             for (_, group) in groups.filter(|_| !is_whole) {
                 match group {
                     Group::Bitmap(numbers) => bitmaps.push(numbers),
+                    Group::One(number) => others.push(number),
                     Group::Gaps(gaps) => others.extend(vocabulary::numbers(gaps)),
                 }
             }

@@ -3,6 +3,7 @@
 //! A word is stored as what it adds to the one before, and every sixteenth is stored whole. Its
 //! literals follow in *groups*, one for each number of times that they hold it. A large group is a
 //! roaring bitmap. A small one is the gaps between its numbers, as a bitmap would be mostly overhead.
+//! Most words occur once in all, and have just that literal's number.
 
 use std::borrow::Cow;
 use std::iter;
@@ -14,7 +15,13 @@ use crate::storage::shared::bitmap_bytes;
 use crate::support::varint;
 
 const BLOCK_WORDS: usize = 16;
-const BITMAP_LEN: usize = 256;
+const BITMAP_LEN: usize = 512;
+/// A word starts with one number. These low bits say how many bytes it shares with the word before,
+/// and the others how many it adds.
+const SHARED_BITS: u32 = 3;
+const MOST_SHARED: usize = (1 << SHARED_BITS) - 1;
+/// The flag in the number after a word. The rest is then its one literal, and otherwise the bytes of its groups.
+const OCCURS_ONCE: usize = 1;
 
 #[derive(Default)]
 pub(super) struct Vocabulary {
@@ -30,28 +37,31 @@ fn read(bytes: &mut &[u8]) -> usize {
 }
 
 #[inline]
-fn read_bytes<'a>(bytes: &mut &'a [u8]) -> &'a [u8] {
-    let length = read(bytes);
+fn read_bytes<'a>(bytes: &mut &'a [u8], length: usize) -> &'a [u8] {
     let (taken, rest) = bytes.split_at(length);
     *bytes = rest;
     taken
 }
 
-fn write_bytes(bytes: &[u8], out: &mut Vec<u8>) {
-    varint::write(bytes.len() as u64, out);
-    out.extend_from_slice(bytes);
+/// How many bytes a word shares with the one before, and those that it adds.
+#[inline]
+fn read_word<'a>(bytes: &mut &'a [u8]) -> (usize, &'a [u8]) {
+    let head = read(bytes);
+    (head & MOST_SHARED, read_bytes(bytes, head >> SHARED_BITS))
 }
 
 /// The literals that hold a word equally often.
 pub(super) enum Group<'a> {
     Bitmap(&'a RoaringBitmap),
     Gaps(&'a [u8]),
+    One(u32),
 }
 
 impl<'a> Group<'a> {
     pub(super) fn into_bitmap(self) -> Cow<'a, RoaringBitmap> {
         match self {
             Self::Bitmap(bitmap) => Cow::Borrowed(bitmap),
+            Self::One(number) => Cow::Owned([number].into()),
             Self::Gaps(gaps) => {
                 Cow::Owned(RoaringBitmap::from_sorted_iter(numbers(gaps)).unwrap_or_default())
             }
@@ -85,16 +95,20 @@ impl Vocabulary {
         mut take: impl FnMut(bool, Groups<'a>) -> bool,
     ) {
         let prefix = prefix.as_bytes();
-        // A block's first word shares no bytes, which takes one byte to say.
-        let first_word = |start: usize| read_bytes(&mut &self.bytes[start + 1..]);
+        let first_word = |start: usize| read_word(&mut &self.bytes[start..]).1;
         let after = self.blocks.partition_point(|&start| first_word(start) <= prefix);
         let Some(&start) = self.blocks.get(after.saturating_sub(1)) else { return };
         let mut bytes = &self.bytes[start..];
         let mut word = SmallVec::<[u8; 64]>::new();
         while !bytes.is_empty() {
-            word.truncate(read(&mut bytes));
-            word.extend_from_slice(read_bytes(&mut bytes));
-            let groups = Groups { bytes: read_bytes(&mut bytes), bitmaps: &self.bitmaps };
+            let (shared, added) = read_word(&mut bytes);
+            word.truncate(shared);
+            word.extend_from_slice(added);
+            let head = read(&mut bytes);
+            let only = (head & OCCURS_ONCE != 0).then_some((head >> 1) as u32);
+            let length = if only.is_some() { 0 } else { head >> 1 };
+            let groups =
+                Groups { only, bytes: read_bytes(&mut bytes, length), bitmaps: &self.bitmaps };
             let goes_on = if word.starts_with(prefix) {
                 take(word.len() == prefix.len(), groups)
             } else {
@@ -115,6 +129,7 @@ impl Vocabulary {
 
 /// The groups of one word, each with its number of times. Those numbers ascend.
 pub(super) struct Groups<'a> {
+    only: Option<u32>,
     bytes: &'a [u8],
     bitmaps: &'a [RoaringBitmap],
 }
@@ -124,6 +139,9 @@ impl<'a> Iterator for Groups<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        if let Some(number) = self.only.take() {
+            return Some((1, Group::One(number)));
+        }
         let head = varint::read(&mut self.bytes)? as usize;
         let times = if head & IS_REPEATED == 0 { 1 } else { read(&mut self.bytes) };
         let group = if head & IS_BITMAP == 0 {
@@ -149,16 +167,22 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// Adds the next word. The numbers of its literals ascend, and come once for each occurrence.
     pub(super) fn push(&mut self, word: &'a str, occurrences: &[u32]) {
-        self.write_groups(occurrences);
         let Vocabulary { bytes, blocks, .. } = &mut self.vocabulary;
         if self.words.is_multiple_of(BLOCK_WORDS) {
             blocks.push(bytes.len());
             self.previous = "";
         }
         let shared = self.previous.bytes().zip(word.bytes()).take_while(|(a, b)| a == b).count();
-        varint::write(shared as u64, bytes);
-        write_bytes(&word.as_bytes()[shared..], bytes);
-        write_bytes(&self.groups, bytes);
+        let (shared, added) = word.as_bytes().split_at(shared.min(MOST_SHARED));
+        varint::write((added.len() << SHARED_BITS | shared.len()) as u64, bytes);
+        bytes.extend_from_slice(added);
+        if let [only] = *occurrences {
+            varint::write(u64::from(only) << 1 | OCCURS_ONCE as u64, bytes);
+        } else {
+            self.write_groups(occurrences);
+            varint::write((self.groups.len() as u64) << 1, &mut self.vocabulary.bytes);
+            self.vocabulary.bytes.extend_from_slice(&self.groups);
+        }
         self.previous = word;
         self.words += 1;
     }

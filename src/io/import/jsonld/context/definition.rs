@@ -66,8 +66,8 @@ pub(crate) struct Definition {
     pub(crate) direction: Option<Option<Direction>>,
     pub(crate) scoped: Option<Scoped>,
     pub(crate) is_reverse: bool,
-    nest: Option<Rc<str>>,
-    pub(super) is_prefix: bool,
+    pub(crate) nest: Option<Rc<str>>,
+    pub(crate) is_prefix: bool,
     pub(super) is_protected: bool,
 }
 

@@ -9,9 +9,10 @@ use std::collections::HashMap;
 use std::iter;
 use std::rc::Rc;
 
-pub(super) use definition::{Coercion, Definition, Target};
+pub(crate) use definition::{Coercion, Definition, Target};
 use oxiri::Iri;
-pub(super) use processor::{Processor, Reach, Source, direction};
+pub(crate) use processor::Reach;
+pub(super) use processor::{Processor, Scoped, Source, direction};
 
 use super::keyword::{Keyword, has_keyword_form};
 use crate::error::Result;
@@ -24,21 +25,21 @@ use crate::support::random::{Hasher, hasher};
 const COPY_COST: usize = 32;
 
 #[derive(Clone, Default)]
-pub(super) struct Context {
+pub(crate) struct Context {
     /// No two contexts of an import have the same number.
     number: u64,
     terms: Option<Rc<Layer>>,
-    base: Option<Rc<Iri<String>>>,
-    vocabulary: Option<Rc<str>>,
-    pub(super) language: Option<Rc<str>>,
-    pub(super) direction: Option<Direction>,
+    pub(crate) base: Option<Rc<Iri<String>>>,
+    pub(crate) vocabulary: Option<Rc<str>>,
+    pub(crate) language: Option<Rc<str>>,
+    pub(crate) direction: Option<Direction>,
     /// The context that a nested node returns to, if this one does not propagate.
-    pub(super) previous: Option<Rc<Context>>,
+    pub(crate) previous: Option<Rc<Context>>,
     protected_terms: usize,
     /// Whether a term may stand for a keyword. If not, keys need no lookup to tell.
     has_aliases: bool,
     /// Whether a term may have a scoped context.
-    pub(super) has_scopes: bool,
+    pub(crate) has_scopes: bool,
     /// The IRI of the last context in it that is a built-in copy.
     pub(super) well_known: Option<Rc<Iri<String>>>,
 }
@@ -54,7 +55,7 @@ struct Layer {
 
 /// What a text is relative to.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RelativeTo {
+pub(crate) enum RelativeTo {
     /// A key: terms and the vocabulary apply.
     Vocabulary,
     /// An `@id`: only the base applies.
@@ -72,7 +73,7 @@ pub(super) enum Expanded<'a> {
 
 impl Context {
     #[inline]
-    pub(super) fn definition(&self, term: &str) -> Option<&Rc<Definition>> {
+    pub(crate) fn definition(&self, term: &str) -> Option<&Rc<Definition>> {
         self.layers().find_map(|layer| layer.terms.get(term))?.as_ref()
     }
 
@@ -83,7 +84,7 @@ impl Context {
 
     /// The keyword that a key is, or is an alias of.
     #[inline]
-    pub(super) fn keyword(&self, key: &str) -> Option<Keyword> {
+    pub(crate) fn keyword(&self, key: &str) -> Option<Keyword> {
         Keyword::parse(key).or_else(|| {
             match self.has_aliases.then(|| self.definition(key))??.target {
                 Target::Keyword(keyword) => Some(keyword),
@@ -94,7 +95,7 @@ impl Context {
 
     /// Whether a key that is no keyword names a property. Any other key is ignored.
     #[inline]
-    pub(super) fn maps(&self, key: &str, definition: Option<&Definition>) -> bool {
+    pub(crate) fn maps(&self, key: &str, definition: Option<&Definition>) -> bool {
         match definition {
             Some(definition) => definition.target != Target::Null,
             None => !has_keyword_form(key) && (self.vocabulary.is_some() || key.contains(':')),
@@ -139,12 +140,16 @@ impl Context {
         Ok(Expanded::Text(iri))
     }
 
+    /// Each term that has a definition. One that several layers have comes several times.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = (&Rc<str>, &Rc<Definition>)> {
+        let terms = self.layers().flat_map(|layer| layer.terms.keys());
+        terms.filter_map(|term| Some((term, self.definition(term)?)))
+    }
+
     /// The terms that can serve as prefixes, with their IRIs.
     pub(super) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.layers().flat_map(|layer| layer.terms.keys()).filter_map(|term| {
-            let definition = self.definition(term).filter(|definition| definition.is_prefix)?;
-            Some((&**term, definition.target.iri()?))
-        })
+        let prefixes = self.terms().filter(|(_, definition)| definition.is_prefix);
+        prefixes.filter_map(|(term, definition)| Some((&**term, definition.target.iri()?)))
     }
 
     /// Whether nothing is set but perhaps a base.

@@ -87,7 +87,7 @@ impl Source {
         })
     }
 
-    fn locate(&self, fault: Fault) -> Error {
+    pub(crate) fn locate(&self, fault: Fault) -> Error {
         TextPosition::default().locate(self.text.as_bytes(), fault.at, fault.error)
     }
 }
