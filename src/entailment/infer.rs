@@ -42,8 +42,7 @@ impl Reasoner {
         let mut added = 0;
         self.derive(data, &mut work, None, |work, triples| {
             triples.iter().for_each(|&triple| pending.push(IdQuad { triple, graph }));
-            // The closure is in memory too, so the waiting quads get less room than an import's.
-            if pending.is_due(|| work.data.index.heap_bytes() / 3) {
+            if pending.is_due(|| work.data.index.heap_bytes()) {
                 added += work.data.index.merge(&mut pending, Threads::available());
             }
         })?;
