@@ -34,7 +34,9 @@ fn every_page_is_listed_and_its_links_lead_somewhere() {
         for link in text.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = page.with_file_name(if file.is_empty() { name } else { file });
-            let target = fs::read_to_string(target).unwrap_or_else(|_| panic!("{name}: {link}"));
+            let target = fs::read(target).unwrap_or_else(|_| panic!("{name}: {link}"));
+            // It may be a picture.
+            let target = String::from_utf8_lossy(&target);
             let headings = target.lines().filter_map(|line| line.strip_prefix("##"));
             let mut anchors = headings.map(|line| {
                 line.trim_start_matches(['#', ' '])
