@@ -34,6 +34,10 @@ pub struct State {
     pub(super) memory: Option<Arc<Memory>>,
 }
 
+// A state never changes, so a panic cannot leave one half changed.
+impl std::panic::RefUnwindSafe for State {}
+impl std::panic::UnwindSafe for State {}
+
 impl Default for State {
     /// The state of a new store.
     fn default() -> Self {

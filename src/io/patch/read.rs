@@ -34,6 +34,10 @@ pub struct Patches<R> {
     has_ended: bool,
 }
 
+// Only the reader is the caller's code. The decoders around it share nothing.
+impl<R: std::panic::RefUnwindSafe> std::panic::RefUnwindSafe for Patches<R> {}
+impl<R: std::panic::UnwindSafe> std::panic::UnwindSafe for Patches<R> {}
+
 /// What the rows so far have opened.
 #[derive(Clone, Copy)]
 enum Open {
