@@ -18,6 +18,10 @@ pub struct Commits {
     last: State,
 }
 
+// It runs no code of the caller's, so no panic of theirs can leave it half changed.
+impl std::panic::RefUnwindSafe for Commits {}
+impl std::panic::UnwindSafe for Commits {}
+
 impl Commits {
     /// What the next commit follows. Its dataset is empty.
     pub(in crate::store) fn start(&self) -> &State {
